@@ -1,0 +1,1 @@
+"""Judging fits: metrics, comparisons, sweeps and checks."""

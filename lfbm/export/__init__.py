@@ -1,0 +1,1 @@
+"""Results as files: saved fits, tables, figures, the report and the script."""

@@ -1,0 +1,1 @@
+"""Estimators behind one protocol (base.py) and one registry (registry.py)."""

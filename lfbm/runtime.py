@@ -1,0 +1,118 @@
+"""How work runs: compiled kernels, threads, and computations that can pause between steps."""
+
+import os
+import threading
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import cache
+from typing import Any, TypeVar
+
+import joblib
+import numba
+from threadpoolctl import ThreadpoolController
+
+T = TypeVar("T")
+
+# A computation that yields whenever it can be paused or dropped, and returns its result.
+Steps = Generator[Any, None, T]
+
+# Sums are always cut into this many parts, so that results do not depend on the number of cores.
+LANES = 2
+
+# Freedom to reorder sums lets loops vectorise. NaN and infinity keep their meaning.
+_FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
+
+
+def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile a serial function that releases the GIL, cached on disk where there is room."""
+    options: dict[str, Any] = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"}
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # neither the install nor the home folder can be written to
+        return numba.njit(**options)(function)
+
+
+class _Cores:
+    """Counts running computations, and keeps BLAS on one thread while there are any."""
+
+    def __init__(self) -> None:
+        self.lock = threading.Lock()
+        self.running = 0
+        self.local = threading.local()
+        self.blas_limit: Any = None
+        self.helpers = ThreadPoolExecutor(_core_count(), thread_name_prefix="lfbm-lane")
+
+
+@cache
+def _core_count() -> int:
+    # joblib and Dask set this in their workers, which already fill the machine.
+    limit = os.environ.get("OMP_NUM_THREADS", "")
+    return int(limit) if limit.isdecimal() and int(limit) > 0 else joblib.cpu_count()
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    import sklearn.cluster  # noqa: F401  (loads every BLAS and OpenMP that must be limited)
+
+    return ThreadpoolController()
+
+
+_cores = _Cores()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=lambda: _Cores.__init__(_cores))
+
+
+@contextmanager
+def computing() -> Iterator[None]:
+    """Hold libraries to one thread: lanes use the cores better, and sums keep one order."""
+    if getattr(_cores.local, "inside", False):
+        yield
+        return
+    with _cores.lock:
+        if _cores.running == 0:
+            _cores.blas_limit = _libraries().select(user_api="blas").limit(limits=1)
+        _cores.running += 1
+    _cores.local.inside = True
+    try:
+        with _libraries().select(user_api="openmp").limit(limits=1):  # this one is per thread
+            yield
+    finally:
+        _cores.local.inside = False
+        with _cores.lock:
+            _cores.running -= 1
+            if _cores.running == 0:
+                _cores.blas_limit.restore_original_limits()
+
+
+def side_by_side(tasks: Iterable[Callable[[], T]], worthwhile: bool = True) -> list[T]:
+    """The tasks' results in order, computed on several cores if some are idle."""
+    first, *others = tasks
+    if not worthwhile or max(_cores.running, 1) * LANES > _core_count():
+        return [task() for task in (first, *others)]
+    futures = [_cores.helpers.submit(task) for task in others]
+    results = [first()]
+    for task, future in zip(others, futures, strict=True):
+        # Taking back what no helper has begun means that nested calls cannot deadlock.
+        results.append(task() if future.cancel() else future.result())
+    return results
+
+
+def finish(steps: Steps[T]) -> T:
+    """Run a stepped computation to its end."""
+    with computing():
+        while True:
+            try:
+                next(steps)
+            except StopIteration as end:
+                return end.value
+
+
+def quietly(steps: Steps[T]) -> Steps[T]:
+    """The same computation as part of a larger one: it still pauses, but reports nothing."""
+    while True:
+        try:
+            next(steps)
+        except StopIteration as end:
+            return end.value
+        yield None
