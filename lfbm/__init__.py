@@ -1,6 +1,8 @@
 """The Latent Factor Blockmodel. Only the names in `__all__` are public."""
 
+from lfbm.datasets.catalogue import load_dataset
 from lfbm.errors import InputError
+from lfbm.models.lfbm import LFBM
 from lfbm.network import Network
 
-__all__ = ["InputError", "Network"]
+__all__ = ["LFBM", "InputError", "Network", "load_dataset"]

@@ -1,0 +1,1 @@
+"""Networks by name: generated, bundled or downloaded."""

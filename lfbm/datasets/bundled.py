@@ -1,0 +1,50 @@
+"""The real networks in `sample_data/`."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from lfbm.errors import check_choice
+from lfbm.network import Network
+from lfbm.paths import SAMPLE_DATA
+from lfbm.validation import pattern
+
+_CORA_WORDS = 1433
+
+
+def bundled_file(name: str, table: str) -> Path | None:
+    return next(iter(SAMPLE_DATA.glob(f"{name}-{table}.csv*")), None)
+
+
+def _table(name: str, table: str) -> pd.DataFrame:
+    return pd.read_csv(bundled_file(name, table), dtype=str, keep_default_na=False)
+
+
+def load(name: str, directed: bool = False) -> Network:
+    check_choice("directed", directed, (True, False))
+    nodes, edges = _table(name, "nodes"), _table(name, "edges")
+    ids = pd.Index(nodes["id"])
+    links = pattern(ids.get_indexer(edges["source"]), ids.get_indexer(edges["target"]), len(ids))
+    features = feature_names = None
+    if "words" in nodes:
+        words = nodes["words"].str.split().explode()
+        cells = (words.index.to_numpy(), words.str.removeprefix("w").to_numpy(int))
+        features = sparse.csr_array((np.ones(len(words)), cells), shape=(len(ids), _CORA_WORDS))
+        feature_names = [f"w{word}" for word in range(_CORA_WORDS)]
+    return Network(
+        links if directed else links + links.T,
+        directed,
+        ids,
+        features,
+        nodes.get("label"),
+        feature_names=feature_names,
+    )
+
+
+def load_two_mode(name: str) -> Network:
+    edges = _table(name, "edges")
+    (i, first), (j, second) = (pd.factorize(edges[column]) for column in edges)
+    sides = np.repeat([0, 1], [len(first), len(second)])
+    return Network(pattern(i, j + len(first), len(sides)), names=[*first, *second], sides=sides)

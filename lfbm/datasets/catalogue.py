@@ -1,0 +1,156 @@
+"""Every network that can be asked for by name."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from lfbm.datasets import bundled, generators
+from lfbm.errors import InputError
+from lfbm.network import Network
+
+
+@dataclass(frozen=True)
+class Dataset:
+    kind: str  # "synthetic", "bundled" or "download"
+    load: Callable[..., Network]
+    description: str
+    # Where the app and the command line start. `LFBM` itself never looks at a network's name.
+    n_factors: int
+    n_blocks: int
+    other_settings: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def controls(self) -> dict[str, Any]:
+        """The options that `load` takes, with their defaults."""
+        return {name: p.default for name, p in inspect.signature(self.load).parameters.items()}
+
+
+def _bundled(name: str, description: str, d: int, K: int, directed: bool = False) -> Dataset:
+    return Dataset("bundled", partial(bundled.load, name, directed=directed), description, d, K)
+
+
+CATALOGUE: dict[str, Dataset] = {
+    "paper": Dataset(
+        "synthetic",
+        generators.paper,
+        "The paper's test: two dense blocks, and a third that is empty inside but tied to the "
+        "first. Noise flips that share of the pairs.",
+        2,
+        3,
+    ),
+    "planted": Dataset(
+        "synthetic",
+        generators.planted,
+        "Drawn from the LFBM itself, with blocks and factors at once. Strong factors hide the "
+        "blocks from a plain blockmodel.",
+        2,
+        4,
+    ),
+    "communities": Dataset(
+        "synthetic",
+        generators.communities,
+        "Equal groups that link mostly among themselves. Noise is the share of links between groups.",
+        2,
+        4,
+    ),
+    "core-periphery": Dataset(
+        "synthetic",
+        generators.core_periphery,
+        "A dense core, and a periphery that links to the core only. Degree terms can explain "
+        "this without blocks, so they start switched off.",
+        0,
+        2,
+        {"degree_terms": False},
+    ),
+    "hubs": Dataset(
+        "synthetic",
+        generators.hubs,
+        "Three communities with a few very popular nodes. Switch the degree terms off, and the "
+        "blocks sort nodes by popularity instead.",
+        0,
+        3,
+    ),
+    "karate": _bundled(
+        "karate",
+        "Friendships among 34 members of a karate club. The labels are the two clubs that it split into.",
+        1,
+        2,
+    ),
+    "lesmis": _bundled(
+        "lesmis",
+        "77 characters of Les Misérables, linked when they appear together. It has no known labels.",
+        2,
+        6,
+    ),
+    "davis": Dataset(
+        "bundled",
+        partial(bundled.load_two_mode, "davis"),
+        "Which of 18 women attended which of 14 social events. It is bipartite: each block "
+        "holds women or events, never both.",
+        1,
+        4,
+    ),
+    "football": _bundled(
+        "football",
+        "Games between 115 US college teams in 2000. The labels are their 12 conferences, one of "
+        "which is a set of independents.",
+        2,
+        12,
+    ),
+    "polbooks": _bundled(
+        "polbooks",
+        "105 books on US politics, linked when often bought together. They are labelled liberal, "
+        "neutral or conservative.",
+        2,
+        3,
+    ),
+    "adjnoun": _bundled(
+        "adjnoun",
+        "112 common words of David Copperfield, linked when adjacent. Adjectives sit next to "
+        "nouns, so both blocks are sparse.",
+        2,
+        2,
+    ),
+    "drosophila": _bundled(
+        "drosophila",
+        "Synapses among 209 neurons of a fly larva's left mushroom body. The labels are four cell types.",
+        3,
+        4,
+        directed=True,
+    ),
+    "polblogs": _bundled(
+        "polblogs",
+        "Hyperlinks among 1,490 US political blogs, labelled liberal or conservative. 266 of "
+        "them have no link at all.",
+        10,
+        2,
+        directed=True,
+    ),
+    "cora": _bundled(
+        "cora",
+        "Citations among 2,708 machine-learning papers in seven subjects. Each paper comes with "
+        "the words that it uses, out of 1,433.",
+        20,
+        7,
+    ),
+    "hep-th": _bundled(
+        "hep-th",
+        "Co-authorship among 8,361 high-energy theorists, 1995 to 1999. It is very sparse, and "
+        "has no known labels.",
+        20,
+        20,
+    ),
+}
+
+
+def load_dataset(name: str, **options: Any) -> Network:
+    """A network from the catalogue. Generators take `n_nodes`, `noise`, `seed` and more."""
+    if not isinstance(name, str) or name not in CATALOGUE:
+        raise InputError(f"There is no network named {name!r}. Choose from {', '.join(CATALOGUE)}.")
+    dataset = CATALOGUE[name]
+    if unknown := sorted(options.keys() - dataset.controls.keys()):
+        takes = ", ".join(dataset.controls) or "none"
+        raise InputError(f"{name} has no option {unknown[0]!r}. Its options: {takes}.")
+    return dataset.load(**options)

@@ -1,0 +1,164 @@
+"""Synthetic networks with known truth. Each is drawn from the LFBM, with its nodes in random order."""
+
+import numpy as np
+from scipy import sparse
+from scipy.special import expit, logit
+
+from lfbm.engine.parameters import Parameters, Predictor
+from lfbm.errors import check_choice, check_integer, check_number
+from lfbm.holdout import MOST_SEED
+from lfbm.network import Network
+from lfbm.runtime import computing
+from lfbm.validation import pattern
+
+MOST_DENSE_NODES = 5_000
+MOST_SPARSE_NODES = 1_000_000
+_ROWS_AT_ONCE = 256
+
+
+def paper(n_nodes: int = 200, noise: float = 0.1, seed: int = 0) -> Network:
+    """Two cliques, and a third block that is empty inside and tied to the first."""
+    ideal = np.array([[1, 0, 1], [0, 1, 0], [1, 0, 0]])
+    names = ["dense, tied to sparse", "dense, apart", "sparse"]
+    return _from_ideal(ideal, [1, 1, 1], names, n_nodes, noise, seed)
+
+
+def core_periphery(n_nodes: int = 200, noise: float = 0.05, seed: int = 0) -> Network:
+    """A dense core, and a periphery that links to the core and hardly to itself."""
+    ideal = np.array([[0.9, 0.3], [0.3, 0.0]])
+    return _from_ideal(ideal, [1, 3], ["core", "periphery"], n_nodes, noise, seed)
+
+
+def hubs(n_nodes: int = 300, noise: float = 0.15, seed: int = 0) -> Network:
+    """Three communities whose nodes differ widely in degree. Noise is about the share between."""
+    rng, n = _begin(n_nodes, MOST_DENSE_NODES, seed)
+    noise = check_number("noise", noise, 0, 0.5)
+    C = np.log(np.where(np.eye(3), 1 - noise, max(noise, 1e-6) / 2) * 18 / n)
+    popularity = rng.exponential(0.9, n) - 0.6  # its exponential has a power-law tail
+    truth = _blockmodel(C, _blocks([1, 1, 1], n, rng), popularity)
+    return _draw(truth, False, _numbered(3), rng)
+
+
+def planted(
+    n_nodes: int = 400,
+    noise: float = 0.0,
+    seed: int = 0,
+    n_blocks: int = 4,
+    n_factors: int = 2,
+    block_strength: float = 2.5,
+    factor_sd: float = 1.5,
+    directed: bool = True,
+) -> Network:
+    """Blocks and factors at once. C is −block_strength, but for 3K/2 cells at 0."""
+    rng, n = _begin(n_nodes, MOST_DENSE_NODES, seed)
+    K = check_integer("n_blocks", n_blocks, 1, min(n, 50))
+    d = check_integer("n_factors", n_factors, 0, 50)
+    check_choice("directed", directed, (True, False))
+    # Every other block is dense; each block sends to the next.
+    raised = np.roll(np.eye(K), 1, axis=1) + np.diag(np.arange(K) % 2 == 0)
+    if not directed:
+        raised = np.diag(np.arange(K) % 3 != 2) + np.eye(K)[::-1] * (K > 2)
+    C = -2.5 + check_number("block_strength", block_strength, 0, 10) * (raised > 0)
+    U, V = rng.normal(0, check_number("factor_sd", factor_sd, 0, 5), (2, n, d))
+    zeros = np.zeros(n)
+    z = _blocks([1] * K, n, rng)
+    truth = Parameters(0.0, zeros, zeros, U, V if directed else U, C, np.zeros(0), z)
+    return _draw(truth, directed, _numbered(K), rng, check_number("noise", noise, 0, 0.5))
+
+
+def communities(
+    n_nodes: int = 200,
+    noise: float = 0.2,
+    seed: int = 0,
+    n_blocks: int = 4,
+    mean_degree: float = 20.0,
+) -> Network:
+    """Equal groups with a share `noise` of links between them. Drawn in O(links), at any size."""
+    rng, n = _begin(n_nodes, MOST_SPARSE_NODES, seed)
+    K = check_integer("n_blocks", n_blocks, 2, min(n // 2, 100))
+    noise = check_number("noise", noise, 0, 1)
+    rate = check_number("mean_degree", mean_degree, 0.1, 4e7 / n) * K / n
+    rates = rate * np.where(np.eye(K), 1 - noise, noise / (K - 1))
+    z = _blocks([1] * K, n, rng)
+    members = [np.flatnonzero(z == block) for block in range(K)]
+    ends = []
+    for first, second in zip(*np.triu_indices(K), strict=True):
+        rows, columns = members[first], members[second]
+        n_cells = len(rows) * len(columns)
+        count = rng.binomial(n_cells, min(rates[first, second], 1))
+        i, j = np.divmod(rng.choice(n_cells, count, replace=False, shuffle=False), len(columns))
+        keep = (i < j) | (first != second)
+        ends.append((rows[i[keep]], columns[j[keep]]))
+    links = pattern(*(np.concatenate(end) for end in zip(*ends, strict=True)), n)
+    truth = _Truth(Predictor(_blockmodel(_log_odds(rates), z), directed=False), 0.0)
+    return _network(links, truth, _numbered(K))
+
+
+class _Truth:
+    """The probabilities that a network was drawn with: the model's, then flipped at random."""
+
+    def __init__(self, predictor: Predictor, flipped: float) -> None:
+        self.predictor, self.flipped = predictor, flipped
+
+    def probabilities(self, log_odds: np.ndarray) -> np.ndarray:
+        return self.flipped + (1 - 2 * self.flipped) * expit(log_odds)
+
+    def __call__(self, pairs: np.ndarray) -> np.ndarray:
+        return self.probabilities(self.predictor.log_odds(pairs))
+
+
+def _begin(n_nodes: int, most: int, seed: int) -> tuple[np.random.Generator, int]:
+    # A stream of its own: a fit with the same seed must not redraw the truth by accident.
+    rng = np.random.default_rng([check_integer("seed", seed, 0, MOST_SEED), 2012])
+    return rng, check_integer("n_nodes", n_nodes, 10, most)
+
+
+def _numbered(n_blocks: int) -> list[str]:
+    return [f"group {block + 1}" for block in range(n_blocks)]
+
+
+def _blocks(shares: list[int], n: int, rng: np.random.Generator) -> np.ndarray:
+    return rng.permutation(np.resize(np.repeat(np.arange(len(shares)), shares), n))
+
+
+def _log_odds(probabilities: np.ndarray) -> np.ndarray:
+    return logit(np.clip(probabilities, 1e-12, 1 - 1e-12))
+
+
+def _blockmodel(C: np.ndarray, z: np.ndarray, popularity: np.ndarray | None = None) -> Parameters:
+    a = np.zeros(len(z)) if popularity is None else popularity
+    no_factors = np.zeros((len(z), 0))
+    return Parameters(0.0, a, a, no_factors, no_factors, C, np.zeros(0), z)
+
+
+def _from_ideal(
+    ideal: np.ndarray, shares: list[int], names: list[str], n_nodes: int, noise: float, seed: int
+) -> Network:
+    rng, n = _begin(n_nodes, MOST_DENSE_NODES, seed)
+    truth = _blockmodel(_log_odds(ideal), _blocks(shares, n, rng))
+    return _draw(truth, False, names, rng, check_number("noise", noise, 0, 0.5))
+
+
+def _draw(
+    parameters: Parameters,
+    directed: bool,
+    names: list[str],
+    rng: np.random.Generator,
+    flipped: float = 0.0,
+) -> Network:
+    truth, nodes = _Truth(Predictor(parameters, directed), flipped), np.arange(len(parameters.z))
+    panels = []
+    with computing():
+        for start in range(0, len(nodes), _ROWS_AT_ONCE):
+            rows = nodes[start : start + _ROWS_AT_ONCE]
+            chances = truth.probabilities(truth.predictor.grid(rows, nodes))
+            possible = rows[:, None] != nodes if directed else rows[:, None] < nodes
+            panels.append(sparse.csr_array((rng.random(chances.shape) < chances) & possible))
+    return _network(sparse.vstack(panels), truth, names)
+
+
+def _network(links: sparse.sparray, truth: _Truth, names: list[str]) -> Network:
+    directed, z = truth.predictor.directed, truth.predictor.parameters.z
+    network = Network(links if directed else links + links.T, directed, labels=np.array(names)[z])
+    network.true_probabilities = truth
+    return network

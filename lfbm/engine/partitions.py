@@ -1,0 +1,119 @@
+"""Candidate partitions for a start. They see training links and attributes, and nothing else."""
+
+import warnings
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from scipy import sparse
+from sklearn.mixture import GaussianMixture
+
+from lfbm.engine import spectral
+from lfbm.engine.arithmetic import SparseOperator
+from lfbm.engine.kmeans import kmeans
+from lfbm.engine.objective import Problem
+from lfbm.engine.parameters import Parameters
+
+Clusterer = Callable[[np.ndarray, int, np.random.Generator], np.ndarray]
+
+_ATTRIBUTE_SMOOTHINGS = (0, 2, 6)  # 0 wins where links join unlike nodes
+_LINK_SMOOTHING = 6
+_MIXTURE_POINTS = 3000
+
+
+def embeddings(problem: Problem, rng: np.random.Generator) -> Iterator[tuple[str, np.ndarray]]:
+    """Ways to place the nodes so that blocks may show as clusters, each with a name."""
+    network, links, K = problem.network, problem.links, problem.settings.n_blocks
+    n = network.n_nodes
+    either_way = network.adjacency
+    if network.directed:
+        either_way = sparse.csr_array(links.sent + links.received)
+    smooth = spectral.smoother(either_way)
+
+    def smoothed(points: np.ndarray, steps: int) -> np.ndarray:
+        for _ in range(steps):
+            points = smooth(points)
+        return points
+
+    if not network.bipartite:
+        # By magnitude, not by value: negative eigenvalues are what sparse blocks look like.
+        operator = SparseOperator(spectral.regularised(either_way))
+        _, vectors = spectral.leading_eigenpairs(operator, n, 2 * K, rng)
+        yield "eigenvectors", spectral.unit_rows(vectors[:, :K])
+        wide = smoothed(spectral.unit_rows(vectors), _LINK_SMOOTHING)
+        yield "smoothed eigenvectors", spectral.unit_rows(wide)
+    if network.directed or network.bipartite:
+        matrix = spectral.regularised(links.sent)
+        left, values, right = spectral.leading_singular_vectors(
+            SparseOperator(matrix), SparseOperator(matrix.T), n, K, rng, products=15
+        )
+        yield "singular vectors", spectral.unit_rows(np.hstack([left * values, right * values]))
+        if network.bipartite:
+            yield "leading singular vectors", spectral.unit_rows((left + right)[:, : (K + 1) // 2])
+    if not problem.settings.degree_terms:  # then blocks may be no more than levels of degree
+        yield "degrees", np.sqrt(np.column_stack([links.out_degree, links.in_degree]))
+    if (attributes := problem.attributes.vectors()) is not None:
+        points = spectral.principal_components(attributes, max(2 * K, 20), rng)
+        for steps in _ATTRIBUTE_SMOOTHINGS:
+            name = f"attributes smoothed {steps} steps" if steps else "attributes"
+            yield name, spectral.unit_rows(smoothed(points, steps))
+
+
+def blocks_per_side(sides: np.ndarray, n_blocks: int) -> list[int]:
+    """Half each, the odd one to the larger side; no side gets more blocks than it has nodes."""
+    sizes = np.bincount(sides)
+    smaller = min(n_blocks // 2, int(sizes.min()))
+    return [n_blocks - smaller, smaller] if sizes[0] >= sizes[1] else [smaller, n_blocks - smaller]
+
+
+def partition(
+    points: np.ndarray,
+    n_blocks: int,
+    sides: np.ndarray | None,
+    rng: np.random.Generator,
+    cluster: Clusterer = kmeans,
+) -> np.ndarray:
+    """(n,) int32 blocks. The two sides of a bipartite network share none, unless K is 1."""
+    if sides is None or n_blocks == 1:
+        return cluster(points, n_blocks, rng).astype(np.int32)
+    z, first = np.empty(len(points), dtype=np.int32), 0
+    for side, count in enumerate(blocks_per_side(sides, n_blocks)):
+        z[sides == side] = first + cluster(points[sides == side], count, rng)
+        first += count
+    return z
+
+
+def factor_points(p: Parameters) -> np.ndarray:
+    return np.column_stack([p.U, p.V, p.a, p.b]).astype(np.float64)
+
+
+def mixture(points: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
+    """A Gaussian mixture with one shared covariance, on whitened points.
+
+    Blocks shift a factor model's rows, and the true factors spread them alike in every block.
+    """
+    centred = points - points.mean(axis=0)
+    left, values, _ = np.linalg.svd(centred, full_matrices=False)
+    whitened = left[:, values > 0.02 * values[0]] * np.sqrt(len(points))
+    if count == 1 or whitened.shape[1] == 0:
+        return np.zeros(len(points), dtype=np.int32)
+    sample = whitened[rng.permutation(len(points))[: max(_MIXTURE_POINTS, 10 * count)]]
+    fits = []
+    for _ in range(3):
+        labels = kmeans(sample, count, rng)
+        sizes = np.bincount(labels, minlength=count)[:, None]
+        means = np.eye(count)[labels].T @ sample / np.maximum(sizes, 1)
+        spread = (sample - means[labels]).T @ (sample - means[labels]) / len(sample)
+        model = GaussianMixture(
+            count,
+            covariance_type="tied",
+            reg_covar=1e-3,
+            max_iter=30,
+            weights_init=(sizes[:, 0] + 1) / (len(sample) + count),
+            means_init=means,
+            precisions_init=np.linalg.inv(spread + 1e-3 * np.eye(len(spread))),
+            init_params="random_from_data",
+            random_state=0,
+        )
+        with warnings.catch_warnings(action="ignore"):  # a start need not have converged
+            fits.append(model.fit(sample))
+    return max(fits, key=lambda fit: fit.lower_bound_).predict(whitened)

@@ -1,0 +1,179 @@
+"""Where a fit begins. Factors can absorb any block pattern, so the start decides the blocks."""
+
+from dataclasses import replace
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from lfbm.engine import lbfgs, partitions, spectral
+from lfbm.engine.arithmetic import F
+from lfbm.engine.objective import Problem, State
+from lfbm.engine.parameters import Parameters, one_hot
+from lfbm.engine.polish import block_masses, masses, polished
+from lfbm.runtime import Steps
+
+_RANDOM_SCALE = 0.1
+_BLOCK_ITERATIONS = 1
+_RACE_ITERATIONS = 2
+_MIXTURE_ITERATIONS = 4
+_NEGATIVE_HANDICAP = 0.7
+
+
+class Start(NamedTuple):
+    name: str
+    stages: list[tuple[str, State]]  # the states that led to the last, each with a name
+
+
+def random_start(problem: Problem, rng: np.random.Generator) -> Start:
+    """The paper's: random blocks and small random factors."""
+    network, settings = problem.network, problem.settings
+    n, K = network.n_nodes, settings.n_blocks
+    z = partitions.partition(
+        np.empty((n, 0)), K, network.sides, rng, lambda x, k, rng: rng.permutation(len(x)) % k
+    )
+    U, V = rng.normal(0, _RANDOM_SCALE, (2, n, settings.n_factors)).astype(F)
+    C = rng.normal(0, _RANDOM_SCALE, (K, K)) * settings.free_cells()
+    zeros, beta = np.zeros(n, F), np.zeros(len(problem.attributes.covariates))
+    parameters = Parameters(_even_odds(problem), zeros, zeros, U, V, C, beta, z)
+    return Start("random", [("start", problem.evaluate(parameters))])
+
+
+def auto_start(problem: Problem, rng: np.random.Generator) -> Steps[Start]:
+    """Blocks first, then factors from what they leave, for the best of several partitions."""
+    settings, sides = problem.settings, problem.network.sides
+    if settings.n_blocks == 1:
+        z = np.zeros(problem.network.n_nodes, dtype=np.int32)
+        return Start("one block", (yield from _grow(problem, z, z, rng)))
+    candidates = []
+    for name, points in partitions.embeddings(problem, rng):
+        z = partitions.partition(points, settings.n_blocks, sides, rng)
+        candidates.append((*polished(problem, z), z, name))
+        yield None
+    _, improved, z, name = max(candidates, key=lambda candidate: candidate[0])
+    starts = [Start(name, (yield from _grow(problem, z, improved, rng)))]
+    if _factors_may_hide_blocks(problem):
+        z = yield from _mixture_partition(problem, rng)
+        starts.append(Start("mixture on factors", (yield from _grow(problem, z, z, rng))))
+        for start in starts:  # this one shows its worth only once the factors are in
+            state = yield from _advance(problem, start.stages[-1][1], _RACE_ITERATIONS)
+            start.stages.append(("factors", state))
+    return max(starts, key=lambda start: start.stages[-1][1].objective)
+
+
+def _factors_may_hide_blocks(problem: Problem) -> bool:
+    """Only where nodes have links enough to place them in d + K dimensions."""
+    settings, network = problem.settings, problem.network
+    rank = settings.n_factors + settings.n_blocks
+    has_rivals = settings.n_factors > 0 or bool(problem.attributes.covariates)
+    return has_rivals and len(problem.links.i) / network.n_nodes >= 1.5 * rank
+
+
+def _mixture_partition(problem: Problem, rng: np.random.Generator) -> Steps[np.ndarray]:
+    settings = problem.settings
+    rank = settings.n_factors + settings.n_blocks
+    factor_model = problem.with_settings(n_factors=rank, n_blocks=1)
+    state = (yield from auto_start(factor_model, rng)).stages[-1][1]
+    state = yield from _advance(factor_model, state, _MIXTURE_ITERATIONS)
+    points = partitions.factor_points(state.parameters)
+    sides = problem.network.sides
+    return partitions.partition(points, settings.n_blocks, sides, rng, partitions.mixture)
+
+
+def _advance(problem: Problem, state: State, n_iterations: int) -> Steps[State]:
+    for state in islice(lbfgs.iterate(problem, state), n_iterations):  # noqa: B020
+        yield None
+    return state
+
+
+def _grow(
+    problem: Problem, z: np.ndarray, improved: np.ndarray, rng: np.random.Generator
+) -> Steps[list[tuple[str, State]]]:
+    """From a partition and its polished form to a full set of parameters."""
+    state = problem.evaluate(_from_counts(problem, z))
+    stages = [("start", state)]
+    if (improved != z).any():
+        state = problem.evaluate(_from_counts(problem, improved))
+    state = yield from _advance(problem, state, _BLOCK_ITERATIONS)
+    stages.append(("blocks", state))
+    if problem.settings.n_factors:
+        stages.append(("factors", _with_factors(problem, state, rng)))
+    return stages
+
+
+def _even_odds(problem: Problem) -> float:
+    n_links = problem.network.n_links
+    return float(np.log(n_links / max(problem.network.mask.expected_observed - n_links, 1)))
+
+
+def _from_counts(problem: Problem, z: np.ndarray) -> Parameters:
+    """A blockmodel read off the counts of links, as if they were Poisson."""
+    K, node_masses = problem.settings.n_blocks, masses(problem)
+    typical = node_masses.sum(axis=1, keepdims=True) / (node_masses > 0).sum(axis=1, keepdims=True)
+    a, b = np.log((node_masses + 1) / (typical + 1)).astype(F) * problem.settings.degree_terms
+    if (sides := problem.network.sides) is not None:
+        a, b = a * (sides == 0), b * (sides == 1)
+    totals = block_masses(node_masses, z, K)
+    expected = np.outer(*totals) * (len(problem.links.i) / np.prod(totals.sum(axis=1)))
+    C = np.log((problem.links.between_blocks(z, K) + 1) / (expected + 1))
+    C *= problem.settings.free_cells()
+    no_factors, beta = np.zeros((len(z), 0), F), np.zeros(len(problem.attributes.covariates))
+    return Parameters(_even_odds(problem), a, b, no_factors, no_factors, C, beta, z)
+
+
+def _with_factors(problem: Problem, state: State, rng: np.random.Generator) -> State:
+    """Add factors along the leading directions of what the blocks leave unexplained."""
+    U, V = _residual_factors(problem, state.parameters.z, rng)
+    ratio = np.sqrt(lbfgs.factor_ratio(problem))
+    best = None
+    for scale in 0.7 * 0.5 ** np.arange(6):
+        scaled = replace(state.parameters, U=U * F(scale / ratio), V=V * F(scale * ratio))
+        trial = problem.evaluate(scaled, state)
+        if best is not None and best.objective > trial.objective:
+            break
+        best = trial
+    assert best is not None
+    return best
+
+
+def _residual_factors(
+    problem: Problem, z: np.ndarray, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    links, d, K = problem.links, problem.settings.n_factors, problem.settings.n_blocks
+    node_masses, Z = masses(problem), one_hot(z, K)
+    totals = block_masses(node_masses, z, K)
+    rates = (links.between_blocks(z, K) / np.outer(*totals).clip(1)).astype(F)
+    degrees = np.array([links.out_degree, links.in_degree])
+    scales = (1 / np.sqrt(degrees + degrees.mean())).astype(F)[:, :, None]
+    senders, receivers = (Z * (scales[k] * node_masses[k, :, None]).astype(F) for k in (0, 1))
+    matrix = spectral.regularised(links.sent)
+
+    def residual(
+        observed: spectral.Operator, left: np.ndarray, right: np.ndarray
+    ) -> spectral.Operator:
+        return lambda x: observed(x) - left @ (right.T @ x)
+
+    forward = residual(spectral.SparseOperator(matrix), senders @ rates, receivers)
+    if problem.pairs.folded:
+        values, left = spectral.leading_eigenpairs(
+            forward, len(z), d + d // 2 + 1, rng, products=10
+        )
+        # A sparse network's noise is as much negative as positive, and only the latter predicts.
+        kept = np.argsort(-np.maximum(values, -_NEGATIVE_HANDICAP * values), kind="stable")[:d]
+        left, right, values = (
+            left[:, kept],
+            left[:, kept] * np.sign(values[kept]),
+            abs(values[kept]),
+        )
+    else:
+        backward = residual(spectral.SparseOperator(matrix.T), receivers @ rates.T, senders)
+        left, values, right = spectral.leading_singular_vectors(
+            forward, backward, len(z), d, rng, 5
+        )
+    # Residual over expected count approximates the log-odds, until the logarithm bends it.
+    factors = []
+    for vectors, scale in zip((left, right), scales, strict=True):
+        raw = vectors * scale * np.sqrt(values * len(links.i))
+        squares = np.einsum("nd,nd->n", raw, raw)[:, None] + 1e-12
+        factors.append((raw * np.sqrt(np.log1p(squares) / squares)).astype(F, order="C"))
+    return factors[0], factors[1]
