@@ -4,5 +4,6 @@ from lfbm.datasets.catalogue import load_dataset
 from lfbm.errors import InputError
 from lfbm.models.lfbm import LFBM
 from lfbm.network import Network
+from lfbm.readers import read_network
 
 __all__ = ["LFBM", "InputError", "Network", "load_dataset"]

@@ -1,0 +1,154 @@
+"""What the text of one cell means: a name, a number, or nothing."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterable
+from itertools import islice
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from lfbm.errors import InputError
+
+
+def words(text: str) -> tuple[str, ...]:
+    """A vocabulary, written as running text."""
+    return tuple(text.split())
+
+
+MISSING = frozenset(("", *words("na n/a nan ? null none <na> #n/a . - – —")))
+TRUTH = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060\u200e\u200f")) | {0xA0: " ", 0x202F: " "}
+_NUMBER = re.compile(r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+_GROUPED = r"[-+]?[1-9]\d{{0,2}}(?:[{0} '’]\d{{3}})+(?:[{1}]\d*)?"
+_COMMA_GROUPS, _POINT_GROUPS = (re.compile(_GROUPED.format(*marks)) for marks in (",.", ".,"))
+_TOKEN = re.compile(r'"((?:[^"\\]|\\"(?!\s|$)|\\)*+)"|(\S+)')
+_WHOLE_FLOAT = re.compile(r"\d{1,15}\.0+|\d\.\d+e\+(?:0\d|1[0-4])", re.ASCII)
+
+
+def clean(text: str) -> str:
+    """Without stray spaces and invisible marks, and with one spelling for each accent."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+        text = text.encode("utf-8", "replace").decode()  # a JSON escape can name half a character
+    return text.strip()
+
+
+def as_text(value: Any) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e16:
+        return str(int(value))
+    return clean(str(value))
+
+
+def key(name: str) -> str:
+    """A column name without its case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", name.casefold())
+
+
+def is_missing(text: str) -> bool:
+    return text.lower() in MISSING
+
+
+def is_integer(text: str) -> bool:
+    return text.isascii() and text.isdigit() and len(text) < 19
+
+
+def is_number(text: str) -> bool:
+    return _number(text, False) is not None or _number(text, True) is not None
+
+
+def integer(text: str, what: str) -> int:
+    if not (text.isascii() and text.isdigit()):
+        raise InputError(f"{what} must be a whole number, not {shown(text)}.")
+    return int(text.lstrip("0")[:30] or "0")  # a longer one is past every limit anyway
+
+
+def tokens(line: str) -> list[str]:
+    """The words of a line, where a "quoted phrase" is one word."""
+    if '"' not in line:
+        return line.split()
+    return [bare or quoted.replace('\\"', '"') for quoted, bare in _TOKEN.findall(line)]
+
+
+def shown(text: Any) -> str:
+    text = str(text)
+    return repr(text if len(text) <= 60 else text[:57] + "…")
+
+
+def listing(names: Collection[Any], most: int = 5) -> str:
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(shown, islice(names, most))) + rest
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def unique_names(names: Iterable[str]) -> list[str]:
+    """The names, with " (2)", " (3)" and so on after the repeats."""
+    result = list(names)
+    taken, uses = set(result), dict.fromkeys(result, 0)
+    for position, name in enumerate(result):
+        uses[name] += 1
+        if uses[name] > 1:
+            while f"{name} ({uses[name]})" in taken:
+                uses[name] += 1
+            result[position] = f"{name} ({uses[name]})"
+            taken.add(result[position])
+    return result
+
+
+def whole_ids(column: np.ndarray) -> np.ndarray | None:
+    """A column of ids that were all saved as 7.0 or 7.000e+00, as 7; None for any other."""
+    if not _WHOLE_FLOAT.fullmatch(next(filter(None, column), "")):
+        return None
+    codes, ids = pd.factorize(column)
+    if not all(_WHOLE_FLOAT.fullmatch(id_) and float(id_).is_integer() for id_ in ids if id_):
+        return None
+    return np.array([id_ and str(int(float(id_))) for id_ in ids], dtype=object)[codes]
+
+
+class Numbers(NamedTuple):
+    values: np.ndarray  # NaN where a cell is missing or wrong
+    wrong: np.ndarray  # where a cell is neither missing nor a finite number
+    doubt: str  # a note, if 1,234 could be read in two ways
+
+
+def numbers(cells: Any) -> Numbers:
+    """Cells as numbers, with one decimal mark for them all."""
+    cells = np.asarray(cells, dtype=object)
+    codes, texts = pd.factorize(cells.ravel())
+    with_comma = [text for text in texts if "," in text and is_number(text)]
+    decimal_comma = any(_number(text, False) is None for text in with_comma)
+    doubt = ""
+    if with_comma and not decimal_comma and all(_number(text, True) for text in with_comma):
+        doubt = (
+            f"Numbers such as {with_comma[0]} were read with the comma between thousands. "
+            "If it is a decimal comma, save them with a decimal point."
+        )
+    parsed = [_number(text, decimal_comma) for text in texts]
+    if decimal_comma:  # 0.5 among 1,5 and 2,5 can mean only one thing
+        parsed = [_number(t, False) if v is None else v for t, v in zip(texts, parsed, strict=True)]
+    values = np.array(parsed, dtype=float)
+    wrong = ~np.isfinite(values)
+    values[wrong] = np.nan
+    wrong[wrong] = [not is_missing(text) for text in texts[wrong]]
+    return Numbers(values[codes].reshape(cells.shape), wrong[codes].reshape(cells.shape), doubt)
+
+
+def _number(text: str, decimal_comma: bool) -> float | None:
+    if not decimal_comma and _NUMBER.fullmatch(text):
+        return float(text)
+    if text.lower() in TRUTH:
+        return TRUTH[text.lower()]
+    scale = 0.01 if text.endswith("%") else 1.0
+    text = text.replace("−", "-").removesuffix("%").strip("$€£ ")
+    if (_POINT_GROUPS if decimal_comma else _COMMA_GROUPS).fullmatch(text):
+        text = re.sub("[. '’]" if decimal_comma else "[, '’]", "", text)
+    elif decimal_comma and "." in text:
+        return None
+    text = text.replace(",", ".") if decimal_comma else text
+    return float(text) * scale if _NUMBER.fullmatch(text) else None

@@ -1,0 +1,188 @@
+"""From CSV, TSV or whitespace text to a grid."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+
+from lfbm.errors import InputError
+from lfbm.readers.cells import clean, counted, is_integer, is_number, key, tokens
+from lfbm.readers.decoding import lines
+from lfbm.readers.grid import Grid, make_grid
+from lfbm.readers.reading import Reading
+from lfbm.readers.vocabulary import ID, named_ends
+
+DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": " "}
+_MARKS = ("#", "%")
+_COMMENT = re.compile(r"\s*(?:[#%](?:[\s#%]|$)|//\s|$)")
+_NETWORKX_LINE = re.compile(r"[^{]+\s\{(?:'.*)?\}\s*")
+_NETWORKX_WEIGHT = re.compile(r"'weight': (?:np\.\w+\()?([^,})]+)")
+
+
+def read_delimited(text: str, reading: Reading, main: bool) -> Grid:
+    """main: whether this is the network file, which the `delimiter` option is about."""
+    comments, body = _leading_comments(lines(text))
+    start = len(comments) + 1
+    sample = list(islice(body, 200))
+    declared = re.fullmatch(r'"?sep=(.)"?\W*', sample[0], re.IGNORECASE) if sample else None
+    if declared:
+        sample[0] = ""
+    body = chain(sample, body)
+    sample = [line for line in sample if not _COMMENT.match(line)]
+    if sample and all(_NETWORKX_LINE.fullmatch(line) for line in sample):
+        body, sample = map(_with_plain_weight, body), list(map(_with_plain_weight, sample))
+    guess = declared[1] if declared else _sniff(sample)
+    name = next((name for name, sign in DELIMITERS.items() if sign == guess), guess)
+    delimiter = _character(reading.choose("delimiter", name)) if main else guess
+
+    rows = _sample_rows(sample, delimiter)
+    width = Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
+    numbered = all(is_integer(row[0]) for row in rows[1:] if not row[0].startswith(_MARKS))
+    numbered &= 2 * sum(is_integer(row[0]) for row in rows) > len(rows)
+    split = _without_comments(_split(body, delimiter, start), width, numbered, reading)
+    grid = make_grid(chain(_commented_header(comments, delimiter, width, rows), split), reading)
+    grid.comments, grid.delimiter = [line.strip() for line in comments if line.strip()], delimiter
+    return grid
+
+
+def _character(delimiter: str) -> str:
+    sign = DELIMITERS.get(delimiter.lower(), delimiter.replace("\\t", "\t"))
+    if len(sign) != 1 or sign in '"\r\n':
+        raise InputError(
+            f"delimiter must be {', '.join(DELIMITERS)} or one character, not {delimiter!r}."
+        )
+    return sign
+
+
+def _leading_comments(all_lines: Iterator[str]) -> tuple[list[str], Iterator[str]]:
+    comments: list[str] = []
+    for line in all_lines:
+        numbers_its_rows = re.match(r"#[,;\t]\S", line)  # a header whose first column is "#"
+        if numbers_its_rows or not _COMMENT.match(line) or len(comments) > 100_000:
+            return comments, chain([line], all_lines)
+        comments.append(line)
+    return comments, all_lines
+
+
+def _with_plain_weight(line: str) -> str:
+    """networkx ends each line with a dict: `a b {'weight': 2}`."""
+    ends, _, properties = line.partition("{")
+    weight = _NETWORKX_WEIGHT.search(properties)
+    return ends + weight[1] if weight else ends
+
+
+def _split(body: Iterable[str], delimiter: str, start: int) -> Iterator[tuple[int, list[str]]]:
+    if delimiter == " ":
+        yield from enumerate(map(tokens, body), start)
+        return
+    ended = False
+
+    def with_ends() -> Iterator[str]:
+        nonlocal ended
+        for line in body:
+            yield line + "\n"
+        ended = True
+
+    reader = csv.reader(with_ends(), delimiter=delimiter, skipinitialspace=True)
+    number = start
+    try:
+        for row in reader:
+            following = start + reader.line_num
+            # A stray quote swallows the rows up to the next one.
+            if ended or (following - number > 1 and _swallows_rows(row, delimiter)):
+                raise csv.Error
+            yield number, row
+            number = following
+    except csv.Error:
+        raise InputError(
+            f"Line {number} opens a quote that it does not close, or has an overlong cell. "
+            'Write a quote within a quoted name as "".'
+        ) from None
+
+
+def _swallows_rows(row: list[str], delimiter: str) -> bool:
+    return any("\n" in cell and delimiter in cell.partition("\n")[0] for cell in row[:1]) or (
+        len(row) == 2 and "\n" in row[1] and row[1].endswith(delimiter)
+    )
+
+
+def _sample_rows(sample: list[str], delimiter: str) -> list[list[str]]:
+    rows = []
+    try:
+        for _, row in _split(sample, delimiter, 1):
+            if any(row):
+                rows.append([clean(cell) for cell in row])
+    except InputError:
+        pass  # the sample may end within a quote; a real fault is reported when all is read
+    return rows
+
+
+def _sniff(sample: list[str]) -> str:
+    sample = [line for line in sample if not line.startswith(_MARKS)] or sample
+    sample = sample[: max(5, 200_000 // max(map(len, sample), default=1))]
+    rows = {sign: _sample_rows(sample, sign) for sign in DELIMITERS.values()}
+    scores = {sign: _regularity(rows[sign]) for sign in rows}
+    best = max("\t;,|", key=lambda sign: scores[sign])
+    spaced = [row for row in rows[" "][1:] or rows[" "] if len(row) > 1]
+    if scores[best] < 0.5:
+        # One column of names with spaces in them is not a table of words.
+        is_one_column = bool(rows[" "]) and len(rows[" "][0]) == 1 and key(sample[0]) in ID
+        return " " if spaced and not is_one_column and scores[" "] > scores[best] else best
+    if best == "\t" and spaced and all(is_number(cell) for row in spaced for cell in row):
+        has_gaps = any("" in row[:-1] for row in rows["\t"])
+        return "\t" if has_gaps else " "  # tabs and spaces mixed
+    if best == "\t" and len({len(row) for row in rows["\t"]}) > 1:
+        is_aligned = len({len(row) for row in rows[" "]}) == 1 and len(rows[" "][0]) > 1
+        return " " if is_aligned and any("" in row[:-1] for row in rows["\t"]) else "\t"
+    with_comma = [(at, cell) for row in spaced for at, cell in enumerate(row) if "," in cell]
+    decimal = with_comma and all(at >= 2 and is_number(cell) for at, cell in with_comma)
+    return " " if best == "," and decimal and scores[" "] >= scores[","] else best
+
+
+def _regularity(rows: list[list[str]]) -> float:
+    """From 0 to 1: how well a delimiter splits every row, and into the same number of cells."""
+    widths = [len(row) for row in rows]
+    n_titles = next((at for at, width in enumerate(widths) if width > 1), 0)
+    if n_titles <= min(5, len(widths) / 2):
+        widths = widths[n_titles:]
+    else:
+        n_titles = 0
+    split = Counter(width for width in widths if width > 1)
+    if not split:
+        return 0.0
+    share = (0.7 * split.total() + 0.3 * max(split.values())) / len(widths)
+    return share - 0.01 * n_titles
+
+
+def _without_comments(
+    rows: Iterator[tuple[int, list[str]]], width: int, numbered: bool, reading: Reading
+) -> Iterator[tuple[int, list[str]]]:
+    """A row that starts with # may be a hashtag's, so it goes only if it does not fit."""
+    count, started = 0, False
+    for number, row in rows:
+        if row and row[0].startswith(_MARKS):
+            is_header = not started and len(row) == width and (row[0] == "#" or named_ends(row))
+            if not is_header and (numbered or len(row) != width or _COMMENT.match(row[0])):
+                count += 1
+                continue
+        elif len(row) > 2 and "#" in row[2:] and numbered:
+            row = row[: row.index("#", 2)]
+        started = True
+        yield number, row
+    if count:
+        reading.note(f"Skipped {counted(count, 'comment line')} that start with # or %.")
+
+
+def _commented_header(
+    comments: list[str], delimiter: str, width: int, rows: list[list[str]]
+) -> list[tuple[int, list[str]]]:
+    """SNAP and NumPy put the header in the last comment."""
+    written = [(number, line) for number, line in enumerate(comments, 1) if line.strip()]
+    if not written or not rows or named_ends(rows[0], strict=True) or key(rows[0][0]) in ID:
+        return []
+    number, line = written[-1]
+    for header in _sample_rows([line.lstrip("#% \t")], delimiter):
+        if len(header) == width and (named_ends(header) or key(header[0]) in ID):
+            return [(number, header)]
+    return []

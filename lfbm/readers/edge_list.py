@@ -1,0 +1,303 @@
+"""A table with one link a row, or with one node and its neighbours a row."""
+
+import re
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from lfbm.errors import InputError
+from lfbm.readers import vocabulary
+from lfbm.readers.cells import (
+    counted,
+    is_integer,
+    is_missing,
+    is_number,
+    key,
+    listing,
+    numbers,
+    shown,
+    whole_ids,
+)
+from lfbm.readers.graph import Graph, GraphBuilder, link_weights, state_direction, two_sided
+from lfbm.readers.grid import Grid
+from lfbm.readers.limits import check_limit
+from lfbm.readers.reading import Reading
+from lfbm.readers.sides import two_colouring
+from lfbm.readers.vocabulary import named_ends, stem
+
+_SAMPLE = 2_000
+_KONECT = re.compile(r"%\s*(sym|asym|bip)\b")
+
+
+def read_edge_list(grid: Grid, reading: Reading) -> Graph:
+    check_limit("links", len(grid.cells) - 1)
+    guess, doubt = guess_header(grid.cells)
+    header = reading.choose("header", guess)
+    if doubt and reading.options["header"] is None:
+        reading.note(doubt + " If that is wrong, set header.")
+    table = grid.table(header)
+    reading.preview("links", table)
+    reading.offer(list(table), "source_column", "target_column", "weight_column")
+    source, target = _choose_ends(table, header, reading)
+    if header:
+        grid.refuse_long_rows()
+    elif reading.options["format"] is None:
+        _refuse_ragged(grid)
+
+    ends = np.column_stack([_ids(table[name].to_numpy(), reading) for name in (source, target)])
+    whole = (ends != "").all(axis=1)
+    if not whole.any():
+        raise InputError(f"No row has both a {source!r} and a {target!r}, so there are no links.")
+    if not whole.all():
+        reading.note(
+            f"Not links, as one end is blank: {counted(int((~whole).sum()), 'row')}, first on "
+            f"line {table.index[~whole][0]}. The nodes that they name were kept."
+        )
+    konect = _KONECT.match(grid.comments[0]) if grid.comments else None
+    kind = konect[1] if konect else None
+    graph = _graph(ends, whole, (source, target) if header else None, kind, reading)
+    extra = {name: table[name].to_numpy()[whole] for name in table if name not in (source, target)}
+    _state_direction(graph, kind, grid.comments, extra)
+    third = table.columns[2] if not header and len(table.columns) > 2 else ""
+    is_weight = third in extra and numbers(extra[third][:_SAMPLE]).wrong.mean() < 0.5
+    graph.weights = link_weights(extra, third if is_weight else "", reading)
+    _check_stated_count(grid.comments, kind, len(graph.ends), reading)
+    return graph
+
+
+def read_adjacency_list(grid: Grid, reading: Reading) -> Graph:
+    header = reading.choose("header", False)
+    builder = GraphBuilder()
+    for node in dict.fromkeys(filter(None, grid.cells[int(header) :].ravel())):
+        builder.node(node)
+    for node, *neighbours in grid.cells[int(header) :]:
+        for neighbour in filter(None, neighbours):
+            builder.link(node, neighbour)
+    return builder.finish(reading)
+
+
+def guess_header(cells: np.ndarray) -> tuple[bool, str]:
+    """Whether the first row is a header, and a note if that is in doubt."""
+    first, body = list(cells[0, :200]), cells[1:, :200]
+    if named_ends(first, strict=True):
+        return True, ""
+    if not len(body):
+        return False, ""
+    names = [cell for cell in first if cell]
+    as_header = f"The first row, {listing(names)}, was read as a header."
+    counts_columns = names == [str(number) for number in range(len(names))]
+    if counts_columns and len(names) > 1:  # pandas numbers the columns that have no name
+        has_text = not any(map(is_number, body[:_SAMPLE, int(not first[0])]))
+        if has_text or not first[0]:
+            return True, as_header
+    if any(is_number(name) or is_missing(name) for name in names):
+        return False, ""
+    over_numbers = [
+        bool(name) and _is_numeric(column) for name, column in zip(first, body.T, strict=True)
+    ]
+    if any(over_numbers[2:]) or (not first[0] and len(first) > 2):
+        return True, ""
+    if any((body[:, :3] == name).any() for name in first[:2]):
+        return False, ""
+    if any(over_numbers):
+        return True, as_header
+    # "node1,node2" is a header above "a,b", and a link above "node3,node4".
+    stems = {stem(cell) for cell in body[:_SAMPLE, :2].ravel()}
+    if stem(first[0]) not in stems:
+        known = (*vocabulary.NODE_WORDS, *vocabulary.THINGS, *vocabulary.WEIGHT)
+        if named_ends(first) or all(stem(name) in known and name[1:] for name in first[:2]):
+            return True, as_header
+        if len(body) >= 10 and _share_of_lone_links(body[:, :2]) < 0.02:
+            if _styles(first[:2]).isdisjoint(_styles(list(body[:_SAMPLE, :2].ravel()))):
+                return True, as_header
+    return False, f"The first row, {listing(names)}, was read as a link and not as a header."
+
+
+def _styles(names: list[str]) -> set[tuple[bool, ...]]:
+    return {(n.islower(), n.isupper(), " " in n, "_" in n, n[-1:].isdigit()) for n in names}
+
+
+def _is_numeric(column: np.ndarray) -> bool:
+    filled = [cell for cell in column[:_SAMPLE] if not is_missing(cell)]
+    return bool(filled) and all(map(is_number, filled))
+
+
+def _share_of_lone_links(ends: np.ndarray) -> float:
+    codes = pd.factorize(ends.ravel())[0]
+    return float((np.bincount(codes)[codes].reshape(len(ends), -1) == 1).all(axis=1).mean())
+
+
+def guess_ends(table: pd.DataFrame, header: bool) -> tuple[str, str]:
+    columns = list(table)
+    if len(columns) < 2:
+        raise InputError(
+            "The table has one column, but a link needs two. If something separates the two "
+            "nodes, set delimiter to it; if this is another kind of file, set format."
+        )
+    named = named_ends(columns) if header else None
+    if named:
+        return columns[named[0]], columns[named[1]]
+    if header:
+        is_index = key(columns[0]) in ("column1", "unnamed0", "id", "index", "edgeid", "no", "x")
+        if is_index and len(columns) > 2 and table[columns[0]].is_unique:
+            columns = columns[1:]
+        others = vocabulary.first_named(columns, (*vocabulary.WEIGHT, "date", "time", "year"))
+        rest = [name for name in columns if name not in others]
+        columns = rest if len(rest) > 1 else columns
+    # The two ends draw on the same nodes, which a date or a kind of link does not.
+    values = {name: set(table[name].iloc[:_SAMPLE]) - {""} for name in columns[:6]}
+    if values[columns[0]].isdisjoint(values[columns[1]]):
+        for a, b in combinations(values, 2):
+            shared = values[a] & values[b]
+            share = len(shared) / max(len(values[a] | values[b]), 1)
+            if not all(is_number(value) or is_missing(value) for value in shared):
+                if share >= 0.1:
+                    return a, b
+            elif share >= 0.4 and len(shared) >= 10:
+                return a, b
+    return columns[0], columns[1]
+
+
+def _choose_ends(table: pd.DataFrame, header: bool, reading: Reading) -> tuple[str, str]:
+    first, second = guess_ends(table, header)
+    target = reading.choose("target_column", None)
+    source = reading.choose("source_column", second if target == first else first)
+    target = reading.choose("target_column", first if source == second else second)
+    if source == target:
+        raise InputError(f"source_column and target_column are both {source!r}. Choose two.")
+    is_plain = len(table.columns) == 2 or named_ends([source, target], strict=True)
+    if not is_plain and reading.options["source_column"] is None:
+        reading.note(
+            f"Links run from {source!r} to {target!r}. If that is wrong, set source_column and "
+            "target_column, or format if the table is a matrix."
+        )
+    return source, target
+
+
+def _refuse_ragged(grid: Grid) -> None:
+    """Rows of uneven length are neighbour lists, or names that were split at their spaces."""
+    widths = grid.widths[grid.widths > 1]
+    if not grid.delimiter or widths.min() == widths.max():
+        return
+    optional = grid.cells[:, widths.min() :]
+    if widths.max() <= 4 and not numbers(optional).wrong.any():
+        # Whole numbers that are all ids may as well be neighbours as weights.
+        extra, ids = set(optional.ravel()) - {""}, set(grid.cells[:, :2].ravel())
+        if not extra <= ids or len(set(grid.cells[:, 0])) < len(grid.cells):
+            return
+    short, long = (grid.line_numbers[grid.widths == w][0] for w in (widths.min(), widths.max()))
+    raise InputError(
+        f"Line {short} has {widths.min()} cells and line {long} has {widths.max()}. If names hold "
+        "the delimiter, put quotes round them. If a row is a node and its neighbours, set format "
+        'to "adjacency-list"; if it is one link, to "edge-list".'
+    )
+
+
+def _ids(column: np.ndarray, reading: Reading) -> np.ndarray:
+    whole = whole_ids(column)
+    if whole is None:
+        return column
+    reading.note("Ids that were saved as decimals, such as 7.0, were read as whole numbers.")
+    return whole
+
+
+def _graph(
+    ends: np.ndarray,
+    whole: np.ndarray,
+    titles: tuple[str, str] | None,
+    kind: str | None,
+    reading: Reading,
+) -> Graph:
+    codes, ids = _factorize(ends.ravel())
+    check_limit("nodes", len(ids))
+    codes = codes.reshape(-1, 2)
+    graph = Graph(ids, codes[whole], lists_nodes=False)
+    in_column = [np.bincount(end[end >= 0], minlength=len(ids)) > 0 for end in codes.T]
+    overlap = (in_column[0] & in_column[1]).any()
+    wanted = reading.options["bipartite"]
+    if wanted is None:
+        wanted = kind == "bip" or (
+            kind is None and _seems_bipartite(graph, in_column, titles, reading)
+        )
+    if wanted and not overlap:
+        graph.sides = in_column[1].astype(np.int8)
+    elif wanted and (kind == "bip" or all(map(is_integer, ids)) or two_colouring(graph) is None):
+        (rows, row_ids), (columns, column_ids) = map(_factorize, ends.T)
+        links = np.column_stack([rows, columns])[whole]
+        graph = two_sided(row_ids, column_ids, links, reading, titles or ("row", "column"))
+        graph.lists_nodes = False
+    if "NA" in ids and all(is_integer(id_) for id_ in ids if id_ != "NA"):
+        reading.note("'NA' was kept as the name of a node. If it means missing, remove its rows.")
+    return graph
+
+
+def _factorize(names: np.ndarray) -> tuple[np.ndarray, list[str]]:
+    codes, ids = pd.factorize(np.where(names == "", np.array(None), names))
+    return codes, list(ids)
+
+
+def _seems_bipartite(
+    graph: Graph, in_column: list[np.ndarray], titles: tuple[str, str] | None, reading: Reading
+) -> bool:
+    if reading.options["directed"]:
+        return False
+    stems = {stem(title).removesuffix("s") for title in titles or ()}
+    two_kinds = bool(stems & set(vocabulary.ACTORS) and stems & set(vocabulary.THINGS))
+    unlike = titles is not None and len(stems) == 2 and not named_ends(titles)
+    sizes = [int(side.sum()) for side in in_column]
+    if sum(sizes) > len(graph.ids):
+        if not (two_kinds and all(map(is_integer, graph.ids))):
+            if titles and unlike:
+                reading.note(
+                    f"{shown(titles[0])} and {shown(titles[1])} were read as one set of nodes. "
+                    "If they are two kinds of node, set bipartite."
+                )
+            return False
+        reason = "The columns name two kinds of node"
+    else:
+        # A few links, or a star, keep their columns apart by chance.
+        n_links = len(graph.ends)
+        is_telling = two_kinds or (n_links > max(sizes) and (unlike or n_links >= 20))
+        if min(sizes) < 2 or not is_telling:
+            return False
+        reason = "No node is in both columns"
+    reading.note(f"{reason}, so the network was read as bipartite. See the bipartite option.")
+    return True
+
+
+def _state_direction(
+    graph: Graph, kind: str | None, comments: list[str], extra: dict[str, np.ndarray]
+) -> None:
+    remarks = "\n".join(comments[:20]).lower()
+    if kind:
+        graph.directed = kind == "asym"
+    elif re.search(r"^\W{0,5}undirected (graph|network)", remarks, re.MULTILINE):
+        graph.directed = False
+    elif re.search(r"^\W{0,5}directed (graph|network)", remarks, re.MULTILINE):
+        # SNAP also says this of undirected networks that it lists both ways.
+        n, (i, j) = len(graph.ids), graph.ends.T
+        graph.directed = None if pd.Series(j * n + i).isin(i * n + j).all() else True
+    for name in vocabulary.first_named(extra, ("type", "directed", "direction", "edgetype")):
+        codes, values = pd.factorize(extra[name])
+        meanings = {"directed": True, "undirected": False, "mutual": False}
+        if key(name) == "directed":
+            meanings |= {"true": True, "false": False, "1": True, "0": False}
+        if any(values) and all(value.lower() in meanings for value in values if value):
+            usual = meanings[next(filter(None, values)).lower()]
+            one_way = np.array([meanings.get(value.lower(), usual) for value in values])
+            state_direction(graph, one_way[codes])
+            del extra[name]
+            return
+
+
+def _check_stated_count(
+    comments: list[str], kind: str | None, n_links: int, reading: Reading
+) -> None:
+    pattern = r"^%\s*(\d{1,12}) \d+ \d+$" if kind else r"\bEdges: (\d{1,12})"
+    stated = re.search(pattern, "\n".join(comments[:20]), re.MULTILINE)
+    if stated and n_links < int(stated[1]):
+        reading.note(
+            f"The file says that it has {int(stated[1]):,} links, but lists {n_links:,}. "
+            "It may have been cut short."
+        )

@@ -1,0 +1,159 @@
+"""Grid: the cells of a text table or a sheet, without the titles and padding round them."""
+
+from array import array
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from lfbm.errors import InputError
+from lfbm.readers.cells import clean, is_integer, is_number, key, listing, shown, unique_names
+from lfbm.readers.limits import LIMITS, check_limit
+from lfbm.readers.reading import Reading
+from lfbm.readers.vocabulary import ID, named_ends
+
+
+@dataclass
+class Grid:
+    cells: np.ndarray  # (rows, columns) of clean text, "" where blank
+    line_numbers: np.ndarray
+    widths: np.ndarray  # the cells that each row had before it was padded
+    comments: list[str] = field(default_factory=list)  # those above the table
+    delimiter: str | None = None
+
+    def table(self, header: bool) -> pd.DataFrame:
+        """The rows under the header, indexed by line number."""
+        names = self.cells[0] if header else [""] * self.cells.shape[1]
+        columns = unique_names(
+            name.lstrip("#% ") or f"column {number}" for number, name in enumerate(names, 1)
+        )
+        rows = slice(int(header), None)
+        table = pd.DataFrame(self.cells[rows], self.line_numbers[rows], columns, dtype=object)
+        if header:  # files that were joined end to end repeat their header
+            repeats = np.flatnonzero(self.cells[rows, -1] == names[-1])
+            repeats = repeats[(self.cells[rows][repeats] == names).all(axis=1)]
+            table = table.drop(table.index[repeats]) if len(repeats) else table
+        return table
+
+    def refuse_long_rows(self) -> None:
+        """A row with more cells than its header and its fellows has been split wrongly."""
+        beyond = (self.cells[:, self.widths[0] :] != "").any(axis=1)
+        if self.delimiter and beyond.any() and not beyond[1:].all():
+            row = int(np.argmax(beyond))
+            raise InputError(
+                f"Line {self.line_numbers[row]} has {self.widths[row]} cells, but the header has "
+                f"{self.widths[0]}. Put quotes round names that hold the delimiter, or set "
+                "delimiter."
+            )
+
+
+class _CleanCells(dict[str, str]):
+    """Cleans each distinct text once, and keeps one copy of it."""
+
+    def __missing__(self, text: str) -> str:
+        self[text] = cleaned = clean(text)
+        return cleaned
+
+
+def make_grid(rows: Iterable[tuple[int, Sequence[str]]], reading: Reading) -> Grid:
+    """A grid from (line number, cells)."""
+    grid = _without_padding(_collect(rows))
+    if n_titles := _count_titles(grid.cells):
+        titles = [" ".join(filter(None, row)) for row in grid.cells[:n_titles]]
+        reading.note(f"Skipped as a title above the table: {listing(titles)}.")
+        grid = _without_padding(_rows(grid, slice(n_titles, None)))
+    if _ends_in_footer(grid.cells):
+        footer = " ".join(filter(None, grid.cells[-1]))
+        reading.note(f"Skipped as a footer below the table: {shown(footer)}.")
+        grid = _without_padding(_rows(grid, slice(-1)))
+    if _header_omits_row_names(grid):
+        grid.cells[0] = ["", *grid.cells[0, :-1]]
+        grid.widths[0] += 1
+    return grid
+
+
+def _collect(rows: Iterable[tuple[int, Sequence[str]]]) -> Grid:
+    flat: list[str] = []
+    line_numbers, row_widths = array("q"), array("q")
+    cleaned, most = _CleanCells().__getitem__, LIMITS["cells"]
+    for number, row in rows:
+        if row:
+            flat.extend(map(cleaned, row))
+            line_numbers.append(number)
+            row_widths.append(len(row))
+            if len(flat) > most:
+                break
+    widths = np.array(row_widths)
+    width = int(widths.max(initial=0))
+    check_limit("cells", len(widths) * width)
+    cells = np.full((len(widths), width), "", dtype=object)
+    cells[np.arange(width) < widths[:, None]] = np.array(flat, dtype=object)
+    return Grid(cells, np.array(line_numbers), widths)
+
+
+def _rows(grid: Grid, rows: slice | np.ndarray) -> Grid:
+    return Grid(grid.cells[rows], grid.line_numbers[rows], grid.widths[rows])
+
+
+def _without_padding(grid: Grid) -> Grid:
+    filled = grid.cells != ""
+    columns = np.flatnonzero(filled.any(axis=0))
+    if not len(columns):
+        raise InputError("The table has no rows.")
+    grid = _rows(grid, filled.any(axis=1))
+    grid.cells = grid.cells[:, columns[0] : columns[-1] + 1]
+    grid.widths = np.minimum(grid.widths, columns[-1] + 1) - columns[0]
+    return grid
+
+
+def _count_titles(cells: np.ndarray) -> int:
+    top = cells[:40, :200]
+    filled = (top != "").sum(axis=1)
+    for number, row in enumerate(top[:10]):
+        is_header = named_ends(list(row), strict=True) or any(key(cell) == "id" for cell in row)
+        if is_header and not set(row) & set(top[number + 1 :].ravel()) - {""}:
+            if number < 3 or filled[:number].max() < filled[number]:
+                return number
+    usual = np.median(filled[len(filled) // 2 :])
+    count = 0
+    for row, n_filled in zip(top[: min(10, len(top) - 1)], filled, strict=False):
+        texts = list(filter(None, row))
+        is_short = n_filled == 1 < usual or (n_filled == 2 and usual > 4)
+        heads_one_column = len(row) == 2 and not row[0]
+        is_node = texts and texts[0] in top[count + 1 :]
+        if not is_short or heads_one_column or is_node or all(map(is_number, texts)):
+            break
+        if key(texts[0]) in ID:
+            break
+        count += 1
+    return count
+
+
+def _ends_in_footer(cells: np.ndarray) -> bool:
+    if len(cells) < 3 or cells.shape[1] < 2:
+        return False
+    first, rest = cells[-1, 0], list(filter(None, cells[-1, 1:]))
+    if key(first) in ("total", "totals", "sum", "grandtotal"):
+        is_sum = all(map(is_number, rest)) and (not cells[-1, 1] or len(rest) > 2)
+        return is_sum and first not in cells[:-1]
+    is_remark = ": " in first or first.count(" ") >= 4 or first.endswith((" rows)", " rows"))
+    return is_remark and not rest and (cells[:-1, 1] != "").all() and first not in cells[:-1]
+
+
+def _header_omits_row_names(grid: Grid) -> bool:
+    """R's write.table names each column but the first."""
+    cells = grid.cells
+    width = cells.shape[1]
+    if len(cells) < 3 or width < 3 or grid.widths[0] != width - 1:
+        return False
+    header, row_names = cells[0, :-1], cells[1:, 0]
+    if (grid.widths[1:] < width).any() or len(set(row_names)) < len(row_names):
+        return False
+    if set(header) == set(row_names):
+        return True
+    if any(map(is_number, header)) or not all(header) or set(header) & set(cells[1:, :2].ravel()):
+        return False
+    if all(map(is_integer, row_names)):
+        return [int(name) for name in row_names] == list(range(1, len(cells)))
+    return all(map(is_number, cells[1:20, 1]))

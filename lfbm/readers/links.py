@@ -1,0 +1,128 @@
+"""From the listed pairs to links: the threshold, loops, repeats and direction."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from lfbm import validation
+from lfbm.readers.cells import counted
+from lfbm.readers.graph import Graph
+from lfbm.readers.reading import Reading
+
+Matrix = sparse.csr_array
+
+
+@dataclass(frozen=True)
+class Links:
+    adjacency: Matrix
+    unobserved: np.ndarray  # (m, 2)
+    directed: bool
+
+
+def settle_links(graph: Graph, reading: Reading) -> Links:
+    n, ends = len(graph.ids), graph.ends
+    weights = np.ones(len(ends)) if graph.weights is None else graph.weights
+    is_loop, is_gap = ends[:, 0] == ends[:, 1], np.isnan(weights)
+    if n_loops := int((is_loop & ~is_gap & (weights != 0)).sum()):
+        reading.note(f"Dropped {counted(n_loops, 'self-loop')}: the model has no diagonal.")
+    unobserved = ends[is_gap & ~is_loop]
+    if len(unobserved):
+        reading.note(f"Unobserved, being empty or NA: {counted(len(unobserved), 'cell')}.")
+    listed = ~is_loop & ~is_gap
+    kept = listed & (weights > _threshold(graph, weights[listed], reading))
+
+    def pattern(rows: np.ndarray) -> Matrix:
+        pairs = ends[rows]
+        if graph.two_way is not None:
+            pairs = np.concatenate([pairs, ends[rows & graph.two_way, ::-1]])
+        return validation.pattern(pairs[:, 0], pairs[:, 1], n)
+
+    adjacency = pattern(kept)
+    if n_repeats := int(kept.sum()) - validation.pattern(ends[kept, 0], ends[kept, 1], n).nnz:
+        rule = "" if reading.weights is None else " A pair counts by its largest weight."
+        reading.note(f"Merged {counted(n_repeats, 'repeated link')}.{rule}")
+    gaps = validation.pattern(unobserved[:, 0], unobserved[:, 1], n)
+    # All the listed pairs decide, so that moving the threshold does not flip the direction.
+    positive = listed & (weights > 0)
+    patterns = [adjacency] if (positive == kept).all() else [pattern(positive), adjacency]
+    directed = _direction(graph, patterns, gaps + gaps.T, reading)
+    reading.choices["directed"] = directed
+    return Links(adjacency if directed else adjacency + adjacency.T, unobserved, directed)
+
+
+def _threshold(graph: Graph, weights: np.ndarray, reading: Reading) -> float:
+    if graph.weights is None or (weights == 1).all():
+        if reading.options["threshold"]:
+            reading.note("The links have no weights, so the threshold was not used.")
+        return 0.0
+    reading.weights = weights
+    threshold = reading.choose("threshold", 0.0)
+    n_below = int((weights <= threshold).sum())
+    column = reading.choices["weight_column"]
+    reading.note(
+        f"The weights{f' in {column!r}' if column else ''} run from {weights.min():g} to "
+        f"{weights.max():g}. Each above the threshold of {threshold:g} is one link"
+        + (f"; {n_below:,} of {len(weights):,} are not." if n_below else ".")
+    )
+    if threshold < 0 and graph.is_matrix:
+        reading.note("The zeros of a matrix are non-links whatever the threshold.")
+    return threshold
+
+
+def _count_ways(links: Matrix, gaps: Matrix) -> tuple[int, int]:
+    """How many pairs are linked one way only, and how many both ways."""
+    return ((links > links.T) > gaps).nnz, links.multiply(links.T).nnz // 2
+
+
+def _direction(graph: Graph, patterns: list[Matrix], gaps: Matrix, reading: Reading) -> bool:
+    wanted = reading.options["directed"]
+    counts = [_count_ways(links, gaps) for links in patterns]
+    one_way, both_ways = counts[-1]
+    if graph.sides is not None:
+        if wanted or graph.directed or both_ways:
+            reading.note("A bipartite network has no direction, so that of its links was dropped.")
+        return False
+    if wanted is None and graph.directed is None:
+        directed, reason = _infer(graph, patterns[0], counts)
+        reading.note(
+            f"The file does not say whether it is directed. {reason}, so it was read as "
+            f"{'directed' if directed else 'undirected'}. The directed option overrides this."
+        )
+        return directed
+    directed = graph.directed if wanted is None else wanted
+    if graph.directed is not None and directed != graph.directed:
+        stated = "directed" if graph.directed else "undirected"
+        reading.note(f"The file says that it is {stated}, which the directed option overrode.")
+    if directed and graph.two_way is not None:
+        n_two_way = counted(int(graph.two_way.sum()), "undirected link")
+        reading.note(f"The file also has {n_two_way}, which run both ways.")
+    elif directed and both_ways and not one_way:
+        reading.note("Every link runs both ways, so the network may be better read as undirected.")
+    elif not directed and one_way and (both_ways or graph.is_matrix):
+        what = "The matrix is not symmetric" if graph.is_matrix else "Only some links run both ways"
+        reading.note(
+            f"{what}, but the network is undirected: a pair linked either way is one link "
+            f"({one_way:,} one way, {both_ways:,} both ways)."
+        )
+    elif not directed and both_ways and not graph.is_matrix:
+        reading.note(f"Merged the two directions of {counted(both_ways, 'pair')}.")
+    return bool(directed)
+
+
+def _infer(graph: Graph, links: Matrix, counts: list[tuple[int, int]]) -> tuple[bool, str]:
+    for one_way, both_ways in counts:
+        if one_way and both_ways:
+            return (
+                True,
+                f"Some pairs are linked one way ({one_way:,}) and some both ({both_ways:,})",
+            )
+    if not counts[0][0]:
+        if counts[-1][0]:
+            return True, "The weights differ between the two directions"
+        return False, "Every linked pair is listed both ways"
+    if not graph.is_matrix:
+        return False, "No pair is listed both ways"
+    if sparse.triu(links).nnz and sparse.tril(links).nnz:
+        return True, "The matrix is not symmetric"
+    return False, "Only one triangle of the matrix has links"

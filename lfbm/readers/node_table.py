@@ -1,0 +1,180 @@
+"""Joining a node table to the nodes that the links name."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from lfbm.errors import InputError
+from lfbm.readers import vocabulary
+from lfbm.readers.cells import counted, is_integer, is_number, key, listing, whole_ids
+from lfbm.readers.graph import Graph
+from lfbm.readers.grid import Grid
+from lfbm.readers.limits import check_limit
+from lfbm.readers.reading import Reading
+from lfbm.readers.vocabulary import first_named
+
+ROW_ORDER = "(row order)"
+
+
+def join_node_table(graph: Graph, grid: Grid, reading: Reading) -> None:
+    check_limit("nodes", len(grid.cells) - 1)
+    check_limit("attributes", grid.cells.shape[1] - 1)
+    known = known_nodes(graph)
+    header = _has_header(grid.cells, known)
+    table = grid.table(header)
+    reading.preview("nodes", table)
+    reading.offer([*table, ROW_ORDER], "id_column")
+    reading.offer(list(table), "name_column", "label_column", "attribute_columns")
+    if header:
+        grid.refuse_long_rows()
+    id_column = reading.choose("id_column", _guess_id_column(table, known, graph))
+    if id_column is None:
+        raise InputError(
+            f"No column of the node table holds the nodes of the network, such as "
+            f"{listing(graph.ids, 3)}. Check that the files belong together, and set id_column."
+        )
+    if id_column == ROW_ORDER:
+        ids = _ids_by_row(graph, len(table))
+        if ids is None:
+            raise InputError(
+                f"The node table has {len(table):,} rows for {len(graph.ids):,} nodes, so it "
+                "cannot be matched by row order. Set id_column."
+            )
+        reading.note("The node table has no ids, so its rows were matched to the nodes in order.")
+        table = table.set_axis(pd.Index(ids, dtype=object))
+    else:
+        table = _by_id(table, id_column, reading)
+    positions = locate(list(table.index), graph, "node table", reading)
+    if len(set(positions)) < len(positions):
+        raise InputError("Two rows of the node table stand for the same node. Keep one of them.")
+    absent = np.setdiff1d(np.arange(len(graph.ids)), positions)
+    if len(absent):
+        reading.note(
+            f"Kept, though not in the node table: {counted(len(absent), 'node')} "
+            f"({listing([graph.ids[position] for position in absent])})."
+        )
+    check_limit("cells", len(graph.ids) * len(table.columns))
+    for name in table:
+        if name in graph.node_columns:
+            reading.note(f"{name!r} of the node table replaces that of the network file.")
+        graph.node_columns[name] = np.full(len(graph.ids), "", dtype=object)
+        graph.node_columns[name][positions] = table[name].to_numpy()
+    if not graph.lists_nodes:
+        graph.reorder(np.concatenate([positions, absent]))
+
+
+def known_nodes(graph: Graph) -> dict[str, int]:
+    """The position for each id, and for each name that the network file gives to one node."""
+    known: dict[str, int] = {}
+    for column in first_named(graph.node_columns, vocabulary.NAME):
+        names = graph.node_columns[column]
+        if len(set(names)) == len(names):
+            known = {name: position for position, name in enumerate(names) if name} | known
+    return known | {id_: position for position, id_ in enumerate(graph.ids)}
+
+
+def locate(ids: Sequence[str], graph: Graph, where: str, reading: Reading) -> np.ndarray:
+    """The positions of distinct ids. Those that the graph lacks are added to it."""
+    known = known_nodes(graph)
+    # A file may number its nodes from 0 and name them from 1: the table means one or the other.
+    for column in first_named(graph.node_columns, vocabulary.NAME):
+        names = {name: position for position, name in enumerate(graph.node_columns[column])}
+        if set(ids) <= names.keys() and not set(ids) <= set(graph.ids):
+            known = names if len(names) == len(graph.ids) else known
+    found = {id_: known[id_] for id_ in ids if id_ in known}
+    if len(found) < len(ids):
+        taken = set(found.values())
+        free: dict[str, list[int]] = {}
+        for name, position in known.items():
+            if position not in taken:
+                free.setdefault(_loosely(name), []).append(position)
+        alike = [id_ for id_ in ids if id_ not in found and len(free.get(_loosely(id_), ())) == 1]
+        found |= {id_: free[_loosely(id_)][0] for id_ in alike}
+        if alike:
+            reading.note(f"Matched in the {where} despite case or spelling: {listing(alike)}.")
+    if not found:
+        raise InputError(
+            f"The {where} names {listing(ids, 3)}, but the network has {listing(graph.ids, 3)}. "
+            "Check that the files belong together and that the right columns are chosen."
+        )
+    new = [id_ for id_ in ids if id_ not in found]
+    found |= {id_: position for position, id_ in enumerate(new, len(graph.ids))}
+    graph.add_nodes(new, where, reading)
+    return np.array([found[id_] for id_ in ids], dtype=np.int64)
+
+
+def _loosely(name: str) -> str:
+    """Spreadsheets drop leading zeros, and pandas adds a decimal point."""
+    digits = name.removesuffix(".0")
+    return str(int(digits)) if is_integer(digits) else " ".join(name.casefold().split())
+
+
+def _has_header(cells: np.ndarray, known: dict[str, int]) -> bool:
+    first, body = cells[0], cells[1:200]
+    matches = [sum(cell in known for cell in set(column)) for column in cells[:200, :50].T]
+    ids = int(np.argmax(matches))
+    if first[ids] in known:
+        return bool((cells[1:, ids] == first[ids]).any()) and not is_number(first[ids])
+    names = (*vocabulary.ID, *vocabulary.NAME, *vocabulary.LABEL)
+    if not first[0] or any(key(cell) in names and cell not in body for cell in first[:50]):
+        return True
+    recurs = any(cell and cell in column for cell, column in zip(first, body.T, strict=True))
+    return not recurs and not is_number(first[ids])
+
+
+def _guess_id_column(table: pd.DataFrame, known: dict[str, int], graph: Graph) -> str | None:
+    loose = {_loosely(name) for name in known}
+    named = first_named(table, vocabulary.ID)
+    matches = {
+        name: len({_loosely(cell) for cell in set(table[name])} & loose)
+        for name in dict.fromkeys([*named, *table.columns[:50]])
+        if name in named or table[name].nunique() > len(table) / 2
+    }
+    most = max(matches.values(), default=0)
+    if most and not (named and matches[named[0]] >= 0.8 * most):
+        named = [max(matches, key=lambda name: matches[name])]
+    is_convincing = most >= min(len(table), len(graph.ids)) / 2
+    if most and (is_convincing or key(named[0]) in vocabulary.ID):
+        return named[0]
+    has_ids = any(key(name) in ("id", "nodeid") for name in table)
+    if not has_ids and _ids_by_row(graph, len(table)) is not None:
+        return ROW_ORDER
+    return named[0] if most else None
+
+
+def _ids_by_row(graph: Graph, n_rows: int) -> list[str] | None:
+    """The node of each row, where nodes are numbered by position."""
+    if n_rows != len(graph.ids):
+        return None
+    if graph.sides is not None and graph.lists_nodes:
+        return graph.ids
+    for start in (0, 1):
+        ids = [str(number) for number in range(start, start + n_rows)]
+        if set(ids) == set(graph.ids):
+            return ids
+    return None
+
+
+def _by_id(table: pd.DataFrame, id_column: str, reading: Reading) -> pd.DataFrame:
+    blank = table[id_column] == ""
+    if blank.any():
+        reading.note(
+            f"Skipped in the node table, as {id_column!r} is blank: "
+            f"{counted(int(blank.sum()), 'row')}, first on line {table.index[blank][0]}."
+        )
+    table = table[~blank]
+    if table[id_column].duplicated().any():
+        distinct = table.drop_duplicates()
+        clash = distinct[id_column].duplicated()
+        if clash.any():
+            raise InputError(
+                f"The node table has differing rows for {listing(distinct[id_column][clash])} "
+                f"(line {distinct.index[clash][0]}). Keep one row a node, or set id_column."
+            )
+        reading.note(f"Merged {counted(len(table) - len(distinct), 'repeated row')} of nodes.")
+        table = distinct
+    ids = table[id_column].to_numpy()
+    whole = whole_ids(ids)
+    index = pd.Index(ids if whole is None else whole, dtype=object)
+    return table.drop(columns=id_column).set_axis(index)

@@ -1,0 +1,73 @@
+"""Reading: what one attempt to read a network found, whether or not it succeeded."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lfbm.errors import InputError
+from lfbm.network import Network
+from lfbm.readers.cells import key, listing
+
+PREVIEW_ROWS, PREVIEW_COLUMNS = 10, 30
+
+
+@dataclass
+class Reading:
+    """Filled in as reading goes on, so that after an error it holds all that was found before.
+
+    options: what the caller asked for, None where they left it open.
+    choices: the value used for each option, None where it does not apply. Passed back as
+        options, they give the same network.
+    offers: option -> the values that these files allow, such as their column names.
+    previews: "links", "nodes" or "pairs" -> the first rows and columns, as text.
+    weights: of the listed pairs before the threshold; None if the links have none.
+    """
+
+    options: dict[str, Any]
+    network: Network | None = None
+    error: InputError | None = None
+    choices: dict[str, Any] = field(default_factory=dict)
+    offers: dict[str, list[str]] = field(default_factory=dict)
+    previews: dict[str, pd.DataFrame] = field(default_factory=dict)
+    weights: np.ndarray | None = None
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def format(self) -> str | None:
+        return self.choices.get("format")
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def preview(self, table: str, rows: pd.DataFrame) -> None:
+        self.previews[table] = rows.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS].reset_index(drop=True)
+
+    def offer(self, values: Sequence[str], *options: str) -> None:
+        for option in options:
+            self.offers[option] = list(values)
+
+    def choose(self, option: str, guess: Any) -> Any:
+        """The caller's value for an option, or else the guess; recorded as the choice."""
+        value = self.options[option]
+        if value is None:
+            value = guess
+        elif value and option in self.offers:
+            many = isinstance(value, list)
+            found = [self._offered(option, name) for name in (value if many else [value])]
+            value = list(dict.fromkeys(found)) if many else found[0]
+        self.choices[option] = value
+        return value
+
+    def _offered(self, option: str, name: str) -> str:
+        offers = self.offers[option]
+        if name in offers:
+            return name
+        alike = [offer for offer in offers if key(offer) == key(name)]
+        if len(alike) != 1:
+            cure = f"Choose from {listing(offers, 20)}." if offers else "Leave the option out."
+            raise InputError(f"{option} is {name!r}, which is not there. {cure}")
+        return alike[0]

@@ -1,0 +1,84 @@
+"""The names that people and tools give to columns, as `cells.key` spells them, best first."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from lfbm.readers.cells import key, words
+
+ID = words("id nodeid node vertex vertexid nodes key nodename name sharedname index")
+NAME = words("label name displayname nodelabel nodename fullname sharedname title id")
+LABEL = words(
+    "label class groundtruth gt truelabel trueclass knownlabel classlabel nodelabel community "
+    "group club faction block cluster category party department conference subject labels y"
+)
+OTHER_LABELLING = re.compile(
+    "modularity|communit|cluster|partition|membership|louvain|leiden|label|^(class|group|block)"
+    "(es|s|id|name|no|number)?[0-9]*$"
+)
+LAYOUT = re.compile(
+    "^([xyzrgb]|[xyz](pos|coord|fact)|(pos|position|coord)[xyz]?|size|radius|width|shape|fill|"
+    "alpha|opacity|selected|hidden|fixed|[fvp][xy]|timeset|interval|image|icon|url|tooltip)$"
+    "|colou?r$|^viz|^graphics"
+)
+FROM_LINKS = re.compile(
+    "^(weighted)?(in|out)?degree(layout)?$|centrality|betweenness|closeness|pageranks?|"
+    "eccentricity|^(authority|hub|triangles|coreness|componentnumber|strongcompnum)$"
+)
+WEIGHT = words(
+    "weight weights edgeweight value strength w count frequency freq score combinedscore rating "
+    "sign n width link linked tie connected gewicht poids peso"
+)
+UNOBSERVED = words("unobserved missing unknown hidden heldout isunobserved ismissing observed")
+
+_SOURCE = "source|src|from|sender|origin|ego|citing|follower|quelle|von|origen|fuente"
+_TARGET = (
+    "target|tgt|trg|dst|dest|destination|to|receiver|recipient|alter|cited|followee|followed|"
+    "ziel|nach|cible|destino"
+)
+_END = "(node|vertex)?({})(node|vertex)?(id|name|label|index)?"
+_WEAK_ENDS = [("u", "v"), ("i", "j"), ("head", "tail"), ("start", "end"), ("parent", "child")]
+_WEAK_ENDS += [("row", "col"), ("row", "column"), ("startid", "endid"), ("subject", "object")]
+ACTORS = words("user customer person people author actor woman member student director plant drug")
+THINGS = words(
+    "item movie film product book paper event group club course company board tag artist song "
+    "pollinator disease"
+)
+_NUMBERED = re.compile(r"(.*?)(1|a|0|x|one)(id|name)?")
+_SECOND = {"1": "2", "a": "b", "0": "1", "x": "y", "one": "two"}
+NODE_WORDS = (*ID, *ACTORS, *words("v n x var col column protein gene character interactor"))
+
+
+def first_named(columns: Iterable[str], vocabulary: Sequence[str]) -> list[str]:
+    """The columns whose names are in the vocabulary, in its order."""
+    found = [column for column in columns if key(column) in vocabulary]
+    return sorted(found, key=lambda column: vocabulary.index(key(column)))
+
+
+def named_ends(columns: Sequence[str], strict: bool = False) -> tuple[int, int] | None:
+    """The positions of the source and the target, if the names of the columns tell them.
+
+    strict: only by words that nodes are unlikely to be called.
+    """
+    keys = [key(column[:100]) for column in columns[:200]]
+    ends = [
+        sorted((len(k), at) for at, k in enumerate(keys) if re.fullmatch(_END.format(end), k))
+        for end in (_SOURCE, _TARGET)
+    ]
+    if all(ends):
+        return ends[0][0][1], ends[1][0][1]
+    if strict:
+        return None
+    pairs = list(_WEAK_ENDS)
+    for name in keys:
+        for start, end in (("source", "target"), ("from", "to"), ("start", "end")):
+            if name.startswith(start) and not re.search("time|date|year", name):
+                pairs.append((name, end + name.removeprefix(start)))
+        if (match := _NUMBERED.fullmatch(name)) and match[1]:
+            pairs.append((name, match[1] + _SECOND[match[2]] + (match[3] or "")))
+    found = [(keys.index(a), keys.index(b)) for a, b in pairs if a in keys and b in keys]
+    return min(found, default=None)
+
+
+def stem(column: str) -> str:
+    """What a column holds: "user" for "User ID" and for "user_2"."""
+    return re.sub(r"(id|name)?\d{0,9}$", "", key(column[:100]), count=1) or key(column)
