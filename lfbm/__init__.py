@@ -6,4 +6,4 @@ from lfbm.models.lfbm import LFBM
 from lfbm.network import Network
 from lfbm.readers import read_network
 
-__all__ = ["LFBM", "InputError", "Network", "load_dataset"]
+__all__ = ["LFBM", "InputError", "Network", "load_dataset", "read_network"]
