@@ -21,7 +21,7 @@ VECTOR = 8
 
 
 @inlined
-def _exp_minus(x: np.float32) -> np.float32:
+def exp_minus(x: np.float32) -> np.float32:
     """e^-x for x >= 0, as a power of two times a Taylor polynomial."""
     x = F(40) if not x < F(40) else x  # keeps products clear of slow subnormal numbers
     halvings = np.int32(x * F(1.4426950409) + F(0.5))
@@ -34,7 +34,7 @@ def _exp_minus(x: np.float32) -> np.float32:
 @inlined
 def logistic(h: np.float32) -> tuple[np.float32, np.float32]:
     """σ(h), and log(1 + e^-|h|), which is log(1 + e^h) less max(h, 0)."""
-    t = _exp_minus(abs(h))
+    t = exp_minus(abs(h))
     inverse = F(1) / ((F(1) + t) * (F(2) + t))  # one division serves both results
     larger = inverse * (F(2) + t)
     s = t * (F(1) + t) * inverse  # log(1 + t) = 2 artanh(t / (2 + t))

@@ -4,6 +4,7 @@ from collections.abc import Generator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import expit
 
 from lfbm.engine import lbfgs, mm
 from lfbm.engine.all_pairs import AllPairs
@@ -12,14 +13,19 @@ from lfbm.engine.objective import Links, Membership, Problem, State
 from lfbm.engine.pairs import PairSet, is_symmetric
 from lfbm.engine.parameters import Parameters, Predictor
 from lfbm.engine.sampled_pairs import SampledPairs
-from lfbm.engine.sampling import sample_pairs
+from lfbm.engine.sampling import sample_pairs, typical_size
 from lfbm.engine.settings import Settings
-from lfbm.engine.starts import auto_start, random_start
+from lfbm.engine.starts import Start, advance, auto_start, random_start
 from lfbm.network import Network
+from lfbm.runtime import Steps
 
 SOLVERS = {"lbfgs": lbfgs.iterate, "mm": mm.iterate}
-_NON_LINKS_PER_LINK = 20
-_SAMPLED_PAIR_COST = 5  # in units of a pair in a tile
+_SAMPLED_PAIR_COST = 6  # in units of a pair in a tile, with drawing it
+_LEAST_TO_SAMPLE = 500_000  # below this many pairs, exactness costs next to nothing
+_LEAST_TO_SAMPLE_UNGUIDED = 20_000_000
+_UNGUIDED_TIMES = 5
+_PILOT_ITERATIONS = 1
+_BIAS_STEPS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,20 +45,20 @@ class Snapshot:
         return self.predictor.parameters.z
 
 
-def n_draws(network: Network) -> int:
-    return _NON_LINKS_PER_LINK * max(network.n_links, network.n_nodes)
+def sampling_is_cheaper(network: Network, init: str) -> bool:
+    """A random start has no rough fit to guide a sample, so it takes one only when it must."""
+    least = _LEAST_TO_SAMPLE if init == "auto" else _LEAST_TO_SAMPLE_UNGUIDED
+    return network.mask.n_possible > max(least, _SAMPLED_PAIR_COST * typical_size(network))
 
 
-def sampling_is_cheaper(network: Network) -> bool:
-    return _SAMPLED_PAIR_COST * n_draws(network) + 200_000 < network.mask.n_possible
-
-
-def build_problem(network: Network, settings: Settings, rng: np.random.Generator) -> Problem:
-    """Undirected pairs come folded, as the automatic start is symmetric."""
+def build_problem(
+    network: Network, settings: Settings, rng: np.random.Generator, pilot: bool = False
+) -> Problem:
+    """Undirected pairs come folded. A `pilot` sample is small, and meant to be redrawn."""
     attributes, folded = encode(network), is_symmetric(network)
     pairs: PairSet
     if settings.sampled:
-        sample = sample_pairs(network, n_draws(network), rng)
+        sample = sample_pairs(network, rng, times=1 if pilot else _UNGUIDED_TIMES)
         pairs = SampledPairs(network.n_nodes, sample, attributes.covariates, folded)
     else:
         pairs = AllPairs(network, attributes.covariates, folded)
@@ -60,20 +66,39 @@ def build_problem(network: Network, settings: Settings, rng: np.random.Generator
     return Problem(network, Links(network), attributes, membership, pairs, settings)
 
 
+def redrawn(problem: Problem, guide: Parameters, rng: np.random.Generator) -> Problem:
+    """The problem on a new sample that favours the pairs a rough fit thinks likely."""
+    guide = replace(guide, bias=guide.bias + float(guide.beta @ problem.covariate_moments[0]))
+    sample = sample_pairs(problem.network, rng, guide)
+    pairs = SampledPairs(len(guide.z), sample, problem.attributes.covariates, problem.pairs.folded)
+    return replace(problem, pairs=pairs)
+
+
+def begin(network: Network, settings: Settings) -> Steps[tuple[Problem, Start]]:
+    """The problem that the solver will work on, and a start whose states are scored on it."""
+    rng = np.random.default_rng(settings.seed)
+    problem = build_problem(network, settings, rng, pilot=settings.init == "auto")
+    yield None
+    if settings.init == "random":
+        problem = replace(problem, pairs=problem.pairs.unfolded())
+        return problem, random_start(problem, rng)
+    start, first_pairs = (yield from auto_start(problem, rng)), problem.pairs
+    if settings.sampled:
+        stage, state = start.stages.pop()
+        state = yield from advance(problem, state, _PILOT_ITERATIONS)
+        start.stages.append((stage, state))
+        problem = redrawn(problem, state.parameters, rng)
+        yield None
+    if settings.solver == "mm":  # it moves U and V in turn, so they do not stay symmetric
+        problem = replace(problem, pairs=problem.pairs.unfolded())
+    if problem.pairs is not first_pairs:
+        start.stages[:] = [(name, problem.evaluate(old.parameters, old)) for name, old in start.stages]
+    return problem, start
+
+
 def fit(network: Network, settings: Settings) -> Generator[Snapshot | None, None, None]:
     """Snapshots whose objective never falls. None marks a pause with nothing new to show."""
-    rng = np.random.default_rng(settings.seed)
-    problem = build_problem(network, settings, rng)
-    yield None
-    if settings.init == "auto":
-        start = yield from auto_start(problem, rng)
-        if settings.solver == "mm":
-            problem = replace(problem, pairs=problem.pairs.unfolded())
-            stage, state = start.stages.pop()
-            start.stages.append((stage, problem.evaluate(state.parameters)))
-    else:
-        problem = replace(problem, pairs=problem.pairs.unfolded())
-        start = random_start(problem, rng)
+    problem, start = yield from begin(network, settings)
 
     def snapshot(iteration: int, stage: str, state: State) -> Snapshot:
         parameters = _with_all_factors(state.parameters, settings.n_factors).frozen()
@@ -106,10 +131,27 @@ def fit(network: Network, settings: Settings) -> Generator[Snapshot | None, None
                 ending = f"Converged after {count} iteration{'s' * (count > 1)}."
             elif count == settings.max_iter:
                 ending = f"Stopped at the limit of {count} iterations, while still improving."
+        if ending and settings.sampled:
+            state = state._replace(parameters=_recalibrated(problem, state.parameters))
         latest = snapshot(iteration + count, "solver", state)
         yield replace(latest, converged=converged, ending=ending)
         if ending:
             return
+
+
+def _recalibrated(problem: Problem, p: Parameters) -> Parameters:
+    """The bias refitted on fresh pairs: a fit is always a little too sure of its own sample."""
+    network, rng = problem.network, np.random.default_rng([problem.settings.seed, 1])
+    i, j, weights = sample_pairs(network, rng, times=2)
+    one_arc = network.directed or problem.pairs.folded  # folded, both arcs are the same
+    predictor = Predictor(p, one_arc, network.sides, problem.attributes.covariates)
+    h = predictor.log_odds(np.column_stack([i, j]))
+    weights, shift = np.abs(weights), 0.0
+    for _ in range(_BIAS_STEPS):  # Newton's method on the logarithm of the expected links
+        chances = expit(h + shift)
+        expected, slope = weights @ chances + 1e-9, weights @ (chances * (1 - chances)) + 1e-9
+        shift += float(np.clip(np.log(network.n_links / expected) * expected / slope, -2, 2))
+    return replace(p, bias=p.bias + shift)
 
 
 def _with_all_factors(p: Parameters, n_factors: int) -> Parameters:

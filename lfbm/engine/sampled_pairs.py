@@ -36,20 +36,18 @@ class SampledPairs:
         folded: bool,
     ) -> None:
         self.n_nodes, self.covariates, self.folded = n_nodes, covariates, folded
-        self.i, self.j = sample[0].view(np.uint32), sample[1].view(np.uint32)
-        self.signed_weights = sample[2]
-        self.size = len(self.i)
+        self.row_starts, order = _group(sample[0].view(np.uint32), n_nodes)
+        i, j, self.signed_weights = (column.take(order) for column in sample)
+        self.i, self.j, self.size = i.view(np.uint32), j.view(np.uint32), len(i)
         self.x = np.empty((len(covariates), self.size), dtype=F)
         for values, covariate in zip(self.x, covariates, strict=True):
-            values[:] = covariate.values(*sample[:2])
+            values[:] = covariate.values(i, j)
 
     def unfolded(self) -> "SampledPairs":
         if not self.folded:
             return self
         i, j = np.concatenate([self.i, self.j]), np.concatenate([self.j, self.i])
-        order = _group(i, self.n_nodes)[1]
-        weights = np.tile(self.signed_weights / 2, 2)[order]
-        sample = (i[order].view(np.int32), j[order].view(np.int32), weights)
+        sample = (i.view(np.int32), j.view(np.int32), np.tile(self.signed_weights / 2, 2))
         return SampledPairs(self.n_nodes, sample, self.covariates, folded=False)
 
     def evaluate(self, parameters: Parameters, by_block: bool = False) -> Pass:
@@ -83,8 +81,7 @@ class SampledPairs:
     @cached_property
     def _index(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Where each node's row starts; where its column does, in the order that comes third."""
-        nodes = np.arange(self.n_nodes + 1, dtype=np.uint32)
-        return np.searchsorted(self.i, nodes), *_group(self.j, self.n_nodes)
+        return self.row_starts, *_group(self.j, self.n_nodes)
 
     def lines(self, parameters: Parameters, nodes: np.ndarray, sending: bool) -> Lines:
         p = parameters
@@ -95,7 +92,7 @@ class SampledPairs:
         return Lines(*_lines(pairs, self._index, nodes.astype(np.int64), *wanted, inputs))
 
     def weighted_sums(self, values: np.ndarray, sending: bool) -> np.ndarray:
-        arrays = (np.abs(self.signed_weights), self.j.view(np.int32), self._index[0])
+        arrays = (np.abs(self.signed_weights), self.j.view(np.int32), self.row_starts)
         weights = sparse.csr_array(arrays, shape=(self.n_nodes, self.n_nodes))
         return (weights if sending else weights.T) @ values.astype(F)
 

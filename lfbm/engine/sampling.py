@@ -1,72 +1,128 @@
-"""Drawing the non-links that stand in for all of them on a large sparse network."""
+"""Drawing the non-links that stand in for all of them on a large sparse network.
+
+Each is drawn with a known probability and weighted by its inverse, so all sums are unbiased.
+Drawn by degree alone, the sample is too easy: factors learn to avoid it, and predict three or four
+times too many links. So a rough fit guides the final draw toward the pairs that it thinks likely.
+"""
+
+from functools import partial
 
 import numpy as np
+from scipy.special import expit
 
-from lfbm.engine.arithmetic import F
+from lfbm.engine.arithmetic import F, exp_minus
 from lfbm.engine.pairs import is_symmetric
+from lfbm.engine.parameters import Parameters
 from lfbm.network import Network
-from lfbm.runtime import kernel
+from lfbm.runtime import LANES, kernel, side_by_side
 
-_DRAWS_AT_ONCE = 1 << 21
+Sample = tuple[np.ndarray, np.ndarray, np.ndarray]
+
+_PER_LINK, _PER_NODE = 3, 20  # non-links drawn by degree
+_PER_EXPECTED_LINK = 10  # and by the guide, for each link that it expects
+_MOST_GUIDED_PER_LINK = 25
+_SCANNED_PER_DRAW = (6, 300)  # without and with a guide; keeps the cost linear in the links
+_PANEL = 64
+_BITS = 24  # probabilities are whole multiples of 2^-24
+
+
+def typical_size(network: Network) -> int:
+    """About how many pairs a guided sample holds."""
+    return _by_degree(network) + _PER_EXPECTED_LINK * network.n_links
+
+
+def _by_degree(network: Network) -> int:
+    return _PER_LINK * network.n_links + _PER_NODE * network.n_nodes
 
 
 def sample_pairs(
-    network: Network, n_draws: int, rng: np.random.Generator
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Every link and about `n_draws` non-links, in row order; an undirected pair once.
+    network: Network, rng: np.random.Generator, guide: Parameters | None = None, times: int = 1
+) -> Sample:
+    """Every link and some non-links, an undirected pair once, as i, j and weights.
 
-    Returns i, j and weights: a link has weight -1, a non-link the number that it stands for.
-    Ends are drawn in proportion to (degree + 4)^0.75. Each row is cut into equal strata with one
-    draw in each, so that every weighted sum is unbiased, with less noise than free draws have.
+    A link has weight -1, a non-link the number that it stands for. `times` multiplies the draws
+    by degree, whose ends are drawn in proportion to (degree + 4)^0.75.
     """
-    mask = network.mask
+    mask, symmetric = network.mask, is_symmetric(network)
+    n_draws = times * _by_degree(network)
+    stride = max(1, round(mask.n_possible / (n_draws * _SCANNED_PER_DRAW[guide is not None])))
+    # Rows of a panel share the columns that they scan, so they should be unrelated.
+    rows = rng.permutation(mask.senders) if stride > 1 else mask.senders
+    columns = rows if symmetric else mask.receivers
     out_degree = np.diff(network.adjacency.indptr)
     in_degree = np.bincount(network.adjacency.indices, minlength=network.n_nodes)
-    # A node takes up as many slots as it should be likely; a draw is then a look-up.
-    widths = np.zeros(network.n_nodes, dtype=np.int64)
-    widths[mask.receivers] = np.round((in_degree[mask.receivers] + 4) ** 0.75)
-    slots = np.repeat(np.arange(network.n_nodes, dtype=np.int32), widths)
-    first_slot = np.cumsum(widths) * is_symmetric(network)
-    wanted = np.zeros(network.n_nodes)
-    wanted[mask.senders] = ((out_degree + 4) ** 0.75 * (len(slots) - first_slot))[mask.senders]
-    counts = np.ceil(wanted * n_draws / wanted.sum()).astype(np.int64)
+    send, receive = (((degree + 4) ** 0.75).astype(F) for degree in (out_degree, in_degree))
+    send *= stride * n_draws * (1 + symmetric) / (send[rows].sum() * receive[columns].sum())
+    if guide is None:
+        guide, boost = _no_guide(network.n_nodes), 0.0
+    else:
+        boost = stride * _boost(network, guide, rng)
+    phases = rng.integers(1 << _BITS, size=network.n_nodes)
 
-    links = network.links
-    link_starts = np.searchsorted(links[:, 0], np.arange(network.n_nodes + 1))
-    graph = (link_starts, links[:, 1].astype(np.int32), slots, widths, first_slot, counts)
-    cuts = np.searchsorted(np.cumsum(counts), np.arange(0, counts.sum(), _DRAWS_AT_ONCE)[1:])
-    parts = []
-    for first, last in zip([0, *cuts], [*cuts, network.n_nodes], strict=True):
-        offsets = rng.random(counts[first:last].sum(), dtype=F)
-        i, j, weights = _draw_rows(graph, int(first), int(last), offsets)
-        seen = mask.observed(i, j)
-        parts.append((i[seen], j[seen], weights[seen]))
-    i, j, weights = (np.concatenate(column) for column in zip(*parts, strict=True))
+    def scan(tops: range, rng: np.random.Generator) -> Sample:
+        drawn = [(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0, F))]
+        for top in tops:
+            panel = rows[top : top + _PANEL]
+            places = np.arange(top if symmetric else 0, len(columns), stride)
+            if stride > 1:
+                places += rng.integers(stride, size=len(places))
+                places = places[places < len(columns)]
+            ends = columns[places]
+            firsts = np.searchsorted(places, top + np.arange(len(panel)), "right") * symmetric
+            by_row = (panel, firsts, phases[panel], send[panel], guide.z[panel])
+            by_column = (ends, receive[ends], (guide.C + guide.bias).astype(F).take(guide.z[ends], 1))
+            left = np.column_stack([guide.U[panel], guide.a[panel], np.ones(len(panel), F)])
+            drawn.append(_draw(left @ right.take(ends, 0).T, by_row, by_column, F(boost)))
+        i, j, weights = (np.concatenate(part) for part in zip(*drawn, strict=True))
+        keep = mask.observed(i, j) & ~network.is_link(i, j)
+        return i[keep], j[keep], weights[keep] * F(stride)
+
+    right = np.column_stack([guide.V, np.ones(network.n_nodes, F), guide.b])
+    lanes = side_by_side(
+        partial(scan, range(lane * _PANEL, len(rows), LANES * _PANEL), generator)
+        for lane, generator in enumerate(rng.spawn(LANES))
+    )
+    links = (*network.links.T.astype(np.int32), np.full(network.n_links, -1, F))
+    i, j, weights = (np.concatenate(part) for part in zip(links, *lanes, strict=True))
     return i, j, weights
 
 
+def _no_guide(n: int) -> Parameters:
+    zeros, no_factors = np.zeros(n, F), np.zeros((n, 0), F)
+    z = np.zeros(n, np.int32)
+    return Parameters(0.0, zeros, zeros, no_factors, no_factors, np.zeros((1, 1)), np.zeros(0), z)
+
+
+def _boost(network: Network, guide: Parameters, rng: np.random.Generator) -> float:
+    """Draws for each link that the guide expects; fewer if it expects far too many."""
+    i, j = (rng.choice(ends, 20_000) for ends in (network.mask.senders, network.mask.receivers))
+    h = guide.bias + guide.a[i] + guide.b[j] + guide.C[guide.z[i], guide.z[j]]
+    h += np.einsum("md,md->m", guide.U.take(i, 0), guide.V.take(j, 0))
+    expected = expit(h).mean() * network.mask.n_possible + 1
+    return min(_PER_EXPECTED_LINK, _MOST_GUIDED_PER_LINK * network.n_links / expected)
+
+
 @kernel
-def _draw_rows(graph: tuple, first: int, last: int, offsets: np.ndarray) -> tuple:
-    link_starts, link_ends, slots, widths, first_slot, counts = graph
-    room = len(offsets) + link_starts[last] - link_starts[first]
-    rows, columns, weights = np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room, F)
-    size, draw = 0, 0
-    for i in range(first, last):
-        row_start = size
-        for link in range(link_starts[i], link_starts[i + 1]):
-            rows[size], columns[size], weights[size] = i, link_ends[link], -1
+def _draw(H: np.ndarray, by_row: tuple, by_column: tuple, boost: np.float32) -> Sample:
+    """Systematic sampling along each row: a pair is drawn when the running sum passes an integer."""
+    rows, firsts, phases, send, blocks = by_row
+    columns, receive, block_terms = by_column
+    i, j, weights = np.empty(H.size, np.int32), np.empty(H.size, np.int32), np.empty(H.size, F)
+    chances, picks = np.empty(len(columns), np.uint32), np.empty(len(columns) + 1, np.uint32)
+    size = 0
+    for row in range(len(rows)):
+        first, own = firsts[row], send[row]
+        h, terms, theirs = H[row, first:], block_terms[blocks[row], first:], receive[first:]
+        for k in range(len(h)):
+            against = -(h[k] + terms[k])
+            chance = own * theirs[k] + boost * exp_minus(against if against > 0 else F(0))
+            chances[k] = np.int32((chance if chance < 1 else F(1)) * F((1 << _BITS) - 1)) + 1
+        total = np.uint64(phases[row])
+        for k in range(len(h)):
+            picks[total >> np.uint64(_BITS)] = k  # overwritten until the sum moves on: no branch
+            total += chances[k]
+        for pick in picks[: total >> np.uint64(_BITS)]:
+            i[size], j[size] = rows[row], columns[first + pick]
+            weights[size] = F(1 << _BITS) / F(chances[pick])
             size += 1
-        link = link_starts[i]
-        stratum = (len(slots) - first_slot[i]) / max(counts[i], 1)
-        for k in range(counts[i]):
-            j = slots[min(first_slot[i] + int((k + offsets[draw]) * stratum), len(slots) - 1)]
-            draw += 1
-            while link < link_starts[i + 1] and link_ends[link] < j:
-                link += 1
-            if link < link_starts[i + 1] and link_ends[link] == j:
-                continue
-            if size == row_start or columns[size - 1] != j:
-                rows[size], columns[size], weights[size] = i, j, 0
-                size += 1
-            weights[size - 1] += stratum / widths[j]
-    return rows[:size], columns[:size], weights[:size]
+    return i[:size].copy(), j[:size].copy(), weights[:size].copy()

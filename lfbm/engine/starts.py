@@ -1,7 +1,6 @@
 """Where a fit begins. Factors can absorb any block pattern, so the start decides the blocks."""
 
 from dataclasses import replace
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -56,7 +55,7 @@ def auto_start(problem: Problem, rng: np.random.Generator) -> Steps[Start]:
         z = yield from _mixture_partition(problem, rng)
         starts.append(Start("mixture on factors", (yield from _grow(problem, z, z, rng))))
         for start in starts:  # this one shows its worth only once the factors are in
-            state = yield from _advance(problem, start.stages[-1][1], _RACE_ITERATIONS)
+            state = yield from advance(problem, start.stages[-1][1], _RACE_ITERATIONS)
             start.stages.append(("factors", state))
     return max(starts, key=lambda start: start.stages[-1][1].objective)
 
@@ -74,14 +73,16 @@ def _mixture_partition(problem: Problem, rng: np.random.Generator) -> Steps[np.n
     rank = settings.n_factors + settings.n_blocks
     factor_model = problem.with_settings(n_factors=rank, n_blocks=1)
     state = (yield from auto_start(factor_model, rng)).stages[-1][1]
-    state = yield from _advance(factor_model, state, _MIXTURE_ITERATIONS)
+    state = yield from advance(factor_model, state, _MIXTURE_ITERATIONS)
     points = partitions.factor_points(state.parameters)
     sides = problem.network.sides
     return partitions.partition(points, settings.n_blocks, sides, rng, partitions.mixture)
 
 
-def _advance(problem: Problem, state: State, n_iterations: int) -> Steps[State]:
-    for state in islice(lbfgs.iterate(problem, state), n_iterations):  # noqa: B020
+def advance(problem: Problem, state: State, n_iterations: int) -> Steps[State]:
+    iterations = lbfgs.iterate(problem, state)
+    for _ in range(n_iterations):
+        state = next(iterations)
         yield None
     return state
 
@@ -94,7 +95,7 @@ def _grow(
     stages = [("start", state)]
     if (improved != z).any():
         state = problem.evaluate(_from_counts(problem, improved))
-    state = yield from _advance(problem, state, _BLOCK_ITERATIONS)
+    state = yield from advance(problem, state, _BLOCK_ITERATIONS)
     stages.append(("blocks", state))
     if problem.settings.n_factors:
         stages.append(("factors", _with_factors(problem, state, rng)))

@@ -18,14 +18,14 @@ from lfbm.network import Network
 from lfbm.runtime import Steps, computing
 
 MOST_PENALTY = 1e9
-_DEFAULT_TOLERANCE = {"lbfgs": 2e-3, "mm": 1e-4}
+_DEFAULT_TOLERANCE = {"lbfgs": 1e-2, "mm": 1e-4}
 _IDLE_FACTOR = 0.02  # a factor this small on the links, in log-odds, changes no prediction
 
 
 def default_penalty(network: Network) -> float:
     """λ_U and λ_V unless given: it grows with the noise in a node's row of the matrix."""
     mean_degree = network.adjacency.nnz / network.n_nodes
-    return float(1.1 * np.sqrt(mean_degree) * (0.5 if is_symmetric(network) else 1))
+    return float(np.sqrt(mean_degree) * (0.5 if is_symmetric(network) else 1.4))
 
 
 class LFBM(Model):
@@ -117,7 +117,7 @@ class LFBM(Model):
                 return default_penalty(network)
             return check_number(name, value, 0, MOST_PENALTY)
 
-        cheaper = fitting.sampling_is_cheaper(network)
+        cheaper = fitting.sampling_is_cheaper(network, self.init)
         tol = _DEFAULT_TOLERANCE[self.solver] if self.tol is None else self.tol
         settings = Settings(
             n_factors=0 if _is_auto(self.n_factors) else check_n_factors(self.n_factors, network),
