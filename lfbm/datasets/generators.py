@@ -49,15 +49,14 @@ def planted(
     factor_sd: float = 1.5,
     directed: bool = True,
 ) -> Network:
-    """Blocks and factors at once. C is −block_strength, but for 3K/2 cells at 0."""
+    """Blocks and factors at once. C is −2.5, but for 3K/2 cells raised by block_strength."""
     rng, n = _begin(n_nodes, MOST_DENSE_NODES, seed)
     K = check_integer("n_blocks", n_blocks, 1, min(n, 50))
     d = check_integer("n_factors", n_factors, 0, 50)
     check_choice("directed", directed, (True, False))
-    # Every other block is dense; each block sends to the next.
-    raised = np.roll(np.eye(K), 1, axis=1) + np.diag(np.arange(K) % 2 == 0)
-    if not directed:
-        raised = np.diag(np.arange(K) % 3 != 2) + np.eye(K)[::-1] * (K > 2)
+    # Every other block is dense. Each sends to the next; undirected, only the dense ones do.
+    dense, to_next = np.diag(np.arange(K) % 2 == 0), np.roll(np.eye(K), 1, axis=1)
+    raised = dense + (to_next if directed else dense @ to_next + (dense @ to_next).T)
     C = -2.5 + check_number("block_strength", block_strength, 0, 10) * (raised > 0)
     U, V = rng.normal(0, check_number("factor_sd", factor_sd, 0, 5), (2, n, d))
     zeros = np.zeros(n)

@@ -15,7 +15,8 @@ from lfbm.engine.parameters import Parameters
 
 Clusterer = Callable[[np.ndarray, int, np.random.Generator], np.ndarray]
 
-_ATTRIBUTE_SMOOTHINGS = (0, 2, 6)  # 0 wins where links join unlike nodes
+_ATTRIBUTE_AXES = 60
+_LOG_REACH = 8  # attributes are smoothed until (mean degree)^steps is about e to this power
 _LINK_SMOOTHING = 6
 _MIXTURE_POINTS = 3000
 
@@ -52,10 +53,11 @@ def embeddings(problem: Problem, rng: np.random.Generator) -> Iterator[tuple[str
     if not problem.settings.degree_terms:  # then blocks may be no more than levels of degree
         yield "degrees", np.sqrt(np.column_stack([links.out_degree, links.in_degree]))
     if (attributes := problem.attributes.vectors()) is not None:
-        points = spectral.principal_components(attributes, max(2 * K, 20), rng)
-        for steps in _ATTRIBUTE_SMOOTHINGS:
-            name = f"attributes smoothed {steps} steps" if steps else "attributes"
-            yield name, spectral.unit_rows(smoothed(points, steps))
+        count = max(2 * K, min(_ATTRIBUTE_AXES, attributes.shape[1]))
+        points = spectral.unit_rows(spectral.principal_components(attributes, count, rng))
+        yield "attributes", points  # these win where links join unlike nodes
+        steps = round(_LOG_REACH / np.log(max(either_way.nnz / n, 3)))
+        yield "smoothed attributes", spectral.unit_rows(smoothed(points, max(steps, 1)))
 
 
 def blocks_per_side(sides: np.ndarray, n_blocks: int) -> list[int]:

@@ -28,7 +28,7 @@ def block_masses(node_masses: np.ndarray, z: np.ndarray, n_blocks: int) -> np.nd
 def polished(problem: Problem, z: np.ndarray) -> tuple[float, np.ndarray]:
     """The partition after greedy moves, with its profile log-likelihood up to a constant."""
     links, K = problem.links, problem.settings.n_blocks
-    z, node_masses = z.astype(np.int32), masses(problem)
+    z, node_masses = _with_loners_placed(problem, z), masses(problem)
     between, totals = links.between_blocks(z, K), block_masses(node_masses, z, K)
     # Tables of x·log x and log x, as every count is a whole number.
     numbers = np.arange(max(len(links.i), len(z)) + 1, dtype=np.float64)
@@ -50,6 +50,18 @@ def polished(problem: Problem, z: np.ndarray) -> tuple[float, np.ndarray]:
     exposure = np.outer(*totals).clip(1)
     fit = arc_weight(problem.network, folded=False) * xlogy(between, between / exposure).sum()
     return float(fit) + problem.membership.evaluate(z, K)[0], z
+
+
+def _with_loners_placed(problem: Problem, z: np.ndarray) -> np.ndarray:
+    """Nodes with no link join the block with the lowest degrees, where a long fit takes them."""
+    z, degrees, K = z.astype(np.int32), problem.network.degrees, problem.settings.n_blocks
+    if degrees.all() or problem.attributes.covariates:
+        return z
+    n_linked = np.bincount(z[degrees > 0], minlength=K)
+    typical = np.bincount(z, np.log1p(degrees), K) / n_linked.clip(1)
+    allowed = allowed_blocks(problem.network.sides, z, K)[degrees == 0]
+    z[degrees == 0] = np.where(allowed, typical, np.inf).argmin(axis=1)
+    return z
 
 
 @kernel

@@ -12,7 +12,7 @@ from lfbm.engine.parameters import Parameters, one_hot
 from lfbm.engine.polish import block_masses, masses, polished
 from lfbm.runtime import Steps
 
-_RANDOM_SCALE = 0.1
+_RANDOM_FACTORS, _RANDOM_C = 0.01, 0.3  # standard deviations
 _BLOCK_ITERATIONS = 1
 _RACE_ITERATIONS = 2
 _MIXTURE_ITERATIONS = 4
@@ -31,8 +31,8 @@ def random_start(problem: Problem, rng: np.random.Generator) -> Start:
     z = partitions.partition(
         np.empty((n, 0)), K, network.sides, rng, lambda x, k, rng: rng.permutation(len(x)) % k
     )
-    U, V = rng.normal(0, _RANDOM_SCALE, (2, n, settings.n_factors)).astype(F)
-    C = rng.normal(0, _RANDOM_SCALE, (K, K)) * settings.free_cells()
+    U, V = rng.normal(0, _RANDOM_FACTORS, (2, n, settings.n_factors)).astype(F)
+    C = rng.normal(0, _RANDOM_C, (K, K)) * settings.free_cells()
     zeros, beta = np.zeros(n, F), np.zeros(len(problem.attributes.covariates))
     parameters = Parameters(_even_odds(problem), zeros, zeros, U, V, C, beta, z)
     return Start("random", [("start", problem.evaluate(parameters))])

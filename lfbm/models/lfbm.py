@@ -13,7 +13,7 @@ from lfbm.engine.pairs import is_symmetric
 from lfbm.engine.parameters import Predictor
 from lfbm.engine.settings import Settings
 from lfbm.errors import InputError, check_choice, check_integer, check_number
-from lfbm.models.base import Model, check_n_blocks, check_n_factors
+from lfbm.models.base import MOST_FACTORS, Model, check_n_blocks, check_n_factors
 from lfbm.network import Network
 from lfbm.runtime import Steps, computing
 
@@ -22,10 +22,16 @@ _DEFAULT_TOLERANCE = {"lbfgs": 1e-2, "mm": 1e-4}
 _IDLE_FACTOR = 0.02  # a factor this small on the links, in log-odds, changes no prediction
 
 
-def default_penalty(network: Network) -> float:
-    """λ_U and λ_V unless given: it grows with the noise in a node's row of the matrix."""
-    mean_degree = network.adjacency.nnz / network.n_nodes
-    return float(np.sqrt(mean_degree) * (0.5 if is_symmetric(network) else 1.4))
+def default_penalty(network: Network, n_factors: int = MOST_FACTORS) -> float:
+    """λ_U and λ_V unless given. It grows with the noise in a node's row of the matrix, but stops
+    where links far outnumber factors: there is little to overfit then, and shrinking costs."""
+    links_per_node = min(network.adjacency.nnz / network.n_nodes, 3 * n_factors + 4)
+    return float(np.sqrt(links_per_node) * (0.5 if is_symmetric(network) else 1.4))
+
+
+def default_degree_penalty(network: Network) -> float:
+    """Light where degrees differ widely, and heavy where their differences are mostly chance."""
+    return float(np.clip(0.5 / (np.log1p(network.degrees).var() + 1e-9), 0.25, 2))
 
 
 class LFBM(Model):
@@ -34,8 +40,9 @@ class LFBM(Model):
     n_factors, n_blocks: d and K; 0 and 1 switch that part off. "auto" chooses on an inner split.
     solver: "lbfgs", or the paper's "mm" with its step `eta` and optional `armijo` rule.
     init: "auto", or the paper's "random", which often loses the blocks on real networks.
-    lambda_u, lambda_v: penalties on the factors; None sets them from the mean degree.
-    lambda_c, lambda_beta, lambda_degree: penalties on C, on β and on the degree terms.
+    lambda_u, lambda_v, lambda_degree: penalties on the factors and on the degree terms; None sets
+        them from the degrees.
+    lambda_c, lambda_beta: penalties on C and on β.
     block_structure: C is "free", "sparse" (zero diagonal) or "dense" (diagonal only).
     block_prior: "uniform", or block sizes that are "estimated".
     use_attributes: whether node attributes and pair covariates are used at all.
@@ -59,7 +66,7 @@ class LFBM(Model):
         lambda_v: float | None = None,
         lambda_c: float = 1.0,
         lambda_beta: float = 0.1,
-        lambda_degree: float = 1.0,
+        lambda_degree: float | None = None,
         degree_terms: bool = True,
         block_structure: str = "free",
         block_prior: str = "uniform",
@@ -111,16 +118,18 @@ class LFBM(Model):
         for name in ("armijo", "degree_terms", "use_attributes", "attribute_term"):
             check_choice(name, getattr(self, name), (True, False))
 
+        d = 0 if _is_auto(self.n_factors) else check_n_factors(self.n_factors, network)
+        defaults = dict.fromkeys(("lambda_u", "lambda_v"), default_penalty(network, d))
+        defaults["lambda_degree"] = default_degree_penalty(network)
+
         def penalty(name: str) -> float:
             value = getattr(self, name)
-            if value is None and name in ("lambda_u", "lambda_v"):
-                return default_penalty(network)
-            return check_number(name, value, 0, MOST_PENALTY)
+            return check_number(name, defaults.get(name) if value is None else value, 0, MOST_PENALTY)
 
         cheaper = fitting.sampling_is_cheaper(network, self.init)
         tol = _DEFAULT_TOLERANCE[self.solver] if self.tol is None else self.tol
         settings = Settings(
-            n_factors=0 if _is_auto(self.n_factors) else check_n_factors(self.n_factors, network),
+            n_factors=d,
             n_blocks=1 if _is_auto(self.n_blocks) else check_n_blocks(self.n_blocks, network),
             solver=self.solver,
             init=self.init,
