@@ -20,6 +20,7 @@ def words(text: str) -> tuple[str, ...]:
 MISSING = frozenset(("", *words("na n/a nan ? null none <na> #n/a . - – —")))
 TRUTH = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060\u200e\u200f")) | {0xA0: " ", 0x202F: " "}
+_TYPOGRAPHY = str.maketrans("‘’“”–—", "''\"\"--")
 _NUMBER = re.compile(r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _GROUPED = r"[-+]?[1-9]\d{{0,2}}(?:[{0} '’]\d{{3}})+(?:[{1}]\d*)?"
 _COMMA_GROUPS, _POINT_GROUPS = (re.compile(_GROUPED.format(*marks)) for marks in (",.", ".,"))
@@ -46,6 +47,13 @@ def as_text(value: Any) -> str:
 def key(name: str) -> str:
     """A column name without its case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", name.casefold())
+
+
+def folded(text: str) -> str:
+    """What is left of a name when case, spacing and typography are set aside."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
+    return " ".join(text.casefold().split())
 
 
 def is_missing(text: str) -> bool:
@@ -144,6 +152,8 @@ def _number(text: str, decimal_comma: bool) -> float | None:
         return float(text)
     if text.lower() in TRUTH:
         return TRUTH[text.lower()]
+    if not text.isascii():  # Asian keyboards type digits and signs at full width
+        text = "".join(chr(ord(c) - 0xFEE0) if "！" <= c <= "～" else c for c in text)
     scale = 0.01 if text.endswith("%") else 1.0
     text = text.replace("−", "-").removesuffix("%").strip("$€£ ")
     if (_POINT_GROUPS if decimal_comma else _COMMA_GROUPS).fullmatch(text):

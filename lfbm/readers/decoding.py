@@ -45,6 +45,8 @@ def decode(file: File, reading: Reading) -> str:
         raise InputError("The file is not text. Save the network as CSV, xlsx or GraphML.")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if text[:100].lstrip().startswith("```"):  # pasted with its Markdown fence
+        text = "\n" + text.strip().partition("\n")[2].removesuffix("```")
     if not text or text.isspace():
         raise InputError("The file is empty.")
     check_limit("lines", text.count("\n"))
@@ -84,13 +86,13 @@ def _code_page(data: bytes, reading: Reading) -> str:
         return reading.choose("encoding", None)
     start = max(re.split(rb"[\x80-\xff]", data, maxsplit=1)[0].rfind(b"\n"), 0)
     sample = [line for line in data[start : start + 2**20].splitlines() if not line.isascii()]
-    if mixed := [line for line in sample if line.decode(errors="ignore").encode() == line]:
-        # Short lines in an Asian code page pass for UTF-8 now and then.
-        if len(mixed) >= len(sample) / 3:
-            raise InputError(
-                f"The file mixes UTF-8, as in {shown(mixed[0].decode())}, with another encoding, "
-                "so one name could become two nodes. Save it as UTF-8, or set encoding."
-            )
+    mixed = [line for line in sample if _decodes(line, "utf-8")]
+    # Short lines in an Asian code page pass for UTF-8 now and then.
+    if mixed and len(mixed) >= len(sample) / 3:
+        raise InputError(
+            f"The file mixes UTF-8, as in {shown(mixed[0].decode())}, with another encoding, "
+            "so one name could become two nodes. Save it as UTF-8, or set encoding."
+        )
     guess = _guess_code_page(b"\n".join(sample[:500]), data)
     example = sample[0].decode(guess, "replace") if sample else ""
     reading.note(

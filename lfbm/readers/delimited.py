@@ -37,9 +37,10 @@ def read_delimited(text: str, reading: Reading, main: bool) -> Grid:
     delimiter = _character(reading.choose("delimiter", name)) if main else guess
 
     rows = _sample_rows(sample, delimiter)
-    width = Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
-    numbered = all(is_integer(row[0]) for row in rows[1:] if not row[0].startswith(_MARKS))
-    numbered &= 2 * sum(is_integer(row[0]) for row in rows) > len(rows)
+    rows = [row[: row.index("#", 2)] if "#" in row[2:-1] else row for row in rows]
+    unmarked = [row for row in rows if not row[0].startswith(_MARKS)] or rows
+    width = Counter(map(len, unmarked)).most_common(1)[0][0] if rows else 0
+    numbered = all(is_integer(row[0]) for row in unmarked[1:] or unmarked)
     split = _without_comments(_split(body, delimiter, start), width, numbered, reading)
     grid = make_grid(chain(_commented_header(comments, delimiter, width, rows), split), reading)
     grid.comments, grid.delimiter = [line.strip() for line in comments if line.strip()], delimiter
@@ -88,23 +89,15 @@ def _split(body: Iterable[str], delimiter: str, start: int) -> Iterator[tuple[in
     number = start
     try:
         for row in reader:
-            following = start + reader.line_num
-            # A stray quote swallows the rows up to the next one.
-            if ended or (following - number > 1 and _swallows_rows(row, delimiter)):
+            if ended:  # the text ran out within a quote
                 raise csv.Error
             yield number, row
-            number = following
+            number = start + reader.line_num
     except csv.Error:
         raise InputError(
             f"Line {number} opens a quote that it does not close, or has an overlong cell. "
             'Write a quote within a quoted name as "".'
         ) from None
-
-
-def _swallows_rows(row: list[str], delimiter: str) -> bool:
-    return any("\n" in cell and delimiter in cell.partition("\n")[0] for cell in row[:1]) or (
-        len(row) == 2 and "\n" in row[1] and row[1].endswith(delimiter)
-    )
 
 
 def _sample_rows(sample: list[str], delimiter: str) -> list[list[str]]:
@@ -166,7 +159,7 @@ def _without_comments(
             if not is_header and (numbered or len(row) != width or _COMMENT.match(row[0])):
                 count += 1
                 continue
-        elif len(row) > 2 and "#" in row[2:] and numbered:
+        elif len(row) > 2 and "#" in row[2:] and (numbered or len(row) > width):
             row = row[: row.index("#", 2)]
         started = True
         yield number, row

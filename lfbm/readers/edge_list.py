@@ -1,6 +1,7 @@
 """A table with one link a row, or with one node and its neighbours a row."""
 
 import re
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -32,11 +33,12 @@ _KONECT = re.compile(r"%\s*(sym|asym|bip)\b")
 
 def read_edge_list(grid: Grid, reading: Reading) -> Graph:
     check_limit("links", len(grid.cells) - 1)
+    grid = _without_size_line(grid, reading)
     guess, doubt = guess_header(grid.cells)
     header = reading.choose("header", guess)
     if doubt and reading.options["header"] is None:
         reading.note(doubt + " If that is wrong, set header.")
-    table = grid.table(header)
+    table = _with_cytoscape_ends(grid.table(header))
     reading.preview("links", table)
     reading.offer(list(table), "source_column", "target_column", "weight_column")
     source, target = _choose_ends(table, header, reading)
@@ -77,13 +79,45 @@ def read_adjacency_list(grid: Grid, reading: Reading) -> Graph:
     return builder.finish(reading)
 
 
+def _without_size_line(grid: Grid, reading: Reading) -> Grid:
+    """Many programs start a list with its numbers of nodes and links."""
+    size = list(filter(None, grid.cells[0]))
+    n_links = len(grid.cells) - 1
+    if reading.options["header"] is False or len(size) > 3 or not all(map(is_integer, size)):
+        return grid
+    if n_links < 5 or (len(size) > 1 and int(size[-1]) != n_links):
+        return grid
+    ids = set(grid.cells[1:, :2].ravel())
+    is_shorter = (grid.cells[1:, len(size) : len(size) + 1] != "").any()
+    is_link = not is_shorter and grid.widths[0] == grid.widths[1] and size[-1] in ids
+    counts = len(ids) <= int(size[0]) <= 2 * len(ids) or size == [str(n_links)]
+    if is_link or not counts:
+        return grid
+    reading.note(
+        f"The first row, {shown(' '.join(size))}, gives the size of the network and is not a "
+        "link. If it is one, set header to False."
+    )
+    cells = grid.cells[1:, : grid.widths[1:].max()]
+    return replace(grid, cells=cells, line_numbers=grid.line_numbers[1:], widths=grid.widths[1:])
+
+
+def _with_cytoscape_ends(table: pd.DataFrame) -> pd.DataFrame:
+    """Cytoscape's table of links has the ends only in names like "a (pp) b"."""
+    if "shared name" not in table or named_ends(list(table), strict=True):
+        return table
+    parts = [re.split(r" \([^()]*\) ", name) for name in table["shared name"]]
+    if any(len(ends) != 2 for ends in parts):
+        return table
+    return table.assign(source=[a for a, _ in parts], target=[b for _, b in parts])
+
+
 def guess_header(cells: np.ndarray) -> tuple[bool, str]:
     """Whether the first row is a header, and a note if that is in doubt."""
     first, body = list(cells[0, :200]), cells[1:, :200]
     if named_ends(first, strict=True):
         return True, ""
     if not len(body):
-        return False, ""
+        return not first[0], ""
     names = [cell for cell in first if cell]
     as_header = f"The first row, {listing(names)}, was read as a header."
     counts_columns = names == [str(number) for number in range(len(names))]
@@ -108,9 +142,10 @@ def guess_header(cells: np.ndarray) -> tuple[bool, str]:
         known = (*vocabulary.NODE_WORDS, *vocabulary.THINGS, *vocabulary.WEIGHT)
         if named_ends(first) or all(stem(name) in known and name[1:] for name in first[:2]):
             return True, as_header
-        if len(body) >= 10 and _share_of_lone_links(body[:, :2]) < 0.02:
-            if _styles(first[:2]).isdisjoint(_styles(list(body[:_SAMPLE, :2].ravel()))):
-                return True, as_header
+        styles = _styles(list(body[:_SAMPLE, :2].ravel()))
+        stands_out = len(body) >= 10 and styles.isdisjoint(_styles(first[:2]))
+        if stands_out and _share_of_lone_links(body[:, :2]) < 0.02:
+            return True, as_header
     return False, f"The first row, {listing(names)}, was read as a link and not as a header."
 
 
@@ -166,6 +201,9 @@ def _choose_ends(table: pd.DataFrame, header: bool, reading: Reading) -> tuple[s
     target = reading.choose("target_column", first if source == second else second)
     if source == target:
         raise InputError(f"source_column and target_column are both {source!r}. Choose two.")
+    for option, name in (("source_column", source), ("target_column", target)):
+        if key(name) == "weight" and reading.options[option] is None:
+            raise InputError(f"The table has weights, but not two columns of nodes. Set {option}.")
     is_plain = len(table.columns) == 2 or named_ends([source, target], strict=True)
     if not is_plain and reading.options["source_column"] is None:
         reading.note(
@@ -211,6 +249,8 @@ def _graph(
 ) -> Graph:
     codes, ids = _factorize(ends.ravel())
     check_limit("nodes", len(ids))
+    if swallowed := next((id_ for id_ in ids if "\n" in id_ and re.search("[,;\t]", id_)), None):
+        raise InputError(f"The name {shown(swallowed)} runs over several rows. Check its quotes.")
     codes = codes.reshape(-1, 2)
     graph = Graph(ids, codes[whole], lists_nodes=False)
     in_column = [np.bincount(end[end >= 0], minlength=len(ids)) > 0 for end in codes.T]
@@ -222,7 +262,7 @@ def _graph(
         )
     if wanted and not overlap:
         graph.sides = in_column[1].astype(np.int8)
-    elif wanted and (kind == "bip" or all(map(is_integer, ids)) or two_colouring(graph) is None):
+    elif wanted and (kind == "bip" or _two_kinds(titles) or two_colouring(graph) is None):
         (rows, row_ids), (columns, column_ids) = map(_factorize, ends.T)
         links = np.column_stack([rows, columns])[whole]
         graph = two_sided(row_ids, column_ids, links, reading, titles or ("row", "column"))
@@ -237,14 +277,18 @@ def _factorize(names: np.ndarray) -> tuple[np.ndarray, list[str]]:
     return codes, list(ids)
 
 
+def _two_kinds(titles: tuple[str, str] | None) -> bool:
+    stems = {stem(title).removesuffix("s") for title in titles or ()}
+    return bool(stems & set(vocabulary.ACTORS) and stems & set(vocabulary.THINGS))
+
+
 def _seems_bipartite(
     graph: Graph, in_column: list[np.ndarray], titles: tuple[str, str] | None, reading: Reading
 ) -> bool:
     if reading.options["directed"]:
         return False
-    stems = {stem(title).removesuffix("s") for title in titles or ()}
-    two_kinds = bool(stems & set(vocabulary.ACTORS) and stems & set(vocabulary.THINGS))
-    unlike = titles is not None and len(stems) == 2 and not named_ends(titles)
+    two_kinds = _two_kinds(titles)
+    unlike = titles is not None and stem(titles[0]) != stem(titles[1]) and not named_ends(titles)
     sizes = [int(side.sum()) for side in in_column]
     if sum(sizes) > len(graph.ids):
         if not (two_kinds and all(map(is_integer, graph.ids))):

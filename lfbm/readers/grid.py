@@ -11,7 +11,7 @@ from lfbm.errors import InputError
 from lfbm.readers.cells import clean, is_integer, is_number, key, listing, shown, unique_names
 from lfbm.readers.limits import LIMITS, check_limit
 from lfbm.readers.reading import Reading
-from lfbm.readers.vocabulary import ID, named_ends
+from lfbm.readers.vocabulary import ID, LABEL, first_named, named_ends
 
 
 @dataclass
@@ -111,10 +111,11 @@ def _count_titles(cells: np.ndarray) -> int:
     top = cells[:40, :200]
     filled = (top != "").sum(axis=1)
     for number, row in enumerate(top[:10]):
-        is_header = named_ends(list(row), strict=True) or any(key(cell) == "id" for cell in row)
-        if is_header and not set(row) & set(top[number + 1 :].ravel()) - {""}:
-            if number < 3 or filled[:number].max() < filled[number]:
-                return number
+        stands_out = filled[:number].max(initial=0) < filled[number]
+        if _is_surely_header(list(row), top[number + 1 :], stands_out) and (
+            number < 3 or stands_out
+        ):
+            return number
     usual = np.median(filled[len(filled) // 2 :])
     count = 0
     for row, n_filled in zip(top[: min(10, len(top) - 1)], filled, strict=False):
@@ -128,6 +129,18 @@ def _count_titles(cells: np.ndarray) -> int:
             break
         count += 1
     return count
+
+
+def _is_surely_header(row: list[str], below: np.ndarray, stands_out: bool) -> bool:
+    below = below[(below != row).any(axis=1)]  # the header may come again
+    if set(row) & set(below.ravel()) - {""}:
+        return False
+    if named_ends(row, strict=True):
+        return True
+    if "id" in map(key, row):
+        return stands_out or bool(first_named(row, LABEL)) or "name" in map(key, row)
+    over_numbers = any(all(map(is_number, column)) for column in below.T if len(column))
+    return over_numbers and not any(map(is_number, row)) and bool(named_ends(row))
 
 
 def _ends_in_footer(cells: np.ndarray) -> bool:

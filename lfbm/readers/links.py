@@ -10,12 +10,10 @@ from lfbm.readers.cells import counted
 from lfbm.readers.graph import Graph
 from lfbm.readers.reading import Reading
 
-Matrix = sparse.csr_array
-
 
 @dataclass(frozen=True)
 class Links:
-    adjacency: Matrix
+    adjacency: sparse.csr_array
     unobserved: np.ndarray  # (m, 2)
     directed: bool
 
@@ -32,7 +30,7 @@ def settle_links(graph: Graph, reading: Reading) -> Links:
     listed = ~is_loop & ~is_gap
     kept = listed & (weights > _threshold(graph, weights[listed], reading))
 
-    def pattern(rows: np.ndarray) -> Matrix:
+    def pattern(rows: np.ndarray) -> sparse.csr_array:
         pairs = ends[rows]
         if graph.two_way is not None:
             pairs = np.concatenate([pairs, ends[rows & graph.two_way, ::-1]])
@@ -70,12 +68,14 @@ def _threshold(graph: Graph, weights: np.ndarray, reading: Reading) -> float:
     return threshold
 
 
-def _count_ways(links: Matrix, gaps: Matrix) -> tuple[int, int]:
+def _count_ways(links: sparse.csr_array, gaps: sparse.csr_array) -> tuple[int, int]:
     """How many pairs are linked one way only, and how many both ways."""
     return ((links > links.T) > gaps).nnz, links.multiply(links.T).nnz // 2
 
 
-def _direction(graph: Graph, patterns: list[Matrix], gaps: Matrix, reading: Reading) -> bool:
+def _direction(
+    graph: Graph, patterns: list[sparse.csr_array], gaps: sparse.csr_array, reading: Reading
+) -> bool:
     wanted = reading.options["directed"]
     counts = [_count_ways(links, gaps) for links in patterns]
     one_way, both_ways = counts[-1]
@@ -90,7 +90,7 @@ def _direction(graph: Graph, patterns: list[Matrix], gaps: Matrix, reading: Read
             f"{'directed' if directed else 'undirected'}. The directed option overrides this."
         )
         return directed
-    directed = graph.directed if wanted is None else wanted
+    directed = bool(graph.directed if wanted is None else wanted)
     if graph.directed is not None and directed != graph.directed:
         stated = "directed" if graph.directed else "undirected"
         reading.note(f"The file says that it is {stated}, which the directed option overrode.")
@@ -107,10 +107,12 @@ def _direction(graph: Graph, patterns: list[Matrix], gaps: Matrix, reading: Read
         )
     elif not directed and both_ways and not graph.is_matrix:
         reading.note(f"Merged the two directions of {counted(both_ways, 'pair')}.")
-    return bool(directed)
+    return directed
 
 
-def _infer(graph: Graph, links: Matrix, counts: list[tuple[int, int]]) -> tuple[bool, str]:
+def _infer(
+    graph: Graph, links: sparse.csr_array, counts: list[tuple[int, int]]
+) -> tuple[bool, str]:
     for one_way, both_ways in counts:
         if one_way and both_ways:
             return (

@@ -26,22 +26,22 @@ _SAMPLE = 200
 
 
 def looks_like_matrix(grid: Grid, header: bool | None) -> bool:
-    cells = grid.cells
+    cells = _tidied(grid.cells)[0]
     if min(cells.shape) < 2 or named_ends(list(cells[0]), strict=True):
         return False
     header, row_names = _margins(cells, header)
     body = cells[int(header) :, int(row_names) :]
-    if header and row_names and len(body) > 1 and _same_nodes(cells[1:, 0], cells[0, 1:]):
-        return True
     (n_rows, width), is_square = body.shape, body.shape[0] == body.shape[1]
     values, wrong, _ = numbers(body[:_SAMPLE, :_SAMPLE])
+    if header and row_names and n_rows > 1 and _same_nodes(cells[1:, 0], cells[0, 1:]):
+        return n_rows > 2 or not wrong.all()
     if min(n_rows, width) < 2 or wrong.mean() > 0.25 or wrong.mean(axis=0).max() > 0.5:
         return False
     if row_names and len(set(cells[int(header) :, 0])) < 0.9 * n_rows:
         return False
     empty = np.nan_to_num(values) == 0
     is_binary = bool((empty | (values == 1)).all())
-    if not is_square and header and (named_ends(cells[0, :4]) or key(cells[0, -1]) in WEIGHT):
+    if not is_square and header and (named_ends(list(cells[0, :4])) or key(cells[0, -1]) in WEIGHT):
         return is_binary and width > 2
     if is_binary:
         return is_square or width > 2 or (header and row_names)
@@ -55,7 +55,9 @@ def looks_like_matrix(grid: Grid, header: bool | None) -> bool:
 
 
 def read_matrix(grid: Grid, reading: Reading) -> Graph:
-    cells = grid.cells
+    cells, skipped = _tidied(grid.cells)
+    if skipped:
+        reading.note(f"Skipped, not being nodes of the matrix: the columns {listing(skipped)}.")
     header, row_names = _margins(cells, reading.options["header"])
     reading.choose("header", header)
     reading.preview("links", grid.table(header))
@@ -66,9 +68,6 @@ def read_matrix(grid: Grid, reading: Reading) -> Graph:
     _refuse_uneven_rows(grid, top)
     rows = list(cells[top:, 0]) if row_names else None
     columns = list(cells[0, left:]) if header else None
-    if rows and columns and key(columns[-1]) in ("total", "sum") and columns[-1] not in rows:
-        reading.note(f"The column {columns.pop()!r} was skipped.")
-        body = body[:, :-1]
     values, wrong, doubt = numbers(body)
     if body.shape[0] == body.shape[1]:
         np.fill_diagonal(wrong, wrong.diagonal() & ~np.isin(body.diagonal(), ["x", "X", "--"]))
@@ -111,8 +110,8 @@ def matrix_graph(
             values = values[:, [position[name] for name in rows]]
         elif not one_mode:
             _refuse_partial_match(rows, columns, reading)
-    elif reading.options["bipartite"]:
-        one_mode = False
+    elif one_mode and reading.options["bipartite"]:
+        one_mode = np.array_equal(values, values.T, equal_nan=True) and not values.diagonal().any()
     if not one_mode and reading.options["bipartite"] is False:
         raise InputError(
             f"The rows and the columns of this {n_rows:,} × {n_columns:,} matrix are different "
@@ -121,7 +120,7 @@ def matrix_graph(
     if one_mode and _blank_triangle(values):
         reading.note("One triangle of the matrix is empty, so it mirrors the other.")
         values = np.where(np.isnan(values), values.T, values)
-    check_limit("links", np.count_nonzero(values))
+    check_limit("links", int(np.count_nonzero(values)))
     ends = np.argwhere(values != 0)
     if one_mode:
         graph = Graph(list(rows or columns or numbered(n_rows, 0)), ends)
@@ -135,6 +134,30 @@ def matrix_graph(
         )
     graph.weights, graph.is_matrix = values[values != 0], True
     return graph
+
+
+def _tidied(cells: np.ndarray) -> tuple[np.ndarray, list[str]]:
+    """A named matrix with its row names first and without remarks or totals; and their names."""
+    header = cells[0]
+    if not 2 < len(cells) <= len(header) or not _are_names(header):
+        return cells, []
+    named = set(header) - {""}
+    for at in range(len(header)):
+        if cells[1, at] in named and len(rows := named & set(cells[1:, at])) == len(cells) - 1:
+            break
+    else:
+        at, rows = 0, set()
+    skipped = [
+        other
+        for other, name in enumerate(header)
+        if other != at
+        and name not in rows
+        and (key(name) in ("total", "sum") or (rows and _are_names(cells[1:, other])))
+    ]
+    if not at and not skipped:
+        return cells, []
+    order = [at, *np.setdiff1d(np.arange(len(header)), [at, *skipped])]
+    return cells[:, order], list(header[skipped])
 
 
 def _margins(cells: np.ndarray, header: bool | None) -> tuple[bool, bool]:

@@ -12,8 +12,8 @@ from lfbm.readers import vocabulary
 from lfbm.readers.cells import (
     MISSING,
     counted,
+    folded,
     is_integer,
-    is_missing,
     is_number,
     key,
     listing,
@@ -66,7 +66,7 @@ def _filled(column: np.ndarray) -> np.ndarray:
 
 
 def _blank(column: np.ndarray) -> np.ndarray:
-    """ "None" may well be a category, so only the marks that tools write count here."""
+    """Only the marks that tools write count here, as "None" may well be a category."""
     codes, values = pd.factorize(column)
     marks = MISSING - {"none"}
     return np.array([value.lower() in marks for value in values], dtype=bool)[codes]
@@ -87,7 +87,7 @@ def _guess_name(columns: Columns, ids: list[str], reading: Reading) -> str:
     candidates = first_named(columns, vocabulary.NAME)
     if len(columns) <= 2:
         candidates += [name for name in columns if _UNNAMED.fullmatch(name)]
-    found = []
+    found: list[tuple[bool, int, str]] = []
     for name in candidates:
         column = columns[name]
         if _distinct_share(column) <= least or list(column) == ids:
@@ -115,9 +115,9 @@ def _guess_label(columns: Columns, is_gml: bool) -> str:
         filled = _filled(columns[name])
         values = numbers(filled).values
         is_measure = not np.isnan(values).any() and (values % 1 != 0).any()
-        if len(set(filled)) > 1 and not is_measure:
-            if _distinct_share(filled) <= 0.75 or (len(filled) < 8 and key(name) != "label"):
-                return name
+        repeats = _distinct_share(filled) <= 0.75 or (len(filled) < 8 and key(name) != "label")
+        if len(set(filled)) > 1 and repeats and not is_measure:
+            return name
     return ""
 
 
@@ -141,7 +141,8 @@ def _reason_to_leave_out(name: str, column: np.ndarray, labels: np.ndarray | Non
         return "layout"
     if n_values == 0 or (n_values == 1 and len(filled) == len(column)):
         return "the same for every node"
-    if vocabulary.FROM_LINKS.search(spelling):
+    is_text = numbers(filled).wrong.mean() > 0.5
+    if vocabulary.FROM_LINKS.search(spelling) and not is_text:
         return "computed from the links"
     is_id = spelling in (*vocabulary.ID, *vocabulary.NAME, "suid", "column1", "unnamed0")
     is_id |= bool(re.search(r"[ _.](id|ID|Id)$|[a-z](Id|ID)$", name)) and n_values == len(filled)
@@ -150,10 +151,19 @@ def _reason_to_leave_out(name: str, column: np.ndarray, labels: np.ndarray | Non
     is_class = spelling in vocabulary.LABEL or vocabulary.OTHER_LABELLING.search(spelling)
     if is_class or (labels is not None and _same_partition(column, labels)):
         return "like a labelling"
-    is_text = numbers(filled).wrong.mean() > 0.5
+    if stray := _stray_text(column):
+        return f"numbers mixed with {listing(stray, 2)}"
     if is_text and n_values > max(0.9 * len(filled), 10) and not _is_prose(column):
         return "different for nearly every node"
     return ""
+
+
+def _stray_text(column: np.ndarray) -> list[str]:
+    """The few cells that spoil a column of measurements."""
+    values, wrong, _ = numbers(column)
+    known = values[~np.isnan(values)]
+    is_measure = len(set(known)) > 10 or (known % 1 != 0).any()
+    return list(dict.fromkeys(column[wrong])) if is_measure and len(known) > 2 * wrong.sum() else []
 
 
 def _same_partition(column: np.ndarray, labels: np.ndarray) -> bool:
@@ -174,9 +184,9 @@ def _names(ids: list[str], name: str, column: np.ndarray | None, reading: Readin
         reading.note(f"Nodes that share a name were numbered: {listing(renamed)}.")
     spellings: dict[str, str] = {}
     for each in distinct:
-        if (other := spellings.setdefault(each.casefold(), each)) != each:
+        if (other := spellings.setdefault(folded(each), each)) != each:
             reading.note(
-                f"Names that differ only in case, as {listing([other, each])}, are different nodes."
+                f"Names as alike as {listing([other, each])} were kept as different nodes."
             )
             break
     return distinct
@@ -196,10 +206,13 @@ def _labels(column: np.ndarray, reading: Reading) -> list[Any]:
 
 
 def _one_case(column: np.ndarray, what: str, reading: Reading) -> np.ndarray:
-    """ "Red" and "red" are one category, but "A" and "a", or "Aa" and "AA", may be two."""
+    """Makes "Red" and "red" one category. "A" and "a", or "Aa" and "AA", may be two."""
     codes, values = pd.factorize(column)
-    first: dict[str, str] = {}
-    merged = [first.setdefault(v.casefold() if len(v) > 2 else v, v) for v in values]
+    spellings = [folded(value) if len(value) > 2 else value for value in values]
+    commonest = {
+        spellings[at]: values[at] for at in np.argsort(-np.bincount(codes), stable=True)[::-1]
+    }
+    merged = [commonest[spelling] for spelling in spellings]
     if changed := [old for old, new in zip(values, merged, strict=True) if old != new]:
         reading.note(f"Values of {what} that differ only in case were merged: {listing(changed)}.")
     return np.array(merged, dtype=object)[codes]
@@ -212,18 +225,14 @@ def _attribute(name: str, column: np.ndarray, reading: Reading) -> pd.Series:
         if doubt:
             reading.note(doubt)
         return pd.Series(filled_with_mean(name, values, "node", reading))
-    if known.sum() > 4 * wrong.sum() and len(set(values[known])) > 10:
+    if stray := _stray_text(column):
         raise InputError(
-            f"The attribute {name!r} holds numbers, but also {listing(set(column[wrong]), 3)}. "
+            f"The attribute {name!r} holds numbers, but also {listing(stray, 3)}. "
             "Correct or empty those cells, or leave it out of attribute_columns."
         )
     if known.sum() > wrong.sum():
-        text = [
-            cell for cell in dict.fromkeys(column) if not is_number(cell) and not is_missing(cell)
-        ]
-        reading.note(
-            f"{name!r} was read as categories, as it has {listing(text, 3)} among numbers."
-        )
+        text = listing(dict.fromkeys(column[wrong]), 3)
+        reading.note(f"{name!r} was read as categories, as it has {text} among numbers.")
     blank = _blank(column)
     if blank.any():
         reading.note(f"{name!r} is blank for {counted(int(blank.sum()), 'node')}, left blank.")

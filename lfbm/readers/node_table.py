@@ -7,7 +7,7 @@ import pandas as pd
 
 from lfbm.errors import InputError
 from lfbm.readers import vocabulary
-from lfbm.readers.cells import counted, is_integer, is_number, key, listing, whole_ids
+from lfbm.readers.cells import counted, folded, is_integer, is_number, key, listing, whole_ids
 from lfbm.readers.graph import Graph
 from lfbm.readers.grid import Grid
 from lfbm.readers.limits import check_limit
@@ -107,7 +107,7 @@ def locate(ids: Sequence[str], graph: Graph, where: str, reading: Reading) -> np
 def _loosely(name: str) -> str:
     """Spreadsheets drop leading zeros, and pandas adds a decimal point."""
     digits = name.removesuffix(".0")
-    return str(int(digits)) if is_integer(digits) else " ".join(name.casefold().split())
+    return str(int(digits)) if is_integer(digits) else folded(name)
 
 
 def _has_header(cells: np.ndarray, known: dict[str, int]) -> bool:

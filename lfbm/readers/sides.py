@@ -62,9 +62,10 @@ def _sides_from_column(graph: Graph, reading: Reading) -> str | None:
         if graph.sides is not None:
             same = sides[i[0]] == graph.sides[i[0]]
             sides = sides if same else 1 - sides
-        elif reading.options["directed"] or (graph.directed and key(name) != "bipartite"):
-            if not reading.options["bipartite"]:
-                continue
+        elif not reading.options["bipartite"] and (
+            reading.options["directed"] or (graph.directed and key(name) != "bipartite")
+        ):
+            continue
         graph.sides = sides
         reading.note(f"Every link joins the two values of {name!r}, so they are the two sides.")
         return name

@@ -5,6 +5,7 @@ import io
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import islice
 from typing import Any
 
 import openpyxl
@@ -20,10 +21,14 @@ _EXCEL_ROWS = 2**20
 
 
 def sheet_names(file: File) -> list[str]:
-    """The sheets that hold something, hidden ones last."""
+    """The sheets that hold something. Hidden ones, and those with one column, come last."""
+    ranked = []
     with _opened(file) as book:
-        sheets = sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible")
-        names = [sheet.title for sheet in sheets if next(_rows(sheet), None)]
+        for sheet in book.worksheets:
+            widths = [sum(map(bool, row)) for _, row in islice(_rows(sheet), 20)]
+            if widths:
+                ranked.append((sheet.sheet_state != "visible" or max(widths) < 2, sheet.title))
+    names = [title for _, title in sorted(ranked, key=lambda each: each[0])]
     if not names:
         raise InputError("The workbook is empty.")
     return names

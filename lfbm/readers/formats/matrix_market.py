@@ -42,9 +42,9 @@ def read(text: str, reading: Reading) -> Graph:
     if "array" in banner:
         return _dense(*_size(first, True)[:2], cells, banner, reading)
     width = width or len(first)
-    if commented_size and len(first) == width and first != commented_size:
-        if len(first) != 3 or first[2] != str(len(cells) // 3):
-            first, cells = commented_size, first + cells
+    is_size = first == commented_size or first[2:] == [str(len(cells) // max(width, 1))]
+    if commented_size and len(first) == width and not is_size:
+        first, cells = commented_size, first + cells
     return _sparse(*_size(first, False), cells, width, banner, reading)
 
 

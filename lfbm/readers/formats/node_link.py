@@ -1,4 +1,4 @@
-"""Node-link JSON, as d3, networkx, Cytoscape, vis.js, graphology and the JSON Graph Format have it."""
+"""Node-link JSON, from d3, networkx, Cytoscape, vis.js, graphology or the JSON Graph Format."""
 
 import json
 import re
@@ -44,7 +44,7 @@ def read(text: str, reading: Reading) -> Graph:
 def _parse(text: str) -> Any:
     signs = np.frombuffer(_STRING.sub("", text).encode("ascii", "ignore"), np.uint8)
     steps = np.isin(signs, list(b"[{")).astype(np.int8) - np.isin(signs, list(b"]}"))
-    check_limit("cells", np.count_nonzero(steps) + np.count_nonzero(signs == ord(",")))
+    check_limit("cells", int(np.count_nonzero(steps) + np.count_nonzero(signs == ord(","))))
     check_limit("levels of nesting", int(steps[steps != 0].cumsum(dtype=np.int32).max(initial=0)))
     try:
         return json.loads(text, strict=False)
@@ -79,7 +79,7 @@ def _find_graph(document: Any, reading: Reading) -> Record:
 
 
 def _flat(record: Record) -> Record:
-    flat = {}
+    flat: Record = {}
     for name, value in record.items():
         if name in _WRAPPERS and isinstance(value, dict):
             flat |= {inner: each for inner, each in value.items() if inner not in record}
@@ -152,7 +152,8 @@ def _end(value: Any) -> str:
 def _id_field(nodes: list[Record], ends: set[str]) -> str | None:
     """The field of the nodes that the links refer to; None for their position."""
     fields = first_named(
-        nodes[0] if nodes else (), ("id", "key", "nodeid", "node", "name", "label")
+        dict.fromkeys(name for node in nodes for name in node),
+        ("id", "key", "nodeid", "node", "name", "label"),
     )
     found = {name: len(ends & {as_text(node.get(name)) for node in nodes}) for name in fields}
     best = max(fields, key=lambda name: found[name], default=None)

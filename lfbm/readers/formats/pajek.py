@@ -14,6 +14,7 @@ from lfbm.readers.reading import Reading
 
 SIGNATURE = re.compile(r"(?:[^\n]*\n){0,200}?[ \t]*\*(?:vertices[ \t]+\d|network\b)", re.IGNORECASE)
 _LINK_SECTIONS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
+_STYLES = ("ellipse", "box", "diamond", "triangle", "cross", "empty", "ic", "bc")
 _NODE_VALUES = ("partition", "vector")
 
 
@@ -85,7 +86,7 @@ def _vertices(section: _Section) -> Graph:
             _positions(ids, [line for line, _ in rows], graph), rows, strict=True
         ):
             is_phrase = '"' not in section.lines[line - section.start - 1]
-            is_phrase = is_phrase and not any(map(is_number, row[2:]))
+            is_phrase = is_phrase and not any(is_number(w) or w in _STYLES for w in row[2:])
             names[position] = clean(" ".join(row[1:] if is_phrase else row[1:2]))
     return graph
 

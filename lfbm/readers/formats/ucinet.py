@@ -88,6 +88,8 @@ def _header(text: str) -> _Header:
         raise InputError("The DL header declares an empty matrix.")
     counts = {"row": n_rows, "col": n_columns, "lev": n_layers, "mat": n_layers}
     labels = {kind: _labels(listed, counts[kind]) for kind, listed in labels.items()}
+    if not setting("nr") and "row" in labels and set(labels["row"]) != set(labels.get("col", ())):
+        labels["col"] = labels["row"]  # N declares one mode, and column labels are often cut short
     layers = labels.get("lev") or labels.get("mat") or numbered(n_layers)
     layout = setting("format") or "fullmatrix"
     two_mode = layout.endswith("2") or n_rows != n_columns

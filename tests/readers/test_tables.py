@@ -1,0 +1,107 @@
+"""Node tables and pair tables."""
+
+import pytest
+
+from lfbm import InputError
+
+LINKS = "source,target\na,b\nb,c\nc,d"
+
+
+def test_a_label_that_repeats_is_a_class_and_never_an_attribute(load):
+    network = load(LINKS, "id,label,words\nd,x,w1 w2\nc,x,w2 w3\nb,y,\na,y,w1")
+    assert network.names == ["d", "c", "b", "a"]
+    assert network.labels.tolist() == ["x", "x", "y", "y"]
+    assert network.features.to_dict("list") == {"words": ["w1 w2", "w2 w3", None, "w1"]}
+    assert network.degrees.tolist() == [1, 2, 2, 1]
+
+
+def test_a_label_that_differs_is_a_name(load, links, notes):
+    network = load(LINKS, "Label,Id\nAnn,a\nBob,b\nCy,c\nDi,d")
+    assert (links(network), network.labels) == ("Ann-Bob Bob-Cy Cy-Di", None)
+    assert "gives the nodes their names" in notes(network)
+
+
+def test_layout_ids_and_other_labellings_are_attributes_only_when_asked(load):
+    rows = [f"{name},{n},#00{n},{n},{n % 2},{n // 2},{n},{n}" for n, name in enumerate("abcd")]
+    nodes = "\n".join(["id,x,color,Degree,modularity_class,group,staff_id,age", *rows])
+    assert load(LINKS, nodes).feature_names == ["age"]
+    network = load(LINKS, nodes, attribute_columns=["X", "group"])
+    assert (network.feature_names, network.labels) == (["x", "group"], None)
+
+
+def test_the_labels_under_another_name_are_not_an_attribute(load):
+    edges = "\n".join(f"{n} {n + 1}" for n in range(11))
+    nodes = "id,label,code\n" + "\n".join(f"{n},{'xy'[n % 2]},{n % 2}" for n in range(12))
+    assert load(edges, nodes).features is None
+
+
+def test_a_table_without_a_header_gives_labels(load):
+    network = load("0 1\n1 2\n2 3", "0 10\n1 10\n2 9\n3 9")
+    assert network.label_codes()[1] == ["9", "10"]
+    assert network.labels.tolist() == [10, 10, 9, 9]
+
+
+def test_a_table_without_ids_follows_the_rows_of_a_matrix(load):
+    network = load("0 1 0\n1 0 1\n0 1 0", "age,class\n30,x\n40,x\n50,y")
+    assert network.features["age"].tolist() == [30, 40, 50]
+
+
+def test_nodes_in_one_file_only_are_kept_and_reported(load, notes):
+    network = load(LINKS, "id\na\nB\nnew one")
+    assert network.names == ["a", "b", "new one", "c", "d"]
+    for part in ("1 node ('new one')", "2 nodes ('c', 'd')", "despite case"):
+        assert part in notes(network)
+
+
+def test_a_blank_number_is_filled_and_noted(load, notes):
+    network = load(LINKS, "id;age\na;1,5\nb;\nc;2,5\nd;5")
+    assert network.features["age"].tolist() == pytest.approx([1.5, 3, 2.5, 5])
+    assert "'age' is blank for 1 node, filled with the mean, 3" in notes(network)
+
+
+def test_measurements_with_a_word_among_them_never_become_categories(load, notes):
+    nodes = "id,age\na,1.5\nb,2\nc,3\nd,old"
+    assert load(LINKS, nodes).features is None
+    assert "numbers mixed with 'old'" in notes(load(LINKS, nodes))
+    with pytest.raises(InputError, match="'old'"):
+        load(LINKS, nodes, attribute_columns=["age"])
+
+
+def test_a_class_in_another_case_is_the_same_class(load):
+    network = load(LINKS, "id,class\na,RED\nb,red\nc,red\nd,blue")
+    assert network.labels.tolist() == ["red", "red", "red", "blue"]
+
+
+def test_a_pair_table_gives_covariates_and_unobserved_pairs(load, notes):
+    network = load(LINKS, pairs="from,to,km,unobserved\nb,a,2,0\na,c,,0\na,d,4,yes")
+    assert network.covariates["km"].toarray()[0].tolist() == [0, 2, 3, 4]
+    assert network.mask.observed([3, 2], [0, 0]).tolist() == [False, True]
+    assert "'km' is blank for 1 pair, filled with the mean, 3" in notes(network)
+    assert "Warning" not in notes(network)
+
+
+def test_a_bare_list_of_pairs_is_unobserved(load, links, notes):
+    network = load(LINKS, pairs="a,b\na,d")
+    assert (links(network), network.mask.n_listed) == ("b-c c-d", 2)
+    assert "hides 1 link" in notes(network)
+
+
+def test_a_covariate_of_links_alone_gets_a_warning(load, notes):
+    assert "gives the links away" in notes(load(LINKS, pairs="from,to,km\na,b,1\nc,b,2"))
+
+
+@pytest.mark.parametrize(
+    ("tables", "message"),
+    [
+        ({"nodes": "id,age\nx,1\ny,2"}, "belong together"),
+        ({"nodes": "id,age\na,1\na,2\nb,3"}, "differing rows for 'a'"),
+        ({"nodes": ""}, "node table.*empty"),
+        ({"nodes": "id,age\na,1", "label_column": "agee"}, "Choose from"),
+        ({"pairs": "from,to,km\na,b,1\nb,a,2"}, "two values"),
+        ({"pairs": "from,to,km\na,b,1\na,c,2\na,d,far"}, "'far' on line 4"),
+        ({"pairs": "from,to,missing\na,b,maybe"}, "'maybe'"),
+    ],
+)
+def test_a_table_that_does_not_fit_is_refused(load, tables, message):
+    with pytest.raises(InputError, match=message):
+        load(LINKS, **tables)
