@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lfbm.errors import check_integer, check_number
-from lfbm.network import Network
+from lfbm.network import Network, as_network
 
 MOST_SEED = 2**32 - 1
 MOST_NON_LINKS = 200_000
@@ -26,9 +26,11 @@ class Split:
 
 
 def split(
-    network: Network, hidden: float, seed: int, most_non_links: int = MOST_NON_LINKS
+    network: Network, hidden: float = 0.2, seed: int = 0, most_non_links: int = MOST_NON_LINKS
 ) -> Split:
     """Hide each observed pair with probability `hidden`. Splitting `train` again nests."""
+    network = as_network(network)
+    check_integer("most_non_links", most_non_links, 1, 10**12)
     hidden = check_number("The share of pairs hidden", hidden, 0, 0.95)
     seed = check_integer("The seed", seed, 0, MOST_SEED)
     if hidden == 0:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from lfbm.datasets import bundled, generators
+from lfbm.datasets import bundled, downloads, generators
 from lfbm.errors import InputError
 from lfbm.network import Network
 
@@ -20,6 +20,7 @@ class Dataset:
     n_factors: int
     n_blocks: int
     other_settings: dict[str, Any] = field(default_factory=dict)
+    files: tuple[str, ...] = ()  # of a download
 
     @property
     def controls(self) -> dict[str, Any]:
@@ -29,6 +30,11 @@ class Dataset:
 
 def _bundled(name: str, description: str, d: int, K: int, directed: bool = False) -> Dataset:
     return Dataset("bundled", partial(bundled.load, name, directed=directed), description, d, K)
+
+
+def _download(description: str, d: int, K: int, *files: str, directed: bool = False) -> Dataset:
+    load = partial(downloads.load, files, directed)
+    return Dataset("download", load, description, d, K, files=files)
 
 
 CATALOGUE: dict[str, Dataset] = {
@@ -51,7 +57,8 @@ CATALOGUE: dict[str, Dataset] = {
     "communities": Dataset(
         "synthetic",
         generators.communities,
-        "Equal groups that link mostly among themselves. Noise is the share of links between groups.",
+        "Equal groups that link mostly among themselves. Noise is the share of links between "
+        "groups.",
         2,
         4,
     ),
@@ -74,13 +81,15 @@ CATALOGUE: dict[str, Dataset] = {
     ),
     "karate": _bundled(
         "karate",
-        "Friendships among 34 members of a karate club. The labels are the two clubs that it split into.",
+        "Friendships among 34 members of a karate club. The labels are the two clubs that it "
+        "split into.",
         1,
         2,
     ),
     "lesmis": _bundled(
         "lesmis",
-        "77 characters of Les Misérables, linked when they appear together. It has no known labels.",
+        "77 characters of Les Misérables, linked when they appear together. It has no known "
+        "labels.",
         2,
         6,
     ),
@@ -115,7 +124,8 @@ CATALOGUE: dict[str, Dataset] = {
     ),
     "drosophila": _bundled(
         "drosophila",
-        "Synapses among 209 neurons of a fly larva's left mushroom body. The labels are four cell types.",
+        "Synapses among 209 neurons of a fly larva's left mushroom body. The labels are four "
+        "cell types.",
         3,
         4,
         directed=True,
@@ -141,6 +151,29 @@ CATALOGUE: dict[str, Dataset] = {
         "has no known labels.",
         20,
         20,
+    ),
+    "email-eu-core": _download(
+        "E-mail among 1,005 members of a European research institution. The labels are its 42 "
+        "departments (Yin, Benson, Leskovec and Gleich 2017).",
+        20,
+        42,
+        "email-Eu-core.txt",
+        "email-Eu-core-department-labels.txt",
+        directed=True,
+    ),
+    "facebook": _download(
+        "Friendships among 4,039 people, joined from ten users' circles of friends. It has no "
+        "known labels (McAuley and Leskovec 2012).",
+        20,
+        20,
+        "facebook_combined.txt",
+    ),
+    "grqc": _download(
+        "Co-authorship among 5,242 physicists who work on gravity. It has no known labels "
+        "(Leskovec, Kleinberg and Faloutsos 2007).",
+        40,
+        20,
+        "ca-GrQc.txt",
     ),
 }
 

@@ -1,4 +1,4 @@
-"""Synthetic networks with known truth. Each is drawn from the LFBM, with its nodes in random order."""
+"""Synthetic networks with known truth. Each is drawn from the LFBM, its nodes in random order."""
 
 import numpy as np
 from scipy import sparse

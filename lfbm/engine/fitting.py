@@ -92,7 +92,9 @@ def begin(network: Network, settings: Settings) -> Steps[tuple[Problem, Start]]:
     if settings.solver == "mm":  # it moves U and V in turn, so they do not stay symmetric
         problem = replace(problem, pairs=problem.pairs.unfolded())
     if problem.pairs is not first_pairs:
-        start.stages[:] = [(name, problem.evaluate(old.parameters, old)) for name, old in start.stages]
+        start.stages[:] = [
+            (name, problem.evaluate(old.parameters, old)) for name, old in start.stages
+        ]
     return problem, start
 
 

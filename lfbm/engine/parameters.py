@@ -12,7 +12,7 @@ _CHUNK = 1 << 15  # pairs scored at a time, to bound the gathered rows of factor
 
 @dataclass(frozen=True, eq=False)
 class Parameters:
-    """H_ij = bias + a_i + b_j + U_i·V_j + C[z_i, z_j] + beta·x_ij. Gradients take this shape too."""
+    """H_ij = bias + a_i + b_j + U_i·V_j + C[z_i, z_j] + beta·x_ij; or a gradient of that."""
 
     bias: float
     a: np.ndarray  # (n,)
@@ -68,7 +68,7 @@ class Predictor:
         return not self.directed and self.sides is None
 
     def parts(self, pairs: np.ndarray) -> dict[str, np.ndarray]:
-        """The terms of each pair's log-odds: bias, degrees, blocks, factors, then each covariate."""
+        """The terms of each pair's log-odds: bias, degrees, blocks, factors, each covariate."""
         i, j = pairs[:, 0], pairs[:, 1]
         if self.sides is not None:
             flipped = self.sides[i] > self.sides[j]

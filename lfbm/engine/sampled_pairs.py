@@ -20,11 +20,12 @@ from lfbm.engine.parameters import Parameters
 from lfbm.runtime import LANES, kernel, side_by_side
 
 _BATCH = 256  # pairs whose rows of factors stay in the nearest cache between the three loops
+_STRIP = 2048  # columns whose factors and gradients stay in the second cache
 _WORTH_THREADS = 40_000
 
 
 class SampledPairs:
-    """Arcs in row order. A link's weight is stored with a minus sign."""
+    """Arcs by strip of columns, then by row. A link's weight is stored with a minus sign."""
 
     is_sample = True
 
@@ -36,7 +37,11 @@ class SampledPairs:
         folded: bool,
     ) -> None:
         self.n_nodes, self.covariates, self.folded = n_nodes, covariates, folded
-        self.row_starts, order = _group(sample[0].view(np.uint32), n_nodes)
+        order = _group(sample[0].view(np.uint32), n_nodes)[1]
+        if n_nodes > 2 * _STRIP:
+            order = order[
+                _group(sample[1].view(np.uint32)[order] // _STRIP, n_nodes // _STRIP + 1)[1]
+            ]
         i, j, self.signed_weights = (column.take(order) for column in sample)
         self.i, self.j, self.size = i.view(np.uint32), j.view(np.uint32), len(i)
         self.x = np.empty((len(covariates), self.size), dtype=F)
@@ -79,9 +84,9 @@ class SampledPairs:
         return _sum_pairs(pairs, first, last, inputs, sums, block_sums), *sums, *block_sums
 
     @cached_property
-    def _index(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Where each node's row starts; where its column does, in the order that comes third."""
-        return self.row_starts, *_group(self.j, self.n_nodes)
+    def _index(self) -> tuple[np.ndarray, ...]:
+        """The arcs grouped by row, and by column."""
+        return *_group(self.i, self.n_nodes), *_group(self.j, self.n_nodes)
 
     def lines(self, parameters: Parameters, nodes: np.ndarray, sending: bool) -> Lines:
         p = parameters
@@ -92,9 +97,12 @@ class SampledPairs:
         return Lines(*_lines(pairs, self._index, nodes.astype(np.int64), *wanted, inputs))
 
     def weighted_sums(self, values: np.ndarray, sending: bool) -> np.ndarray:
-        arrays = (np.abs(self.signed_weights), self.j.view(np.int32), self.row_starts)
-        weights = sparse.csr_array(arrays, shape=(self.n_nodes, self.n_nodes))
-        return (weights if sending else weights.T) @ values.astype(F)
+        return (self._weights if sending else self._weights.T) @ values.astype(F)
+
+    @cached_property
+    def _weights(self) -> sparse.csr_array:
+        cells = (np.abs(self.signed_weights), (self.i.view(np.int32), self.j.view(np.int32)))
+        return sparse.csr_array(cells, shape=(self.n_nodes, self.n_nodes))
 
     def covariate_gram(self) -> np.ndarray:
         x = np.vstack([np.ones(self.size), self.x])
@@ -171,7 +179,7 @@ def _lines(
     pairs: tuple, index: tuple, nodes: np.ndarray, rows: bool, columns: bool, inputs: tuple
 ) -> tuple:
     i, j, signed_weights, x = pairs
-    row_starts, column_starts, column_order = index
+    row_starts, row_order, column_starts, column_order = index
     left, right, beta = inputs
     starts = np.zeros(len(nodes) + 1, np.int64)
     for k, node in enumerate(nodes):
@@ -184,7 +192,7 @@ def _lines(
         for step in range(starts[k + 1] - starts[k]):
             place = starts[k] + step
             if step < in_row:
-                pair = row_starts[node] + step
+                pair = np.int64(row_order[row_starts[node] + step])
                 sender, receiver = node, np.int64(j[pair])
             else:
                 pair = np.int64(column_order[column_starts[node] + step - in_row])

@@ -70,7 +70,11 @@ def sample_pairs(
             ends = columns[places]
             firsts = np.searchsorted(places, top + np.arange(len(panel)), "right") * symmetric
             by_row = (panel, firsts, phases[panel], send[panel], guide.z[panel])
-            by_column = (ends, receive[ends], (guide.C + guide.bias).astype(F).take(guide.z[ends], 1))
+            by_column = (
+                ends,
+                receive[ends],
+                (guide.C + guide.bias).astype(F).take(guide.z[ends], 1),
+            )
             left = np.column_stack([guide.U[panel], guide.a[panel], np.ones(len(panel), F)])
             drawn.append(_draw(left @ right.take(ends, 0).T, by_row, by_column, F(boost)))
         i, j, weights = (np.concatenate(part) for part in zip(*drawn, strict=True))

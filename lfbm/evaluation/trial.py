@@ -1,0 +1,47 @@
+"""Trial: one fitted model with all that is needed to judge it, export it and repeat it."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from lfbm.evaluation import metrics
+from lfbm.holdout import Split
+from lfbm.models.lfbm import LFBM
+from lfbm.network import Network
+
+
+@dataclass(frozen=True)
+class Source:
+    """How to get a network again: by `load_dataset`, by `read_network`, or from a saved fit."""
+
+    kind: Literal["catalogue", "file", "saved"]
+    name: str  # in the catalogue, or of the file
+    options: dict[str, Any] = field(default_factory=dict)  # keywords, `nodes` and `pairs` too
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """`model` was fitted to `split.train`, where `split` is `split(network, hidden, seed)`."""
+
+    source: Source
+    network: Network
+    hidden: float
+    seed: int
+    split: Split
+    model: LFBM
+
+    @cached_property
+    def test_scores(self) -> np.ndarray:
+        return self.model.link_scores(self.split.pairs)
+
+    @cached_property
+    def scores(self) -> dict[str, float | None]:
+        """None where a measure is undefined: with no hidden link, or no known labels."""
+        return {
+            "auc": metrics.auc(self.split, self.test_scores),
+            "average_precision": metrics.average_precision(self.split, self.test_scores),
+            "nmi": metrics.nmi(self.network, self.model.labels_),
+            "ari": metrics.ari(self.network, self.model.labels_),
+        }
