@@ -1,0 +1,39 @@
+"""What NMF, MLFM and GLFM share: sender and receiver factors, and a rule that reads blocks off them."""
+
+import numpy as np
+
+from lfbm.engine import partitions, spectral
+from lfbm.models.base import Model, check_n_blocks, check_n_factors
+from lfbm.network import Network
+
+
+class FactorModel(Model):
+    """With `n_blocks=None` a node's block is its largest factor, which is the paper's rule.
+
+    That rule depends on how the factors happen to be rotated, and gives d blocks. With a number,
+    the blocks are k-means clusters of the factors scaled to length 1.
+    """
+
+    n_factors: int
+    n_blocks: int | None
+
+    def _check(self, network: Network) -> None:
+        check_n_factors(self.n_factors, network, least=1)
+        if self.n_blocks is not None:
+            check_n_blocks(self.n_blocks, network)
+
+    @property
+    def _block_rule(self) -> str:
+        return "argmax of the factors" if self.n_blocks is None else "k-means on the factors"
+
+    def _keep_factors(self, network: Network, U: np.ndarray, V: np.ndarray, seed: int) -> None:
+        self.sender_factors_, self.receiver_factors_ = U, V
+        own = U if network.sides is None else np.where(network.sides[:, None] == 0, U, V)
+        if self.n_blocks is None:
+            self.labels_ = own.argmax(axis=1).astype(np.int32)
+            if network.sides is not None:  # a block keeps to one side
+                self.labels_ += (U.shape[1] * network.sides).astype(np.int32)
+            return
+        points = spectral.unit_rows(np.hstack([U, V]) if network.directed else own)
+        rng = np.random.default_rng(seed)
+        self.labels_ = partitions.partition(points, self.n_blocks, network.sides, rng)

@@ -1,0 +1,54 @@
+"""Hoff's multiplicative latent factor model: the LFBM with one block."""
+
+import numpy as np
+
+from lfbm.models.factor_model import FactorModel
+from lfbm.models.lfbm import LFBM
+from lfbm.network import Network
+from lfbm.runtime import Steps, quietly
+
+
+class MLFM(FactorModel):
+    """Log-odds ε + u_i·v_j, by MAP.
+
+    n_blocks: None takes each node's largest factor as its block; a number, k-means on the factors.
+    lambda_u, lambda_v: penalties on the factors; None sets them as the LFBM does.
+    degree_terms, use_attributes: add the LFBM's a_i + b_j, and its β·x_ij.
+    """
+
+    _is_logistic = True
+
+    def __init__(
+        self,
+        n_factors: int = 2,
+        *,
+        n_blocks: int | None = None,
+        lambda_u: float | None = None,
+        lambda_v: float | None = None,
+        degree_terms: bool = False,
+        use_attributes: bool = False,
+        random_state: int | None = 0,
+    ) -> None:
+        self.n_factors = n_factors
+        self.n_blocks = n_blocks
+        self.lambda_u = lambda_u
+        self.lambda_v = lambda_v
+        self.degree_terms = degree_terms
+        self.use_attributes = use_attributes
+        self.random_state = random_state
+
+    def _as_lfbm(self, seed: int) -> LFBM:
+        return LFBM(**self.get_params() | {"n_blocks": 1, "random_state": seed})
+
+    def _check(self, network: Network) -> None:
+        super()._check(network)
+        self._as_lfbm(0)._check(network)
+
+    def _fit_steps(self, network: Network, seed: int) -> Steps[None]:
+        self._lfbm = fitted = self._as_lfbm(seed)
+        yield from quietly(fitted._steps(network))
+        self.intercept_ = fitted.intercept_
+        self._keep_factors(network, fitted.sender_factors_, fitted.receiver_factors_, seed)
+
+    def _scores(self, pairs: np.ndarray) -> np.ndarray:
+        return self._lfbm._scores(pairs)

@@ -1,0 +1,46 @@
+"""The degree-corrected stochastic blockmodel: the LFBM with no factors."""
+
+import numpy as np
+
+from lfbm.models.base import Model, check_n_blocks
+from lfbm.models.lfbm import LFBM
+from lfbm.network import Network
+from lfbm.runtime import Steps, quietly
+
+
+class SBM(Model):
+    """Log-odds ε + a_i + b_j + C[z_i, z_j], by MAP. The arguments are the LFBM's."""
+
+    _is_logistic = True
+
+    def __init__(
+        self,
+        n_blocks: int = 3,
+        *,
+        lambda_c: float = 1.0,
+        lambda_degree: float | None = None,
+        degree_terms: bool = True,
+        use_attributes: bool = True,
+        random_state: int | None = 0,
+    ) -> None:
+        self.n_blocks = n_blocks
+        self.lambda_c = lambda_c
+        self.lambda_degree = lambda_degree
+        self.degree_terms = degree_terms
+        self.use_attributes = use_attributes
+        self.random_state = random_state
+
+    def _as_lfbm(self, seed: int) -> LFBM:
+        return LFBM(**self.get_params() | {"n_factors": 0, "random_state": seed})
+
+    def _check(self, network: Network) -> None:
+        check_n_blocks(self.n_blocks, network)
+        self._as_lfbm(0)._check(network)
+
+    def _fit_steps(self, network: Network, seed: int) -> Steps[None]:
+        self._lfbm = fitted = self._as_lfbm(seed)
+        yield from quietly(fitted._steps(network))
+        self.labels_, self.block_matrix_ = fitted.labels_, fitted.block_matrix_
+
+    def _scores(self, pairs: np.ndarray) -> np.ndarray:
+        return self._lfbm._scores(pairs)
