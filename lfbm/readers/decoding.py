@@ -87,10 +87,12 @@ def _code_page(data: bytes, reading: Reading) -> str:
     start = max(re.split(rb"[\x80-\xff]", data, maxsplit=1)[0].rfind(b"\n"), 0)
     sample = [line for line in data[start : start + 2**20].splitlines() if not line.isascii()]
     mixed = [line for line in sample if _decodes(line, "utf-8")]
+    letters = re.sub(r"[\x00-\x7f]+", "", b"\n".join(sample).decode(errors="replace"))
     # Short lines in an Asian code page pass for UTF-8 now and then.
-    if mixed and len(mixed) >= len(sample) / 3:
+    if len(mixed) >= len(sample) / 3 > 0 or letters.count("\ufffd") < len(letters) / 4:
+        example = (mixed or sample)[0].decode(errors="replace")
         raise InputError(
-            f"The file mixes UTF-8, as in {shown(mixed[0].decode())}, with another encoding, "
+            f"The file mixes UTF-8, as in {shown(example)}, with another encoding, "
             "so one name could become two nodes. Save it as UTF-8, or set encoding."
         )
     guess = _guess_code_page(b"\n".join(sample[:500]), data)

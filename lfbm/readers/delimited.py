@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 
 from lfbm.errors import InputError
@@ -16,7 +16,6 @@ from lfbm.readers.vocabulary import ID, named_ends
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": " "}
 _MARKS = ("#", "%")
 _COMMENT = re.compile(r"\s*(?:[#%](?:[\s#%]|$)|//\s|$)")
-_NETWORKX_LINE = re.compile(r"[^{]+\s\{(?:'.*)?\}\s*")
 _NETWORKX_WEIGHT = re.compile(r"'weight': (?:np\.\w+\()?([^,})]+)")
 
 
@@ -30,8 +29,9 @@ def read_delimited(text: str, reading: Reading, main: bool) -> Grid:
         sample[0] = ""
     body = chain(sample, body)
     sample = [line for line in sample if not _COMMENT.match(line)]
-    if sample and all(_NETWORKX_LINE.fullmatch(line) for line in sample):
-        body, sample = map(_with_plain_weight, body), list(map(_with_plain_weight, sample))
+    for pattern, rewrite in _PRINTED:
+        if sample and all(map(pattern.fullmatch, sample)):
+            body, sample = map(rewrite, body), list(map(rewrite, sample))
     guess = declared[1] if declared else _sniff(sample)
     name = next((name for name, sign in DELIMITERS.items() if sign == guess), guess)
     delimiter = _character(reading.choose("delimiter", name)) if main else guess
@@ -71,6 +71,14 @@ def _with_plain_weight(line: str) -> str:
     ends, _, properties = line.partition("{")
     weight = _NETWORKX_WEIGHT.search(properties)
     return ends + weight[1] if weight else ends
+
+
+# Lines as Python prints them, and how to make plain rows of them.
+_PRINTED: tuple[tuple[re.Pattern[str], Callable[[str], str]], ...] = (
+    (re.compile(r"[^{]+\s\{(?:'.*)?\}\s*"), _with_plain_weight),
+    (re.compile(r"\s*[(\[][^()\[\]]+[)\]],?\s*"), lambda line: line.strip("()[], \t")),
+    (re.compile(r"\s*'[^']*'[\s,;]+'[^']*'[^\"]*"), lambda line: line.replace("'", '"')),
+)
 
 
 def _split(body: Iterable[str], delimiter: str, start: int) -> Iterator[tuple[int, list[str]]]:

@@ -33,6 +33,7 @@ _KONECT = re.compile(r"%\s*(sym|asym|bip)\b")
 
 def read_edge_list(grid: Grid, reading: Reading) -> Graph:
     check_limit("links", len(grid.cells) - 1)
+    check_limit("attributes", grid.cells.shape[1] - 2)
     grid = _without_size_line(grid, reading)
     guess, doubt = guess_header(grid.cells)
     header = reading.choose("header", guess)
@@ -143,7 +144,7 @@ def guess_header(cells: np.ndarray) -> tuple[bool, str]:
         if named_ends(first) or all(stem(name) in known and name[1:] for name in first[:2]):
             return True, as_header
         styles = _styles(list(body[:_SAMPLE, :2].ravel()))
-        stands_out = len(body) >= 10 and styles.isdisjoint(_styles(first[:2]))
+        stands_out = len(body) >= (10 if styles.isdisjoint(_styles(first[:2])) else 50)
         if stands_out and _share_of_lone_links(body[:, :2]) < 0.02:
             return True, as_header
     return False, f"The first row, {listing(names)}, was read as a link and not as a header."
@@ -204,6 +205,12 @@ def _choose_ends(table: pd.DataFrame, header: bool, reading: Reading) -> tuple[s
     for option, name in (("source_column", source), ("target_column", target)):
         if key(name) == "weight" and reading.options[option] is None:
             raise InputError(f"The table has weights, but not two columns of nodes. Set {option}.")
+    is_guess = reading.options["source_column"] is None and not named_ends([source, target])
+    if is_guess and _is_node_table(table, source, target):
+        raise InputError(
+            "This looks like a node table. Give it as nodes, beside a file of links, or set "
+            "source_column and target_column."
+        )
     is_plain = len(table.columns) == 2 or named_ends([source, target], strict=True)
     if not is_plain and reading.options["source_column"] is None:
         reading.note(
@@ -211,6 +218,17 @@ def _choose_ends(table: pd.DataFrame, header: bool, reading: Reading) -> tuple[s
             "target_column, or format if the table is a matrix."
         )
     return source, target
+
+
+def _is_node_table(table: pd.DataFrame, source: str, target: str) -> bool:
+    keys = set(map(key, table))
+    if "id" not in keys or keys.isdisjoint(("label", "name")):
+        return False
+    first, second = table[source], table[target]
+    if key(source) not in ("id", "label", "name"):
+        return False
+    is_apart = set(first).isdisjoint(second) or first.equals(second)
+    return is_apart and (first.is_unique or key(source) == "label")
 
 
 def _refuse_ragged(grid: Grid) -> None:
@@ -262,6 +280,7 @@ def _graph(
         )
     if wanted and not overlap:
         graph.sides = in_column[1].astype(np.int8)
+        graph.reorder(np.argsort(graph.sides, stable=True))
     elif wanted and (kind == "bip" or _two_kinds(titles) or two_colouring(graph) is None):
         (rows, row_ids), (columns, column_ids) = map(_factorize, ends.T)
         links = np.column_stack([rows, columns])[whole]

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from lfbm.errors import InputError
-from lfbm.readers.cells import as_text, counted, key, listing, numbers, shown
+from lfbm.readers.cells import as_text, counted, folded, key, listing, numbers, shown
 from lfbm.readers.limits import LIMITS, check_limit
 from lfbm.readers.reading import PREVIEW_ROWS, Reading
 from lfbm.readers.vocabulary import WEIGHT, first_named
@@ -54,6 +54,26 @@ def state_direction(graph: Graph, one_way: np.ndarray) -> None:
     """Set the direction from (m,) whether the file calls each link directed."""
     graph.directed = bool(one_way.any())
     graph.two_way = ~one_way if graph.directed and not one_way.all() else None
+
+
+def settle_case(graph: Graph, reading: Reading) -> None:
+    """Ids such as "Ann" and "ann" may be a slip, or two genes: they are merged only on request."""
+    codes, spellings = pd.factorize(np.array([folded(id_) for id_ in graph.ids], dtype=object))
+    if graph.sides is not None:
+        codes = pd.factorize(codes + len(spellings) * graph.sides.astype(np.int64))[0]
+    first = np.unique(codes, return_index=True)[1]
+    others = np.flatnonzero(first[codes] != np.arange(len(codes)))
+    if not len(others):
+        return
+    example = listing([graph.ids[first[codes[others[0]]]], graph.ids[others[0]]])
+    alike = f"{counted(len(others), 'name')} that another matches but for case or spacing"
+    if not reading.choose("ignore_case", False):
+        reading.note(f"Kept apart: {alike} ({example}). If they are one node, set ignore_case.")
+        return
+    reading.note(f"Merged {alike} ({example}).")
+    graph.ends, graph.ids = codes[graph.ends], [graph.ids[position] for position in first]
+    graph.node_columns = {name: column[first] for name, column in graph.node_columns.items()}
+    graph.sides = None if graph.sides is None else graph.sides[first]
 
 
 def link_weights(columns: Mapping[str, Any], guess: str, reading: Reading) -> np.ndarray | None:

@@ -30,17 +30,20 @@ def settle_links(graph: Graph, reading: Reading) -> Links:
     listed = ~is_loop & ~is_gap
     kept = listed & (weights > _threshold(graph, weights[listed], reading))
 
+    def matrix(pairs: np.ndarray) -> sparse.csr_array:
+        return validation.pattern(pairs[:, 0], pairs[:, 1], n)
+
     def pattern(rows: np.ndarray) -> sparse.csr_array:
         pairs = ends[rows]
         if graph.two_way is not None:
             pairs = np.concatenate([pairs, ends[rows & graph.two_way, ::-1]])
-        return validation.pattern(pairs[:, 0], pairs[:, 1], n)
+        return matrix(pairs)
 
     adjacency = pattern(kept)
-    if n_repeats := int(kept.sum()) - validation.pattern(ends[kept, 0], ends[kept, 1], n).nnz:
+    if n_repeats := int(kept.sum()) - matrix(ends[kept]).nnz:
         rule = "" if reading.weights is None else " A pair counts by its largest weight."
         reading.note(f"Merged {counted(n_repeats, 'repeated link')}.{rule}")
-    gaps = validation.pattern(unobserved[:, 0], unobserved[:, 1], n)
+    gaps = matrix(unobserved)
     # All the listed pairs decide, so that moving the threshold does not flip the direction.
     positive = listed & (weights > 0)
     patterns = [adjacency] if (positive == kept).all() else [pattern(positive), adjacency]

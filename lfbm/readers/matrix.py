@@ -44,14 +44,18 @@ def looks_like_matrix(grid: Grid, header: bool | None) -> bool:
     if not is_square and header and (named_ends(list(cells[0, :4])) or key(cells[0, -1]) in WEIGHT):
         return is_binary and width > 2
     if is_binary:
-        return is_square or width > 2 or (header and row_names)
+        is_weighted_list = width == 3 and not row_names and not empty[:, 2].any()
+        return is_square or (width > 2 and not is_weighted_list) or (header and row_names)
     if header and row_names and not is_integer(cells[1, 0]):
         return not cells[0, 0] or width > 2 or bool(empty.any())
     if len(set(grid.widths[1:])) > 1 and not (header or row_names) and not empty.diagonal().all():
         return False  # neighbour lists
     if is_square:
         return width > 4 or bool(empty.diagonal().all())
-    return width > 3 and bool((empty[:, :2].mean(axis=0) >= 0.25).all())
+    # The first two columns of a list are ids, which are seldom zero and never fractions.
+    is_sparse = empty.mean() >= 0.4 and (empty[:, :2].mean(axis=0) >= 0.25).all()
+    has_fractions = (np.nan_to_num(values[:, :4]) % 1 != 0).any(axis=0).all()
+    return width > 3 and bool(is_sparse or has_fractions)
 
 
 def read_matrix(grid: Grid, reading: Reading) -> Graph:
@@ -164,6 +168,8 @@ def _margins(cells: np.ndarray, header: bool | None) -> tuple[bool, bool]:
     """Whether the first row, and the first column, hold names."""
     corner, across, down = cells[0, 0], cells[0, 1:], cells[1:, 0]
     n_rows, width = cells.shape
+    if header is not False and corner == "0" and _has_numbered_margins(cells):
+        return True, True
     named_across, named_down = _are_names(across), _are_names(down)
     counts = _counts(across) and width > 2 and not is_number(corner)
     # A blank corner may also be the diagonal of a bare matrix.
@@ -177,6 +183,15 @@ def _margins(cells: np.ndarray, header: bool | None) -> tuple[bool, bool]:
     has_index = header and not is_number(corner) and len(set(down)) == len(down)
     has_index = has_index and (not corner or n_rows != width + 1)
     return bool(header), bool(named_down or has_index)
+
+
+def _has_numbered_margins(cells: np.ndarray) -> bool:
+    """Ids along both edges could be distances from the first node, but those are never 0."""
+    ids = list(cells[0, 1:])
+    if len(ids) < 4 or ids != list(cells[1:, 0]) or len(set(ids)) < len(ids):
+        return False
+    body = numbers(cells[1:_SAMPLE, 1:_SAMPLE]).values
+    return all(map(is_integer, ids)) and bool((body == 0).sum() > 2 * len(body))
 
 
 def _are_names(cells: np.ndarray) -> bool:

@@ -182,13 +182,6 @@ def _names(ids: list[str], name: str, column: np.ndarray | None, reading: Readin
     distinct = unique_names(names)
     if renamed := [new for new, old in zip(distinct, names, strict=True) if new != old]:
         reading.note(f"Nodes that share a name were numbered: {listing(renamed)}.")
-    spellings: dict[str, str] = {}
-    for each in distinct:
-        if (other := spellings.setdefault(folded(each), each)) != each:
-            reading.note(
-                f"Names as alike as {listing([other, each])} were kept as different nodes."
-            )
-            break
     return distinct
 
 

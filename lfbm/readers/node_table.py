@@ -105,7 +105,8 @@ def locate(ids: Sequence[str], graph: Graph, where: str, reading: Reading) -> np
 
 
 def _loosely(name: str) -> str:
-    """Spreadsheets drop leading zeros, and pandas adds a decimal point."""
+    """Spreadsheets drop leading zeros, pandas adds ".0", and our tables put ' before formulas."""
+    name = name.removeprefix("'")
     digits = name.removesuffix(".0")
     return str(int(digits)) if is_integer(digits) else folded(name)
 
@@ -132,7 +133,8 @@ def _guess_id_column(table: pd.DataFrame, known: dict[str, int], graph: Graph) -
         if name in named or table[name].nunique() > len(table) / 2
     }
     most = max(matches.values(), default=0)
-    if most and not (named and matches[named[0]] >= 0.8 * most):
+    is_stated = bool(named) and key(named[0]) in ("id", "nodeid")
+    if most and not (is_stated and matches[named[0]] >= 0.8 * most):
         named = [max(matches, key=lambda name: matches[name])]
     is_convincing = most >= min(len(table), len(graph.ids)) / 2
     if most and (is_convincing or key(named[0]) in vocabulary.ID):

@@ -35,6 +35,7 @@ OPTIONS = (
     Option("target_column", str, "The column with the node that each link goes to."),
     Option("weight_column", str, "The column or property with the weight of each link.", True),
     Option("threshold", float, "A pair is a link if its weight is above this number."),
+    Option("ignore_case", bool, "Whether names that differ only in letter case are one node."),
     Option("id_column", str, "The column of the node table that the links refer to."),
     Option("name_column", str, "The node column with the names to show in place of ids.", True),
     Option("label_column", str, "The node column with known classes, to judge a fit by.", True),

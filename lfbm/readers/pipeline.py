@@ -13,7 +13,7 @@ from lfbm.readers.delimited import read_delimited
 from lfbm.readers.edge_list import read_adjacency_list, read_edge_list
 from lfbm.readers.files import Source
 from lfbm.readers.formats import GRAPH_FORMATS, detect
-from lfbm.readers.graph import Graph, preview_links
+from lfbm.readers.graph import Graph, preview_links, settle_case
 from lfbm.readers.links import settle_links
 from lfbm.readers.matrix import looks_like_matrix, read_matrix
 from lfbm.readers.node_roles import describe_nodes
@@ -46,9 +46,9 @@ def read_network(
     nodes: a table with one row a node: names, known labels and attributes.
     pairs: a table with one row a pair: covariates and unobserved pairs.
     options: bipartite, format, encoding, delimiter, header, sheet, layer, source_column,
-        target_column, weight_column, threshold, id_column, name_column, label_column,
-        attribute_columns, covariate_columns and unobserved_column. Each is worked out from the
-        files if it is None, as `directed` is; "" or [] means no such column.
+        target_column, weight_column, threshold, ignore_case, id_column, name_column,
+        label_column, attribute_columns, covariate_columns and unobserved_column. Each is worked
+        out from the files if it is None, as `directed` is; "" or [] means no such column.
     """
     reading = Reading(checked_options(options | {"directed": directed}))
     return _read(reading, source, nodes, pairs)
@@ -81,6 +81,7 @@ def _read(reading: Reading, source: Source, nodes: Source | None, pairs: Source 
         raise InputError(f"Read as {reading.format}, the file has no nodes. Check format.")
     if "links" not in reading.previews:
         preview_links(graph, {} if graph.weights is None else {"weight": graph.weights}, reading)
+    settle_case(graph, reading)
     with _blaming("node table"):
         if nodes is not None:
             join_node_table(graph, table_grid(nodes, "node", reading), reading)

@@ -9,7 +9,8 @@ ID = words("id nodeid node vertex vertexid nodes key nodename name sharedname in
 NAME = words("label name displayname nodelabel nodename fullname sharedname title id")
 LABEL = words(
     "label class groundtruth gt truelabel trueclass knownlabel classlabel nodelabel community "
-    "group club faction block cluster category party department conference subject labels y"
+    "group club faction block cluster category party department conference subject labels groups "
+    "target mltarget y"
 )
 OTHER_LABELLING = re.compile(
     "modularity|communit|cluster|partition|membership|louvain|leiden|label|^(class|group|block)"
@@ -45,7 +46,12 @@ THINGS = words(
 )
 _NUMBERED = re.compile(r"(.*?)(1|a|0|x|one)(id|name)?")
 _SECOND = {"1": "2", "a": "b", "0": "1", "x": "y", "one": "two"}
-NODE_WORDS = (*ID, *ACTORS, *words("v n x var col column protein gene character interactor"))
+_ROLES = (
+    "v n x var col column protein gene character interactor friend employee manager mentor mentee "
+    "advisor advisee teacher predator prey buyer seller supplier caller callee winner loser "
+    "respondent nominee partner coauthor contact exporter importer"
+)
+NODE_WORDS = (*ID, *ACTORS, *words(_ROLES))
 
 
 def first_named(columns: Iterable[str], vocabulary: Sequence[str]) -> list[str]:

@@ -45,6 +45,10 @@ NUMBERED = "1-2 2-3"
         ("```csv\nAnn,Bob\nBob,Cy\n```\n", PATH),
         ("who,,how far\nperson1,person2,km\nAnn,Bob,1\nBob,Cy,2", PATH),
         ("SUID,shared name\n7,Ann (pp) Bob\n8,Bob (pd) Cy", PATH),
+        ("(1, 2),\n(2, 3)", NUMBERED),
+        ("('A a', 'b')\n('b', 'C c')", "A a-b C c-b"),
+        ("Employee,Manager\nAnn,Bob\nCy,Bob", PATH),
+        ("0 1 1\n1 0 1", "0-1"),
         ("AL,FL\nID,MT", "AL-FL ID-MT"),
         (",a,b\n0,1,2\n1,2,3", NUMBERED),
         ("id_1,id_2\n1,2\n2,3", NUMBERED),
@@ -66,6 +70,13 @@ def test_a_list_gives_its_links_however_it_was_saved(load, links, text, expected
     assert links(network) == expected
     assert network.degrees.all()
     assert not network.bipartite
+
+
+def test_a_first_row_that_is_the_only_lone_link_of_a_long_list_is_a_header(load, notes):
+    ring = "".join(f"P{chr(97 + n % 26)},P{chr(97 + (n + 1) % 26)}\n" for n in range(52))
+    assert load(ring).n_nodes == load("Host,Guest\n" + ring).n_nodes == 26
+    assert "read as a header" in notes(load("Host,Guest\n" + ring))
+    assert load("Host,Guest\n" + ring, header=False).n_nodes == 28
 
 
 def test_pasted_text_is_read_and_a_string_is_only_ever_a_path(links):
@@ -119,7 +130,7 @@ def test_what_is_dropped_or_merged_is_counted(load, notes):
     [
         ("% bip unweighted\n1 1\n1 2\n2 3", {}, [0, 0, 1, 1, 1]),
         ("userId,movieId\n1,1\n1,2\n2,3", {}, [0, 0, 1, 1, 1]),
-        ("woman,event\nAnn,E1\nBea,E1\nBea,E2", {}, [0, 1, 0, 1]),
+        ("woman,event\nAnn,E1\nBea,E1\nBea,E2", {}, [0, 0, 1, 1]),
         ("a,x\nx,b\nb,y", {"bipartite": True}, [0, 1, 0, 1]),
     ],
 )
@@ -148,6 +159,7 @@ def test_neighbour_lists_are_read_when_asked_for(load, links):
         ("source,target,weight\na,b,1\nb,c,heavy", "'heavy'.*weight_column"),
         ('source,target\na,"b\nc,d"\ne,f', "several rows"),
         ("target,weight\na,1\nb,2", "not two columns of nodes"),
+        ("Id,Label,age\n1,Ann,30\n2,Bob,40", "looks like a node table"),
         ("<!DOCTYPE html>\n<html lang=en>", "web page"),
         ("digraph G {\n a -> b\n}", "Graphviz"),
     ],
@@ -155,3 +167,9 @@ def test_neighbour_lists_are_read_when_asked_for(load, links):
 def test_what_could_be_misread_is_refused_with_its_cure(load, text, message):
     with pytest.raises(InputError, match=message):
         load(text)
+
+
+def test_names_that_differ_in_case_are_merged_only_on_request(load, links, notes):
+    text = "from,to\nAnn,Bo\nann,Cy\nBo,Cy"
+    assert load(text).n_nodes == 4 and "set ignore_case" in notes(load(text))
+    assert links(load(text, ignore_case=True)) == "Ann-Bo Ann-Cy Bo-Cy"

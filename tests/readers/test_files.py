@@ -151,3 +151,8 @@ def test_each_limit_is_held(load, monkeypatch, limit, data):
     monkeypatch.setitem(LIMITS, limit, 3)
     with pytest.raises(InputError, match=f"more than 3 {limit},"):
         load(data)
+
+
+def test_one_stray_byte_does_not_turn_a_utf8_line_into_a_code_page(load):
+    with pytest.raises(InputError, match="mixes UTF-8"):
+        load("Zoë,Müller-Façtâdü\na,b".encode().replace("ë".encode(), b"\xeb"))

@@ -33,6 +33,15 @@ def test_a_matrix_gives_its_links_with_or_without_names(load, links, text, expec
     assert (links(network), network.n_nodes, network.mask.n_listed) == (expected, 3, 0)
 
 
+def test_ids_along_both_edges_are_names_even_with_a_zero_in_the_corner(load, links):
+    assert links(load("0 5 6 7 8\n5 0 1 0 0\n6 1 0 0 0\n7 0 0 0 1\n8 0 0 1 0")) == "5-6 7-8"
+
+
+def test_a_rectangle_of_fractions_is_not_a_list_of_links(load):
+    network = load("0.1 0.9 0.2 0.3\n0.8 0.4 0.7 0.1", threshold=0.5)
+    assert (network.bipartite, network.n_nodes, network.n_links) == (True, 6, 3)
+
+
 def test_a_last_row_and_column_of_zeros_is_still_a_node(load):
     assert load("0,1,0\n1,0,0\n0,0,0").degrees.tolist() == [1, 1, 0]
 

@@ -2,9 +2,12 @@
 
 import json
 
+import numpy as np
 import pytest
 
-from lfbm import InputError, read_network
+from lfbm import InputError, load_dataset, read_network
+from lfbm.datasets.bundled import bundled_file
+from lfbm.datasets.catalogue import CATALOGUE
 from lfbm.readers import FORMATS, OPTIONS, read
 from lfbm.readers.limits import LIMITS
 from lfbm.readers.summary import summarise
@@ -77,12 +80,12 @@ def test_the_manual_names_every_option_format_and_limit(pytestconfig):
     assert all(f"| {name} | {value:,}" in manual for name, value in LIMITS.items())
 
 
-@pytest.mark.parametrize(
-    ("name", "n_nodes", "n_classes", "attributes"),
-    [("karate-{}.csv", 34, 2, []), ("cora-{}.csv.gz", 2708, 7, ["words"])],
-)
-def test_the_bundled_files_upload_as_they_are(pytestconfig, name, n_nodes, n_classes, attributes):
-    folder = pytestconfig.rootpath / "sample_data"
-    network = read_network(folder / name.format("edges"), folder / name.format("nodes"))
-    assert (network.n_nodes, len(network.label_codes()[1])) == (n_nodes, n_classes)
-    assert network.feature_names == attributes
+@pytest.mark.parametrize("name", [n for n, entry in CATALOGUE.items() if entry.kind == "bundled"])
+def test_the_bundled_files_upload_as_the_catalogue_has_them(name):
+    uploaded = read_network(bundled_file(name, "edges"), bundled_file(name, "nodes"))
+    # Cora's file has the citations' directions, which the catalogue drops unless asked.
+    listed = load_dataset(name, directed=True) if name == "cora" else load_dataset(name)
+    assert (repr(uploaded), uploaded.names) == (repr(listed), listed.names)
+    assert (uploaded.adjacency != listed.adjacency).nnz == 0
+    assert np.array_equal(uploaded.labels, listed.labels)
+    assert uploaded.feature_names == (["words"] if name == "cora" else [])

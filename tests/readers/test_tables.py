@@ -41,6 +41,12 @@ def test_a_table_without_a_header_gives_labels(load):
     assert network.labels.tolist() == [10, 10, 9, 9]
 
 
+def test_the_id_is_the_column_that_matches_best(load):
+    edges = "\n".join(f"{n},{n + 1}" for n in range(9))
+    nodes = "# index, name\n" + "\n".join(f"{n},{n + 1}" for n in range(10))
+    assert load(edges, nodes).names == [str(n + 1) for n in range(10)]
+
+
 def test_a_table_without_ids_follows_the_rows_of_a_matrix(load):
     network = load("0 1 0\n1 0 1\n0 1 0", "age,class\n30,x\n40,x\n50,y")
     assert network.features["age"].tolist() == [30, 40, 50]

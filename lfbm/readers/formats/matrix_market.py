@@ -25,6 +25,7 @@ def read(text: str, reading: Reading) -> Graph:
     width = 0
     for number, line in enumerate(lines(text), 1):
         row = line.split()
+        row = line.strip().split(",") if len(row) == 1 and "array" not in banner else row
         if row and row[0][0] in "%#":
             row = line.strip("%# \t").split()
             if not first and len(row) == 3 and all(map(is_integer, row)):
