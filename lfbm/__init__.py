@@ -2,9 +2,20 @@
 
 from lfbm.datasets.catalogue import load_dataset
 from lfbm.errors import InputError
+from lfbm.evaluation.comparison import compare
+from lfbm.evaluation.sweeps import sweep
 from lfbm.holdout import split
 from lfbm.models.lfbm import LFBM
 from lfbm.network import Network
 from lfbm.readers import read_network
 
-__all__ = ["LFBM", "InputError", "Network", "load_dataset", "read_network", "split"]
+__all__ = [
+    "LFBM",
+    "InputError",
+    "Network",
+    "compare",
+    "load_dataset",
+    "read_network",
+    "split",
+    "sweep",
+]

@@ -1,0 +1,128 @@
+"""Is the LFBM better than the alternatives, and by more than chance?"""
+
+from functools import cached_property, partial
+from typing import Any
+
+import pandas as pd
+
+from lfbm.evaluation import runner
+from lfbm.evaluation.contenders import Contender, Models, contenders
+from lfbm.evaluation.experiment import Experiment, Results, growing, settings_for, to_the_end
+from lfbm.evaluation.paired import Difference, listing, paired, standing
+from lfbm.evaluation.scoring import MEASURES, Rules
+from lfbm.models.registry import PAPER_MODELS
+from lfbm.network import as_network
+from lfbm.runtime import Steps
+
+
+class Comparison(Results):
+    """`summary`, `runs`, `differences`, `verdict`, `failures` and `ceiling`."""
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """One row a model: each measure's mean and standard deviation over the splits."""
+        means = self._means.set_index("model")
+        return means.loc[[c.name for c in self._experiment.contenders if c.name in means.index]]
+
+    @cached_property
+    def differences(self) -> pd.DataFrame:
+        """The LFBM less each other model, with a 95% interval. With no LFBM, the first model."""
+        rows = [
+            (rival.name, measure, *difference)
+            for measure in MEASURES
+            for rival, difference in self._differences(measure).items()
+        ]
+        return pd.DataFrame(rows, columns=["model", "measure", *Difference._fields])
+
+    @property
+    def _reference(self) -> Contender:
+        everyone = self._experiment.contenders
+        return next((each for each in everyone if each.kind == "lfbm"), everyone[0])
+
+    def _differences(self, measure: str) -> dict[Contender, Difference]:
+        def scores(contender: Contender) -> pd.Series:
+            return self.runs[self.runs["model"] == contender.name].set_index("repeat")[measure]
+
+        ours = self._reference
+        rivals = [each for each in self._experiment.contenders if each is not ours]
+        found = {rival: paired(scores(ours), scores(rival)) for rival in rivals}
+        return {rival: each for rival, each in found.items() if each is not None}
+
+    @cached_property
+    def verdict(self) -> str:
+        """One sentence on where the LFBM wins, ties and loses."""
+        ours = self._reference
+        if ours.name not in self.summary.index:
+            why = self.failures.get(ours.name)
+            return f"No verdict, as {ours.title} failed: {why}" if why else "No verdict yet."
+        clauses, compared = [], {}
+        for measure, skill in (("auc", "predicting links"), ("nmi", "finding the known labels")):
+            if found := self._differences(measure):
+                compared |= found
+                subject = "it" if clauses else ours.title
+                standings = standing({rival.title: each for rival, each in found.items()})
+                clauses.append(f"at {skill} ({MEASURES[measure]}) {subject} {standings}")
+        if not clauses:
+            why = "" if self.runs["auc"].notna().any() else self._why_no_auc()
+            return f"No verdict: no other model shares a measure with {ours.title}. {why}".strip()
+        clauses += self._caveats(compared)
+        return f"A{'; '.join(clauses)[1:]}."
+
+    def _caveats(self, compared: dict[Contender, Difference]) -> list[str]:
+        caveats, ours, used = [], self._reference, self.summary["used_attributes"]
+        if used[ours.name] and (without := [c.title for c in compared if not used[c.name]]):
+            caveats.append(f"it used node attributes, which {listing(without)} did not")
+        failed = self.failures.keys() - set(self.summary.index)
+        if absent := [each.title for each in self._experiment.contenders if each.name in failed]:
+            caveats.append(f"{listing(absent)} could not run")
+        if any(each.result == "unknown" for each in compared.values()):
+            caveats.append("one split cannot tell such gaps from chance")
+        return caveats
+
+    def __repr__(self) -> str:
+        table = self.summary.dropna(axis=1, how="all").to_string(float_format="{:.4f}".format)
+        failures = [f"{name} failed. {why}" for name, why in self.failures.items()]
+        return "\n".join([table, *failures, self.verdict])
+
+
+def compare(
+    network: Any,
+    models: Models | None = None,
+    *,
+    hidden: float = 0.2,
+    repeats: int = 5,
+    tune: bool = False,
+    n_jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = False,
+    **settings: Any,
+) -> Comparison:
+    """Fit each model to the same random splits, and score it on the same hidden pairs.
+
+    models: names, estimators, or a dict that names them. By default, the paper's five.
+    hidden: the share of pairs hidden. With 0, only blocks are judged.
+    tune: give each model the same number of tries at its penalty, on an inner split.
+    n_jobs: processes to use, or -1 for one a core. None uses them where they save time.
+    scheduler: the address of a Dask scheduler, to run on its cluster.
+    settings: arguments of `LFBM`, such as `n_factors` and `n_blocks`, that named models match.
+        `use_attributes=False` holds for every model, and repeat r is seeded `random_state` + r.
+    """
+    drive = runner.driver(n_jobs, scheduler)
+    experiment = plan(network, models, hidden, repeats, tune, **settings)
+    return to_the_end(steps(experiment, drive), progress)
+
+
+def plan(
+    network: Any, models: Models | None, hidden: float, repeats: int, tune: bool, **settings: Any
+) -> Experiment:
+    chosen = contenders(PAPER_MODELS if models is None else models)
+    rules = Rules(hidden, tune, curves=True)
+    return Experiment(as_network(network), chosen, settings_for(chosen, settings), rules, repeats)
+
+
+def steps(
+    experiment: Experiment, drive: runner.Driver = runner.stepwise, keep_first: bool = False
+) -> Steps[Comparison]:
+    """Yields the comparison so far as each fit ends, and None where it can pause."""
+    outcomes = experiment.steps(drive, keep_first=keep_first)
+    return growing(partial(Comparison, experiment), outcomes, {})

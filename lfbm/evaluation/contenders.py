@@ -1,0 +1,121 @@
+"""The models in a comparison, whether they were given by name or as estimators."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, clone
+
+from lfbm.errors import InputError
+from lfbm.models.base import Model
+from lfbm.models.lfbm import LFBM
+from lfbm.models.registry import MODELS, Entry
+from lfbm.network import Network
+
+Models = Iterable[Any] | Mapping[str, Any] | str
+
+
+@dataclass(frozen=True, eq=False)
+class Contender:
+    """A name in the registry, or a caller's `estimator` with the registry's name for its kind."""
+
+    name: str
+    kind: str | None
+    estimator: Any = None
+
+    @property
+    def entry(self) -> Entry | None:
+        return MODELS.get(self.kind or "")
+
+    @property
+    def title(self) -> str:
+        return MODELS[self.name].title if self.name == self.kind else self.name
+
+    def build(self, like: LFBM, changes: Mapping[str, Any]) -> Any:
+        """Unfitted, with the seed of `like`. A named model follows the rest of `like` too."""
+        if self.estimator is None:
+            return MODELS[str(self.kind)].build(changed(like, changes))
+        shared: dict[str, Any] = {"random_state": like.random_state}
+        if not like.use_attributes:
+            shared["use_attributes"] = False
+        return changed(self.estimator, {**changes, **shared})
+
+    def predicts_links(self, model: Any) -> bool:
+        if self.entry is not None:
+            return self.entry.predicts_links
+        if isinstance(model, Model):
+            return type(model)._scores is not Model._scores
+        return hasattr(model, "link_scores")
+
+    def uses_attributes(self, model: Any, network: Network) -> bool:
+        """A model of unknown kind is taken to use whatever it is shown."""
+        switches = [model.get_params()[name] for name in _paths(model, "use_attributes")]
+        if switches:
+            return network.has_attributes and any(switches)
+        return network.has_attributes and (self.entry is None or self.entry.uses_attributes)
+
+
+class TrueProbabilities(BaseEstimator):
+    """The ceiling of a synthetic network, scored like any model."""
+
+    def fit(self, network: Network) -> Self:
+        self.truth_: Any = network.true_probabilities
+        return self
+
+    def link_scores(self, pairs: np.ndarray) -> np.ndarray:
+        return self.truth_(pairs)
+
+
+CEILING = Contender("True probabilities", None, TrueProbabilities())
+
+
+def changed(model: Any, changes: Mapping[str, Any]) -> Any:
+    """A copy with each of these arguments set wherever it has one, in nested models too."""
+    found = {path: value for name, value in changes.items() for path in _paths(model, name)}
+    return clone(model).set_params(**found)
+
+
+def has_argument(model: Any, name: str) -> bool:
+    return bool(_paths(model, name))
+
+
+def _paths(model: Any, name: str) -> list[str]:
+    return [path for path in model.get_params() if path == name or path.endswith(f"__{name}")]
+
+
+def contenders(models: Models) -> list[Contender]:
+    if isinstance(models, str) or not isinstance(models, Iterable):
+        models = [models]
+    if isinstance(models, Mapping):
+        named = [(str(name), model) for name, model in models.items()]
+    else:
+        models = list(models)
+        kinds = Counter(map(type, models))
+        named = [(_name(model, is_alone=kinds[type(model)] == 1), model) for model in models]
+    if not named:
+        raise InputError(f"Choose at least one model from {', '.join(MODELS)}.")
+    for name, count in Counter([CEILING.name, *(name for name, _ in named)]).items():
+        if count > 1:
+            raise InputError(f"Two models are named {name!r}. Drop one, or name them in a dict.")
+    return [_contender(name, model) for name, model in named]
+
+
+def _name(model: Any, is_alone: bool) -> str:
+    if isinstance(model, str):
+        return model.strip().lower()
+    return type(model).__name__ if is_alone else " ".join(repr(model).split())
+
+
+def _contender(name: str, model: Any) -> Contender:
+    if isinstance(model, str):
+        if (kind := model.strip().lower()) not in MODELS:
+            raise InputError(f"There is no model named {model!r}. Choose from {', '.join(MODELS)}.")
+        return Contender(name, kind)
+    if isinstance(model, type) or not (hasattr(model, "fit") and hasattr(model, "get_params")):
+        raise InputError(
+            f"A model is a name such as 'lfbm', or an estimator such as lfbm.LFBM(), not {model!r}."
+        )
+    alike = (kind for kind, entry in MODELS.items() if type(entry.build(LFBM())) is type(model))
+    return Contender(name, next(alike, None), model)

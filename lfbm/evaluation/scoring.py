@@ -1,0 +1,161 @@
+"""One model on one split: tune it, fit it, and score it."""
+
+import copy
+import time
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from sklearn.base import clone
+from sklearn.metrics import roc_curve
+
+from lfbm.errors import InputError
+from lfbm.evaluation import metrics
+from lfbm.evaluation.contenders import CEILING, Contender
+from lfbm.holdout import Split, split
+from lfbm.models.base import Model
+from lfbm.network import Network
+from lfbm.runtime import Steps, quietly
+
+T = TypeVar("T")
+
+MEASURES = {"auc": "AUC", "average_precision": "Average precision", "nmi": "NMI", "ari": "ARI"}
+INNER_HIDDEN = 0.2
+# Denser near 0, where the ROC curves of a sparse network do all their rising.
+FALSE_POSITIVE_RATES = np.linspace(0, 1, 101) ** 2
+RECALLS = np.linspace(0.01, 1, 100)
+
+
+class Curves(NamedTuple):
+    true_positive_rates: np.ndarray  # at FALSE_POSITIVE_RATES
+    precisions: np.ndarray  # at RECALLS
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """`scores` has the measures that are defined, and "seconds". A failed run has only `error`."""
+
+    scores: dict[str, float] = field(default_factory=dict)
+    used_attributes: bool = False
+    chosen: dict[str, Any] = field(default_factory=dict)  # by tuning, or for "auto"
+    error: str = ""
+    curves: Curves | None = None
+    model: Any = None
+
+
+@dataclass(frozen=True)
+class Rules:
+    """What is the same for every run of an experiment."""
+
+    hidden: float
+    tune: bool = False
+    curves: bool = False
+
+
+def judge(
+    contender: Contender, model: Any, network: Network, rules: Rules, seed: int, keep: bool = False
+) -> Steps[Outcome]:
+    """The outcome of an unfitted model, holding the fitted one if `keep`. It never raises."""
+    held_out = split(network, rules.hidden, seed)
+    yield None
+    train = held_out.train if contender is CEILING else blindfolded(held_out.train)
+    try:
+        work = _tune_and_fit(contender, model, train, rules.tune, seed)
+        (model, chosen), seconds = yield from _timed(work)
+        scores: dict[str, float | None] = {"seconds": seconds}
+        curves = None
+        if contender.predicts_links(model) and not metrics.why_undefined(held_out):
+            link_scores, scoring_seconds = yield from _timed(_link_scores(model, held_out))
+            scores["seconds"] = seconds + scoring_seconds
+            scores["auc"] = metrics.auc(held_out, link_scores)
+            scores["average_precision"] = metrics.average_precision(held_out, link_scores)
+            curves = _curves(held_out, link_scores) if rules.curves else None
+        has_blocks = contender.entry is None or contender.entry.finds_blocks
+        if has_blocks and hasattr(model, "labels_"):
+            blocks = np.asarray(model.labels_)
+            scores |= {"nmi": metrics.nmi(network, blocks), "ari": metrics.ari(network, blocks)}
+    except Exception as error:  # whatever goes wrong in one model, the others go on
+        return Outcome(error=reason(error))
+    defined = {name: value for name, value in scores.items() if value is not None}
+    used_attributes = contender.uses_attributes(model, train)
+    return Outcome(defined, used_attributes, chosen, "", curves, model if keep else None)
+
+
+def blindfolded(network: Network) -> Network:
+    """A copy without the answers, so that no model can peek, whoever wrote it."""
+    blind = copy.copy(network)
+    blind.labels = blind.true_probabilities = None
+    return blind
+
+
+def reason(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "It ran out of memory. Lower d or K."
+    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+
+
+def _tune_and_fit(
+    contender: Contender, model: Any, train: Network, tune: bool, seed: int
+) -> Steps[tuple[Any, dict[str, Any]]]:
+    chosen: dict[str, Any] = {}
+    if tune and contender.entry is not None and contender.entry.predicts_links:
+        chosen = yield from _best_of(contender.entry.tuning(model, train), model, train, seed)
+    return (yield from _fitted(model, chosen, train)), chosen
+
+
+def _best_of(
+    candidates: list[dict[str, Any]], model: Any, train: Network, seed: int
+) -> Steps[dict[str, Any]]:
+    """The candidate with the highest AUC on an inner split; the first of equals."""
+    inner = split(train, INNER_HIDDEN, seed)
+    if not candidates or metrics.why_undefined(inner):
+        return {}
+    aucs = []
+    for candidate in candidates:
+        fitted = yield from _fitted(model, candidate, inner.train)
+        aucs.append(metrics.auc(inner, (yield from _link_scores(fitted, inner))) or 0.0)
+    return candidates[int(np.argmax(aucs))]
+
+
+def _fitted(model: Any, changes: dict[str, Any], train: Network) -> Steps[Any]:
+    model = clone(model).set_params(**changes)
+    if isinstance(model, Model):
+        yield from quietly(model._steps(train))
+    else:
+        model.fit(train)
+    return model
+
+
+def _link_scores(model: Any, held_out: Split) -> Steps[np.ndarray]:
+    # A split lists its links first, and the order must not give that away.
+    order = np.lexsort(held_out.pairs.T[::-1])
+    yield None
+    found = np.asarray(model.link_scores(held_out.pairs[order]), dtype=np.float64)
+    if found.shape != order.shape or not np.isfinite(found).all():
+        raise InputError("It did not give one finite score for each pair.")
+    scores = np.empty(len(order))
+    scores[order] = found
+    return scores
+
+
+def _timed(steps: Steps[T]) -> Steps[tuple[T, float]]:
+    """The result with the seconds that it took, leaving out pauses."""
+    seconds = 0.0
+    while True:
+        began = time.perf_counter()
+        try:
+            next(steps)
+        except StopIteration as end:
+            return end.value, seconds + time.perf_counter() - began
+        seconds += time.perf_counter() - began
+        yield None
+
+
+def _curves(held_out: Split, scores: np.ndarray) -> Curves:
+    false_rates, recalls, _ = roc_curve(
+        held_out.is_link, scores, sample_weight=held_out.weights, drop_intermediate=False
+    )
+    reached = np.searchsorted(recalls, RECALLS - 1e-9)
+    found = recalls[reached] * held_out.weights[held_out.is_link].sum()
+    mistaken = false_rates[reached] * held_out.weights[~held_out.is_link].sum()
+    return Curves(np.interp(FALSE_POSITIVE_RATES, false_rates, recalls), found / (found + mistaken))
