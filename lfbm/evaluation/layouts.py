@@ -1,0 +1,161 @@
+"""Where to draw the nodes: in a disc for each block, or at their factors."""
+
+from dataclasses import dataclass
+
+import networkx as nx
+import numpy as np
+from scipy import sparse
+
+from lfbm.engine.parameters import Predictor
+from lfbm.evaluation.block_summary import count_between
+from lfbm.network import Network
+from lfbm.runtime import Steps, kernel
+
+MOST_DRAWN_NODES = 3_000
+MOST_DRAWN_LINKS = 6_000
+_ROUNDS = 80
+_REPULSIONS_A_ROUND = 2_000_000
+_DISC_GAP = 1.3
+_FAINT = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class BlockLayout:
+    points: np.ndarray  # (n, 2)
+    centres: np.ndarray  # (K, 2)
+    radii: np.ndarray  # (K,) 0 for an empty block
+
+
+def block_layout(network: Network, blocks: np.ndarray, n_blocks: int) -> Steps[BlockLayout]:
+    """A disc for each block, with area in proportion to its size, and a force layout in each."""
+    counts, n = count_between(network, blocks, n_blocks), network.n_nodes
+    radii = np.sqrt(counts.sizes / n)
+    centres = _disc_centres(counts.links + counts.links.T, radii)
+    rng = np.random.default_rng(0)
+    order = np.lexsort((rng.random(n), blocks))  # a block's nodes are one run, in random order
+    either_way = sparse.csr_array(network.adjacency + network.adjacency.T)[order][:, order]
+    bounds, own = np.concatenate([[0], np.cumsum(counts.sizes)]), blocks[order].astype(np.int64)
+    toward = centres - centres[:, None]
+    toward /= np.linalg.norm(toward, axis=2, keepdims=True) + _FAINT
+    graph = (either_way.indptr.astype(np.int64), either_way.indices.astype(np.int64), own, bounds)
+    local = rng.normal(0, 0.4, (n, 2))
+    for done in range(_ROUNDS):
+        step = 0.3 * (1 - done / _ROUNDS) ** 2
+        _push_and_pull(local, graph, toward, max(_REPULSIONS_A_ROUND // n, 10), done, step)
+        yield done / _ROUNDS
+    points = np.empty((n, 2))
+    for block in np.flatnonzero(counts.sizes):
+        run = slice(bounds[block], bounds[block + 1])
+        points[order[run]] = centres[block] + radii[block] * _filling_a_disc(local[run])
+    return BlockLayout(points, centres, radii)
+
+
+def _disc_centres(links: np.ndarray, radii: np.ndarray) -> np.ndarray:
+    """Linked blocks near each other, drawn together until their discs almost touch."""
+    used = np.flatnonzero(radii)
+    ties = links[np.ix_(used, used)] * (1 - np.eye(len(used)))
+    graph = nx.from_numpy_array(np.sqrt(ties / max(ties.max(), 1)) + 0.05)
+    points = 2 * np.array(list(nx.spring_layout(graph, seed=0).values()))
+    least = _DISC_GAP * (radii[used] + radii[used, None]) * (1 - np.eye(len(used)))
+    for squeeze in np.repeat([0.01, 0.0], 100):
+        points *= 1 - squeeze * np.array([0.5, 2])  # screens are wider than they are high
+        apart = points[:, None] - points
+        distances = np.linalg.norm(apart, axis=2) + _FAINT
+        points += (apart * ((least - distances).clip(0) / distances / 2)[:, :, None]).sum(axis=1)
+    points -= points.mean(axis=0)
+    centres = np.zeros((len(radii), 2))
+    centres[used] = points @ np.linalg.eigh(points.T @ points)[1][:, ::-1]
+    return centres
+
+
+@kernel
+def _push_and_pull(
+    points: np.ndarray, graph: tuple, toward: np.ndarray, most_mates: int, turn: int, step: float
+) -> None:
+    """One round of Fruchterman and Reingold in each block. A link that leaves the block pulls
+    toward the other's disc. In a large block, only some mates repel in each round."""
+    starts, others, blocks, bounds = graph
+    for i in range(len(points)):
+        first, size = bounds[blocks[i]], bounds[blocks[i] + 1] - bounds[blocks[i]]
+        x, y = points[i, 0], points[i, 1]
+        force_x, force_y, n_mates = -x, -y, min(size, most_mates)
+        begin = first + (i + turn * n_mates) % (size - n_mates + 1)
+        for j in range(begin, begin + n_mates):
+            dx, dy = x - points[j, 0], y - points[j, 1]
+            push = 1 / (n_mates * (dx * dx + dy * dy + 1e-4))
+            force_x, force_y = force_x + dx * push, force_y + dy * push
+        for j in others[starts[i] : starts[i + 1]]:
+            pull = 3 / np.sqrt((starts[i + 1] - starts[i]) * (starts[j + 1] - starts[j]))
+            if blocks[j] == blocks[i]:
+                dx, dy = points[j, 0] - x, points[j, 1] - y
+            else:
+                dx, dy = toward[blocks[i], blocks[j], 0] / 2, toward[blocks[i], blocks[j], 1] / 2
+            force_x, force_y = force_x + dx * pull, force_y + dy * pull
+        scale = step / max(np.hypot(force_x, force_y), 0.3)
+        points[i, 0], points[i, 1] = x + force_x * scale, y + force_y * scale
+
+
+def _filling_a_disc(points: np.ndarray) -> np.ndarray:
+    """The same directions from the middle, at distances that cover the unit disc evenly."""
+    centred = points - points.mean(axis=0)
+    lengths = np.linalg.norm(centred, axis=1) + _FAINT
+    even = np.sqrt((np.argsort(np.argsort(lengths)) + 0.5) / (len(points) + 1))
+    return centred * (0.95 * even / lengths)[:, None]
+
+
+@dataclass(frozen=True, eq=False)
+class FactorAxes:
+    """U·Vᵀ = senders·receiversᵀ, turned so that each axis explains all it can of what is left.
+
+    The fit fixes only that product, so the columns of U and V themselves mean nothing.
+    """
+
+    senders: np.ndarray  # (n, axes)
+    receivers: np.ndarray
+    shares: np.ndarray  # (axes,) of the product's sum of squares
+
+
+def factor_axes(predictor: Predictor) -> FactorAxes:
+    """Undirected, the product is made symmetric first, and each receiver axis is ± the sender's."""
+    p, sides = predictor.parameters, predictor.sides
+    U, V = p.U.astype(np.float64), p.V.astype(np.float64)
+    if sides is not None:
+        U, V = U * (sides == 0)[:, None], V * (sides == 1)[:, None]
+    if predictor.directed or sides is not None:
+        (left, R), (right, S) = np.linalg.qr(U), np.linalg.qr(V)
+        turn_left, values, turn_right = np.linalg.svd(R @ S.T)
+        left, right = left @ turn_left, right @ turn_right.T
+    else:
+        basis = np.linalg.qr(np.hstack([U, V]))[0]
+        core = (basis.T @ U) @ (V.T @ basis)
+        signed, turn = np.linalg.eigh((core + core.T) / 2)
+        order = np.argsort(-np.abs(signed))
+        left, values = basis @ turn[:, order], np.abs(signed[order])
+        right = left * np.sign(signed[order])
+    kept = np.flatnonzero(values[: p.n_factors] > _FAINT)
+    scale = np.sqrt(values[kept]) * np.where((left[:, kept] ** 3).sum(axis=0) < 0, -1, 1)
+    shares = values[kept] ** 2 / (values @ values)
+    return FactorAxes(left[:, kept] * scale, right[:, kept] * scale, shares)
+
+
+@dataclass(frozen=True, eq=False)
+class DrawnPart:
+    """As much of a network as a browser draws quickly."""
+
+    nodes: np.ndarray
+    links: np.ndarray  # (m, 2) among `nodes`
+    own_links: np.ndarray  # (any, 2) those of the node that was searched for
+
+
+def drawn_part(network: Network, found: int | None = None) -> DrawnPart:
+    """The best linked nodes and a fixed sample of their links; always `found` and its links."""
+    links, rng = network.links, np.random.default_rng(0)
+    shown = np.zeros(network.n_nodes, dtype=bool)
+    shown[np.argsort(-network.degrees, kind="stable")[:MOST_DRAWN_NODES]] = True
+    among = links[shown[links].all(axis=1)]
+    among = among[rng.permutation(len(among))[:MOST_DRAWN_LINKS]]
+    own = links[:0]
+    if found is not None:
+        own = links[(links == found).any(axis=1)][:MOST_DRAWN_NODES]
+        shown[found] = shown[own] = True
+    return DrawnPart(np.flatnonzero(shown), among, own)

@@ -1,0 +1,57 @@
+"""Lesson 4: the fit to training and to hidden pairs, as the penalty on the factors moves."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from lfbm import holdout
+from lfbm.datasets.generators import planted
+from lfbm.evaluation.metrics import auc
+from lfbm.models.lfbm import LFBM
+from lfbm.runtime import Steps
+
+PENALTIES = (0.05, 0.2, 0.5, 1.0, 2.0, 4.0, 6.0, 10.0, 20.0)
+FACTORS = (2, 4, 8, 16)
+N_NODES = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Priors:
+    split: holdout.Split
+    models: dict[float, LFBM]
+    scores: pd.DataFrame  # AUC: a row for each penalty, columns "training" and "hidden"
+    ceiling: float
+
+    @property
+    def best(self) -> float:
+        return float(self.scores["hidden"].idxmax())
+
+    def takeaway(self, penalty: float) -> str:
+        (training, hidden), top = self.scores.loc[penalty], self.scores["hidden"].max()
+        if hidden > top - 0.01:
+            reading = "That is about the best that this d can do."
+        elif penalty < self.best:
+            reading = f"That is overfitting: at λ = {self.best:g} hidden pairs score {top:.3f}."
+        else:
+            reading = f"That is underfitting: at λ = {self.best:g} hidden pairs score {top:.3f}."
+        return (
+            f"At λ = {penalty:g}, AUC is {training:.3f} on training pairs and {hidden:.3f} on "
+            f"hidden ones. {reading} A weak prior flatters the training pairs, so only pairs that "
+            "the fit never saw can choose λ."
+        )
+
+
+def run(n_factors: int) -> Steps[Priors]:
+    network = planted(N_NODES, n_blocks=1, block_strength=1.0, factor_sd=1.2)
+    split = holdout.split(network, 0.3, seed=0)
+    parts = {"training": holdout.observed_sample(split.train, seed=0), "hidden": split}
+    models, scores = {}, {}
+    for done, penalty in enumerate(PENALTIES):
+        model = models[penalty] = LFBM(n_factors, 1, lambda_u=penalty, lambda_v=penalty, tol=1e-3)
+        for _ in model._steps(split.train):
+            yield done / len(PENALTIES)
+        scores[penalty] = {name: auc(on, model.link_scores(on.pairs)) for name, on in parts.items()}
+    assert network.true_probabilities is not None
+    ceiling = auc(split, network.true_probabilities(split.pairs))
+    assert ceiling is not None
+    return Priors(split, models, pd.DataFrame(scores).T, ceiling)

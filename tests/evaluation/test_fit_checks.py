@@ -1,0 +1,165 @@
+"""Calibration, simulated networks, refits, warnings and explanations."""
+
+import networkx as nx
+import numpy as np
+import pytest
+from scipy import sparse
+from scipy.special import expit, logit
+
+import lfbm
+from lfbm import holdout
+from lfbm.evaluation import simulation, stability
+from lfbm.evaluation.calibration import calibrate
+from lfbm.evaluation.diagnosis import diagnose
+from lfbm.evaluation.explanation import explain, surprising_links
+from lfbm.evaluation.trial import Source, Trial
+from lfbm.runtime import finish
+
+
+def fitted(network, *size, hidden=0.2, **settings):
+    network = lfbm.load_dataset(network) if isinstance(network, str) else network
+    split = holdout.split(network, hidden, 100)
+    model = lfbm.LFBM(*size, **settings).fit(split.train)
+    return Trial(Source("file", "test"), network, hidden, 100, split, model)
+
+
+def with_covariate():
+    rng = np.random.default_rng(100)
+    x = rng.normal(size=(80, 80))
+    links = rng.random((80, 80)) < expit(-2 + 1.5 * x)
+    return lfbm.Network(links, directed=True, covariates={"x": x})
+
+
+@pytest.mark.parametrize("most_non_links", [200_000, 4_000])
+def test_true_probabilities_are_calibrated_and_distorted_ones_are_not(most_non_links):
+    network = lfbm.load_dataset("planted", seed=100, factor_sd=1.0)
+    split = holdout.split(network, 0.2, 100, most_non_links)
+    truth = logit(network.true_probabilities(split.pairs))
+    result = calibrate(split, truth)
+    assert result.found_links == split.is_link.sum()
+    assert result.expected_links == pytest.approx(result.found_links, rel=0.05)
+    assert ((result.low <= result.observed) & (result.observed <= result.high)).all()
+    assert result.verdict().endswith("bins.")
+    assert "too sure" in calibrate(split, 2 * truth).verdict()
+    assert "too cautious" in calibrate(split, truth / 2).verdict()
+
+
+def test_a_few_hidden_pairs_make_one_bin():
+    trial = fitted("karate", 1, 2, hidden=0.05)
+    assert "too few" in calibrate(trial.split, trial.test_scores).verdict()
+
+
+@pytest.mark.parametrize("name", ["karate", "davis", "directed"])
+def test_each_pair_is_drawn_with_its_probability(name, monkeypatch):
+    monkeypatch.setattr(simulation, "_CELLS_AT_ONCE", 200)
+    trial = fitted(lfbm.load_dataset("planted", n_nodes=30) if name == "directed" else name, 2, 2)
+    network, rng = trial.split.train, np.random.default_rng(100)
+    nodes = np.arange(network.n_nodes)
+    draws = finish(simulation.draw_networks(network, trial.model._predictor, nodes, 1000, rng))
+    shares = sparse.vstack(draws).toarray().reshape(1000, len(nodes), -1).mean(axis=0)
+    if not network.directed:
+        shares += shares.T
+    observed = network.mask.observed_grid(nodes, nodes)
+    expected = trial.model.link_probabilities(np.argwhere(observed))
+    assert not shares[~observed].any()
+    assert (abs(shares[observed] - expected) < 5 * np.sqrt(expected / 1000) + 0.002).all()
+
+
+def test_measures_agree_with_networkx():
+    graph = nx.gnp_random_graph(40, 0.2, seed=100, directed=True)
+    found = simulation.measure(nx.to_scipy_sparse_array(graph, dtype=float), True, False)
+    assert found["Links"] == graph.number_of_edges()
+    assert found["Reciprocity"] == pytest.approx(nx.reciprocity(graph))
+    assert found["Triangles"] == sum(nx.triangles(graph.to_undirected()).values()) / 3
+    davis = lfbm.load_dataset("davis").adjacency
+    squares = nx.simple_cycles(nx.from_scipy_sparse_array(davis), length_bound=4)
+    assert simulation.measure(davis, False, True)["Squares"] == len(list(squares))
+
+
+def test_simulations_show_what_a_model_misses():
+    def verdicts(n_blocks):
+        trial = fitted("communities", 0, n_blocks, hidden=0)
+        result = finish(simulation.simulate(trial.network, trial.model._predictor, 100))
+        return {each.name: each.verdict for each in result.statistics}
+
+    assert verdicts(4)["Triangles"] == verdicts(1)["Links"] == "matches"
+    assert verdicts(1)["Triangles"] == "too low"
+
+
+def test_a_large_network_is_simulated_on_a_part(monkeypatch):
+    monkeypatch.setattr(simulation, "MOST_NODES", 80)
+    trial = fitted("paper", 0, 3)
+    result = finish(simulation.simulate(trial.network, trial.model._predictor, 100))
+    assert result.simulated_degrees.shape == (simulation.N_SIMULATIONS, 80)
+    assert result.statistics[0].verdict == "matches"
+    monkeypatch.setattr(simulation, "_MOST_DRAWS", 100)
+    with pytest.raises(lfbm.InputError, match="so many links"):
+        finish(simulation.simulate(trial.network, trial.model._predictor, 100))
+
+
+def test_real_blocks_are_stable_and_blocks_of_noise_are_not():
+    real = finish(stability.refit(fitted("paper", 0, 3).model, 100, n_refits=4))
+    assert (real.stays == 1).all() and (real.rival == -1).all()
+    model = fitted(lfbm.load_dataset("paper", noise=0.5), 0, 3).model
+    noise = finish(stability.refit(model, 100, n_refits=4))
+    assert noise.stays.mean() < 0.7
+    assert (noise.rival != model.labels_).all() and ((noise.rival >= 0) == (noise.stays < 1)).all()
+
+
+def test_refitted_coefficients_scatter_around_the_truth():
+    result = finish(stability.refit(fitted(with_covariate(), 0, 1).model, 100, n_refits=4))
+    assert result.coefficients == pytest.approx(np.full((4, 1), 1.5), abs=0.2)
+    assert np.ptp(result.coefficients) > 0
+
+
+def test_renumbering_undoes_a_permutation():
+    blocks = np.random.default_rng(100).integers(5, size=50)
+    assert (stability.renumbered_like(blocks, np.array([3, 0, 4, 1, 2])[blocks], 5) == blocks).all()
+
+
+@pytest.mark.parametrize(
+    ("title", "advice", "name", "size", "settings"),
+    [
+        ("Overfitting", "Raise λ_U", "football", (10, 2), {"lambda_u": 0.05, "lambda_v": 0.05}),
+        ("Factors shrunk to nothing", "d = 0", "karate", (2, 2), {"lambda_u": 99, "lambda_v": 99}),
+        ("No convergence", "more iterations", "football", (2, 4), {"max_iter": 1, "tol": 0}),
+        ("No convergence", "before it", "paper", (2, 3), {"solver": "mm", "eta": 50}),
+        ("Unused blocks", "automatic start", "karate", (0, 20), {"init": "random", "solver": "mm"}),
+    ],
+)
+def test_each_fault_is_reported_with_what_to_try(title, advice, name, size, settings):
+    findings = {each.title: each for each in diagnose(fitted(name, *size, **settings))}
+    assert advice in findings[title].advice
+
+
+def test_a_good_fit_gets_no_warning_and_a_fit_of_noise_does():
+    assert diagnose(fitted("planted", 2, 4)) == diagnose(fitted("planted", 2, 4, hidden=0)) == []
+    findings = diagnose(fitted(lfbm.load_dataset("paper", noise=0.5), 0, 3))
+    assert "Little better than chance" in [each.title for each in findings]
+
+
+@pytest.mark.parametrize("name", ["karate", "davis", "covariate"])
+def test_the_terms_of_a_pair_sum_to_its_prediction(name):
+    trial = fitted(with_covariate() if name == "covariate" else name, 2, 2)
+    for pair in [(0, 25), (25, 0), (3, 30)]:
+        explanation = explain(trial, *pair)
+        assert explanation.log_odds == trial.model.link_scores([pair])[0]
+        assert explanation.probability == trial.model.link_probabilities([pair])[0]
+    assert list(explanation.terms)[4:] == trial.model.coef_names_
+
+
+def test_an_explanation_says_what_the_fit_saw_and_refuses_impossible_pairs():
+    trial = fitted("davis", 1, 2)
+    assert explain(trial, *trial.split.pairs[0]).status == "a link that was hidden from the fit"
+    assert explain(trial, *trial.split.pairs[-1]).status.startswith("a non-link")
+    assert explain(trial, *trial.split.train.links[0]).status == "a link that the fit saw"
+    for pair, message in {(0, 0): "itself", (0, 1): "same side"}.items():
+        with pytest.raises(lfbm.InputError, match=message):
+            explain(trial, *pair)
+
+
+def test_the_most_surprising_link_is_the_one_between_two_cliques():
+    trial = fitted(lfbm.Network(nx.to_numpy_array(nx.barbell_graph(8, 0))), 0, 2, hidden=0)
+    assert surprising_links(trial, 3)[0].tolist() == [7, 8]
+    at_node = surprising_links(trial, 50, node=2)
+    assert len(at_node) == 7 and (at_node == 2).any(axis=1).all()
