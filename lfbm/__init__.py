@@ -4,6 +4,7 @@ from lfbm.datasets.catalogue import load_dataset
 from lfbm.errors import InputError
 from lfbm.evaluation.comparison import compare
 from lfbm.evaluation.sweeps import sweep
+from lfbm.export.saved_fit import load, save
 from lfbm.holdout import split
 from lfbm.models.lfbm import LFBM
 from lfbm.network import Network
@@ -14,8 +15,10 @@ __all__ = [
     "InputError",
     "Network",
     "compare",
+    "load",
     "load_dataset",
     "read_network",
+    "save",
     "split",
     "sweep",
 ]

@@ -3,7 +3,12 @@
 import re
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from scipy.special import expit
+
+from lfbm.evaluation.top_links import TopLinks
+from lfbm.evaluation.trial import Trial
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
@@ -25,3 +30,57 @@ def to_csv(frame: pd.DataFrame) -> bytes:
 def _as_text(cell: Any) -> Any:
     is_formula = isinstance(cell, str) and _FORMULA.match(cell) and not _NUMBER.fullmatch(cell)
     return f"'{cell}" if is_formula else cell
+
+
+def node_facts(trial: Trial) -> pd.DataFrame:
+    """Each node's name, block (from 1) and degree, with its side and known label if it has them."""
+    network = trial.network
+    facts = {"name": pd.Series(network.names, dtype=object), "block": trial.model.labels_ + 1}
+    if network.labels is not None:
+        facts["known_label"] = pd.Series(network.labels.tolist(), dtype=object)
+    if network.sides is not None:
+        facts["side"] = network.sides + 1
+    return pd.DataFrame(facts | {"degree": network.degrees})
+
+
+def nodes_table(trial: Trial) -> pd.DataFrame:
+    p = trial.model._predictor.parameters
+    terms = {"sender_term": p.a, "receiver_term": p.b}
+    for role, factors in (("sender", p.U), ("receiver", p.V)):
+        terms |= {f"{role}_factor_{k}": column for k, column in enumerate(factors.T, 1)}
+    return pd.concat([node_facts(trial), pd.DataFrame(terms)], axis=1)
+
+
+def block_matrix_table(trial: Trial) -> pd.DataFrame:
+    """What each pair of blocks adds to the log-odds, from the row's block to the column's."""
+    model = trial.model
+    blocks = np.arange(1, model.n_blocks_ + 1)
+    table = pd.DataFrame(model.block_matrix_, columns=[f"to_block_{k}" for k in blocks])
+    table.insert(0, "n_nodes", np.bincount(model.labels_, minlength=model.n_blocks_))
+    table.insert(0, "block", blocks)
+    return table
+
+
+def coefficients_table(trial: Trial) -> pd.DataFrame:
+    model = trial.model
+    return pd.DataFrame(
+        {"term": ["bias", *model.coef_names_], "coefficient": [model.intercept_, *model.coef_]}
+    )
+
+
+def links_table(trial: Trial, found: TopLinks) -> pd.DataFrame:
+    """`status` tells a pair seen not to be linked from one that the data leave open."""
+    i, j = found.pairs.T
+    names, blocks = np.array(trial.network.names, dtype=object), trial.model.labels_ + 1
+    table = pd.DataFrame(
+        {
+            "source": names[i],
+            "target": names[j],
+            "probability": expit(found.log_odds),
+            "log_odds": found.log_odds,
+            "source_block": blocks[i],
+            "target_block": blocks[j],
+            "status": np.where(trial.network.mask.observed(i, j), "non-link", "unobserved"),
+        }
+    )
+    return table.assign(note=found.note) if found.note else table

@@ -13,10 +13,11 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, Normalize, to_rgba, to_rgba_array
 from plotly.colors import get_colorscale, qualitative
 
+from lfbm.export.graphs import NOT_XML
+
 POINTS = 0.75  # in one of Plotly's pixels
 _MOST_VECTOR_POINTS = 20_000
 _TAG = re.compile(r"</?(b|i|em|strong|sub|sup|span|a)\b[^<>]*>")
-NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _MARKERS = {"square": "s", "diamond": "D", "cross": "P", "x": "X", "star": "*"}
 _MARKERS |= {"triangle-up": "^", "triangle-down": "v", "line-ns": "|", "line-ew": "_"}
 _STEPS = {"hv": "steps-post", "vh": "steps-pre", "hvh": "steps-mid"}

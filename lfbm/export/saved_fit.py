@@ -1,0 +1,125 @@
+"""Saving a fit as one file, and opening it again."""
+
+import os
+import zipfile
+import zlib
+from dataclasses import asdict
+from importlib.metadata import version
+from pathlib import Path
+from tokenize import TokenError
+from typing import IO, Any
+
+from lfbm.errors import InputError, check_choice
+from lfbm.evaluation.trial import Source, Trial
+from lfbm.export import archive
+from lfbm.export.saved_model import read_model, write_model
+from lfbm.export.saved_network import read_network, write_network
+from lfbm.holdout import split
+from lfbm.models.lfbm import LFBM
+
+FORMAT, VERSION = "lfbm-fit", 1
+_DAMAGE = (
+    *(ValueError, LookupError, TypeError, AttributeError, ArithmeticError),
+    *(RuntimeError, EOFError, OSError, SyntaxError, TokenError, zipfile.BadZipFile, zlib.error),
+)
+
+
+def save(model: LFBM, path: str | os.PathLike[str]) -> None:
+    """Write a fitted model and its network to one file, which `load` and the app can open."""
+    if not isinstance(model, LFBM):
+        raise InputError(
+            f"Only an LFBM can be saved, not a {type(model).__name__}. Fitting any other model "
+            "again with the same random_state gives the same result."
+        )
+    if not hasattr(model, "network_"):
+        raise InputError(
+            "The model is not fitted yet, so there is nothing to save. Call fit first."
+        )
+    archive.write_atomically(path, to_bytes(_alone(model, "")))
+
+
+def load(path: str | os.PathLike[str] | IO[bytes]) -> LFBM:
+    """The model in a saved fit. Its `network_` is the network that it was fitted to."""
+    return open_trial(path).model
+
+
+def _alone(model: LFBM, name: str) -> Trial:
+    network = model.network_
+    return Trial(Source("saved", name), network, 0.0, 0, split(network, 0, 0), model)
+
+
+def to_bytes(trial: Trial) -> bytes:
+    writer = archive.Writer()
+    data = writer.finish(
+        {
+            "format": FORMAT,
+            "version": VERSION,
+            "lfbm": version("lfbm"),
+            "source": asdict(trial.source) if trial.source.name else None,
+            "split": {"hidden": float(trial.hidden), "seed": trial.seed},
+            "network": write_network(trial.network, writer),
+            "model": write_model(trial.model, writer),
+        }
+    )
+    from_bytes(data, "The fit")  # better to refuse now than on the day it is needed
+    return data
+
+
+def open_trial(file: str | os.PathLike[str] | IO[bytes]) -> Trial:
+    is_path = isinstance(file, str | os.PathLike)
+    name = Path(str(file if is_path else getattr(file, "name", "fit.lfbm"))).name
+    try:
+        if isinstance(file, str | os.PathLike):
+            with Path(file).expanduser().open("rb") as stream:
+                data = stream.read(min(os.fstat(stream.fileno()).st_size, archive.MOST_BYTES + 1))
+        else:
+            data = file.read()
+    except (OSError, ValueError, AttributeError) as error:
+        cause = getattr(error, "strerror", None) or "it is not a path or a binary file"
+        raise InputError(f"Cannot open {name!r}: {cause}. Check the path.") from None
+    return from_bytes(data, name)
+
+
+def is_saved_fit(data: bytes) -> bool:
+    """Whether a file starts as ours do, even if it is cut short."""
+    return data[:4] == b"PK\x03\x04" and data[30:38] == archive.HEADER.encode()
+
+
+def from_bytes(data: bytes, name: str) -> Trial:
+    if len(data) > archive.MOST_BYTES:
+        raise archive.too_large()
+    foreign = InputError(f"{name!r} is not a saved lfbm fit. Choose a file written by lfbm.save.")
+    header: Any = None
+    try:
+        reader = archive.Reader(data)
+        header = reader.header()
+        if not isinstance(header, dict) or header.get("format") != FORMAT:
+            raise foreign
+        if header["version"] > VERSION:
+            raise InputError(
+                f"{name!r} is a saved fit of version {header['version']}, and this lfbm reads up "
+                f"to version {VERSION}. Upgrade lfbm."
+            )
+        return _trial(header, reader, name)
+    except InputError:
+        raise
+    except _DAMAGE as error:
+        if header is None and not is_saved_fit(data):
+            raise foreign from None
+        why = "its end is missing" if str(error) == "File is not a zip file" else str(error)[:200]
+        why = f"it lacks {why}" if isinstance(error, KeyError) else why
+        raise InputError(
+            f"{name!r} is cut short or damaged ({why}). Copy or save it again."
+        ) from None
+
+
+def _trial(header: dict[str, Any], reader: archive.Reader, name: str) -> Trial:
+    network = read_network(header["network"], reader)
+    hidden, seed = header["split"]["hidden"], header["split"]["seed"]
+    held_out = split(network, hidden, seed)
+    model = read_model(header["model"], held_out.train, reader)
+    source = Source("saved", name)
+    if (origin := header["source"]) is not None:
+        check_choice("The kind of source", origin["kind"], ("catalogue", "file", "saved"))
+        source = Source(origin["kind"], str(origin["name"]), dict(origin["options"]))
+    return Trial(source, network, float(hidden), seed, held_out, model)

@@ -1,0 +1,93 @@
+"""A fitted model within a saved fit. `docs/exports.md` describes each member."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+
+from lfbm.engine.attributes import encode
+from lfbm.engine.fitting import Snapshot
+from lfbm.engine.parameters import Parameters, Predictor
+from lfbm.errors import InputError
+from lfbm.export.archive import Reader, Writer
+from lfbm.models.base import MOST_BLOCKS, MOST_FACTORS
+from lfbm.models.lfbm import LFBM
+from lfbm.network import Network
+
+_CHECKED_PAIRS = 64
+
+
+def write_model(model: LFBM, writer: Writer) -> dict[str, Any]:
+    """Adds the model's members, and returns its part of the header."""
+    snapshot, p = model._snapshot, model._predictor.parameters
+    for name, values in {
+        "blocks": p.z,
+        "block_matrix": p.C,
+        "sender_factors": p.U,
+        "receiver_factors": p.V,
+        "sender_terms": p.a,
+        "receiver_terms": p.b,
+        "coefficients": p.beta,
+        "objective_history": model.objective_history_,
+    }.items():
+        writer.array(f"model/{name}", values)
+    some_links = model.network_.links[:: 1 + model.network_.n_links // _CHECKED_PAIRS]
+    writer.array("check/pairs", some_links)
+    writer.array("check/scores", model.link_scores(some_links))
+    tried = getattr(model, "selection_", None)
+    return {
+        "kind": "LFBM",
+        "settings": model.get_params(),
+        "seed": model._fitted_settings.seed,
+        "intercept": p.bias,
+        "covariates": model.coef_names_,
+        "start": snapshot.start_name,
+        "converged": model.converged_,
+        "stop_reason": model.stop_reason_,
+        "selection": None if tried is None else tried.to_dict("list"),
+    }
+
+
+def read_model(header: dict[str, Any], network: Network, reader: Reader) -> LFBM:
+    if header["kind"] != "LFBM" or header["settings"].keys() - LFBM().get_params().keys():
+        raise InputError("The fit has a model or a setting that this lfbm lacks. Upgrade lfbm.")
+    model, n = LFBM(**header["settings"]), network.n_nodes
+    U = reader.array("model/sender_factors", float, n, None)
+    C = reader.array("model/block_matrix", float, None, None)
+    z = reader.array("model/blocks", int, n)
+    d, K = U.shape[1], len(C)
+    if d > MOST_FACTORS or K > MOST_BLOCKS or C.shape[1] != K or z.min() < 0 or z.max() >= K:
+        raise ValueError("the blocks and factors do not fit together")
+    # As fitted: "auto" has been chosen, and the settings may have been changed since.
+    used = clone(model).set_params(n_factors=d, n_blocks=K)._settings(network, int(header["seed"]))
+    offered = {covariate.name: covariate for covariate in encode(network).covariates}
+    covariates = [offered[name] for name in dict.fromkeys(header["covariates"])]
+    parameters = Parameters(
+        bias=float(header["intercept"]),
+        a=reader.array("model/sender_terms", float, n),
+        b=reader.array("model/receiver_terms", float, n),
+        U=U,
+        V=reader.array("model/receiver_factors", float, n, d),
+        C=C,
+        beta=reader.array("model/coefficients", float, len(covariates)),
+        z=z.astype(np.int32),
+    )
+    history = reader.array("model/objective_history", float, None).tolist()
+    snapshot = Snapshot(
+        iteration=len(history) - 1,
+        stage="solver",
+        objective=history[-1],
+        predictor=Predictor(parameters.frozen(), network.directed, network.sides, covariates),
+        start_name=str(header["start"]),
+        converged=bool(header["converged"]),
+        ending=str(header["stop_reason"]),
+    )
+    model._adopt(network, used, snapshot, history)
+    tried = header.get("selection")
+    model.selection_ = None if tried is None else pd.DataFrame(dict(tried))
+    pairs = reader.array("check/pairs", int, None, 2)
+    saved = reader.array("check/scores", float, len(pairs))
+    if not np.allclose(model.link_scores(pairs), saved, rtol=1e-4, atol=1e-3):
+        raise ValueError("the model does not give the scores that were saved with it")
+    return model

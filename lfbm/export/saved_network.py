@@ -1,0 +1,133 @@
+"""A Network within a saved fit. `docs/exports.md` describes each member."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from lfbm import validation
+from lfbm.errors import check_choice, check_integer, check_number
+from lfbm.export.archive import MOST_BYTES, Reader, Writer, too_large
+from lfbm.network import Network
+from lfbm.readers.limits import LIMITS
+
+_MOST_DRAWS = 32
+
+
+def write_network(network: Network, writer: Writer) -> dict[str, Any]:
+    """Adds the network's members, and returns its part of the header."""
+    writer.column("network/names", network.names)
+    writer.array("network/links", network.links.astype(np.int32))
+    writer.array("network/unobserved", np.column_stack(network.mask.listed.nonzero()))
+    if network.sides is not None:
+        writer.array("network/sides", network.sides)
+    if network.labels is not None:
+        writer.column("network/labels", network.labels.tolist())
+    for at, matrix in enumerate(network.covariates.values()):
+        _write_sparse(f"network/covariates/{at}", matrix, writer)
+    return {
+        "n_nodes": network.n_nodes,
+        "directed": network.directed,
+        "notes": network.notes,
+        "features": _write_features(network.features, writer),
+        "feature_names": network.feature_names,
+        "covariates": list(network.covariates),
+        # As text, since many JSON readers round 64-bit integers.
+        "draws": [{"salt": str(salt), "share": share} for salt, share in network.mask.draws],
+    }
+
+
+def read_network(header: dict[str, Any], reader: Reader) -> Network:
+    n = check_integer("n_nodes", header["n_nodes"], 1, LIMITS["nodes"])
+    directed, names = header["directed"], reader.column("network/names", n)
+    check_choice("directed", directed, (True, False))
+    i, j = _positions("network/links", reader, (n, n))
+    links: sparse.csr_array = validation.pattern(i, j, n)
+    has_sides, has_labels = reader.has("network/sides.npy"), reader.has("network/labels.jsonl")
+    feature_names = [str(name) for name in header["feature_names"]]
+    if len(header["draws"]) > _MOST_DRAWS or n * len(header["covariates"]) > LIMITS["cells"]:
+        raise too_large()
+    network = Network(
+        links if directed else links + links.T,
+        directed,
+        names,
+        _read_features(header["features"], feature_names, n, reader),
+        reader.column("network/labels", n) if has_labels else None,
+        reader.array("network/unobserved", int, None, 2),
+        sides=reader.array("network/sides", int, n) if has_sides else None,
+        covariates={
+            name: _read_sparse(f"network/covariates/{at}", reader, (n, n))
+            for at, name in enumerate(header["covariates"])
+        },
+        feature_names=feature_names,
+        notes=map(str, header["notes"]),
+    )
+    draws = tuple(
+        (int(np.uint64(draw["salt"])), check_number("share", draw["share"], 0, 1))
+        for draw in header["draws"]
+    )
+    network.mask = replace(network.mask, draws=draws)
+    return network
+
+
+def _write_features(features: Any, writer: Writer) -> str | None:
+    if features is None:
+        return None
+    if sparse.issparse(features):
+        _write_sparse("network/features", features, writer)
+        return "sparse"
+    if not isinstance(features, pd.DataFrame):
+        writer.array("network/features", features)
+        return "dense"
+    numeric = features.select_dtypes("number").columns
+    for at, (name, column) in enumerate(features.items()):
+        if name in numeric:
+            writer.array(f"network/features/{at}", column.to_numpy(np.float64))
+        else:
+            cells = zip(column.astype(object), column.isna(), strict=True)
+            writer.column(f"network/features/{at}", (None if na else str(c) for c, na in cells))
+    return "table"
+
+
+def _read_features(kind: str | None, names: list[str], n: int, reader: Reader) -> Any:
+    if kind is None:
+        return None
+    check_choice("features", kind, ("sparse", "dense", "table"))
+    if kind == "sparse":
+        matrix = _read_sparse("network/features", reader, (n, len(names)))
+        # The model keeps counts sparse, but spreads out any other numbers.
+        if 8 * n * len(names) > MOST_BYTES and (matrix.min() < 0 or matrix.max() == 0):
+            raise too_large()
+        return matrix
+    if kind == "dense":
+        return reader.array("network/features", float, n, len(names))
+    if n * len(names) > LIMITS["cells"]:
+        raise too_large()
+    columns = {
+        name: reader.array(f"network/features/{at}", float, n)
+        if reader.has(f"network/features/{at}.npy")
+        else pd.Series(reader.column(f"network/features/{at}", n), dtype=object)
+        for at, name in enumerate(names)
+    }
+    return pd.DataFrame(columns)
+
+
+def _write_sparse(name: str, matrix: sparse.sparray, writer: Writer) -> None:
+    cells = sparse.coo_array(matrix)
+    writer.array(f"{name}/cells", np.column_stack(cells.coords).astype(np.int32))
+    writer.array(f"{name}/values", cells.data.astype(np.float64))
+
+
+def _read_sparse(name: str, reader: Reader, shape: tuple[int, int]) -> sparse.csr_array:
+    rows, columns = _positions(f"{name}/cells", reader, shape)
+    values = reader.array(f"{name}/values", float, len(rows))
+    return sparse.csr_array((values, (rows, columns)), shape=shape)
+
+
+def _positions(name: str, reader: Reader, shape: tuple[int, int]) -> np.ndarray:
+    cells = reader.array(name, int, None, 2)
+    if (cells < 0).any() or (cells >= shape).any():
+        raise ValueError(f"{name} refers to a node or a column that does not exist")
+    return cells.T

@@ -1,0 +1,101 @@
+"""A short script, on the public interface only, that gives a trial's numbers again."""
+
+import keyword
+from collections.abc import Mapping
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+
+from lfbm.evaluation.trial import Source, Trial
+from lfbm.models.lfbm import LFBM
+
+_WIDTH = 88
+
+
+def script(trial: Trial) -> str:
+    model, scores = trial.model, trial.scores
+    defaults = LFBM().get_params()
+    settings = {"n_factors": model.n_factors, "n_blocks": model.n_blocks}
+    settings |= {name: v for name, v in model.get_params().items() if v != defaults[name]}
+    settings["random_state"] = model._fitted_settings.seed
+    train = "split.train" if trial.hidden else "network"
+    lines = [network_line(trial.source)]
+    if trial.hidden:
+        lines.append(
+            call("split = lfbm.split", ["network"], {"hidden": trial.hidden, "seed": trial.seed})
+        )
+    lines.append(call("model = lfbm.LFBM", [], settings))
+    if model.stop_reason_:
+        lines.append(f"model.fit({train})")
+    else:
+        lines += [
+            f"for snapshot in model.iter_fit({train}):",
+            f"    if snapshot.iteration == {model._snapshot.iteration}:  # where the fit stood",
+            "        break",
+        ]
+    lines += [
+        "",
+        _print("Objective", "model.objective_history_[-1]", model.objective_history_[-1], 1),
+    ]
+    if scores["auc"] is not None:
+        lines += [
+            "scores = model.link_scores(split.pairs)",
+            "auc = metrics.roc_auc_score(split.is_link, scores)",
+            _print("Held-out AUC", "auc", scores["auc"]),
+        ]
+    if scores["average_precision"] is not None:
+        lines += [
+            "weights = split.weights  # how many hidden pairs each test pair stands for",
+            "ap = metrics.average_precision_score(split.is_link, scores, sample_weight=weights)",
+            _print("Average precision", "ap", scores["average_precision"]),
+        ]
+    if scores["nmi"] is not None and scores["ari"] is not None:
+        lines += [
+            "known = [at for at, label in enumerate(network.labels) if label is not None]",
+            "labels, blocks = network.labels[known].astype(str), model.labels_[known]",
+            "nmi = metrics.normalized_mutual_info_score(labels, blocks)",
+            _print("NMI", "nmi", scores["nmi"]),
+            "ari = metrics.adjusted_rand_score(labels, blocks)",
+            _print("ARI", "ari", scores["ari"]),
+        ]
+    imports = ["import lfbm"]
+    if any(score is not None for score in scores.values()):
+        imports.append("from sklearn import metrics")
+    return "\n".join([f"# Written by lfbm {version('lfbm')}.", *imports, "", *lines, ""])
+
+
+def network_line(source: Source) -> str:
+    """The statement that sets `network`."""
+    if source.kind == "catalogue":
+        return call("network = lfbm.load_dataset", [repr(source.name)], source.options)
+    reminder = "# Files are looked for from the folder that the script is run in.\n"
+    if source.kind == "saved":
+        return f"{reminder}network = lfbm.load({source.name!r}).network_"
+    options = {name: value for name, value in source.options.items() if value is not None}
+    return reminder + call("network = lfbm.read_network", [repr(source.name)], options)
+
+
+def call(start: str, arguments: list[str], keywords: Mapping[str, Any]) -> str:
+    """A call on one line if it fits. Keywords may come from a file, so they are never code."""
+    arguments = arguments + [
+        f"{name}={_literal(value)}"
+        if name.isidentifier() and not keyword.iskeyword(name)
+        else f"**{{{name!r}: {_literal(value)}}}"
+        for name, value in keywords.items()
+    ]
+    line = f"{start}({', '.join(arguments)})"
+    if len(line) <= _WIDTH:
+        return line
+    return "\n".join([f"{start}(", *(f"    {argument}," for argument in arguments), ")"])
+
+
+def _literal(value: Any) -> str:
+    if isinstance(value, np.generic):
+        value = value.item()
+    is_plain = value is None or isinstance(value, str | int | float | list | tuple | dict)
+    return repr(value if is_plain else str(value))
+
+
+def _print(title: str, expression: str, value: float, digits: int = 4) -> str:
+    return f'print(f"{title}: {{{expression}:.{digits}f}}")  # {value:.{digits}f}'

@@ -1,0 +1,175 @@
+import contextlib
+import io
+import json
+import os
+import pickle
+import tracemalloc
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import lfbm
+from lfbm import InputError
+from lfbm.export import archive
+from lfbm.export.saved_fit import from_bytes, open_trial, to_bytes
+
+
+def every_pair(network):
+    return np.argwhere(np.ones((network.n_nodes,) * 2))
+
+
+def members(data):
+    with zipfile.ZipFile(io.BytesIO(data)) as file:
+        return {name: file.read(name) for name in file.namelist()}
+
+
+def zipped(contents):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as file:
+        for name, content in contents.items():
+            file.writestr(name, content)
+    return buffer.getvalue()
+
+
+def npy(array):
+    buffer = io.BytesIO()
+    np.save(buffer, array, allow_pickle=True)
+    return buffer.getvalue()
+
+
+def with_header(contents, path, value):
+    header = part = json.loads(contents["fit.json"])
+    for key in path[:-1]:
+        part = part[key]
+    part[path[-1]] = value
+    return zipped(contents | {"fit.json": json.dumps(header)})
+
+
+@pytest.fixture(scope="module")
+def contents(trials):
+    return members(to_bytes(trials("table")))
+
+
+def test_a_trial_reopens_with_its_network_split_and_scores(trial):
+    again = from_bytes(to_bytes(trial), "fit.lfbm")
+    assert (again.source, again.scores) == (trial.source, trial.scores)
+    assert (again.network.names, again.network.notes) == (trial.network.names, trial.network.notes)
+    assert np.array_equal(again.network.links, trial.network.links)
+    assert np.array_equal(again.network.labels, trial.network.labels)
+    assert again.model.get_params() == trial.model.get_params()
+    assert to_bytes(again) == to_bytes(trial)
+
+
+def test_a_model_comes_back_exactly_and_fits_again_to_the_same(trial, tmp_path):
+    lfbm.save(trial.model, tmp_path / "fit.lfbm")
+    model, pairs = lfbm.load(tmp_path / "fit.lfbm"), every_pair(trial.network)
+    for name in filter(lambda name: name.endswith("_") and name != "network_", vars(trial.model)):
+        assert np.array_equal(getattr(model, name), getattr(trial.model, name)), name
+    assert np.array_equal(model.link_scores(pairs), trial.model.link_scores(pairs))
+    assert np.array_equal(
+        model.fit(model.network_).link_scores(pairs), trial.model.link_scores(pairs)
+    )
+
+
+def test_an_automatic_choice_keeps_its_evidence(make_trial, trials):
+    karate = trials("undirected")
+    trial = make_trial(karate.source, karate.network, n_factors=0, n_blocks="auto")
+    again = from_bytes(to_bytes(trial), "fit.lfbm").model
+    assert (again.n_blocks, again.n_blocks_) == ("auto", trial.model.n_blocks_)
+    assert again.selection_.equals(trial.model.selection_)
+
+
+def test_version_1_stays_readable():
+    trial = open_trial(Path(__file__).with_name("version-1.lfbm"))
+    assert (trial.network.n_nodes, trial.network.n_links, trial.hidden) == (35, 77, 0.2)
+    assert trial.network.names[:2] == ["=1+1", "<b>x</b>"]
+    assert trial.model.coef_names_ == ["same town", "distance in age", "<script>km</script>"]
+    assert trial.scores["auc"] == pytest.approx(0.8565, abs=1e-4)
+
+
+def test_what_cannot_be_saved_or_opened_is_explained(awkward, tmp_path):
+    with pytest.raises(InputError, match="not fitted"):
+        lfbm.save(lfbm.LFBM(), tmp_path / "fit")
+    with pytest.raises(InputError, match="can be saved"):
+        lfbm.save(awkward.network, tmp_path / "fit")
+    for path in (tmp_path, tmp_path / "absent" / "fit"):
+        with pytest.raises(InputError, match="Cannot write"):
+            lfbm.save(awkward.model, path)
+        with pytest.raises(InputError, match="Cannot open"):
+            lfbm.load(path)
+
+
+def test_a_failed_save_leaves_the_old_file_and_nothing_else(awkward, tmp_path, monkeypatch):
+    def disk_full(_):
+        raise OSError(28, "No space left on device")
+
+    (path := tmp_path / "fit.lfbm").write_bytes(b"old")
+    monkeypatch.setattr(os, "fsync", disk_full)
+    with pytest.raises(InputError, match="No space left"):
+        lfbm.save(awkward.model, path)
+    assert (list(tmp_path.iterdir()), path.read_bytes()) == ([path], b"old")
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda c: b"", "not a saved lfbm fit"),
+        (lambda c: pickle.dumps(c), "not a saved lfbm fit"),
+        (lambda c: zipped({"a.csv": "a,b"}), "not a saved lfbm fit"),
+        (lambda c: zipped({"fit.json": "[]"}), "not a saved lfbm fit"),
+        (lambda c: zipped(c)[:-500], "cut short"),
+        (lambda c: with_header(c, ["version"], 2), "version 2.*Upgrade"),
+        (lambda c: with_header(c, ["model", "settings", "novelty"], 1), "Upgrade"),
+        (lambda c: with_header(c, ["model", "intercept"], 9.0), "scores that were saved"),
+        (lambda c: with_header(c, ["network", "n_nodes"], 10**12), "n_nodes must be"),
+        (lambda c: zipped(c | {"model/blocks.npy": npy(np.full(35, 7))}), "damaged"),
+        (lambda c: zipped(c | {"model/blocks.npy": npy(np.array([print] * 35))}), "holds object"),
+        (lambda c: zipped(c | {"network/links.npy": npy([[0, 35]])}), "does not exist"),
+        (lambda c: zipped(c | {"network/names.jsonl": "[]\n" * 35}), "plain values"),
+    ],
+)
+def test_a_cut_foreign_or_newer_file_is_refused(contents, spoil, message):
+    with pytest.raises(InputError, match=message):
+        lfbm.load(io.BytesIO(spoil(contents)))
+
+
+def test_a_small_file_that_stands_for_a_huge_one_takes_no_memory(contents, monkeypatch):
+    monkeypatch.setattr(archive, "MOST_BYTES", 2**22)
+    declared = npy(np.zeros((1, 2), int)).replace(b"(1, 2), }" + b" " * 9, b"(1000000000, 2), }")
+    files = {
+        "size that it declares": zipped(contents | {"network/links.npy": declared}),
+        "larger than": zipped(contents | {"network/links.npy": bytes(2**23)}),
+    }
+    tracemalloc.start()
+    for message, data in files.items():
+        with pytest.raises(InputError, match=message):
+            from_bytes(data, "fit.lfbm")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 2**21
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")  # NumPy, on a spoilt header
+@settings(max_examples=150, deadline=None, derandomize=True, database=None)
+@given(st.data())
+def test_any_damage_raises_nothing_but_input_error(trials, data):
+    contents = members(to_bytes(trials("undirected")))
+    header = json.loads(contents["fit.json"])
+    paths = [[key] for key in header] + [
+        [key, inner] for key, part in header.items() if isinstance(part, dict) for inner in part
+    ]
+    if data.draw(st.booleans()):
+        value = st.sampled_from([None, -1, 1e308, float("nan"), "x", [], [[]], [{}], {}, {"a": 1}])
+        spoilt = with_header(contents, data.draw(st.sampled_from(paths)), data.draw(value))
+    else:
+        name = data.draw(st.sampled_from(sorted(contents)))
+        at, content = data.draw(st.integers(0, 140)), contents[name]
+        spoilt = zipped(
+            contents | {name: content[:at] + data.draw(st.binary(max_size=2)) + content[at + 1 :]}
+        )
+    with contextlib.suppress(InputError):
+        assert from_bytes(spoilt, "fit.lfbm").model.labels_.shape == (34,)
