@@ -7,10 +7,16 @@ from typing import Any
 from sklearn.base import clone
 
 from lfbm.models.base import MOST_FACTORS, Model
-from lfbm.models.factor_model import FactorModel
+from lfbm.models.clustering import Louvain, Spectral
+from lfbm.models.glfm import GLFM
+from lfbm.models.glfm_words import WordsGLFM
+from lfbm.models.heuristics import PageRank, SharedNeighbours
 from lfbm.models.lfbm import LFBM, default_degree_penalty, default_penalty
 from lfbm.models.mlfm import MLFM
+from lfbm.models.mmsb import MMSB
+from lfbm.models.nmf import NMF
 from lfbm.models.sbm import SBM
+from lfbm.models.stack import Stack
 from lfbm.network import Network
 
 Candidates = list[dict[str, Any]]
@@ -28,7 +34,7 @@ class Entry:
     """`build` makes the unfitted model that matches an LFBM's d, K (numbers, not "auto"), factor
     penalties, seed and attribute switch. `uses_attributes` holds while that switch is on.
 
-    `tuning` lists arguments for `set_params`, the model's own first; none if it has nothing to tune.
+    `tuning` lists arguments for `set_params`, the model's own first; none if there is no setting.
     """
 
     title: str
@@ -43,7 +49,7 @@ class Entry:
 
 def block_rule(model: Model) -> str:
     """How a factor model's blocks are read off its factors; "" for any other model."""
-    return model._block_rule if isinstance(model, FactorModel) else ""
+    return getattr(model, "_block_rule", "")
 
 
 def _multiples(model: Any, **defaults: float) -> Candidates:
@@ -63,6 +69,26 @@ def _block_penalties(model: Any, network: Network) -> Candidates:
     return _multiples(model, lambda_c=1.0, lambda_degree=default_degree_penalty(network))
 
 
+def _nmf_penalties(model: Any, network: Network) -> Candidates:
+    return _multiples(model, penalty=NMF().penalty)
+
+
+def _concentrations(model: Any, network: Network) -> Candidates:
+    return _multiples(model, alpha=model.alpha)
+
+
+def _dampings(model: Any, network: Network) -> Candidates:
+    restarts = [(1 - model.damping) * times for times in TUNING_MULTIPLES]
+    return [{"damping": min(max(1 - restart, 0.05), 0.95)} for restart in restarts]
+
+
+def _stacked_penalties(model: Any, network: Network) -> Candidates:
+    if not isinstance(model.model, LFBM):
+        return []
+    candidates = _factor_penalties(model.model, network)
+    return [{f"model__{name}": value for name, value in each.items()} for each in candidates]
+
+
 def _matching(kind: type[Model], *names: str) -> Callable[[LFBM], Model]:
     """A builder that copies these arguments and the seed."""
     return lambda like: kind(**{name: getattr(like, name) for name in (*names, "random_state")})
@@ -76,6 +102,20 @@ def _wide_mlfm(like: Any) -> Model:
     return model.set_params(n_factors=like.n_factors + like.n_blocks, degree_terms=True)
 
 
+def _stack(like: LFBM) -> Model:
+    return _matching(Stack, "use_attributes")(like).set_params(model=clone(like))
+
+
+def _shared_neighbours(title: str, description: str, colour: str, rule: str) -> Entry:
+    return Entry(
+        title,
+        description,
+        colour,
+        lambda like: SharedNeighbours(rule, random_state=like.random_state),
+        finds_blocks=False,
+    )
+
+
 MODELS: dict[str, Entry] = {
     "lfbm": Entry(
         "LFBM",
@@ -85,11 +125,32 @@ MODELS: dict[str, Entry] = {
         uses_attributes=True,
         tuning=_factor_penalties,
     ),
+    "nmf": Entry(
+        "NMF",
+        "Non-negative matrix factorisation: d factors, by squared error on the observed pairs.",
+        "#E69F00",
+        _matching(NMF, "n_factors", "n_blocks"),
+        tuning=_nmf_penalties,
+    ),
+    "mmsb": Entry(
+        "MMSB",
+        "The mixed membership blockmodel: each node is a blend of K blocks.",
+        "#009E73",
+        _matching(MMSB, "n_blocks"),
+        tuning=_concentrations,
+    ),
     "mlfm": Entry(
         "MLFM",
         "Hoff's multiplicative latent factor model: d factors and no blocks.",
         "#D55E00",
         _matching(MLFM, *_logistic_factors),
+        tuning=_factor_penalties,
+    ),
+    "glfm": Entry(
+        "GLFM",
+        "The generalised latent factor model: d factors, with a term that links like nodes.",
+        "#CC79A7",
+        _matching(GLFM, *_logistic_factors),
         tuning=_factor_penalties,
     ),
     "sbm": Entry(
@@ -102,12 +163,74 @@ MODELS: dict[str, Entry] = {
     ),
     "mlfm-wide": Entry(
         "MLFM, rank d+K",
-        "A factor model with degree terms and enough factors to express any LFBM: its fairest rival.",
+        "A factor model with degree terms and enough factors for any LFBM: its fairest rival.",
         "#A6761D",
         _wide_mlfm,
         uses_attributes=True,
         tuning=_factor_penalties,
     ),
+    "stack": Entry(
+        "Stack",
+        "A regression over the LFBM's log-odds, neighbourhood counts and attribute similarities.",
+        "#7B61FF",
+        _stack,
+        finds_blocks=False,
+        uses_attributes=True,
+        tuning=_stacked_penalties,
+    ),
+    "stack-without-lfbm": Entry(
+        "Stack without LFBM",
+        "The same regression without the LFBM, which shows how much the LFBM adds.",
+        "#B3A3F5",
+        _matching(Stack, "use_attributes"),
+        finds_blocks=False,
+        uses_attributes=True,
+    ),
+    "common-neighbours": _shared_neighbours(
+        "Common neighbours", "How many neighbours two nodes share.", "#8C8C8C", "common-neighbours"
+    ),
+    "adamic-adar": _shared_neighbours(
+        "Adamic-Adar",
+        "Shared neighbours, each counting one over the logarithm of its degree.",
+        "#999933",
+        "adamic-adar",
+    ),
+    "resource-allocation": _shared_neighbours(
+        "Resource allocation",
+        "Shared neighbours, each counting one over its degree.",
+        "#44AA99",
+        "resource-allocation",
+    ),
+    "pagerank": Entry(
+        "Personalised PageRank",
+        "How often a random walk that restarts at one node visits the other.",
+        "#CC6677",
+        _matching(PageRank),
+        finds_blocks=False,
+        tuning=_dampings,
+    ),
+    "louvain": Entry(
+        "Louvain",
+        "Communities of high modularity, as many as it finds. It predicts no links.",
+        "#66A61E",
+        _matching(Louvain),
+        predicts_links=False,
+    ),
+    "spectral": Entry(
+        "Spectral clustering",
+        "K clusters of the adjacency matrix's leading eigenvectors. It predicts no links.",
+        "#AA4499",
+        _matching(Spectral, "n_blocks"),
+        predicts_links=False,
+    ),
+    "glfm-words": Entry(
+        "GLFM from attributes",
+        "GLFM started from the attributes, as a way to cluster documents. It predicts no links.",
+        "#E7298A",
+        _matching(WordsGLFM, "n_factors", "n_blocks", "use_attributes"),
+        predicts_links=False,
+        uses_attributes=True,
+    ),
 }
 
-PAPER_MODELS = tuple(name for name in ("nmf", "mmsb", "mlfm", "glfm", "lfbm") if name in MODELS)
+PAPER_MODELS = ("nmf", "mmsb", "mlfm", "glfm", "lfbm")

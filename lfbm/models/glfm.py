@@ -1,0 +1,117 @@
+"""The generalised latent factor model of Li, Yeung and Zhang (2011), by MAP."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lfbm.engine import fitting
+from lfbm.engine.arithmetic import F
+from lfbm.engine.lbfgs import STEPS_PER_ITERATION
+from lfbm.engine.objective import Problem
+from lfbm.engine.pairs import Pass, arc_weight
+from lfbm.engine.parameters import Parameters, Predictor
+from lfbm.engine.quasi_newton import Climber, Point
+from lfbm.models.factor_model import FactorModel
+from lfbm.models.lfbm import LFBM
+from lfbm.network import Network
+from lfbm.runtime import Steps
+
+_LEAST_CURVATURE = 0.05
+
+
+class GLFM(FactorModel):
+    """Log-odds ε + ½u_i·u_j + ½u_i·v_j. The first product favours links between like nodes.
+
+    n_blocks: None takes each node's largest factor as its block; a number, k-means on the factors.
+    lambda_u, lambda_v: penalties on the factors; None sets them as the LFBM does.
+    """
+
+    _is_logistic = True
+
+    def __init__(
+        self,
+        n_factors: int = 2,
+        *,
+        n_blocks: int | None = None,
+        lambda_u: float | None = None,
+        lambda_v: float | None = None,
+        random_state: int | None = 0,
+    ) -> None:
+        self.n_factors = n_factors
+        self.n_blocks = n_blocks
+        self.lambda_u = lambda_u
+        self.lambda_v = lambda_v
+        self.random_state = random_state
+
+    def _as_mlfm(self) -> LFBM:
+        """It lends its checks, pairs, start and stopping rule."""
+        return LFBM(**self.get_params() | {"n_blocks": 1, "degree_terms": False})
+
+    def _check(self, network: Network) -> None:
+        super()._check(network)
+        self._as_mlfm()._check(network)
+
+    def _fit_steps(self, network: Network, seed: int) -> Steps[None]:
+        settings = self._as_mlfm()._settings(network, seed)
+        problem, start = yield from fitting.begin(network.without_attributes(), settings)
+        problem = replace(problem, pairs=problem.pairs.unfolded())
+        posterior, climber = Posterior(problem, start.stages[-1][1].parameters), Climber()
+        point = posterior.evaluate(posterior.start)
+        history = [point.value]
+        for _ in range(settings.max_iter):
+            scale = posterior.inverse_curvature(point.x)
+            for _ in range(STEPS_PER_ITERATION):
+                with np.errstate(over="ignore", invalid="ignore"):  # a wild step is just refused
+                    point = climber.step(point, posterior.evaluate, scale) or point
+                yield None
+            history.append(point.value)
+            if point.value - history[-2] <= settings.tol * max(-point.detail.log_likelihood, 1.0):
+                break
+        parameters = posterior.as_mlfm(point.x)
+        if settings.sampled:
+            parameters = fitting._recalibrated(problem, parameters)
+        self._predictor = Predictor(parameters, network.directed, network.sides)
+        self.intercept_, self.objective_history_ = parameters.bias, np.array(history)
+        U, V = posterior.factors(point.x)
+        self._keep_factors(network, U, V, seed)
+
+    def _scores(self, pairs: np.ndarray) -> np.ndarray:
+        return self._predictor.log_odds(pairs)
+
+
+class Posterior:
+    """The log-posterior of ε, U and V as one vector. To the engine, receivers are (U + V)/2."""
+
+    def __init__(self, problem: Problem, mlfm: Parameters) -> None:
+        self.problem, self.template = problem, mlfm
+        self.lambda_u, self.lambda_v = F(problem.settings.lambda_u), F(problem.settings.lambda_v)
+        self.start = _join(mlfm.bias, mlfm.U, 2 * mlfm.V - mlfm.U)
+
+    def factors(self, x: np.ndarray) -> np.ndarray:
+        """(2, n, d) U and V."""
+        return x[1:].reshape(2, *self.template.U.shape)
+
+    def as_mlfm(self, x: np.ndarray) -> Parameters:
+        U, V = self.factors(x)
+        return replace(self.template, bias=float(x[0]), U=U, V=(U + V) / 2)
+
+    def evaluate(self, x: np.ndarray) -> Point[Pass]:
+        U, V = self.factors(x)
+        data = self.problem.pairs.evaluate(self.as_mlfm(x))
+        g, pull_u, pull_v = data.gradient, self.lambda_u * U, self.lambda_v * V
+        penalty = float(np.sum(U * pull_u + V * pull_v, dtype=np.float64)) / 2
+        gradient = _join(g.bias, g.U + g.V / 2 - pull_u, g.V / 2 - pull_v)
+        return Point(x, data.log_likelihood - penalty, gradient, data)
+
+    def inverse_curvature(self, x: np.ndarray) -> np.ndarray:
+        """A diagonal estimate from the links alone, as the LFBM's solver makes."""
+        p, links, network = self.as_mlfm(x), self.problem.links, self.problem.network
+        weight = F(arc_weight(network, folded=False))
+        sending = weight * links.sum_over_receivers(p.V * p.V)
+        receiving = weight * links.sum_over_senders(p.U * p.U) / 4
+        of_u, of_v = sending + receiving + self.lambda_u, receiving + self.lambda_v
+        return 1 / np.maximum(_join(network.n_links, of_u, of_v), F(_LEAST_CURVATURE))
+
+
+def _join(bias: float, U: np.ndarray, V: np.ndarray) -> np.ndarray:
+    return np.concatenate([[bias], U.ravel(), V.ravel()], dtype=F)

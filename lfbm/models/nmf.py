@@ -1,0 +1,119 @@
+"""Non-negative matrix factorisation of the observed pairs, by multiplicative updates."""
+
+import numpy as np
+from sklearn.decomposition import non_negative_factorization
+
+from lfbm.engine.arithmetic import F, SparseOperator
+from lfbm.engine.pairs import is_symmetric
+from lfbm.errors import check_integer, check_number
+from lfbm.models.cells import Cells, check_cells, oriented, row_products
+from lfbm.models.factor_model import FactorModel
+from lfbm.models.lfbm import MOST_PENALTY
+from lfbm.network import Network
+from lfbm.runtime import Steps
+
+_LEAST_ENTRY = F(1e-9)  # a zero could never grow again, and subnormal numbers are slow
+_START_FLOOR = 0.02  # of the mean entry
+_START_ROUNDS, _SWEEPS_PER_ROUND = 4, 10
+
+
+class NMF(FactorModel):
+    """Lowers ½ Σ (S_ij − u_i·v_j)² over the observed pairs, plus penalty/2 · (|U|² + |V|²).
+
+    n_blocks: None takes each node's largest factor as its block; a number, k-means on the factors.
+    tol: stop when an iteration lowers the loss by less than this share.
+    """
+
+    def __init__(
+        self,
+        n_factors: int = 2,
+        *,
+        n_blocks: int | None = None,
+        penalty: float = 1.0,
+        max_iter: int = 200,
+        tol: float = 3e-4,
+        random_state: int | None = 0,
+    ) -> None:
+        self.n_factors = n_factors
+        self.n_blocks = n_blocks
+        self.penalty = penalty
+        self.max_iter = max_iter
+        self.tol = tol
+        self.random_state = random_state
+
+    def _check(self, network: Network) -> None:
+        super()._check(network)
+        check_number("penalty", self.penalty, 0, MOST_PENALTY)
+        check_integer("max_iter", self.max_iter, 1, 1_000_000)
+        check_number("tol", self.tol, 0, 1)
+        check_cells("NMF", network)
+
+    def _fit_steps(self, network: Network, seed: int) -> Steps[None]:
+        cells = Cells(network)
+        U, V = yield from _start(cells, self.n_factors, seed)
+        history: list[float] = []
+        for _ in range(self.max_iter):
+            U, V, loss = update(cells, U, V, self.penalty)
+            history.append(loss)
+            yield None
+            if len(history) > 1 and history[-2] - loss <= self.tol * loss:
+                break
+        self.loss_history_ = np.array(history)
+        senders, receivers = np.zeros((2, network.n_nodes, self.n_factors))
+        senders[cells.rows], receivers[cells.columns] = U, V
+        self._keep_factors(network, senders, receivers, seed)
+
+    def _scores(self, pairs: np.ndarray) -> np.ndarray:
+        U, V = self.sender_factors_, self.receiver_factors_
+        i, j = oriented(self.network_, pairs)
+        scores = row_products(U, V, i, j)
+        return (scores + row_products(U, V, j, i)) / 2 if is_symmetric(self.network_) else scores
+
+    def _to_probabilities(self, scores: np.ndarray) -> np.ndarray:
+        return scores.clip(0, 1)
+
+
+def update(
+    cells: Cells, U: np.ndarray, V: np.ndarray, penalty: float
+) -> tuple[np.ndarray, np.ndarray, float]:
+    """Lee and Seung's rule with weights: the new U and V, and the loss between the two steps."""
+    U, wanted, given = U.copy(), SparseOperator(cells.links)(V), np.zeros_like(V)
+    for panel in cells.panels():
+        weights, rows = cells.observed[panel].astype(F), U[panel]
+        rows[:] = _rescaled(rows, wanted[panel], (rows @ V.T * weights) @ V, penalty)
+        given += (rows @ V.T * weights).T @ rows
+    wanted = SparseOperator(cells.links.T)(U)
+    squared_error = cells.links.nnz + np.sum(V * (given - 2 * wanted), dtype=np.float64)
+    size = np.sum(U * U, dtype=np.float64) + np.sum(V * V, dtype=np.float64)
+    return U, _rescaled(V, wanted, given, penalty), float(squared_error + penalty * size) / 2
+
+
+def _rescaled(
+    rows: np.ndarray, wanted: np.ndarray, given: np.ndarray, penalty: float
+) -> np.ndarray:
+    return np.maximum(rows * wanted / (given + F(penalty) * rows + F(1e-30)), _LEAST_ENTRY)
+
+
+def _start(cells: Cells, n_factors: int, seed: int) -> Steps[tuple[np.ndarray, np.ndarray]]:
+    """Plain NMF of the links, scaled up for those that are hidden. It costs O(links) a sweep,
+    and leaves the exact updates a tenth of the work that a random start would."""
+    matrix = cells.links / cells.share_observed
+    U, H = None, None
+    for _ in range(_START_ROUNDS):
+        with np.errstate(invalid="ignore", divide="ignore"):  # more factors than the matrix's rank
+            U, H, _ = non_negative_factorization(
+                matrix,
+                U,
+                H,
+                n_factors,
+                init=None if U is None else "custom",
+                tol=0,
+                max_iter=_SWEEPS_PER_ROUND,
+                random_state=seed,
+            )
+        yield None
+    assert U is not None and H is not None
+    balance = np.sqrt((np.linalg.norm(H, axis=1) + 1e-9) / (np.linalg.norm(U, axis=0) + 1e-9))
+    U, V = U * balance, H.T / balance
+    U, V = (np.maximum(each, _START_FLOOR * each.mean()).astype(F, order="C") for each in (U, V))
+    return U, V

@@ -1,0 +1,151 @@
+"""A logistic regression over a model's scores, neighbourhood counts and attribute similarities."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from sklearn.base import clone
+from sklearn.linear_model import LogisticRegression
+from sklearn.preprocessing import StandardScaler
+
+from lfbm.errors import InputError, check_choice
+from lfbm.holdout import MOST_SEED, Split, split
+from lfbm.models import stack_inputs
+from lfbm.models.base import Model
+from lfbm.models.cells import oriented
+from lfbm.models.stack_inputs import Input
+from lfbm.network import Network, check_learnable
+from lfbm.runtime import Steps, quietly
+
+MODEL_INPUT = "model"
+_INNER_HIDDEN = 0.1
+_ENOUGH_LINKS = 1000  # inner splits are drawn until they have hidden so many
+_MOST_SPLITS, _MOST_DRAWS = 4, 100
+_MOST_LINKS, _NON_LINKS = 20_000, 20_000  # examples from one inner split
+_PENALTY = 3.0
+
+
+class Stack(Model):
+    """The best link predictor here. It explains nothing, and finds no blocks.
+
+    Its weights are learnt on pairs held out of the training network, with the model refitted and
+    every input recomputed without them. `weights_` has them by name, per standard deviation.
+
+    model: an LFBM, or another of lfbm's link predictors, whose fitted copy is `model_`. With None
+        the stack has only its other inputs, which shows what the model adds.
+    use_attributes: False keeps attributes from the stack and from its model.
+    """
+
+    _is_logistic = True
+
+    def __init__(
+        self, model: Any = None, *, use_attributes: bool = True, random_state: int | None = 0
+    ) -> None:
+        self.model = model
+        self.use_attributes = use_attributes
+        self.random_state = random_state
+
+    def _check(self, network: Network) -> None:
+        check_choice("use_attributes", self.use_attributes, (True, False))
+        if self.model is None:
+            return
+        if not isinstance(self.model, Model) or type(self.model)._scores is Model._scores:
+            raise InputError(
+                "A stack takes a model that predicts links, such as lfbm.LFBM(), "
+                f"not {self.model!r}."
+            )
+        self.model._check(network)
+
+    def _fit_steps(self, network: Network, seed: int) -> Steps[None]:
+        self._whole = network if self.use_attributes else network.without_attributes()
+        self._seed, self._inputs = seed, None
+        self.model_ = yield from _fitted(self.model, self._whole)
+        tables, answers, weights = [], [], []
+        for inner in _inner_splits(self._whole, seed):
+            model = yield from _fitted(self._with_sizes_settled(), inner.train)
+            columns, ends = {}, oriented(network, inner.pairs)
+            for name, values in self._inputs_of(inner.train, model):
+                columns[name] = values(*ends)
+                yield None
+            tables.append(np.column_stack(list(columns.values())))
+            answers.append(inner.is_link)
+            weights.append(inner.weights)
+        if not tables:
+            raise InputError(
+                "The stack learns from links that it holds out, and this network has too few."
+            )
+        X = np.vstack(tables)
+        self._coef, self._intercept = _regress(X, np.hstack(answers), np.hstack(weights))
+        self.weights_ = dict(zip(columns, (self._coef * X.std(axis=0)).tolist(), strict=True))
+
+    def _with_sizes_settled(self) -> Any:
+        """An "auto" is chosen once, so that the weights are learnt for the model they weigh."""
+        if not hasattr(self.model_, "selection_"):
+            return self.model
+        sizes = {"n_factors": self.model_.n_factors_, "n_blocks": self.model_.n_blocks_}
+        return clone(self.model).set_params(**sizes)
+
+    def _inputs_of(self, network: Network, model: Model | None) -> Iterator[tuple[str, Input]]:
+        if model is not None:
+            yield MODEL_INPUT, lambda i, j: model._scores(np.column_stack([i, j]))
+        yield from stack_inputs.inputs(network, self._whole, self._seed)
+
+    def _scores(self, pairs: np.ndarray) -> np.ndarray:
+        if self._inputs is None:
+            self._inputs = dict(self._inputs_of(self._whole, self.model_))
+        ends, scores = oriented(self._whole, pairs), np.full(len(pairs), self._intercept)
+        for weight, values in zip(self._coef, self._inputs.values(), strict=True):
+            scores += weight * values(*ends)
+        return scores
+
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | {"_inputs": None}  # closures, which are made again
+
+
+def _fitted(model: Model | None, network: Network) -> Steps[Model | None]:
+    if model is not None:
+        model = clone(model)
+        yield from quietly(model._steps(network))
+    return model
+
+
+def _inner_splits(network: Network, seed: int) -> Iterator[Split]:
+    """Splits that leave links and non-links on both sides: one, or a few of a small network."""
+    rng, n_splits, n_links = np.random.default_rng(seed), 0, 0
+    for inner_seed in rng.integers(MOST_SEED, size=_MOST_DRAWS).tolist():
+        inner = split(network, _INNER_HIDDEN, inner_seed, _NON_LINKS)
+        if inner.is_link.all() or not inner.is_link.any():
+            continue
+        try:
+            check_learnable(inner.train)
+        except InputError:
+            continue
+        yield _thinned(inner, rng)
+        n_splits, n_links = n_splits + 1, n_links + int(inner.is_link.sum())
+        if n_splits == _MOST_SPLITS or n_links >= _ENOUGH_LINKS:
+            return
+
+
+def _thinned(inner: Split, rng: np.random.Generator) -> Split:
+    share = np.where(inner.is_link, min(1, _MOST_LINKS / inner.is_link.sum()), 1)
+    keep = rng.random(len(share)) < share
+    return Split(inner.train, inner.pairs[keep], inner.is_link[keep], (inner.weights / share)[keep])
+
+
+def _regress(X: np.ndarray, is_link: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, float]:
+    """The coefficients and intercept of a pair's log-odds.
+
+    Links and non-links first weigh alike, which suits ranking. One slope and one intercept, fitted
+    with the pairs' true weights, then make probabilities of the scores.
+    """
+    balanced = np.where(is_link, 1, is_link.sum() / (~is_link).sum())
+    scaler = StandardScaler().fit(X)
+    ranking = _logistic(scaler.transform(X), is_link, balanced)
+    coef = ranking.coef_[0] / scaler.scale_
+    calibration = _logistic((X @ coef)[:, None], is_link, weights)
+    return coef * calibration.coef_[0, 0], float(calibration.intercept_[0])
+
+
+def _logistic(X: np.ndarray, is_link: np.ndarray, weights: np.ndarray) -> LogisticRegression:
+    regression = LogisticRegression(C=1 / _PENALTY, solver="newton-cholesky")
+    return regression.fit(X, is_link, sample_weight=weights)
