@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence, Sized
 
 import charset_normalizer
 
@@ -24,11 +24,19 @@ _DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w-]+)")
 _WESTERN = "àáâãäåæçèéêëìíîïñòóôõöøùúûüßœ"
 _LATIN_PAGES = {
     "cp1252": _WESTERN + "šžýðþ",
+    "cp1254": "çğıöşüâîûi̇",
     "cp1250": "áäâăąćčçďéěęíîĺľłńňóôöőřśşšţťúüůűýźżžđ",
     "mac_roman": _WESTERN,
     "cp850": _WESTERN,
 }
 _OTHER_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "big5", "cp949"]
+# The bytes of each script's everyday characters. Korean comes first, as it also passes for Chinese.
+_ASIAN_PAGES = {
+    "cp949": re.compile(rb"[\xb0-\xc8][\xa1-\xfe]"),
+    "gb18030": re.compile(rb"[\xa1\xa3\xb0-\xd7][\xa1-\xfe]"),
+    "cp932": re.compile(rb"[\x81-\x83\x88-\x98]."),
+    "big5": re.compile(rb"[\xa1\xa4-\xc6]."),
+}
 
 
 def decode(file: File, reading: Reading) -> str:
@@ -105,22 +113,41 @@ def _code_page(data: bytes, reading: Reading) -> str:
 
 
 def _guess_code_page(sample: bytes, data: bytes) -> str:
-    runs = re.findall(rb"[\x80-\xff]+", sample)
-    if sum(map(len, runs)) > 2 * len(runs):
+    # Half of a Japanese character may be an ASCII letter, which hides how long its words are.
+    words = re.findall(r"[^\x00-\x7f]+", sample.decode("cp932", "replace"))
+    is_japanese = _mean_length(words) >= 2 and _everyday_share(sample, "cp932") >= 0.8
+    if is_japanese and _decodes(data, "cp932"):
+        return "cp932"
+    if _mean_length(re.findall(rb"[\x80-\xff]+", sample)) > 2:
+        shares = {page: _everyday_share(sample, page) for page in _ASIAN_PAGES}
+        likeliest = max(shares, key=lambda page: shares[page])
+        if shares[likeliest] >= 0.8 and _decodes(data, likeliest):
+            return likeliest
         best = charset_normalizer.from_bytes(sample, cp_isolation=_OTHER_PAGES).best()
         if best is not None and _decodes(data, best.encoding):
             return best.encoding
 
-    def oddities(page: str) -> int:
+    def oddities(page: str) -> float:
         text = sample.decode(page, "replace")
-        count = 0
+        count = 0.0
         for match in re.finditer(r"[^\x00-\x7f]", text):
             sign, before = match[0], text[max(match.start() - 1, 0) : match.start()]
             is_usual = sign.lower() in _LATIN_PAGES[page] or sign in "’‘“”–—€£°\xa0"
             count += not is_usual or (sign.isupper() and before.islower())
+            count += 0.25 * (sign.lower() in "ýðþ")  # rarer than the Turkish letters in their place
         return count
 
     return min((page for page in _LATIN_PAGES if _decodes(data, page)), key=oddities)
+
+
+def _mean_length(runs: Sequence[Sized]) -> float:
+    return sum(map(len, runs)) / max(len(runs), 1)
+
+
+def _everyday_share(sample: bytes, page: str) -> float:
+    signs = [sign for sign in sample[:5000].decode(page, "replace") if not sign.isascii()]
+    found = [_ASIAN_PAGES[page].fullmatch(sign.encode(page, "replace")) for sign in signs]
+    return sum(map(bool, found)) / max(len(signs), 1)
 
 
 def _decodes(data: bytes, encoding: str) -> bool:

@@ -3,10 +3,11 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
 from lfbm.errors import InputError
+from lfbm.readers import printed
 from lfbm.readers.cells import clean, counted, is_integer, is_number, key, tokens
 from lfbm.readers.decoding import lines
 from lfbm.readers.grid import Grid, make_grid
@@ -16,12 +17,11 @@ from lfbm.readers.vocabulary import ID, named_ends
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": " "}
 _MARKS = ("#", "%")
 _COMMENT = re.compile(r"\s*(?:[#%](?:[\s#%]|$)|//\s|$)")
-_NETWORKX_WEIGHT = re.compile(r"'weight': (?:np\.\w+\()?([^,})]+)")
 
 
 def read_delimited(text: str, reading: Reading, main: bool) -> Grid:
     """main: whether this is the network file, which the `delimiter` option is about."""
-    comments, body = _leading_comments(lines(text))
+    comments, body = _leading_comments(lines(printed.one_row_a_line(text)))
     start = len(comments) + 1
     sample = list(islice(body, 200))
     declared = re.fullmatch(r'"?sep=(.)"?\W*', sample[0], re.IGNORECASE) if sample else None
@@ -29,9 +29,9 @@ def read_delimited(text: str, reading: Reading, main: bool) -> Grid:
         sample[0] = ""
     body = chain(sample, body)
     sample = [line for line in sample if not _COMMENT.match(line)]
-    for pattern, rewrite in _PRINTED:
-        if sample and all(map(pattern.fullmatch, sample)):
-            body, sample = map(rewrite, body), list(map(rewrite, sample))
+    rewrites, states = printed.rewrites(list(sample))
+    for rewrite in rewrites:
+        body, sample = map(rewrite, body), list(filter(None, map(rewrite, sample)))
     guess = declared[1] if declared else _sniff(sample)
     name = next((name for name, sign in DELIMITERS.items() if sign == guess), guess)
     delimiter = _character(reading.choose("delimiter", name)) if main else guess
@@ -44,6 +44,7 @@ def read_delimited(text: str, reading: Reading, main: bool) -> Grid:
     split = _without_comments(_split(body, delimiter, start), width, numbered, reading)
     grid = make_grid(chain(_commented_header(comments, delimiter, width, rows), split), reading)
     grid.comments, grid.delimiter = [line.strip() for line in comments if line.strip()], delimiter
+    grid.states = states
     return grid
 
 
@@ -64,21 +65,6 @@ def _leading_comments(all_lines: Iterator[str]) -> tuple[list[str], Iterator[str
             return comments, chain([line], all_lines)
         comments.append(line)
     return comments, all_lines
-
-
-def _with_plain_weight(line: str) -> str:
-    """networkx ends each line with a dict: `a b {'weight': 2}`."""
-    ends, _, properties = line.partition("{")
-    weight = _NETWORKX_WEIGHT.search(properties)
-    return ends + weight[1] if weight else ends
-
-
-# Lines as Python prints them, and how to make plain rows of them.
-_PRINTED: tuple[tuple[re.Pattern[str], Callable[[str], str]], ...] = (
-    (re.compile(r"[^{]+\s\{(?:'.*)?\}\s*"), _with_plain_weight),
-    (re.compile(r"\s*[(\[][^()\[\]]+[)\]],?\s*"), lambda line: line.strip("()[], \t")),
-    (re.compile(r"\s*'[^']*'[\s,;]+'[^']*'[^\"]*"), lambda line: line.replace("'", '"')),
-)
 
 
 def _split(body: Iterable[str], delimiter: str, start: int) -> Iterator[tuple[int, list[str]]]:
@@ -128,7 +114,8 @@ def _sniff(sample: list[str]) -> str:
     spaced = [row for row in rows[" "][1:] or rows[" "] if len(row) > 1]
     if scores[best] < 0.5:
         # One column of names with spaces in them is not a table of words.
-        is_one_column = bool(rows[" "]) and len(rows[" "][0]) == 1 and key(sample[0]) in ID
+        titles = (*ID, "source", "target", "from", "to")
+        is_one_column = bool(rows[" "]) and len(rows[" "][0]) == 1 and key(sample[0]) in titles
         return " " if spaced and not is_one_column and scores[" "] > scores[best] else best
     if best == "\t" and spaced and all(is_number(cell) for row in spaced for cell in row):
         has_gaps = any("" in row[:-1] for row in rows["\t"])

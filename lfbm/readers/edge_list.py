@@ -1,4 +1,4 @@
-"""A table with one link a row, or with one node and its neighbours a row."""
+"""A table with one link a row."""
 
 import re
 from dataclasses import replace
@@ -20,7 +20,7 @@ from lfbm.readers.cells import (
     shown,
     whole_ids,
 )
-from lfbm.readers.graph import Graph, GraphBuilder, link_weights, state_direction, two_sided
+from lfbm.readers.graph import Graph, link_weights, numbered, state_direction, two_sided
 from lfbm.readers.grid import Grid
 from lfbm.readers.limits import check_limit
 from lfbm.readers.reading import Reading
@@ -28,13 +28,14 @@ from lfbm.readers.sides import two_colouring
 from lfbm.readers.vocabulary import named_ends, stem
 
 _SAMPLE = 2_000
+_BLANK_MARKS = {"NA", "N/A", "#N/A", "<NA>", "NaN", "nan", "NULL", "null", "None", "?", "-"}
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\b")
 
 
 def read_edge_list(grid: Grid, reading: Reading) -> Graph:
     check_limit("links", len(grid.cells) - 1)
     check_limit("attributes", grid.cells.shape[1] - 2)
-    grid = _without_size_line(grid, reading)
+    grid = _without_size_line(_upright(grid, reading), reading)
     guess, doubt = guess_header(grid.cells)
     header = reading.choose("header", guess)
     if doubt and reading.options["header"] is None:
@@ -61,6 +62,7 @@ def read_edge_list(grid: Grid, reading: Reading) -> Graph:
     kind = konect[1] if konect else None
     graph = _graph(ends, whole, (source, target) if header else None, kind, reading)
     extra = {name: table[name].to_numpy()[whole] for name in table if name not in (source, target)}
+    graph.directed = grid.states == "directed" or None
     _state_direction(graph, kind, grid.comments, extra)
     third = table.columns[2] if not header and len(table.columns) > 2 else ""
     is_weight = third in extra and numbers(extra[third][:_SAMPLE]).wrong.mean() < 0.5
@@ -69,15 +71,13 @@ def read_edge_list(grid: Grid, reading: Reading) -> Graph:
     return graph
 
 
-def read_adjacency_list(grid: Grid, reading: Reading) -> Graph:
-    header = reading.choose("header", False)
-    builder = GraphBuilder()
-    for node in dict.fromkeys(filter(None, grid.cells[int(header) :].ravel())):
-        builder.node(node)
-    for node, *neighbours in grid.cells[int(header) :]:
-        for neighbour in filter(None, neighbours):
-            builder.link(node, neighbour)
-    return builder.finish(reading)
+def _upright(grid: Grid, reading: Reading) -> Grid:
+    """PyTorch Geometric keeps its links as a row of sources above a row of targets."""
+    n_rows, width = grid.cells.shape
+    if n_rows != 2 or width < 6 or not all(map(is_integer, grid.cells.ravel())):
+        return grid
+    reading.note("The two rows were read as the sources and the targets of the links.")
+    return Grid(grid.cells.T, np.full(width, grid.line_numbers[0]), np.full(width, 2))
 
 
 def _without_size_line(grid: Grid, reading: Reading) -> Grid:
@@ -118,7 +118,8 @@ def guess_header(cells: np.ndarray) -> tuple[bool, str]:
     if named_ends(first, strict=True):
         return True, ""
     if not len(body):
-        return not first[0], ""
+        is_wide_header = len(first) > 2 and not any(map(is_number, first)) and named_ends(first)
+        return bool(not first[0] or is_wide_header or _two_kinds((first[0], first[-1]))), ""
     names = [cell for cell in first if cell]
     as_header = f"The first row, {listing(names)}, was read as a header."
     counts_columns = names == [str(number) for number in range(len(names))]
@@ -182,7 +183,15 @@ def guess_ends(table: pd.DataFrame, header: bool) -> tuple[str, str]:
         rest = [name for name in columns if name not in others]
         columns = rest if len(rest) > 1 else columns
     # The two ends draw on the same nodes, which a date or a kind of link does not.
-    values = {name: set(table[name].iloc[:_SAMPLE]) - {""} for name in columns[:6]}
+    spread = table.iloc[:: 1 + len(table) // (5 * _SAMPLE)]
+    values = {name: set(spread[name]) - {""} for name in columns[:6]}
+    if len(columns) > 2:  # a list may start with the number of a layer, or of the row
+        lead, first, second = (values[name] for name in columns[:3])
+        shared, nodes = first & second, first | second
+        is_layer = len(shared) >= max(4 * len(lead), 0.6 * len(nodes))
+        is_row = len(lead) == len(spread) > 1.2 * len(nodes) and len(shared) >= 0.3 * len(nodes)
+        if len(shared) >= 10 and (is_layer or (is_row and _counts_rows(table[columns[0]]))):
+            return columns[1], columns[2]
     if values[columns[0]].isdisjoint(values[columns[1]]):
         for a, b in combinations(values, 2):
             shared = values[a] & values[b]
@@ -193,6 +202,11 @@ def guess_ends(table: pd.DataFrame, header: bool) -> tuple[str, str]:
             elif share >= 0.4 and len(shared) >= 10:
                 return a, b
     return columns[0], columns[1]
+
+
+def _counts_rows(column: pd.Series) -> bool:
+    top = list(column.iloc[:_SAMPLE])
+    return any(top == numbered(len(top), start) for start in (0, 1))
 
 
 def _choose_ends(table: pd.DataFrame, header: bool, reading: Reading) -> tuple[str, str]:
@@ -286,8 +300,8 @@ def _graph(
         links = np.column_stack([rows, columns])[whole]
         graph = two_sided(row_ids, column_ids, links, reading, titles or ("row", "column"))
         graph.lists_nodes = False
-    if "NA" in ids and all(is_integer(id_) for id_ in ids if id_ != "NA"):
-        reading.note("'NA' was kept as the name of a node. If it means missing, remove its rows.")
+    for mark in sorted(_BLANK_MARKS.intersection(ids)):
+        reading.note(f"{mark!r} was kept as a node's name. If it means missing, remove its rows.")
     return graph
 
 

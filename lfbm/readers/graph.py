@@ -1,7 +1,7 @@
 """Graph: a network as its file states it, before anything is merged or dropped."""
 
 from array import array
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -26,6 +26,7 @@ class Graph:
     node_columns: dict[str, np.ndarray] = field(default_factory=dict)  # text, "" where blank
     is_matrix: bool = False  # whether the file states the non-links too
     lists_nodes: bool = True  # False if the nodes are only met in the links
+    side_titles: tuple[str, ...] = ()  # put before the ids, where the two sides share some
 
     def add_nodes(self, ids: Sequence[str], where: str, reading: Reading) -> None:
         """Keep nodes that only a node table or a pair table names."""
@@ -100,7 +101,10 @@ def link_weights(columns: Mapping[str, Any], guess: str, reading: Reading) -> np
         )
     if doubt:
         reading.note(doubt)
-    if n_blank := int(np.isnan(weights).sum()):
+    n_blank = int(np.isnan(weights).sum())
+    if n_blank and (weights == 0).any() and any(columns[name][np.isnan(weights)]):
+        return weights  # a list that states its non-links is a matrix, in which NA is unobserved
+    if n_blank:
         reading.note(f"{name!r} is blank for {counted(n_blank, 'link')}, given the weight 1.")
     return np.nan_to_num(weights, nan=1.0)
 
@@ -215,11 +219,12 @@ def two_sided(
     columns: Sequence[str],
     ends: np.ndarray,
     reading: Reading,
-    titles: Iterable[str] = ("row", "column"),
+    titles: tuple[str, ...] = ("row", "column"),
 ) -> Graph:
     """A bipartite graph from links whose two ends are positions in two lists of ids."""
     check_limit("nodes", len(rows) + len(columns))
-    if not set(rows).isdisjoint(columns):
+    titles = () if set(rows).isdisjoint(columns) else titles
+    if titles:
         first, second = titles
         rows, columns = [f"{first} {id_}" for id_ in rows], [f"{second} {id_}" for id_ in columns]
         reading.note(
@@ -227,7 +232,8 @@ def two_sided(
             f"{shown(rows[0])} and {shown(columns[0])}."
         )
     sides = np.repeat([0, 1], [len(rows), len(columns)])
-    return Graph([*rows, *columns], ends + np.array([0, len(rows)]), sides=sides)
+    ends = ends + np.array([0, len(rows)])
+    return Graph([*rows, *columns], ends, sides=sides, side_titles=titles)
 
 
 def choose_layer(names: Sequence[str], reading: Reading) -> int:

@@ -21,6 +21,7 @@ class Grid:
     widths: np.ndarray  # the cells that each row had before it was padded
     comments: list[str] = field(default_factory=list)  # those above the table
     delimiter: str | None = None
+    states: str = ""  # "directed" where arrows join the names, "neighbours" for `a: b c`
 
     def table(self, header: bool) -> pd.DataFrame:
         """The rows under the header, indexed by line number."""
@@ -155,7 +156,7 @@ def _ends_in_footer(cells: np.ndarray) -> bool:
 
 
 def _header_omits_row_names(grid: Grid) -> bool:
-    """R's write.table names each column but the first."""
+    """R's write.table, and pandas as it prints, name each column but the first."""
     cells = grid.cells
     width = cells.shape[1]
     if len(cells) < 3 or width < 3 or grid.widths[0] != width - 1:
@@ -168,5 +169,6 @@ def _header_omits_row_names(grid: Grid) -> bool:
     if any(map(is_number, header)) or not all(header) or set(header) & set(cells[1:, :2].ravel()):
         return False
     if all(map(is_integer, row_names)):
-        return [int(name) for name in row_names] == list(range(1, len(cells)))
+        counts = [int(name) for name in row_names]
+        return counts[0] < 2 and counts == list(range(counts[0], counts[0] + len(counts)))
     return all(map(is_number, cells[1:20, 1]))

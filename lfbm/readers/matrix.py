@@ -23,10 +23,11 @@ from lfbm.readers.reading import Reading
 from lfbm.readers.vocabulary import WEIGHT, named_ends
 
 _SAMPLE = 200
+_TICKS = ["x", "X", "×", "✓", "✔"]
 
 
 def looks_like_matrix(grid: Grid, header: bool | None) -> bool:
-    cells = _tidied(grid.cells)[0]
+    cells = _ticks_as_ones(_tidied(grid.cells)[0])
     if min(cells.shape) < 2 or named_ends(list(cells[0]), strict=True):
         return False
     header, row_names = _margins(cells, header)
@@ -60,6 +61,7 @@ def looks_like_matrix(grid: Grid, header: bool | None) -> bool:
 
 def read_matrix(grid: Grid, reading: Reading) -> Graph:
     cells, skipped = _tidied(grid.cells)
+    cells = _ticks_as_ones(cells)
     if skipped:
         reading.note(f"Skipped, not being nodes of the matrix: the columns {listing(skipped)}.")
     header, row_names = _margins(cells, reading.options["header"])
@@ -138,6 +140,17 @@ def matrix_graph(
         )
     graph.weights, graph.is_matrix = values[values != 0], True
     return graph
+
+
+def _ticks_as_ones(cells: np.ndarray) -> np.ndarray:
+    """A named matrix filled in by hand, with a tick for each link and nothing else."""
+    marks = set(cells[1:_SAMPLE, 1:].ravel()) - {""}
+    if not marks or not marks <= set(_TICKS) or min(cells.shape) < 3:
+        return cells
+    cells = cells.copy()
+    body = cells[1:, 1:]
+    body[np.isin(body, _TICKS)], body[body == ""] = "1", "0"
+    return cells
 
 
 def _tidied(cells: np.ndarray) -> tuple[np.ndarray, list[str]]:

@@ -12,7 +12,7 @@ from lfbm.readers.graph import Graph
 from lfbm.readers.grid import Grid
 from lfbm.readers.limits import check_limit
 from lfbm.readers.reading import Reading
-from lfbm.readers.vocabulary import first_named
+from lfbm.readers.vocabulary import first_named, stem
 
 ROW_ORDER = "(row order)"
 
@@ -24,15 +24,19 @@ def join_node_table(graph: Graph, grid: Grid, reading: Reading) -> None:
     header = _has_header(grid.cells, known)
     table = grid.table(header)
     reading.preview("nodes", table)
+    table = with_side_titles(table, graph)
     reading.offer([*table, ROW_ORDER], "id_column")
     reading.offer(list(table), "name_column", "label_column", "attribute_columns")
     if header:
         grid.refuse_long_rows()
     id_column = reading.choose("id_column", _guess_id_column(table, known, graph))
     if id_column is None:
+        cure = "Check that the files belong together, and set id_column."
+        if graph.side_titles:
+            cure = f"Name its column of ids after their side: {listing(graph.side_titles)}."
         raise InputError(
             f"No column of the node table holds the nodes of the network, such as "
-            f"{listing(graph.ids, 3)}. Check that the files belong together, and set id_column."
+            f"{listing(graph.ids, 3)}. {cure}"
         )
     if id_column == ROW_ORDER:
         ids = _ids_by_row(graph, len(table))
@@ -62,6 +66,16 @@ def join_node_table(graph: Graph, grid: Grid, reading: Reading) -> None:
         graph.node_columns[name][positions] = table[name].to_numpy()
     if not graph.lists_nodes:
         graph.reorder(np.concatenate([positions, absent]))
+
+
+def with_side_titles(table: pd.DataFrame, graph: Graph) -> pd.DataFrame:
+    """Where the sides share ids, 7 in a column named like "movie" is the node "movie 7"."""
+    table = table.copy(deep=False)
+    for title in graph.side_titles:
+        for name in [name for name in table if stem(name) == stem(title)][:1]:
+            start = f"{title} "
+            table[name] = [cell and start + cell.removeprefix(start) for cell in table[name]]
+    return table
 
 
 def known_nodes(graph: Graph) -> dict[str, int]:

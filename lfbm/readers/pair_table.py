@@ -8,7 +8,7 @@ from scipy import sparse
 
 from lfbm.errors import InputError
 from lfbm.readers import vocabulary
-from lfbm.readers.cells import counted, key, listing, numbers, shown, whole_ids
+from lfbm.readers.cells import counted, key, listing, numbers, shown, unique_names, whole_ids
 from lfbm.readers.edge_list import guess_ends, guess_header
 from lfbm.readers.graph import Graph
 from lfbm.readers.grid import Grid
@@ -16,11 +16,12 @@ from lfbm.readers.limits import check_limit
 from lfbm.readers.links import Links
 from lfbm.readers.matrix import looks_like_matrix
 from lfbm.readers.node_roles import filled_with_mean
-from lfbm.readers.node_table import known_nodes, locate
+from lfbm.readers.node_table import known_nodes, locate, with_side_titles
 from lfbm.readers.reading import Reading
 
 _MARKS = {"y": "1", "x": "1", "t": "1", "n": "0", "f": "0"}
 _OUTCOMES = ("link", "linked", "tie", "edge", "connected", "weight", "label", "y")
+_NOT_COVARIATES = (*_OUTCOMES, "id", "column1", "unnamed0")
 
 
 @dataclass(frozen=True)
@@ -37,12 +38,15 @@ def read_pairs(graph: Graph, grid: Grid, reading: Reading) -> Pairs:
     header = guess_header(grid.cells)[0] or not any(cell in known for cell in grid.cells[0])
     table = grid.table(header)
     reading.preview("pairs", table)
-    is_matrix = not grid.cells[0, 0] and looks_like_matrix(grid, None)
-    if is_matrix or len(table.columns) < 2 or table.empty:
+    if len(table.columns) < 2 or table.empty:
         raise InputError("The pair table needs one row a pair: two nodes, then any values.")
     if header:
         grid.refuse_long_rows()
+    if _is_matrix(grid, known):
+        table, header = _one_row_a_cell(grid), True
+        reading.note(f"The pair table is a matrix, read as the covariate {table.columns[2]!r}.")
     ends = list(guess_ends(table, header))
+    table = with_side_titles(table, graph)
     others = [name for name in table if name not in ends]
     reading.offer(others, "covariate_columns", "unobserved_column")
     blank = (table[ends] == "").any(axis=1)
@@ -63,8 +67,7 @@ def read_pairs(graph: Graph, grid: Grid, reading: Reading) -> Pairs:
     guess = [
         name
         for name, (values, wrong, _) in parsed.items()
-        if (~np.isnan(values)).sum() > wrong.sum()
-        and key(name) not in (*_OUTCOMES, "id", "column1", "unnamed0")
+        if (~np.isnan(values)).sum() > wrong.sum() and key(name) not in _NOT_COVARIATES
     ]
     chosen = reading.choose("covariate_columns", guess)
     if mark in chosen:
@@ -82,6 +85,26 @@ def read_pairs(graph: Graph, grid: Grid, reading: Reading) -> Pairs:
         if doubt:
             reading.note(doubt)
     return Pairs(positions, unobserved, {name: parsed[name].values for name in chosen})
+
+
+def _is_matrix(grid: Grid, known: dict[str, int]) -> bool:
+    """Whether nodes name both the rows and the columns."""
+    across = grid.cells[0, 1:]
+    if grid.cells[0, 0] in known or not all(name in known for name in across[:2]):
+        return False
+    return len(across) > 1 and looks_like_matrix(grid, None)
+
+
+def _one_row_a_cell(grid: Grid) -> pd.DataFrame:
+    cells = grid.cells
+    check_limit("links", cells[1:, 1:].size)
+    i, j = np.nonzero(cells[1:, :1] != cells[:1, 1:])
+    columns = [cells[1 + i, 0], cells[0, 1 + j], cells[1 + i, 1 + j]]
+    name = (
+        cells[0, 0] if key(cells[0, 0]) not in ("", *_NOT_COVARIATES, *vocabulary.ID) else "value"
+    )
+    names = unique_names(["source", "target", name])
+    return pd.DataFrame(np.column_stack(columns), grid.line_numbers[1 + i], names, dtype=object)
 
 
 def _marks(column: pd.Series) -> np.ndarray:

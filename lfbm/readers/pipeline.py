@@ -10,12 +10,13 @@ from lfbm.errors import InputError
 from lfbm.network import Network
 from lfbm.readers.decoding import decode
 from lfbm.readers.delimited import read_delimited
-from lfbm.readers.edge_list import read_adjacency_list, read_edge_list
+from lfbm.readers.edge_list import read_edge_list
 from lfbm.readers.files import Source
 from lfbm.readers.formats import GRAPH_FORMATS, detect
 from lfbm.readers.graph import Graph, preview_links, settle_case
 from lfbm.readers.links import settle_links
 from lfbm.readers.matrix import looks_like_matrix, read_matrix
+from lfbm.readers.neighbours import looks_like_neighbours, read_adjacency_list
 from lfbm.readers.node_roles import describe_nodes
 from lfbm.readers.node_table import join_node_table
 from lfbm.readers.options import OPTIONS, checked_options
@@ -126,7 +127,7 @@ def _read_graph(part: Part, reading: Reading) -> Graph:
         grid = read_delimited(text, reading, main=True)
     if name is None:
         names_columns = reading.options["source_column"] or reading.options["target_column"]
-        if part.file.suffix == ".adjlist":
+        if part.file.suffix == ".adjlist" or (not names_columns and looks_like_neighbours(grid)):
             name = "adjacency-list"
         elif not names_columns and looks_like_matrix(grid, reading.options["header"]):
             name = "matrix"

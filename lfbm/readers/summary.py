@@ -1,11 +1,13 @@
 """The facts about a network that show whether it was read as meant."""
 
+from itertools import islice, pairwise
 from typing import Any
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from lfbm.network import Network
+from lfbm.readers.cells import counted, listing, shown
 
 
 def summarise(network: Network) -> dict[str, Any]:
@@ -39,4 +41,44 @@ def summarise(network: Network) -> dict[str, Any]:
         "covariates": list(network.covariates),
         "n_unobserved": round(mask.n_possible - n_observed),
         "notes": list(network.notes),
+    }
+
+
+def facts(summary: dict[str, Any]) -> dict[str, str]:
+    """A summary in words, as the Data page, `lfbm info` and the report show it."""
+    degree, sides, labels = summary["degree"], summary["side_sizes"], summary["labels"]
+    known = "none"
+    if labels:
+        known = ", ".join(f"{shown(name)} ({size:,})" for name, size in islice(labels.items(), 8))
+        known += f" and {len(labels) - 8:,} more" if len(labels) > 8 else ""
+        if summary["n_unlabelled"]:
+            known += f"; none for {counted(summary['n_unlabelled'], 'node')}"
+    return {
+        "Nodes": f"{summary['n_nodes']:,}" + (f" ({sides[0]:,} + {sides[1]:,})" if sides else ""),
+        "Links": f"{summary['n_links']:,}",
+        "Kind": summary["kind"],
+        "Density": f"{100 * summary['density']:.3g}%",
+        "Components": f"{summary['n_components']:,}",
+        "Isolated nodes": f"{summary['n_isolated']:,}",
+        "Largest component": counted(summary["largest_component"], "node"),
+        "Degree": f"{degree['min']:,} to {degree['max']:,}, median {degree['median']:g}, "
+        f"mean {degree['mean']:.2f}",
+        "Known labels": known,
+        "Node attributes": listing(summary["attributes"], 8) or "none",
+        "Pair covariates": listing(summary["covariates"], 8) or "none",
+        "Unobserved pairs": f"{summary['n_unobserved']:,}",
+    }
+
+
+def degree_bins(summary: dict[str, Any], most: int) -> dict[str, int]:
+    """How many nodes have each degree; in ranges that double, if `most` rows are too few."""
+    degrees, counts = map(np.array, summary["degree_distribution"].values())
+    starts = np.arange(degrees[0], degrees[-1] + 2)
+    if len(starts) > most + 1:
+        starts = np.array([0, *2 ** np.arange(int(degrees[-1]).bit_length() + 1)])
+        starts = starts[np.searchsorted(starts, degrees[0], "right") - 1 :]
+    sizes = np.histogram(degrees, starts, weights=counts)[0]
+    return {
+        f"{low:,}" if low + 1 == end else f"{low:,}–{end - 1:,}": int(size)
+        for (low, end), size in zip(pairwise(starts), sizes, strict=True)
     }

@@ -10,7 +10,7 @@ NAME = words("label name displayname nodelabel nodename fullname sharedname titl
 LABEL = words(
     "label class groundtruth gt truelabel trueclass knownlabel classlabel nodelabel community "
     "group club faction block cluster category party department conference subject labels groups "
-    "target mltarget y"
+    "gruppe groupe grupo klasse classe clase target mltarget y"
 )
 OTHER_LABELLING = re.compile(
     "modularity|communit|cluster|partition|membership|louvain|leiden|label|^(class|group|block)"
@@ -31,14 +31,20 @@ WEIGHT = words(
 )
 UNOBSERVED = words("unobserved missing unknown hidden heldout isunobserved ismissing observed")
 
-_SOURCE = "source|src|from|sender|origin|ego|citing|follower|quelle|von|origen|fuente"
+_SOURCE = "source|src|from|sender|origin|ego|citing|follower|quelle|von|origen|fuente|absender"
 _TARGET = (
     "target|tgt|trg|dst|dest|destination|to|receiver|recipient|alter|cited|followee|followed|"
-    "ziel|nach|cible|destino"
+    "ziel|nach|cible|destino|empfänger"
 )
 _END = "(node|vertex)?({})(node|vertex)?(id|name|label|index)?"
 _WEAK_ENDS = [("u", "v"), ("i", "j"), ("head", "tail"), ("start", "end"), ("parent", "child")]
 _WEAK_ENDS += [("row", "col"), ("row", "column"), ("startid", "endid"), ("subject", "object")]
+_WEAK_ENDS += [
+    ("home", "away"),
+    ("hometeam", "awayteam"),
+    ("regulator", "target"),
+    ("tf", "target"),
+]
 ACTORS = words("user customer person people author actor woman member student director plant drug")
 THINGS = words(
     "item movie film product book paper event group club course company board tag artist song "

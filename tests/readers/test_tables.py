@@ -111,3 +111,22 @@ def test_a_covariate_of_links_alone_gets_a_warning(load, notes):
 def test_a_table_that_does_not_fit_is_refused(load, tables, message):
     with pytest.raises(InputError, match=message):
         load(LINKS, **tables)
+
+
+def test_tables_find_the_nodes_of_sides_that_share_ids(load):
+    ratings = "userId,movieId\n1,1\n1,2\n2,1\n3,2"
+    network = load(
+        ratings, nodes="movie_id,year\n2,1990\n1,1980", pairs="movie,user,km\n2,3,7\n1,3,5"
+    )
+    year = dict(zip(network.names, network.features["year"], strict=True))
+    assert (year["movieId 1"], year["movieId 2"]) == (1980, 1990)
+    user, movie = network.names.index("userId 3"), network.names.index("movieId 1")
+    assert network.covariates["km"][user, movie] == 5
+    with pytest.raises(InputError, match="after their side"):
+        load(ratings, nodes="id,year\n2,1990\n1,1980")
+
+
+@pytest.mark.parametrize(("corner", "name"), [("", "value"), ("km", "km")])
+def test_a_covariate_may_be_a_matrix_in_any_order(load, corner, name):
+    network = load("a,b\nb,c", pairs=f"{corner},c,a,b\na,2,0,1\nb,3,1,0\nc,0,2,3")
+    assert network.covariates[name].toarray().tolist() == [[0, 1, 2], [1, 0, 3], [2, 3, 0]]

@@ -38,6 +38,13 @@ _UNREAD = {
     r"\s*\(tlp\s": "a Tulip file",
     r"(c\b[^\n]*\n)*+p \w+ \d+ \d+\s*\n": "a DIMACS file",
 }
+# These look like edge lists, and would be misread as such.
+_UNREAD_SUFFIXES = {
+    ".tgf": "Trivial Graph Format",
+    ".lgl": "LGL",
+    ".graph": "METIS",
+    ".metis": "METIS",
+}
 
 
 def detect(text: str, suffix: str) -> str | None:
@@ -49,6 +56,11 @@ def detect(text: str, suffix: str) -> str | None:
     for pattern, kind in _UNREAD.items():
         if re.match(pattern, start, re.IGNORECASE):
             raise InputError(f"This is {kind}. Save the network as CSV, GraphML or GEXF.")
+    if suffix in _UNREAD_SUFFIXES:
+        raise InputError(
+            f"A {suffix} file is usually {_UNREAD_SUFFIXES[suffix]}. Save the network as CSV, "
+            'GraphML or GEXF, or if this one has one link a row, set format to "edge-list".'
+        )
     for name, format_ in GRAPH_FORMATS.items():
         if suffix in format_.suffixes and suffix not in _LOOSELY_USED:
             return name
