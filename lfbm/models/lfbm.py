@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from sklearn.base import clone
 
 from lfbm.engine import fitting, mm
 from lfbm.engine.all_pairs import MOST_CELLS
@@ -14,8 +15,9 @@ from lfbm.engine.parameters import Predictor
 from lfbm.engine.settings import Settings
 from lfbm.errors import InputError, check_choice, check_integer, check_number
 from lfbm.models.base import MOST_FACTORS, Model, check_n_blocks, check_n_factors
+from lfbm.models.selection import choose, is_auto
 from lfbm.network import Network
-from lfbm.runtime import Steps, computing
+from lfbm.runtime import Steps, computing, quietly
 
 MOST_PENALTY = 1e9
 _DEFAULT_TOLERANCE = {"lbfgs": 1e-2, "mm": 1e-4}
@@ -37,7 +39,8 @@ def default_degree_penalty(network: Network) -> float:
 class LFBM(Model):
     """Links explained by latent factors and by blocks at once.
 
-    n_factors, n_blocks: d and K; 0 and 1 switch that part off. "auto" chooses on an inner split.
+    n_factors, n_blocks: d and K; 0 and 1 switch that part off. "auto" chooses on an inner split,
+        and leaves the settings that it tried, with their losses, in `selection_`.
     solver: "lbfgs", or the paper's "mm" with its step `eta` and optional `armijo` rule.
     init: "auto", or the paper's "random", which often loses the blocks on real networks.
     lambda_u, lambda_v, lambda_degree: penalties on the factors and on the degree terms; None sets
@@ -118,19 +121,21 @@ class LFBM(Model):
         for name in ("armijo", "degree_terms", "use_attributes", "attribute_term"):
             check_choice(name, getattr(self, name), (True, False))
 
-        d = 0 if _is_auto(self.n_factors) else check_n_factors(self.n_factors, network)
+        d = 0 if is_auto(self.n_factors) else check_n_factors(self.n_factors, network)
         defaults = dict.fromkeys(("lambda_u", "lambda_v"), default_penalty(network, d))
         defaults["lambda_degree"] = default_degree_penalty(network)
 
         def penalty(name: str) -> float:
             value = getattr(self, name)
-            return check_number(name, defaults.get(name) if value is None else value, 0, MOST_PENALTY)
+            return check_number(
+                name, defaults.get(name) if value is None else value, 0, MOST_PENALTY
+            )
 
         cheaper = fitting.sampling_is_cheaper(network, self.init)
         tol = _DEFAULT_TOLERANCE[self.solver] if self.tol is None else self.tol
         settings = Settings(
             n_factors=d,
-            n_blocks=1 if _is_auto(self.n_blocks) else check_n_blocks(self.n_blocks, network),
+            n_blocks=1 if is_auto(self.n_blocks) else check_n_blocks(self.n_blocks, network),
             solver=self.solver,
             init=self.init,
             eta=check_number("eta", self.eta, 1e-6, 1e6),
@@ -153,7 +158,11 @@ class LFBM(Model):
         return settings
 
     def _fit_steps(self, network: Network, seed: int) -> Steps[None]:
-        settings = self._settings(network, seed)
+        sized, self.selection_ = self, None
+        if is_auto(self.n_factors) or is_auto(self.n_blocks):
+            d, K, self.selection_ = yield from quietly(choose(self, network, seed))
+            sized = clone(self).set_params(n_factors=d, n_blocks=K)
+        settings = sized._settings(network, seed)
         history: list[float] = []
         for snapshot in fitting.fit(self._seen(network), settings):
             if snapshot is not None:
@@ -206,10 +215,6 @@ def factors_in_use(predictor: Predictor, network: Network) -> int:
     weights = np.sqrt(network.degrees / network.degrees.sum())[:, None]
     left, right = (np.linalg.qr(factors * weights, mode="r") for factors in (p.U, p.V))
     return int((np.linalg.svd(left @ right.T, compute_uv=False) > _IDLE_FACTOR).sum())
-
-
-def _is_auto(value: Any) -> bool:
-    return isinstance(value, str) and value == "auto"
 
 
 def _snapshots(steps: Steps[None]) -> Iterator[Snapshot]:

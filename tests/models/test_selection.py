@@ -1,0 +1,52 @@
+import numpy as np
+import pytest
+
+import lfbm
+from lfbm.models import selection
+from lfbm.runtime import finish
+
+
+@pytest.fixture(autouse=True)
+def one_inner_split(monkeypatch):
+    monkeypatch.setattr(selection, "_MOST_SPLITS", 1)
+
+
+def test_the_simplest_of_the_good_settings_is_chosen_and_fitted():
+    network = lfbm.load_dataset("paper", n_nodes=60)
+    model = lfbm.LFBM(n_factors=0, n_blocks="auto").fit(network)
+    evidence = model.selection_
+    assert (model.n_factors_, model.n_blocks_, model.n_blocks) == (0, 3, "auto")
+    assert evidence.loc[evidence["chosen"], "n_blocks"].tolist() == [3]
+    assert evidence.loc[evidence["about_as_good"], "n_blocks"].min() == 3
+    assert evidence["n_blocks"].max() > 3 and set(evidence["n_factors"]) == {0}
+    np.testing.assert_array_equal(model.labels_, lfbm.LFBM(0, 3).fit(network).labels_)
+
+
+def test_the_planted_number_of_factors_is_found():
+    network = lfbm.load_dataset("planted", n_nodes=100, n_blocks=1, block_strength=2.5)
+    assert lfbm.LFBM("auto", 1).fit(network).n_factors_ == 2
+
+
+def test_a_random_graph_gets_neither_factors_nor_blocks():
+    network = lfbm.Network(np.random.default_rng(0).random((60, 60)) < 0.2, directed=True)
+    assert finish(selection.choose(lfbm.LFBM("auto", "auto"), network, 0))[:2] == (0, 1)
+
+
+def test_neither_hidden_pairs_nor_labels_steer_the_choice():
+    network = lfbm.load_dataset("planted", n_nodes=30)
+    held_out = lfbm.split(network, 0.2, 0)
+    flipped = network.adjacency.toarray()
+    flipped[tuple(held_out.pairs.T)] = ~held_out.is_link
+    other = lfbm.split(lfbm.Network(flipped, directed=True), 0.2, 0)
+    ours, theirs = (lfbm.LFBM(1, "auto").fit(each.train).selection_ for each in (held_out, other))
+    assert len(ours) > 2 and ours.equals(theirs)
+
+
+def test_the_search_stops_at_its_budget(monkeypatch):
+    monkeypatch.setattr(selection, "MOST_SETTINGS", 2)
+    assert len(lfbm.LFBM("auto", "auto").fit(lfbm.load_dataset("davis")).selection_) == 2
+
+
+def test_too_few_links_to_hide_give_the_simplest_model():
+    model = lfbm.LFBM("auto", "auto").fit(np.array([[0, 1, 0], [1, 0, 0], [0, 0, 0]]))
+    assert (model.n_factors_, model.n_blocks_, len(model.selection_)) == (0, 1, 0)
