@@ -16,14 +16,13 @@ from lfbm.evaluation.metrics import why_undefined
 from lfbm.evaluation.runner import Driver
 from lfbm.evaluation.scoring import MEASURES, Outcome, Rules, blindfolded, judge, reason
 from lfbm.holdout import MOST_SEED, split
-from lfbm.models import selection
 from lfbm.models.lfbm import LFBM
+from lfbm.models.selection import SIZES, choose, is_auto
 from lfbm.network import Network, check_learnable
 from lfbm.runtime import Steps, computing
 
 MOST_REPEATS = 1000
 MOST_RUNS = 100_000
-_SIZES = ("n_factors", "n_blocks")
 # Only the product of the two penalties changes predictions, so they are best swept together.
 BOTH_PENALTIES = "lambda_uv"
 
@@ -55,7 +54,7 @@ class Run:
         if self.contender.estimator is not None:
             return None
         like = changed(self.like, self.changes)
-        return like if any(selection.is_auto(getattr(like, name)) for name in _SIZES) else None
+        return like if any(is_auto(getattr(like, name)) for name in SIZES) else None
 
     def model(self, **sizes: int) -> Any:
         return self.contender.build(self.like, self.changes | sizes)
@@ -63,7 +62,16 @@ class Run:
     @cached_property
     def key(self) -> str:
         """Runs with one key are the same work: a setting that a model lacks changes nothing."""
-        return str(joblib.hash((self.contender.name, self.seed, self.undecided or self.model())))
+        model = self.model() if self.undecided is None else self.undecided
+        parts = {"": model, **model.get_params()}
+        identity = {name: _picklable(value) for name, value in parts.items()}
+        return str(joblib.hash((self.contender.name, self.seed, identity)))
+
+
+def _picklable(value: Any) -> Any:
+    """Estimators and functions go by name, as those defined inside a function cannot be hashed."""
+    is_code = callable(value) or hasattr(value, "get_params")
+    return getattr(value, "__qualname__", type(value).__qualname__) if is_code else value
 
 
 class Experiment:
@@ -156,12 +164,10 @@ def _sizes(run: Run, network: Network, hidden: float) -> Steps[dict[str, int] | 
     train, like = blindfolded(split(network, hidden, run.seed).train), run.undecided
     try:
         check_learnable(train)
-        choice = yield from selection.choose(like, train, run.seed)
+        choice = yield from choose(like, train, run.seed)
     except (InputError, MemoryError) as error:
         return reason(error)
-    return {
-        name: getattr(choice, name) for name in _SIZES if selection.is_auto(getattr(like, name))
-    }
+    return {name: getattr(choice, name) for name in SIZES if is_auto(getattr(like, name))}
 
 
 def settings_for(contenders: Sequence[Contender], settings: Mapping[str, Any]) -> LFBM:

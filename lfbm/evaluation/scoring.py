@@ -14,13 +14,13 @@ from lfbm.evaluation import metrics
 from lfbm.evaluation.contenders import CEILING, Contender
 from lfbm.holdout import Split, split
 from lfbm.models.base import Model
+from lfbm.models.selection import INNER_HIDDEN, SIZES, is_auto
 from lfbm.network import Network
 from lfbm.runtime import Steps, quietly
 
 T = TypeVar("T")
 
 MEASURES = {"auc": "AUC", "average_precision": "Average precision", "nmi": "NMI", "ari": "ARI"}
-INNER_HIDDEN = 0.2
 # Denser near 0, where the ROC curves of a sparse network do all their rising.
 FALSE_POSITIVE_RATES = np.linspace(0, 1, 101) ** 2
 RECALLS = np.linspace(0.01, 1, 100)
@@ -58,7 +58,8 @@ def judge(
     """The outcome of an unfitted model, holding the fitted one if `keep`. It never raises."""
     held_out = split(network, rules.hidden, seed)
     yield None
-    train = held_out.train if contender is CEILING else blindfolded(held_out.train)
+    is_ceiling = contender.name == CEILING.name  # in another process it is a copy
+    train = held_out.train if is_ceiling else blindfolded(held_out.train)
     try:
         work = _tune_and_fit(contender, model, train, rules.tune, seed)
         (model, chosen), seconds = yield from _timed(work)
@@ -100,7 +101,9 @@ def _tune_and_fit(
     chosen: dict[str, Any] = {}
     if tune and contender.entry is not None and contender.entry.predicts_links:
         chosen = yield from _best_of(contender.entry.tuning(model, train), model, train, seed)
-    return (yield from _fitted(model, chosen, train)), chosen
+    fitted = yield from _fitted(model, chosen, train)
+    sizes = [name for name in SIZES if is_auto(getattr(model, name, None))]
+    return fitted, {name: getattr(fitted, f"{name}_", "auto") for name in sizes} | chosen
 
 
 def _best_of(

@@ -1,0 +1,176 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from sklearn import metrics
+from sklearn.base import BaseEstimator
+
+import lfbm
+from lfbm.evaluation import comparison, scoring
+from lfbm.evaluation.paired import Difference, paired, standing
+from lfbm.models import selection
+from lfbm.models.registry import TUNING_MULTIPLES
+from lfbm.runtime import finish
+
+NETWORK = lfbm.load_dataset("planted", n_nodes=50, n_blocks=2)
+
+
+class Oracle(BaseEstimator):
+    """Scores by the truth, or by its opposite, and notes what it was shown."""
+
+    shown = []  # noqa: RUF012
+
+    def __init__(self, sign=1):
+        self.sign = sign
+
+    def fit(self, network):
+        self.shown.append(network)
+        return self
+
+    def link_scores(self, pairs):
+        return self.sign * NETWORK.true_probabilities(pairs)
+
+
+class Broken(BaseEstimator):
+    def fit(self, network):
+        raise RuntimeError("no luck")
+
+
+def compare(models, network=NETWORK, **options):
+    return lfbm.compare(network, models, **{"repeats": 3, "n_jobs": 1} | options)
+
+
+@pytest.fixture(scope="module")
+def result():
+    models = {"lfbm": "lfbm", "seer": Oracle(), "fool": Oracle(-1), "broken": Broken()}
+    return compare(models, n_factors=2, n_blocks=2, random_state=7)
+
+
+def test_a_run_can_be_repeated_by_hand(result):
+    held_out = lfbm.split(NETWORK, 0.2, seed=8)
+    model = lfbm.LFBM(2, 2, random_state=8).fit(held_out.train)
+    run = result.runs.set_index(["model", "repeat"]).loc["lfbm", 1]
+    scores = model.link_scores(held_out.pairs)
+    assert run["auc"] == pytest.approx(metrics.roc_auc_score(held_out.is_link, scores))
+    nmi = metrics.normalized_mutual_info_score(NETWORK.labels, model.labels_)
+    assert run["nmi"] == pytest.approx(nmi)
+
+
+def test_all_are_scored_on_the_same_pairs(result):
+    auc = result.runs.pivot(index="repeat", columns="model", values="auc")
+    np.testing.assert_allclose(auc["seer"] + auc["fool"], 1)
+    assert auc["seer"].nunique() == 3
+    assert result.ceiling == pytest.approx(auc["seer"].mean())
+
+
+def test_no_model_is_shown_the_answers(result):
+    assert Oracle.shown
+    for train in Oracle.shown:
+        assert train.labels is None and train.true_probabilities is None
+        assert train.n_links < NETWORK.n_links
+
+
+def test_a_failure_is_reported_and_the_rest_go_on(result):
+    assert result.failures == {"broken": "RuntimeError: no luck"}
+    assert list(result.summary.index) == ["lfbm", "seer", "fool"]
+
+
+def test_the_verdict_gives_the_bad_news_first(result):
+    assert result.verdict.startswith("At predicting links (AUC) LFBM loses to seer (by 0.")
+    assert "beats fool" in result.verdict and result.verdict.endswith("broken could not run.")
+
+
+def test_one_split_claims_no_win():
+    verdict = compare({"lfbm": "lfbm", "fool": Oracle(-1)}, repeats=1).verdict
+    assert "leads fool" in verdict and "one split cannot tell" in verdict
+
+
+def test_the_interval_is_students_on_the_shared_splits():
+    ours, theirs = pd.Series([0.9, 0.8, 0.85, 0.7]), pd.Series([0.88, 0.75, 0.82])
+    expected = stats.ttest_rel(ours[:3], theirs).confidence_interval()
+    found = paired(ours, theirs)
+    assert (found.low, found.high, found.repeats) == pytest.approx((*expected, 3))
+    assert found.result == "tie"
+    assert paired(ours, ours - 0.0001).result == "tie"
+    assert paired(ours, ours + 0.01).result == "loss"
+
+
+def test_many_beaten_rivals_are_counted():
+    wins = {name: Difference(0.1, 0.05, 0.15, 5, "win") for name in "abc"}
+    assert standing(wins) == "beats all 3 rivals (by 0.100 or more)"
+    tie = {"d": Difference(0.0, -0.1, 0.1, 5, "tie")}
+    assert standing(wins | tie) == "ties with d, and beats the other 3 (by 0.100 or more)"
+
+
+def test_the_curves_have_the_areas_in_the_table(result):
+    outcome = result._of(result._reference)[0]
+    area = np.trapezoid(outcome.curves.true_positive_rates, scoring.FALSE_POSITIVE_RATES)
+    assert area == pytest.approx(outcome.scores["auc"], abs=0.01)
+    precision = outcome.curves.precisions.mean()
+    assert precision == pytest.approx(outcome.scores["average_precision"], abs=0.02)
+
+
+def test_attributes_are_declared_and_can_be_switched_off_for_all():
+    groups = pd.DataFrame({"group": NETWORK.labels})
+    network = lfbm.Network(NETWORK.adjacency, directed=True, features=groups)
+    used = compare(["lfbm", "mlfm"], network, repeats=1)
+    assert used.summary["used_attributes"].tolist() == [True, False]
+    assert "it used node attributes, which MLFM did not" in used.verdict
+    bare = compare(["lfbm"], network, repeats=1, use_attributes=False).summary
+    assert not bare["used_attributes"].any()
+    assert bare["auc"].equals(compare(["lfbm"], repeats=1).summary["auc"])
+
+
+def test_tuning_gives_equal_tries_and_never_sees_a_test_pair(monkeypatch):
+    held_out, fitted, tries = lfbm.split(NETWORK, 0.2, 0), scoring._fitted, []
+
+    def spy(model, changes, train):
+        assert not train.mask.observed(*held_out.pairs.T).any()
+        tries.append(type(model).__name__)
+        return fitted(model, changes, train)
+
+    monkeypatch.setattr(scoring, "_fitted", spy)
+    tuned = compare(["sbm", "mlfm"], tune=True, repeats=1)
+    assert not tuned.failures and tuned.runs["chosen"].str.contains("lambda").all()
+    assert tries.count("SBM") == tries.count("MLFM") == len(TUNING_MULTIPLES) + 1
+
+
+def test_auto_is_settled_once_a_split_for_all_named_models(monkeypatch):
+    monkeypatch.setattr(selection, "_MOST_SPLITS", 1)
+    network = lfbm.load_dataset("paper", n_nodes=45)
+    runs = compare(["lfbm", "sbm"], network, repeats=1, n_factors=0, n_blocks="auto").runs
+    assert runs["chosen"].tolist() == ["n_blocks=3"] * 2
+
+
+def test_with_nothing_hidden_only_blocks_are_judged():
+    result = compare(["lfbm", "sbm"], hidden=0, repeats=1)
+    assert result.summary["auc"].isna().all() and result.ceiling is None
+    assert result.verdict.startswith("At finding the known labels")
+
+
+def test_results_can_be_read_at_every_step():
+    steps = comparison.steps(comparison.plan(NETWORK, ["sbm", "lfbm"], 0.2, 1, False))
+    seen = [step for step in steps if step is not None]
+    assert [len(each.summary) for each in seen] == [0, 1, 2, 2]
+    assert seen[0].differences.empty and seen[1].verdict == "No verdict yet."
+    assert finish(comparison.steps(seen[0]._experiment)).verdict == seen[-1].verdict
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"models": ["lfbm", "nope"]}, "no model named 'nope'"),
+        ({"models": []}, "at least one model"),
+        ({"models": ["sbm", "SBM"]}, "Two models are named"),
+        ({"models": [lfbm.LFBM]}, "an estimator such as"),
+        ({"models": [lfbm.LFBM()], "n_factors": 3}, "Set it on the estimators"),
+        ({"repeats": 10**6}, "repeats must be"),
+        ({"hidden": 1}, "share of pairs hidden"),
+        ({"n_blocks": 51}, "K .* for 50 nodes"),
+        ({"n_factor": 2}, "not a setting"),
+        ({"n_jobs": 0}, "n_jobs must be"),
+    ],
+)
+def test_a_bad_request_is_refused_before_any_fit(options, message):
+    with pytest.raises(lfbm.InputError, match=message):
+        lfbm.compare(NETWORK, **options)
