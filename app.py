@@ -1,1 +1,5 @@
-"""Navigation, and nothing else."""
+"""The app's entry point: `streamlit run app.py`, or `lfbm`."""
+
+from lfbm.ui import shell
+
+shell.run()

@@ -28,7 +28,12 @@ class Dataset:
         return {name: p.default for name, p in inspect.signature(self.load).parameters.items()}
 
 
-def _bundled(name: str, description: str, d: int, K: int, directed: bool = False) -> Dataset:
+def _bundled(name: str, description: str, d: int, K: int) -> Dataset:
+    return Dataset("bundled", partial(bundled.load, name, False), description, d, K)
+
+
+def _with_arcs(name: str, description: str, d: int, K: int, directed: bool) -> Dataset:
+    """Its links have a direction, which the option `directed` keeps or drops."""
     return Dataset("bundled", partial(bundled.load, name, directed=directed), description, d, K)
 
 
@@ -122,7 +127,7 @@ CATALOGUE: dict[str, Dataset] = {
         2,
         2,
     ),
-    "drosophila": _bundled(
+    "drosophila": _with_arcs(
         "drosophila",
         "Synapses among 209 neurons of a fly larva's left mushroom body. The labels are four "
         "cell types.",
@@ -130,7 +135,7 @@ CATALOGUE: dict[str, Dataset] = {
         4,
         directed=True,
     ),
-    "polblogs": _bundled(
+    "polblogs": _with_arcs(
         "polblogs",
         "Hyperlinks among 1,490 US political blogs, labelled liberal or conservative. 266 of "
         "them have no link at all.",
@@ -138,12 +143,13 @@ CATALOGUE: dict[str, Dataset] = {
         2,
         directed=True,
     ),
-    "cora": _bundled(
+    "cora": _with_arcs(
         "cora",
         "Citations among 2,708 machine-learning papers in seven subjects. Each paper comes with "
         "the words that it uses, out of 1,433.",
         20,
         7,
+        directed=False,
     ),
     "hep-th": _bundled(
         "hep-th",
@@ -176,6 +182,16 @@ CATALOGUE: dict[str, Dataset] = {
         "ca-GrQc.txt",
     ),
 }
+
+
+def starting_settings(network: Network, dataset: Dataset | None = None) -> dict[str, Any]:
+    """A dataset's own; for any other network, a d and a K that grow slowly with its size."""
+    if dataset is not None:
+        sizes = {"n_factors": dataset.n_factors, "n_blocks": dataset.n_blocks}
+        return sizes | dataset.other_settings
+    n = network.n_nodes
+    d, K = (1, 2) if n < 50 else (2, 4) if n < 500 else (10, 10)
+    return {"n_factors": d, "n_blocks": min(K * (2 if network.bipartite and n < 50 else 1), n)}
 
 
 def load_dataset(name: str, **options: Any) -> Network:

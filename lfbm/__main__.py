@@ -1,0 +1,3 @@
+from lfbm.cli import main
+
+main(prog_name="lfbm")

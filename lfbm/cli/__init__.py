@@ -1,0 +1,46 @@
+"""The command line: `lfbm` opens the app, and each subcommand is one module here."""
+
+import importlib
+from typing import Any
+
+import click
+
+from lfbm.errors import InputError
+
+COMMANDS = ("fit",)  # each module defines a click command named `command`
+
+
+class _Commands(click.Group):
+    """Imports a command when it is asked for, and shows bad input without a traceback."""
+
+    def list_commands(self, context: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, context: click.Context, name: str) -> click.Command | None:
+        return importlib.import_module(f"lfbm.cli.{name}").command if name in COMMANDS else None
+
+    def invoke(self, context: click.Context) -> Any:
+        try:
+            return super().invoke(context)
+        except InputError as error:
+            raise click.ClickException(str(error)) from None
+        except MemoryError:
+            raise click.ClickException("Out of memory. Lower d and K, or sample pairs.") from None
+
+
+@click.group(
+    cls=_Commands,
+    invoke_without_command=True,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.option("--port", type=click.IntRange(1, 65535), help="Default: 8501, or the next free one.")
+@click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
+@click.option("--no-browser", is_flag=True, help="Do not open a browser tab.")
+@click.version_option(package_name="lfbm")
+@click.pass_context
+def main(context: click.Context, port: int | None, host: str, no_browser: bool) -> None:
+    """The Latent Factor Blockmodel. With no command, opens the app."""
+    if context.invoked_subcommand is None:
+        from lfbm.cli.app import serve
+
+        serve(host, port, open_browser=not no_browser)

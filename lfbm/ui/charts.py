@@ -1,0 +1,36 @@
+"""Showing a Plotly figure with its line on how to read it, and its downloads."""
+
+from functools import partial
+from typing import Any
+
+import plotly.graph_objects as go
+import streamlit as st
+
+_CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["toImage", "lasso2d"]}
+_IMAGE_TYPES = {"svg": "image/svg+xml", "png": "image/png"}
+
+
+def chart(figure: go.Figure, name: str, how_to_read: str, **options: Any) -> Any:
+    """`name` is the key, unique on the page, and the file's stem. `how_to_read` is Markdown."""
+    selection = st.plotly_chart(figure, key=name, config=_CONFIG, **options)
+    with st.container(horizontal=True, gap="xsmall"):
+        st.caption(how_to_read, width="stretch")
+        for kind, mime in _IMAGE_TYPES.items():
+            st.download_button(
+                kind.upper(),
+                partial(_image, figure, kind),
+                f"{name}.{kind}",
+                mime,
+                key=f"{name}-{kind}",
+                help=f"Download this figure as {kind.upper()}",
+                on_click="ignore",
+                type="tertiary",
+                icon=":material/download:",
+            )
+    return selection
+
+
+def _image(figure: go.Figure, kind: str) -> bytes:
+    from lfbm.export.figures import to_image  # matplotlib is slow to import, and seldom needed
+
+    return to_image(figure, kind)

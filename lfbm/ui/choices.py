@@ -1,0 +1,127 @@
+"""What the visitor has chosen, kept in step with the URL. Anything else has its default."""
+
+import time
+from dataclasses import dataclass, field
+from typing import Any
+
+import streamlit as st
+
+from lfbm.evaluation.trial import Source, Trial
+from lfbm.network import Network
+from lfbm.ui.controls import CONTROLS, UPLOAD, as_text
+
+DEMO = "paper"
+SHOW = "show"  # a teacher's list of the only controls to show
+# Sooner than this after we wrote the URL, a different one is an echo and not the Back button.
+_ECHO_SECONDS = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class OwnNetwork:
+    source: Source
+    network: Network
+    saved: Trial | None = None  # the fit that it came with
+
+
+@dataclass
+class Choices:
+    values: dict[str, Any] = field(default_factory=lambda: {"network": DEMO})
+    shown: list[str] | None = None
+    own: OwnNetwork | None = None
+    awaiting_upload: dict[str, Any] = field(default_factory=dict)  # from a link to an upload
+    notices: list[str] = field(default_factory=list)  # shown until the next change
+    in_url: dict[str, str] | None = None
+    changed_at: float = 0.0
+
+    def shows(self, name: str) -> bool:
+        return self.shown is None or name in self.shown
+
+    def as_query(self) -> dict[str, str]:
+        query = {name: as_text(self.values[name]) for name in CONTROLS if name in self.values}
+        return query if self.shown is None else query | {SHOW: ",".join(self.shown) or "none"}
+
+
+def current() -> Choices:
+    return st.session_state.setdefault("choices", Choices())
+
+
+def choose(**values: Any) -> None:
+    """Change settings by their URL names, from a callback or before `st.rerun`."""
+    choices = current()
+    if values.get("network", choices.values["network"]) != choices.values["network"]:
+        choices.values = {k: v for k, v in choices.values.items() if not CONTROLS[k].of_network}
+    choices.values |= values
+    choices.notices, choices.changed_at = [], time.monotonic()
+
+
+def restore_defaults() -> None:
+    current().values = {"network": current().values["network"]}
+    choose()
+
+
+def show_all_controls() -> None:
+    current().shown = None
+    choose()
+
+
+def use_network(source: Source, network: Network) -> None:
+    """Make the visitor's own network the current one. Rereading a file keeps the settings."""
+    choices = current()
+    if choices.own is None or choices.own.source.name != source.name:
+        choose(network=DEMO)
+    choices.own = OwnNetwork(source, network)
+    choose(**choices.awaiting_upload | {"network": UPLOAD})
+    choices.awaiting_upload = {}
+
+
+def use_saved_fit(trial: Trial) -> None:
+    """Reopen a fit. Its settings become the defaults, so it shows until one is changed."""
+    current().own = OwnNetwork(trial.source, trial.network, trial)
+    choose(network=UPLOAD)
+    restore_defaults()
+
+
+def read_url() -> None:
+    """Take the URL's settings on a first visit, and after Back or Forward."""
+    choices = current()
+    query = _ours_in_url()
+    settled = time.monotonic() - choices.changed_at > _ECHO_SECONDS
+    if choices.in_url is not None and not (query and query != choices.in_url and settled):
+        return
+    choices.values, choices.notices, choices.shown = {"network": DEMO}, [], None
+    if SHOW in query:
+        names = [name.strip() for name in query.pop(SHOW).split(",")]
+        choices.shown = [name for name in CONTROLS if name in names]
+        if unknown := [name for name in names if name not in (*CONTROLS, "none", "")]:
+            choices.notices.append(f"The link asks to show {unknown[0][:40]!r}: no such control.")
+    for name, text in query.items():
+        try:
+            choices.values[name] = CONTROLS[name].parse(text)
+        except ValueError as allowed:
+            choices.notices.append(
+                f"The link's {name}={text[:40]} was left out: it must be {allowed}."
+            )
+    choices.in_url = _ours_in_url()
+    if choices.values["network"] == UPLOAD and choices.own is None:
+        choices.awaiting_upload, choices.values = choices.values, {"network": DEMO}
+        choices.notices.append(
+            "This link was made with an uploaded network, and the file is not part of the link. "
+            "Open the file on the Data page and the link's settings will apply. Until then, "
+            "this is the paper's network."
+        )
+
+
+def write_url() -> None:
+    choices = current()
+    query, present = choices.as_query(), _ours_in_url()
+    if present != query:
+        # One by one, as pages keep parameters of their own there.
+        for name in present.keys() - query.keys():
+            del st.query_params[name]
+        st.query_params.update({k: v for k, v in query.items() if present.get(k) != v})
+        choices.changed_at = time.monotonic()
+    choices.in_url = query
+
+
+def _ours_in_url() -> dict[str, str]:
+    return {k: v for k, v in st.query_params.to_dict().items() if k in CONTROLS or k == SHOW}

@@ -1,0 +1,71 @@
+"""Loading the chosen network, on the pool."""
+
+from collections.abc import Hashable
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from typing import Any
+
+from lfbm.datasets import downloads
+from lfbm.datasets.catalogue import CATALOGUE, load_dataset
+from lfbm.evaluation.trial import Source
+from lfbm.network import Network
+from lfbm.runtime import Steps
+from lfbm.ui import work
+from lfbm.ui.choices import Choices
+from lfbm.ui.controls import MOST_DENSE_NODES, OPTIONS, UPLOAD, Control
+
+
+@dataclass(frozen=True, eq=False)
+class Loaded:
+    source: Source
+    network: Network
+    key: Hashable  # equal keys mean the same network
+
+
+def option_controls(name: str) -> list[Control]:
+    """The controls of a network in the catalogue, within what its generator can do."""
+    takes = CATALOGUE[name].controls if name in CATALOGUE else {}
+    limits = {"true_K": (2, 20)} if "mean_degree" in takes else {"nodes": (10, MOST_DENSE_NODES)}
+    offered = (control for control in OPTIONS if control.argument in takes)
+    return [replace(each, limits=limits.get(each.name, each.limits)) for each in offered]
+
+
+def load(choices: Choices) -> Loaded | None:
+    """None, with the reason shown, if it cannot be had."""
+    name = choices.values["network"]
+    if name == UPLOAD and choices.own is not None:
+        work.discard("network")
+        return Loaded(choices.own.source, choices.own.network, choices.own)
+    options = {
+        control.argument: choices.values[control.name]
+        for control in option_controls(name)
+        if control.name in choices.values
+    }
+    key = (name, *options.items())
+    absent = any(downloads.find(file) is None for file in CATALOGUE[name].files)
+    job = work.ensure("network", key, partial(_steps, name, options))
+    network = work.wait_for(job, "network", f"{'Downloading' if absent else 'Loading'} {name}")
+    return None if network is None else Loaded(Source("catalogue", name, options), network, key)
+
+
+def _steps(name: str, options: dict[str, Any]) -> Steps[Network]:
+    for file in CATALOGUE[name].files:
+        yield from _fetching(file)
+    is_drawn = CATALOGUE[name].kind == "synthetic"
+    return (load_dataset if is_drawn else _shared)(name, **options)
+
+
+def _fetching(file: str) -> Steps[None]:
+    """On a thread of its own: a stalled download must not hold one of the pool's."""
+    shares = [0.0]
+    thread = ThreadPoolExecutor(1)
+    fetched = thread.submit(downloads.fetch, file, lambda n, total: shares.append(n / (total or n)))
+    thread.shutdown(wait=False)
+    while not wait([fetched], 0.02).done:
+        yield shares[-1]
+    fetched.result()
+
+
+# Bounded by the catalogue: a real network has no option but its direction.
+_shared = cache(load_dataset)

@@ -1,0 +1,96 @@
+"""What surrounds every page: navigation, the sidebar and the workspace that they lead to."""
+
+from pathlib import Path
+
+import streamlit as st
+from streamlit.navigation.page import StreamlitPage
+
+from lfbm.paths import APP_ROOT
+from lfbm.ui import choices, defaults, networks, sidebar, warm_up, work
+from lfbm.ui.controls import UPLOAD
+from lfbm.ui.text import plain
+from lfbm.ui.workspace import FIT, Workspace
+
+_PAGES = {
+    "explore": "play_circle",
+    "data": "upload_file",
+    "inspect": "search",
+    "compare": "bar_chart",
+    "sweep": "tune",
+    "learn": "school",
+}
+_WORKSPACE = "workspace"
+
+
+def run() -> None:
+    st.set_page_config("lfbm", ":material/grid_view:", "wide", initial_sidebar_state=340)
+    page = _navigation()
+    st.html(Path(__file__).with_name("shell.css"))
+    warm_up.begin()
+    choices.read_url()
+    if page.url_path == "learn":  # lessons bring their own networks and controls
+        st.session_state.setdefault(_WORKSPACE, None)
+        page.run()
+        return
+    workspace = st.session_state[_WORKSPACE] = _workspace()
+    if workspace is not None:
+        page.run()
+
+
+def enter() -> None:
+    """Every page starts with this call, or with `current`."""
+    if _WORKSPACE not in st.session_state:
+        # A cold server whose first request is a deep link runs the page without app.py.
+        _navigation()
+        st.rerun()
+
+
+def current() -> Workspace:
+    enter()
+    return st.session_state[_WORKSPACE]
+
+
+def _navigation() -> StreamlitPage:
+    pages = [
+        st.Page(path, title=name.title(), icon=f":material/{icon}:", url_path=name, default=k == 0)
+        for k, (name, icon) in enumerate(_PAGES.items())
+        if (path := APP_ROOT / "pages" / f"{name}.py").exists()
+    ]
+    return st.navigation(pages, position="top")
+
+
+def _workspace() -> Workspace | None:
+    chosen, top = choices.current(), st.container(key="notices")
+    with st.sidebar:
+        sidebar.network_picker(chosen)
+        description = st.container()
+        sidebar.network_options(chosen)
+    with top:
+        loaded = networks.load(chosen)
+    workspace = None
+    if loaded is not None:
+        description.caption(sidebar.describe(chosen.values["network"], loaded.network))
+        with st.sidebar:
+            workspace = _with_settings(chosen, loaded)
+            sidebar.footer(chosen)
+    for notice in chosen.notices:
+        top.warning(plain(notice), icon=":material/link_off:")
+    choices.write_url()
+    if (fit := work.job(FIT)) and fit.active and workspace and fit.signature != workspace.signature:
+        work.discard(FIT)
+    return workspace
+
+
+def _with_settings(chosen: choices.Choices, loaded: networks.Loaded) -> Workspace:
+    name = chosen.values["network"]
+    saved = chosen.own.saved if chosen.own and name == UPLOAD else None
+    starting = defaults.for_network(name, loaded.network, saved)
+    values = sidebar.settings(chosen, loaded.network, starting)
+    parameters = defaults.as_parameters(values)
+    if saved is not None:  # what a saved fit sets and no control does
+        parameters["tol"] = saved.model.tol
+        if values["seed"] == saved.seed:
+            parameters["random_state"] = saved.model._fitted_settings.seed
+    as_saved = saved if all(values[name] == value for name, value in starting.items()) else None
+    hidden, seed = values["hidden"], values["seed"]
+    return Workspace(loaded.source, loaded.network, loaded.key, hidden, seed, parameters, as_saved)

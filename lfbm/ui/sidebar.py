@@ -1,0 +1,141 @@
+"""The sidebar: the network and the settings, chosen once for every page."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+from urllib.parse import urlencode
+
+import streamlit as st
+
+from lfbm.datasets.catalogue import CATALOGUE
+from lfbm.network import Network
+from lfbm.ui import choices, defaults, networks
+from lfbm.ui.choices import Choices
+from lfbm.ui.controls import (
+    CONTROLS,
+    MODEL,
+    NETWORK,
+    OPTIONS,
+    RARE,
+    SPLIT,
+    UPLOAD,
+    Control,
+    as_text,
+)
+from lfbm.ui.text import plain
+from lfbm.ui.widgets import widget
+
+_ROWS = (
+    ("d",),
+    ("K",),
+    ("eta", "lambda_c"),
+    ("lambda_u", "lambda_v"),
+    ("solver", "start"),
+    ("hidden", "seed"),
+    ("attributes",),
+)
+_KINDS = {"synthetic": " (synthetic)", "download": " (download)", "bundled": ""}
+
+
+def network_picker(chosen: Choices) -> None:
+    name = chosen.values["network"]
+    titles = {name: name + _KINDS[dataset.kind] for name, dataset in CATALOGUE.items()}
+    if chosen.own is not None:
+        titles = {UPLOAD: f"{chosen.own.source.name} (yours)"} | titles
+    if chosen.shows(NETWORK.name):
+        widget(replace(NETWORK, choices=titles), name)
+    else:
+        st.markdown(f"**{plain(titles[name])}**")
+
+
+def network_options(chosen: Choices) -> None:
+    """A generator's controls. They come before loading, so a bad value can always be undone."""
+    name = chosen.values["network"]
+    controls = networks.option_controls(name)
+    for stray in (chosen.values.keys() & {o.name for o in OPTIONS}) - {c.name for c in controls}:
+        del chosen.values[stray]
+        chosen.notices.append(f"The link's {stray} was left out: {name} has no such option.")
+    _keep_within_limits(chosen, controls, f"for {name}")
+    if shown := [control for control in controls if chosen.shows(control.name)]:
+        with st.expander("Shape the network", expanded=chosen.shown is not None):
+            for control in shown:
+                default = CATALOGUE[name].controls[control.argument]
+                widget(control, chosen.values.get(control.name, default))
+
+
+def describe(name: str, network: Network) -> str:
+    kind = "bipartite" if network.bipartite else "directed" if network.directed else "undirected"
+    facts = f"{network.n_nodes:,} nodes, {network.n_links:,} links, {kind}."
+    if name == UPLOAD:
+        return f"{facts} Your file is not part of this page's link."
+    return f"{CATALOGUE[name].description} {facts}"
+
+
+def settings(chosen: Choices, network: Network, starting: dict[str, Any]) -> dict[str, Any]:
+    """Draw the controls, and return every value by URL name."""
+    controls = {control.name: control for control in (*MODEL, *SPLIT, *RARE)}
+    for name, least in (("d", 0), ("K", 1)):
+        controls[name] = replace(controls[name], limits=(least, min(network.n_nodes, 100)))
+    _keep_within_limits(chosen, [controls["d"], controls["K"]], f"for {network.n_nodes} nodes")
+    values = starting | chosen.values
+    idle = defaults.idle_controls(values, network)
+
+    def draw(name: str) -> None:
+        widget(controls[name], values[name], idle.get(name, ""))
+
+    for row in _ROWS:
+        if names := [name for name in row if chosen.shows(name)]:
+            for column, name in zip(st.columns(len(names)), names, strict=True):
+                with column:
+                    draw(name)
+    if rare := [control.name for control in RARE if chosen.shows(control.name)]:
+        with st.expander("More settings", expanded=chosen.shown is not None):
+            for name in rare:
+                draw(name)
+    return values
+
+
+def _keep_within_limits(chosen: Choices, controls: Sequence[Control], why: str) -> None:
+    for control in (each for each in controls if each.name in chosen.values):
+        text = as_text(chosen.values[control.name])
+        try:
+            control.parse(text)
+        except ValueError as allowed:
+            del chosen.values[control.name]
+            chosen.notices.append(
+                f"{control.name}={text} was left out: {why} it must be {allowed}."
+            )
+
+
+def footer(chosen: Choices) -> None:
+    with st.container(horizontal=True):
+        if chosen.shown is not None:
+            st.button("Show all controls", on_click=choices.show_all_controls, type="tertiary")
+            return
+        with st.popover("Share", icon=":material/link:", type="tertiary"):
+            _share(chosen)
+        st.button(
+            "Defaults",
+            on_click=choices.restore_defaults,
+            icon=":material/undo:",
+            type="tertiary",
+            help="Put every setting back to where it starts for this network.",
+            disabled=len(chosen.values) == 1,
+        )
+
+
+def _share(chosen: Choices) -> None:
+    st.caption("This link opens this page with these settings.")
+    shown = st.multiselect(
+        "For a class: show only these controls",
+        list(CONTROLS),
+        format_func=lambda name: CONTROLS[name].label,
+        placeholder="All controls",
+        key="share-shown",
+    )
+    query = st.query_params.to_dict()
+    query = {name: text for name, text in query.items() if name not in CONTROLS}
+    query = replace(chosen, shown=shown or None).as_query() | query
+    st.code(f"{st.context.url or ''}?{urlencode(query, safe=',')}", None, wrap_lines=True)
+    if chosen.values["network"] == UPLOAD:
+        st.caption("Your file is not part of the link. Send it too.")

@@ -1,0 +1,143 @@
+"""A visitor's jobs: starting them on the shared pool, waiting for them and watching them."""
+
+import itertools
+import threading
+import time
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+import joblib
+import streamlit as st
+
+from lfbm.runtime import Steps
+from lfbm.ui import warm_up
+from lfbm.ui.pool import Job, Pool
+from lfbm.ui.text import plain, show_error
+
+T = TypeVar("T")
+
+MOST_SLOTS = 24  # results kept for one visitor
+_TICK_SECONDS = 0.25
+_lock = threading.Lock()
+_pools: list[Pool] = []
+
+
+def pool() -> Pool:
+    """The server's one pool. Two threads at least, so that one long step blocks nobody."""
+    with _lock:
+        if not _pools:
+            _pools.append(Pool(min(max(joblib.cpu_count(), 2), 8)))
+        return _pools[0]
+
+
+def _stop_all(jobs: dict[str, Job]) -> None:
+    for each in list(jobs.values()):
+        each.stop()
+    jobs.clear()
+
+
+@st.cache_resource(scope="session", on_release=_stop_all, show_spinner=False)
+def _jobs() -> OrderedDict[str, Job]:
+    """Released when the tab closes."""
+    return OrderedDict()
+
+
+def job(slot: str) -> Job | None:
+    """The visitor's latest job of this kind, whatever its settings were."""
+    jobs = _jobs()
+    if slot in jobs:
+        jobs.move_to_end(slot)
+    return jobs.get(slot)
+
+
+def discard(slot: str) -> None:
+    if (old := _jobs().pop(slot, None)) is not None:
+        old.stop()
+
+
+def start(
+    slot: str,
+    signature: Hashable,
+    steps: Callable[[], Steps[Any]],
+    prepare: Callable[[Job], None] | None = None,
+) -> Job:
+    """Replace the slot's job. `steps` runs on the pool, so it must not call Streamlit."""
+    discard(slot)
+    new = _jobs()[slot] = Job(pool(), steps, signature)
+    if len(_jobs()) > MOST_SLOTS:
+        discard(next(iter(_jobs())))
+    if prepare is not None:
+        prepare(new)
+    return pool().submit(new)
+
+
+def ensure(slot: str, signature: Hashable, steps: Callable[[], Steps[Any]]) -> Job:
+    """The slot's job if it has this signature; else a new one."""
+    found = job(slot)
+    return found if found and found.signature == signature else start(slot, signature, steps)
+
+
+def result_of(
+    slot: str, signature: Hashable, steps: Callable[[], Steps[T]], label: str
+) -> T | None:
+    """The result, computed once for a signature. None, with the reason shown, if there is none."""
+    return wait_for(ensure(slot, signature, steps), slot, label)
+
+
+def at_once(function: Callable[..., T], *arguments: Any) -> Callable[[], Steps[T]]:
+    """A plain call as work of one step."""
+
+    def steps() -> Steps[T]:
+        yield None
+        return function(*arguments)
+
+    return steps
+
+
+def wait_for(awaited: Job, slot: str, label: str) -> Any:
+    """Hold the page here, with progress and Stop. Reports from 0 to 1 fill a bar."""
+    place = st.empty()
+    if not awaited.wait(_TICK_SECONDS):
+        row = place.container(horizontal=True, vertical_alignment="center")
+        line = row.container().empty()
+        row.button("Stop", key=f"stop-{slot}", on_click=awaited.stop, icon=":material/stop:")
+        began = time.monotonic()
+        while awaited.active:
+            text = f"{plain(label)}… {time.monotonic() - began:.0f} s. {delay(awaited)}"
+            if isinstance(share := awaited.latest, float):
+                line.progress(min(max(share, 0.0), 1.0), text)
+            else:
+                line.caption(text)
+            awaited.wait(_TICK_SECONDS)
+        place.empty()
+    if awaited.ending in ("failed", "stopped"):
+        with place.container():
+            show_error(awaited.error) if awaited.error else st.caption(f"{plain(label)}: stopped.")
+            st.button("Try again", key=f"again-{slot}", on_click=discard, args=(slot,))
+    return awaited.result if awaited.ending == "done" else None
+
+
+def delay(waiting: Job) -> str:
+    """Why a job is slower than it might be, if it is."""
+    if warm_up.is_compiling():
+        return "Compiling the engine for this machine. This takes up to a minute, once."
+    ahead = waiting.ahead
+    return f"In the queue, behind {ahead} other job{'s' * (ahead > 1)}." if ahead else ""
+
+
+def follow(followed: Job, draw: Callable[[], None], every: float = _TICK_SECONDS) -> None:
+    """Call `draw` now, and again and again while the job is active; then rerun the whole page.
+
+    Buttons inside `draw` must act through `on_click`.
+    """
+    live, calls = followed.active, itertools.count()
+
+    @st.fragment(run_every=every if live else None)
+    def redraw() -> None:
+        # A late tick can reach a fragment that was built idle, and would wipe what follows it.
+        if next(calls) and not (live and followed.active):
+            st.rerun()
+        draw()
+
+    redraw()
