@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from lfbm.evaluation.top_links import TopLinks
+from lfbm.evaluation.top_links import TopLinks, likeliest_links
 from lfbm.evaluation.trial import Trial
+from lfbm.runtime import finish
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
@@ -84,3 +85,8 @@ def links_table(trial: Trial, found: TopLinks) -> pd.DataFrame:
         }
     )
     return table.assign(note=found.note) if found.note else table
+
+
+def new_links_table(trial: Trial, count: int) -> pd.DataFrame:
+    """The likeliest pairs that are not links, hidden links being known and so left out."""
+    return links_table(trial, finish(likeliest_links(trial.model, count, known=trial.network)))

@@ -30,6 +30,7 @@ _LATIN_PAGES = {
     "cp850": _WESTERN,
 }
 _OTHER_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "big5", "cp949"]
+CODE_PAGES = (*_LATIN_PAGES, *_OTHER_PAGES)
 # The bytes of each script's everyday characters. Korean comes first, as it also passes for Chinese.
 _ASIAN_PAGES = {
     "cp949": re.compile(rb"[\xb0-\xc8][\xa1-\xfe]"),

@@ -70,7 +70,7 @@ def facts(summary: dict[str, Any]) -> dict[str, str]:
     }
 
 
-def degree_bins(summary: dict[str, Any], most: int) -> dict[str, int]:
+def degree_bins(summary: dict[str, Any], most: int = 40) -> dict[str, int]:
     """How many nodes have each degree; in ranges that double, if `most` rows are too few."""
     degrees, counts = map(np.array, summary["degree_distribution"].values())
     starts = np.arange(degrees[0], degrees[-1] + 2)
@@ -79,6 +79,6 @@ def degree_bins(summary: dict[str, Any], most: int) -> dict[str, int]:
         starts = starts[np.searchsorted(starts, degrees[0], "right") - 1 :]
     sizes = np.histogram(degrees, starts, weights=counts)[0]
     return {
-        f"{low:,}" if low + 1 == end else f"{low:,}–{end - 1:,}": int(size)
+        f"{low:,}" if low + 1 == end else f"{low:,}-{end - 1:,}": int(size)
         for (low, end), size in zip(pairwise(starts), sizes, strict=True)
     }

@@ -1,0 +1,104 @@
+"""Every file that a fit can be taken away as. The app offers each, and `--out` writes them all."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from lfbm.errors import InputError
+from lfbm.evaluation.trial import Source, Trial
+from lfbm.export import graphs, report, saved_fit, tables
+from lfbm.export.archive import write_atomically
+from lfbm.export.figures import to_image
+from lfbm.export.script import script
+
+N_NEW_LINKS = 1_000
+
+
+class Export(NamedTuple):
+    title: str
+    about: str
+    make: Callable[[Trial], bytes]
+
+
+def _csv(table: Callable[[Trial], pd.DataFrame]) -> Callable[[Trial], bytes]:
+    return lambda trial: tables.to_csv(table(trial))
+
+
+EXPORTS = {
+    "blocks-and-factors.csv": Export(
+        "Blocks and factors",
+        "One row a node: its block, degree terms and factors.",
+        _csv(tables.nodes_table),
+    ),
+    "block-matrix.csv": Export(
+        "Block matrix",
+        "What each pair of blocks adds to the log-odds.",
+        _csv(tables.block_matrix_table),
+    ),
+    "coefficients.csv": Export(
+        "Coefficients",
+        "The bias, and the coefficient of each covariate.",
+        _csv(tables.coefficients_table),
+    ),
+    "new-links.csv": Export(
+        "New links",
+        f"The {N_NEW_LINKS:,} likeliest pairs that are not links in the data.",
+        _csv(lambda trial: tables.new_links_table(trial, N_NEW_LINKS)),
+    ),
+    "blocks.graphml": Export(
+        "GraphML", "The network with each node's block, for Cytoscape or igraph.", graphs.to_graphml
+    ),
+    "blocks.gexf": Export("GEXF", "The network with each node's block, for Gephi.", graphs.to_gexf),
+    "fit.lfbm": Export(
+        "Saved fit",
+        "The network and the fit, to open again on the Data page or with lfbm.load.",
+        saved_fit.to_bytes,
+    ),
+    "report.html": Export(
+        "Report",
+        "One page that opens offline: data, settings, scores and figures.",
+        lambda trial: report.to_html(trial).encode(errors="replace"),
+    ),
+    "reproduce.py": Export(
+        "Script",
+        "A Python script that gives these numbers again.",
+        lambda trial: script(trial).encode(),
+    ),
+}
+
+
+def check_folder(folder: str | os.PathLike[str]) -> Path:
+    """The folder, made if it is not there. Called before a fit, it saves doing one in vain."""
+    path = Path(folder).expanduser()
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+        if not os.access(path, os.W_OK):
+            raise PermissionError("It is read-only")
+    except OSError as error:
+        cause = error.strerror or error
+        raise InputError(f"Cannot write to the folder {path}: {cause}. Choose another.") from None
+    return path
+
+
+def write_fit(trial: Trial, folder: str | os.PathLike[str]) -> list[Path]:
+    """Write every export and figure, replacing those of an earlier fit but never an input."""
+    path = check_folder(folder)
+    files = {path / name: export.make(trial) for name, export in EXPORTS.items()}
+    for name, (_, figure) in report.figures(trial).items():
+        files |= {path / f"{name}.{kind}": to_image(figure, kind) for kind in ("svg", "png")}
+    for file in files:
+        if os.path.realpath(file) in _inputs(trial.source):
+            raise InputError(f"{file} is an input and would be replaced. Choose another folder.")
+    for file, data in files.items():
+        write_atomically(file, data)
+    return list(files)
+
+
+def _inputs(source: Source) -> set[str]:
+    if source.kind == "catalogue":
+        return set()
+    names = (source.name, source.options.get("nodes"), source.options.get("pairs"))
+    return {os.path.realpath(Path(name).expanduser()) for name in names if name}
