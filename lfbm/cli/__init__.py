@@ -7,7 +7,10 @@ import click
 
 from lfbm.errors import InputError
 
-COMMANDS = ("fit",)  # each module defines a click command named `command`
+COMMANDS = (
+    "info",
+    "fit",
+)  # each module defines a click command named `command`
 
 
 class _Commands(click.Group):
