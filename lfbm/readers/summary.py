@@ -71,10 +71,11 @@ def facts(summary: dict[str, Any]) -> dict[str, str]:
 
 
 def degree_bins(summary: dict[str, Any], most: int = 40) -> dict[str, int]:
-    """How many nodes have each degree; in ranges that double, if `most` rows are too few."""
+    """How many nodes have each degree, or each range: in `most` bins, or in doubling ones."""
     degrees, counts = map(np.array, summary["degree_distribution"].values())
-    starts = np.arange(degrees[0], degrees[-1] + 2)
-    if len(starts) > most + 1:
+    width = 1 + (degrees[-1] - degrees[0]) // most
+    starts = np.arange(degrees[0], degrees[-1] + width + 1, width)
+    if width > 1 and degrees[-1] > 5 * summary["degree"]["median"]:  # a long tail
         starts = np.array([0, *2 ** np.arange(int(degrees[-1]).bit_length() + 1)])
         starts = starts[np.searchsorted(starts, degrees[0], "right") - 1 :]
     sizes = np.histogram(degrees, starts, weights=counts)[0]

@@ -42,12 +42,14 @@ def test_a_bad_file_ends_with_its_cause(edges):
 
 
 @pytest.mark.parametrize(
-    ("most", "expected"),
+    ("most", "median", "expected"),
     [
-        (9, {"3": 1, "4": 2, "5": 0, "6": 0, "7": 0, "8": 4}),
-        (5, {"2-3": 1, "4-7": 2, "8-15": 4}),
+        (6, 1, {"3": 1, "4": 2, "5": 0, "6": 0, "7": 0, "8": 4}),
+        (5, 8, {"3-4": 3, "5-6": 0, "7-8": 4}),
+        (5, 1, {"2-3": 1, "4-7": 2, "8-15": 4}),
     ],
 )
-def test_degrees_are_pooled_only_when_they_are_many(most, expected):
-    summary = {"degree_distribution": {"degree": [3, 4, 8], "n_nodes": [1, 2, 4]}}
+def test_degrees_are_pooled_only_when_they_are_many(most, median, expected):
+    distribution = {"degree": [3, 4, 8], "n_nodes": [1, 2, 4]}
+    summary = {"degree_distribution": distribution, "degree": {"median": median}}
     assert degree_bins(summary, most) == expected

@@ -1,0 +1,1 @@
+"""The Data page: opening files, saying how to read them, and seeing what came of it."""

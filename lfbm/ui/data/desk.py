@@ -1,0 +1,66 @@
+"""The visitor's draft. It becomes the current network only once it has been read without fault."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import streamlit as st
+
+from lfbm.readers import Reading
+from lfbm.readers.files import File
+from lfbm.ui import choices, work
+from lfbm.ui.data.draft import Draft
+from lfbm.ui.text import plain, show_error
+from lfbm.ui.workspace import Workspace
+
+
+@dataclass
+class Desk:
+    draft: Draft = field(default_factory=Draft)
+    accepted: Draft = field(default_factory=Draft)  # the last draft that gave a network
+    reading: Reading | None = None  # of that draft
+    n_opened: int = 0  # in the keys of the uploaders, which empties them after each file
+
+    def set_file(self, role: str, file: File | None) -> None:
+        self.draft = self.draft.with_file(role, file)
+        self.n_opened += 1
+
+    def set_option(self, name: str, value: Any) -> None:
+        self.draft = self.draft.with_option(name, value)
+
+    def forget_options(self) -> None:
+        self.draft = replace(self.draft, options={})
+
+    def undo(self) -> None:
+        self.draft = self.accepted
+
+
+def current() -> Desk:
+    return st.session_state.setdefault("desk", Desk())
+
+
+def settle(workspace: Workspace) -> Reading | None:
+    """Read the draft if it has changed. Returns its reading, if it has options to show."""
+    desk = current()
+    draft = desk.draft
+    if "links" not in draft.files:
+        if draft.files:
+            st.info("Now add the links that this table belongs to.")
+        return None
+    if draft is desk.accepted:
+        is_current = desk.reading is not None and desk.reading.network is workspace.network
+        return desk.reading if is_current and not draft.is_saved_fit else None
+    outcome = work.result_of("reading", draft, work.at_once(draft.read), "Reading")
+    if outcome is not None and outcome.reading.error is None:
+        desk.accepted, desk.reading = draft, outcome.reading
+        if outcome.saved is None:
+            choices.use_network(draft.source, outcome.reading.network)
+        else:
+            choices.use_saved_fit(outcome.saved)
+        st.rerun()
+    if outcome is not None:
+        show_error(outcome.reading.error)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        name = plain(workspace.source.name)
+        st.markdown(f"Nothing has changed: the network is still **{name}**.", width="content")
+        st.button("Undo", on_click=desk.undo, icon=":material/undo:")
+    return None if outcome is None or draft.is_saved_fit else outcome.reading

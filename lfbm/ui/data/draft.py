@@ -1,0 +1,95 @@
+"""Draft: the visitor's files and reading options, whether or not they give a network yet."""
+
+import io
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from lfbm.errors import InputError
+from lfbm.evaluation.trial import Source, Trial
+from lfbm.export import saved_fit
+from lfbm.network import check_learnable
+from lfbm.readers import Reading, read
+from lfbm.readers.files import File
+
+_LINK_COLUMNS = ("source_column", "target_column", "weight_column", "threshold")
+_NODE_COLUMNS = ("id_column", "name_column", "label_column", "attribute_columns")
+# A change to a file or an option -> the options that were chosen for what it replaces.
+_VOIDS = {
+    "nodes": _NODE_COLUMNS,
+    "pairs": ("covariate_columns", "unobserved_column"),
+    "weight_column": ("threshold",),
+    "layer": ("threshold",),
+    **dict.fromkeys(("format", "encoding", "delimiter", "header", "sheet"), _LINK_COLUMNS),
+}
+
+
+class Outcome(NamedTuple):
+    reading: Reading  # it has a network that can be fitted, or else an error
+    saved: Trial | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    files: dict[str, File] = field(default_factory=dict)  # by role: links, nodes or pairs
+    options: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def is_saved_fit(self) -> bool:
+        return "links" in self.files and _is_fit(self.files["links"])
+
+    @property
+    def source(self) -> Source:
+        names = {role: file.name for role, file in self.files.items()}
+        return Source("file", names.pop("links"), names | self.options)
+
+    def with_file(self, role: str, file: File | None) -> "Draft":
+        files = {each: kept for each, kept in self.files.items() if each != role}
+        is_another = file and (_is_fit(file) or self.files.get(role, file).name != file.name)
+        if role == "links" and is_another:
+            files = {}  # another network's tables could match its ids by chance
+        files |= {role: file} if file else {}
+        return Draft(files, {} if role == "links" else self._options_without(_VOIDS[role]))
+
+    def with_option(self, name: str, value: Any) -> "Draft":
+        options = self._options_without(_VOIDS.get(name, ()))
+        if name.endswith("_column") and value:  # a column has one role
+            options = {
+                other: [each for each in kept if each != value] if isinstance(kept, list) else kept
+                for other, kept in options.items()
+                if kept != value
+            }
+        return replace(self, options=options | {name: value})
+
+    def _options_without(self, names: tuple[str, ...]) -> dict[str, Any]:
+        return {name: value for name, value in self.options.items() if name not in names}
+
+    def read(self) -> Outcome:
+        if self.is_saved_fit:
+            return _open_fit(self.files["links"])
+        streams = {role: _stream(file) for role, file in self.files.items()}
+        nodes, pairs = streams.get("nodes"), streams.get("pairs")
+        reading = read(streams["links"], nodes, pairs=pairs, **self.options)
+        if reading.network is not None:
+            try:
+                check_learnable(reading.network)
+            except InputError as error:
+                reading.network, reading.error = None, error
+        return Outcome(reading)
+
+
+def _is_fit(file: File) -> bool:
+    return file.suffix == ".lfbm" or saved_fit.is_saved_fit(file.data)
+
+
+def _open_fit(file: File) -> Outcome:
+    try:
+        trial = saved_fit.from_bytes(file.data, file.name)
+    except InputError as error:
+        return Outcome(Reading({}, error=error))
+    return Outcome(Reading({}, trial.network), trial)
+
+
+def _stream(file: File) -> io.BytesIO:
+    stream = io.BytesIO(file.data)
+    stream.name = file.name
+    return stream

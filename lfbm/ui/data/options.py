@@ -1,0 +1,112 @@
+"""The reading options as widgets. Each shows the value that was used, guessed or not."""
+
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from lfbm.readers import OPTIONS, Option, Reading
+from lfbm.readers.decoding import CODE_PAGES
+from lfbm.readers.delimited import DELIMITERS
+from lfbm.ui.data import desk
+
+_BY_NAME = {option.name: option for option in OPTIONS}
+_SWITCHES = ("directed", "bipartite", "ignore_case")
+_LINKS = ("sheet", "layer", "source_column", "target_column", "weight_column")
+_NODES = ("id_column", "name_column", "label_column", "attribute_columns")
+_PAIRS = ("covariate_columns", "unobserved_column")
+_FILE = ("format", "delimiter", "encoding", "header")
+_SUGGESTED = {"delimiter": list(DELIMITERS), "encoding": ["utf-8", *CODE_PAGES]}
+_MOST_STOPS = 100
+
+
+def show(reading: Reading) -> None:
+    st.markdown("##### How to read it")
+    with st.container(horizontal=True):
+        for name in _SWITCHES:
+            if _applies(name, reading) or (reading.error and name != "ignore_case"):
+                _widget(_BY_NAME[name], reading)
+    _widgets([name for name in _LINKS if _applies(name, reading)], reading)
+    if reading.weights is not None and len(reading.weights):
+        _threshold(reading.weights, reading.choices["threshold"])
+    for names in (_NODES, _PAIRS):
+        _widgets([name for name in names if _applies(name, reading)], reading)
+    with st.expander("File format", expanded=reading.error is not None):
+        _widgets([name for name in _FILE if reading.error or _applies(name, reading)], reading)
+    if (mine := desk.current()).draft.options:
+        st.button("Guess again", on_click=mine.forget_options, icon=":material/undo:")
+
+
+def _applies(name: str, reading: Reading) -> bool:
+    was_used = reading.choices.get(name) or reading.choices.get(name) is False
+    return bool(was_used or reading.offers.get(name)) or reading.options.get(name) is not None
+
+
+def _widgets(names: list[str], reading: Reading) -> None:
+    """Two to a row, and a list on a row of its own."""
+    short = [_BY_NAME[name] for name in names if _BY_NAME[name].type is not list]
+    for at in range(0, len(short), 2):
+        pair = short[at : at + 2]
+        for column, option in zip(st.columns(2, vertical_alignment="bottom"), pair, strict=False):
+            with column:
+                _widget(option, reading)
+    for option in (_BY_NAME[name] for name in names if _BY_NAME[name].type is list):
+        _widget(option, reading)
+
+
+def _widget(option: Option, reading: Reading) -> None:
+    # Labels are the options' own names, because notes and errors refer to them.
+    name, label = option.name, option.name.replace("_", " ").capitalize()
+    value = reading.choices.get(name)
+    value = reading.options.get(name) if value is None else value
+    offers = reading.offers.get(name, _SUGGESTED.get(name, []))
+    if option.type is bool:
+        is_idle = name == "directed" and bool(reading.choices.get("bipartite"))
+        st.toggle(label, disabled=is_idle, **_mirroring(option, bool(value)))
+    elif option.type is list:
+        offers = list(dict.fromkeys([*offers, *(value or [])]))
+        st.multiselect(label, offers, placeholder="None", **_mirroring(option, list(value or [])))
+    else:
+        offers = [*([""] if option.optional else []), *offers, *([value] if value else [])]
+        st.selectbox(
+            label,
+            list(dict.fromkeys(offers)),
+            format_func=lambda offer: offer or "(none)",
+            placeholder="Automatic",
+            accept_new_options=name in _SUGGESTED,
+            **_mirroring(option, value),
+        )
+
+
+def _threshold(weights: np.ndarray, threshold: float) -> None:
+    option = _BY_NAME["threshold"]
+    slider, box = st.columns([2, 1], vertical_alignment="bottom")
+    slider.select_slider(
+        "Threshold",
+        threshold_stops(weights, threshold),
+        format_func=lambda stop: f"{stop:.15g}",
+        **_mirroring(option, threshold),
+    )
+    box.number_input("Exactly", step=1.0, format="%g", **_mirroring(option, threshold, "-typed"))
+
+
+def threshold_stops(weights: np.ndarray, threshold: float) -> list[float]:
+    """From where every listed pair is a link, in steps that each drop some."""
+    stops = np.unique(weights)
+    stops = stops[: max(len(stops) - 1, 1)]  # no weight is above the largest
+    if len(stops) > _MOST_STOPS:
+        shares = np.linspace(0, 1, _MOST_STOPS, endpoint=False)
+        stops = np.array([float(f"{stop:.4g}") for stop in np.quantile(weights, shares)])
+    lowest = 0.0 if weights.min() > 0 else float(np.floor(weights.min()) - 1)
+    return sorted({lowest, 0.0, threshold, *stops.tolist()})
+
+
+def _mirroring(option: Option, value: Any, variant: str = "") -> dict[str, Any]:
+    """The arguments of a widget that shows this value, and changes the draft."""
+    key = f"read-{option.name}{variant}"
+    st.session_state[key] = value
+    return {"key": key, "help": option.help, "on_change": _changed, "args": (option.name, key)}
+
+
+def _changed(name: str, key: str) -> None:
+    desk.current().set_option(name, st.session_state.get(key))

@@ -1,0 +1,94 @@
+"""The three places to drop or paste a file. No path or address is ever asked for."""
+
+from typing import NamedTuple
+
+import streamlit as st
+
+from lfbm.readers.files import File
+from lfbm.readers.limits import LIMITS
+from lfbm.ui.data import desk
+from lfbm.ui.text import plain
+
+
+class _Slot(NamedTuple):
+    label: str
+    about: str
+    example: str
+
+
+_SLOTS = {
+    "links": _Slot(
+        "Links, or a saved fit",
+        "An edge list or matrix (CSV, text, Excel), GraphML, GEXF, GML, Pajek, Matrix Market, "
+        "JSON, SIF or DL. It may be zipped.",
+        "source,target\nAnn,Bob\nBob,Cy",
+    ),
+    "nodes": _Slot(
+        "Node table (optional)",
+        "One row a node: its id, then any name, known label and attributes.",
+        "id,group,age\nAnn,red,31\nBob,blue,45",
+    ),
+    "pairs": _Slot(
+        "Pair table (optional)",
+        "One row a pair: two nodes, then covariates, or a mark for unobserved pairs.",
+        "source,target,distance\nAnn,Bob,2.5\nAnn,Cy,7",
+    ),
+}
+
+
+def show() -> None:
+    for column, role in zip(st.columns(len(_SLOTS), border=True), _SLOTS, strict=True):
+        with column.container(gap="xxsmall"):
+            _show_slot(role)
+
+
+def _show_slot(role: str) -> None:
+    mine, slot = desk.current(), _SLOTS[role]
+    file, key = mine.draft.files.get(role), f"{role}-{mine.n_opened}"
+    is_idle = role != "links" and mine.draft.is_saved_fit
+    st.file_uploader(
+        f"**{slot.label}**",
+        key=f"upload-{key}",
+        help="A saved fit brings its own." if is_idle else slot.about,
+        on_change=_uploaded,
+        args=(role, f"upload-{key}"),
+        max_upload_size=LIMITS["bytes"] // 2**20,
+        disabled=is_idle,
+    )
+    with st.container(horizontal=True, vertical_alignment="center", gap="small"):
+        paste = st.popover(
+            "Paste", icon=":material/content_paste:", type="tertiary", disabled=is_idle, key=key
+        )
+        with paste, st.form(f"form-{key}", border=False, width=380):
+            st.text_area(slot.label, placeholder=slot.example, height=200, key=f"text-{key}")
+            st.form_submit_button("Read it", on_click=_pasted, args=(role, f"text-{key}"))
+        if file is not None:
+            _show_file(role, file)
+    if not mine.draft.files:
+        st.caption(slot.about)
+
+
+def _show_file(role: str, file: File) -> None:
+    st.download_button(
+        plain(file.name),
+        lambda: file.data,
+        file.name,
+        key=f"file-{role}",
+        help="Download this file. “Show the code” refers to it by this name.",
+        on_click="ignore",
+        type="tertiary",
+        icon=":material/description:",
+    )
+    if role != "links":
+        remove = desk.current().set_file
+        st.button("Remove", f"remove-{role}", on_click=remove, args=(role, None), type="tertiary")
+
+
+def _uploaded(role: str, key: str) -> None:
+    if (upload := st.session_state.get(key)) is not None:
+        desk.current().set_file(role, File(upload.name, upload.getvalue()))
+
+
+def _pasted(role: str, key: str) -> None:
+    text = st.session_state.get(key, "")
+    desk.current().set_file(role, File(f"pasted-{role}.txt", text.encode(errors="replace")))
