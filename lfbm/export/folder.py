@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
+import plotly.graph_objects as go
 
 from lfbm.errors import InputError
 from lfbm.evaluation.trial import Source, Trial
@@ -84,13 +85,25 @@ def check_folder(folder: str | os.PathLike[str]) -> Path:
 
 
 def write_fit(trial: Trial, folder: str | os.PathLike[str]) -> list[Path]:
-    """Write every export and figure, replacing those of an earlier fit but never an input."""
+    check_folder(folder)
+    contents = {name: export.make(trial) for name, export in EXPORTS.items()}
+    figures = {name: figure for name, (_, figure) in report.figures(trial).items()}
+    return write_files(contents, figures, trial.source, folder)
+
+
+def write_files(
+    contents: dict[str, bytes],
+    figures: dict[str, go.Figure],
+    source: Source,
+    folder: str | os.PathLike[str],
+) -> list[Path]:
+    """Write every file and figure, replacing those of an earlier run but never an input."""
     path = check_folder(folder)
-    files = {path / name: export.make(trial) for name, export in EXPORTS.items()}
-    for name, (_, figure) in report.figures(trial).items():
+    files = {path / name: data for name, data in contents.items()}
+    for name, figure in figures.items():
         files |= {path / f"{name}.{kind}": to_image(figure, kind) for kind in ("svg", "png")}
     for file in files:
-        if os.path.realpath(file) in _inputs(trial.source):
+        if os.path.realpath(file) in _inputs(source):
             raise InputError(f"{file} is an input and would be replaced. Choose another folder.")
     for file, data in files.items():
         write_atomically(file, data)
