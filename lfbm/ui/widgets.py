@@ -11,7 +11,8 @@ from lfbm.ui.controls import Control, as_text
 def widget(control: Control, value: Any, idle: str = "") -> None:
     """`idle` says why the control does not apply, if it does not."""
     key = f"control-{control.name}"
-    if st.session_state.get(key) != value:
+    # The browser knows a choice by its label, which changes when another file is opened.
+    if control.choices or st.session_state.get(key) != value:
         st.session_state[key] = value
     common: dict[str, Any] = {
         "key": key,
