@@ -2,16 +2,18 @@
 
 import numpy as np
 from scipy import sparse
+from scipy.special import expit
 
 from lfbm.engine import partitions, spectral
 from lfbm.engine.attributes import encode
+from lfbm.engine.mm import CURVATURE_BOUND
 from lfbm.errors import InputError, check_integer
 from lfbm.models.base import Model, check_n_blocks, check_n_factors
 from lfbm.network import Network
-from lfbm.runtime import Steps, kernel
+from lfbm.runtime import Steps
 
 PENALTY = 0.5
-_WORK_BETWEEN_PAUSES = 100_000_000
+_NODES_BETWEEN_PAUSES = 500
 _MOST_WORK = 50_000_000_000  # multiplications in one sweep
 
 
@@ -56,15 +58,12 @@ class WordsGLFM(Model):
         )
         U /= np.sqrt(np.mean(np.sum(U * U, axis=1))) + 1e-12
         V = U.copy()
-        sent, received = (
-            (each.indptr.astype(np.int64), each.indices.astype(np.int64))
-            for each in (network.adjacency, sparse.csr_array(network.adjacency.T))
-        )
-        n_parts = 1 + _work(network, self.n_factors) // _WORK_BETWEEN_PAUSES
-        for of_u in (True, False) * self.n_sweeps:
-            for nodes in np.array_split(np.arange(network.n_nodes), n_parts):
-                update_rows(sent, received, U, V, nodes, of_u)
-                yield None
+        sent, received = network.adjacency, sparse.csr_array(network.adjacency.T)
+        for update in (update_sender, update_receiver) * self.n_sweeps:
+            for i in range(network.n_nodes):
+                update(U, V, i, _row(sent, i), _row(received, i))
+                if i % _NODES_BETWEEN_PAUSES == 0:
+                    yield None
         self.sender_factors_, self.receiver_factors_ = U, V
         points = spectral.unit_rows(U)
         self.labels_ = partitions.partition(points, self.n_blocks, network.sides, rng)
@@ -74,29 +73,29 @@ def _work(network: Network, d: int) -> int:
     return int(d * d * (2 * network.adjacency.nnz + d * network.n_nodes))
 
 
-@kernel
-def _add_link(
-    own: np.ndarray, slope: np.ndarray, rest: float, gradient: np.ndarray, curvature: np.ndarray
-) -> None:
-    """A link whose log-odds is own·slope + rest, with σ(1 − σ) bounded by ¼."""
-    miss = 1 / (1 + np.exp(np.dot(own, slope) + rest))
-    for row in range(len(slope)):
-        gradient[row] += miss * slope[row]
-        for column in range(len(slope)):
-            curvature[row, column] += slope[row] * slope[column] / 4
+def _row(matrix: sparse.csr_array, i: int) -> np.ndarray:
+    return matrix.indices[matrix.indptr[i] : matrix.indptr[i + 1]]
 
 
-@kernel
-def update_rows(
-    sent: tuple, received: tuple, U: np.ndarray, V: np.ndarray, nodes: np.ndarray, of_u: bool
+def update_sender(
+    U: np.ndarray, V: np.ndarray, i: int, targets: np.ndarray, sources: np.ndarray
 ) -> None:
-    """Move each node's row of U or V in turn to the peak of its quadratic lower bound."""
-    for i in nodes:
-        own, other = (U[i], V[i]) if of_u else (V[i], U[i])
-        gradient, curvature = -PENALTY * own, PENALTY * np.eye(len(own))
-        for k in received[1][received[0][i] : received[0][i + 1]]:
-            _add_link(own, U[k] / 2, np.dot(U[k], other) / 2, gradient, curvature)
-        if of_u:
-            for k in sent[1][sent[0][i] : sent[0][i + 1]]:
-                _add_link(own, (U[k] + V[k]) / 2, 0.0, gradient, curvature)
-        own += np.linalg.solve(curvature, gradient)
+    """u_i enters both the links that node i sends and those that it receives."""
+    slopes = np.concatenate([U[targets] + V[targets], U[sources]]) / 2
+    rest = np.concatenate([np.zeros(len(targets)), U[sources] @ V[i] / 2])
+    U[i] += _step(U[i], slopes, rest)
+
+
+def update_receiver(
+    U: np.ndarray, V: np.ndarray, i: int, targets: np.ndarray, sources: np.ndarray
+) -> None:
+    slopes = U[sources] / 2
+    V[i] += _step(V[i], slopes, slopes @ U[i])
+
+
+def _step(row: np.ndarray, slopes: np.ndarray, rest: np.ndarray) -> np.ndarray:
+    """To the peak of the quadratic lower bound, for links whose log-odds are slopes·row + rest."""
+    gradient = expit(-(slopes @ row + rest)) @ slopes - PENALTY * row
+    return np.linalg.solve(
+        CURVATURE_BOUND * slopes.T @ slopes + PENALTY * np.eye(len(row)), gradient
+    )

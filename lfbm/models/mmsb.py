@@ -15,7 +15,7 @@ from lfbm.engine import partitions
 from lfbm.engine.arithmetic import F
 from lfbm.engine.pairs import arc_weight, is_symmetric
 from lfbm.engine.parameters import one_hot
-from lfbm.errors import check_integer, check_number
+from lfbm.errors import check_choice, check_integer, check_number
 from lfbm.models.base import Model, check_n_blocks
 from lfbm.models.cells import Cells, check_cells, oriented, row_products
 from lfbm.models.clustering import spectral_points
@@ -26,11 +26,15 @@ _EDGE = 1e-9  # B stays this far from 0 and 1
 _START_STEPS = 60
 _START_BLUR = 0.1
 _NEWTON_STEPS = 8
+_BLOCK_RULES = {"membership": "largest membership", "links": "the block of most of its links"}
 
 
 class MMSB(Model):
     """Dirichlet(alpha) memberships and a full K×K matrix of link probabilities.
 
+    block_rule: a node's block is its largest "membership", which is the paper's rule, or the one
+        in which it makes most of its "links". On a sparse network the largest membership is often
+        a block that links to nothing, which the second rule passes over.
     tol: stop when an iteration raises the evidence bound by less than this share.
     """
 
@@ -39,12 +43,14 @@ class MMSB(Model):
         n_blocks: int = 3,
         *,
         alpha: float = 0.6,
+        block_rule: str = "membership",
         max_iter: int = 200,
         tol: float = 3e-4,
         random_state: int | None = 0,
     ) -> None:
         self.n_blocks = n_blocks
         self.alpha = alpha
+        self.block_rule = block_rule
         self.max_iter = max_iter
         self.tol = tol
         self.random_state = random_state
@@ -52,6 +58,7 @@ class MMSB(Model):
     def _check(self, network: Network) -> None:
         check_n_blocks(self.n_blocks, network)
         check_number("alpha", self.alpha, 1e-3, 1e3)
+        check_choice("block_rule", self.block_rule, tuple(_BLOCK_RULES))
         check_integer("max_iter", self.max_iter, 1, 1_000_000)
         check_number("tol", self.tol, 0, 1)
         check_cells("MMSB", network)
@@ -68,7 +75,14 @@ class MMSB(Model):
                 break
         self.objective_history_ = np.array(history)
         self.memberships_, self.block_matrix_ = gamma / gamma.sum(axis=1, keepdims=True), B
-        self.labels_ = self.memberships_.argmax(axis=1).astype(np.int32)
+        votes = self.memberships_
+        if self.block_rule == "links":
+            votes = np.where(network.degrees[:, None], em.link_counts(votes, B).by_node, votes)
+        self.labels_ = votes.argmax(axis=1).astype(np.int32)
+
+    @property
+    def _block_rule(self) -> str:
+        return _BLOCK_RULES[self.block_rule]
 
     def _scores(self, pairs: np.ndarray) -> np.ndarray:
         pi = self.memberships_

@@ -48,7 +48,7 @@ class Entry:
 
 
 def block_rule(model: Model) -> str:
-    """How a factor model's blocks are read off its factors; "" for any other model."""
+    """How blocks are read off a model's factors or memberships; "" if it fits them outright."""
     return getattr(model, "_block_rule", "")
 
 
@@ -102,6 +102,10 @@ def _wide_mlfm(like: Any) -> Model:
     return model.set_params(n_factors=like.n_factors + like.n_blocks, degree_terms=True)
 
 
+def _mmsb(like: LFBM) -> Model:
+    return _matching(MMSB, "n_blocks")(like).set_params(block_rule="links")
+
+
 def _stack(like: LFBM) -> Model:
     return _matching(Stack, "use_attributes")(like).set_params(model=clone(like))
 
@@ -136,7 +140,7 @@ MODELS: dict[str, Entry] = {
         "MMSB",
         "The mixed membership blockmodel: each node is a blend of K blocks.",
         "#009E73",
-        _matching(MMSB, "n_blocks"),
+        _mmsb,
         tuning=_concentrations,
     ),
     "mlfm": Entry(

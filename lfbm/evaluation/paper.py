@@ -1,0 +1,77 @@
+"""Rerun the paper's experiments, and keep the results that the app shows for the long ones."""
+
+import json
+import math
+from pathlib import Path
+
+import joblib
+import pandas as pd
+
+from lfbm.datasets.catalogue import load_dataset
+from lfbm.errors import InputError, check_choice
+from lfbm.evaluation import comparison, runner
+from lfbm.evaluation.paper_experiments import EXPERIMENTS, PaperExperiment
+from lfbm.runtime import Steps
+
+REPEATS = 5
+SAVED = Path(__file__).with_name("paper_results.json")
+COLUMNS = ["part", "model", "kind", "d", "K", "axis", "measure", "mean", "sd", "published"]
+
+
+def rerun(
+    name: str, repeats: int = REPEATS, drive: runner.Driver = runner.stepwise, seed: int = 0
+) -> Steps[pd.DataFrame]:
+    """A row for each model, setting and measure. Yields the share done, or None to pause."""
+    check_choice("The experiment", name, tuple(EXPERIMENTS))
+    experiment = EXPERIMENTS[name]
+    # A model that is shown in several parts is fitted once.
+    models = {joblib.hash(row.model): row.model for row in experiment.rows}
+    network = load_dataset(experiment.network)
+    plan = comparison.plan(network, models, experiment.hidden, repeats, False, random_state=seed)
+    for step in comparison.steps(plan, drive):
+        if step is not None:
+            results = step
+            for key, why in results.failures.items():
+                raise InputError(f"{models[key]!r} failed. {why}")
+        yield step and step._progress[0] / step._progress[1]
+    return _tidy(experiment, results)
+
+
+def _tidy(experiment: PaperExperiment, results: comparison.Comparison) -> pd.DataFrame:
+    records = []
+    for measure in experiment.measures:
+        for row in experiment.rows:
+            scores = results.summary.loc[joblib.hash(row.model)]
+            what = (row.part, row.label, row.kind, row.d, row.K, row.axis, measure)
+            records.append((*what, scores[measure], scores[f"{measure}_sd"], row.published))
+    frame = pd.DataFrame(records, columns=COLUMNS)
+    if results.ceiling is None:
+        return frame
+    ceilings = frame[frame["measure"] == "auc"].drop_duplicates("part")
+    ceilings = ceilings.assign(
+        model="True probabilities", kind="", mean=results.ceiling, sd=math.nan
+    )
+    return pd.concat([frame, ceilings], ignore_index=True)
+
+
+def command(name: str) -> str:
+    return f"python benchmarks/paper.py {name} --save"
+
+
+def saved(name: str) -> pd.DataFrame:
+    """What `rerun` gave when `command(name)` was last run."""
+    rows = json.loads(SAVED.read_text("utf-8"))[name]["rows"]
+    return pd.DataFrame(rows, columns=COLUMNS).astype({"sd": float, "published": float})
+
+
+def save(name: str, frame: pd.DataFrame) -> None:
+    """Replace one experiment's saved results. One row a line keeps the changes readable."""
+    everything = json.loads(SAVED.read_text("utf-8")) if SAVED.exists() else {}
+    rows = json.loads(frame[COLUMNS].to_json(orient="values", double_precision=4))
+    everything[name] = {"command": command(name), "columns": COLUMNS, "rows": rows}
+    sections = [
+        f'"{key}": ' + json.dumps(everything[key]).replace("], ", "],\n  ").replace("[[", "[\n  [")
+        for key in EXPERIMENTS
+        if key in everything
+    ]
+    SAVED.write_text("{\n" + ",\n".join(sections) + "\n}\n", "utf-8")
