@@ -1,7 +1,6 @@
 """What does the model do to this network, as it learns?"""
 
-import streamlit as st
-
 from lfbm.ui import shell
+from lfbm.ui.explore import player
 
-st.write(shell.current().trial())
+player.show(shell.current())

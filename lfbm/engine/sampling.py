@@ -108,7 +108,7 @@ def _boost(network: Network, guide: Parameters, rng: np.random.Generator) -> flo
 
 @kernel
 def _draw(H: np.ndarray, by_row: tuple, by_column: tuple, boost: np.float32) -> Sample:
-    """Systematic sampling along each row: a pair is drawn when the running sum passes an integer."""
+    """Systematic sampling along each row: a pair is drawn as the running sum passes an integer."""
     rows, firsts, phases, send, blocks = by_row
     columns, receive, block_terms = by_column
     i, j, weights = np.empty(H.size, np.int32), np.empty(H.size, np.int32), np.empty(H.size, F)

@@ -56,6 +56,12 @@ class Job:
         """Whether it ended in time."""
         return self._ended.wait(seconds)
 
+    def wait_for_report(self, seconds: float, after: Any = None) -> None:
+        """Until the latest report is another than `after`, or there will be no more."""
+        deadline = time.monotonic() + seconds
+        while self.latest is after and self.active and time.monotonic() < deadline:
+            self._ended.wait(0.005)
+
     def pause(self) -> None:
         self._allow(max(self._n_reports, 1))  # there is always something to show
 

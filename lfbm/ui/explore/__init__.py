@@ -1,0 +1,1 @@
+"""The Explore page: a player, and a board that draws the fit as it stands."""

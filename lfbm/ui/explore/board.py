@@ -1,0 +1,23 @@
+"""The board: a component of our own, because a Plotly chart blinks at every update."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+
+@cache
+def _read(*names: str) -> str:
+    return "\n".join(Path(__file__).with_name(name).read_text("utf-8") for name in names)
+
+
+def show(data: dict[str, Any]) -> None:
+    """`data` is from `payload`. Its texts are only ever set as `textContent`."""
+    board = st.components.v2.component(
+        "lfbm_board",
+        html=_read("board.html"),
+        css=_read("board.css"),
+        js=_read("curves.js", "pictures.js", "board.js"),
+    )
+    board(key="board", data=data)
