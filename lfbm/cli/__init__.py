@@ -10,6 +10,8 @@ from lfbm.errors import InputError
 COMMANDS = (
     "info",
     "fit",
+    "compare",
+    "sweep",
 )  # each module defines a click command named `command`
 
 

@@ -1,5 +1,6 @@
 """Is the LFBM better than the alternatives, and by more than chance?"""
 
+import math
 from functools import cached_property, partial
 from typing import Any
 
@@ -7,12 +8,21 @@ import pandas as pd
 
 from lfbm.evaluation import runner
 from lfbm.evaluation.contenders import Contender, Models, contenders
-from lfbm.evaluation.experiment import Experiment, Results, growing, settings_for, to_the_end
+from lfbm.evaluation.experiment import (
+    Experiment,
+    Outcomes,
+    Results,
+    growing,
+    settings_for,
+    to_the_end,
+)
 from lfbm.evaluation.paired import Difference, listing, paired, standing
 from lfbm.evaluation.scoring import MEASURES, Rules
 from lfbm.models.registry import PAPER_MODELS
 from lfbm.network import as_network
 from lfbm.runtime import Steps
+
+_AT_THE_CEILING = 0.005
 
 
 class Comparison(Results):
@@ -70,6 +80,12 @@ class Comparison(Results):
 
     def _caveats(self, compared: dict[Contender, Difference]) -> list[str]:
         caveats, ours, used = [], self._reference, self.summary["used_attributes"]
+        gap = abs(self.summary.loc[ours.name, "auc"] - (self.ceiling or math.nan))
+        if gap < _AT_THE_CEILING:
+            caveats.append(
+                f"its AUC is within {math.ceil(gap * 1000) / 1000:g} of the true probabilities', "
+                "which no model beats but by luck"
+            )
         if used[ours.name] and (without := [c.title for c in compared if not used[c.name]]):
             caveats.append(f"it used node attributes, which {listing(without)} did not")
         failed = self.failures.keys() - set(self.summary.index)
@@ -79,10 +95,13 @@ class Comparison(Results):
             caveats.append("one split cannot tell such gaps from chance")
         return caveats
 
+    @property
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        summary = self.summary.reset_index()
+        return {"summary": summary, "runs": self.runs, "differences": self.differences}
+
     def __repr__(self) -> str:
-        table = self.summary.dropna(axis=1, how="all").to_string(float_format="{:.4f}".format)
-        failures = [f"{name} failed. {why}" for name, why in self.failures.items()]
-        return "\n".join([table, *failures, self.verdict])
+        return "\n".join([*self._printed(self._tables["summary"]), self.verdict])
 
 
 def compare(
@@ -121,8 +140,11 @@ def plan(
 
 
 def steps(
-    experiment: Experiment, drive: runner.Driver = runner.stepwise, keep_first: bool = False
+    experiment: Experiment,
+    drive: runner.Driver = runner.stepwise,
+    known: Outcomes | None = None,
+    keep_first: bool = False,
 ) -> Steps[Comparison]:
     """Yields the comparison so far as each fit ends, and None where it can pause."""
-    outcomes = experiment.steps(drive, keep_first=keep_first)
-    return growing(partial(Comparison, experiment), outcomes, {})
+    outcomes = experiment.steps(drive, known, keep_first)
+    return growing(partial(Comparison, experiment), outcomes, known or {})

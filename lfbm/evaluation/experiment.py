@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from itertools import groupby
 from typing import Any, TypeVar
 
 import joblib
@@ -13,8 +14,8 @@ from tqdm import tqdm
 from lfbm.errors import InputError, check_choice, check_integer, check_number
 from lfbm.evaluation.contenders import CEILING, Contender, changed, has_argument
 from lfbm.evaluation.metrics import why_undefined
-from lfbm.evaluation.runner import Driver
-from lfbm.evaluation.scoring import MEASURES, Outcome, Rules, blindfolded, judge, reason
+from lfbm.evaluation.runner import Driver, stepwise
+from lfbm.evaluation.scoring import MEASURES, OF_BLOCKS, Outcome, Rules, blindfolded, judge, reason
 from lfbm.holdout import MOST_SEED, split
 from lfbm.models.lfbm import LFBM
 from lfbm.models.selection import SIZES, choose, is_auto
@@ -25,6 +26,7 @@ MOST_REPEATS = 1000
 MOST_RUNS = 100_000
 # Only the product of the two penalties changes predictions, so they are best swept together.
 BOTH_PENALTIES = "lambda_uv"
+_SYMBOLS = {"n_factors": "d", "n_blocks": "K", "eta": "η", BOTH_PENALTIES: "λ"}
 
 Outcomes = dict[str, Outcome]  # by the key of their run
 R = TypeVar("R", bound="Results")
@@ -121,6 +123,10 @@ class Experiment:
     def distinct(self) -> dict[str, Run]:
         return {run.key: run for run in self.runs}
 
+    @cached_property
+    def fit_keys(self) -> set[str]:
+        return {run.key for run in self.runs if run.contender is not CEILING}
+
     def steps(
         self, drive: Driver, known: Mapping[str, Outcome] | None = None, keep_first: bool = False
     ) -> Steps[None]:
@@ -129,9 +135,16 @@ class Experiment:
         `keep_first` leaves the fitted models of the first split in their outcomes.
         """
         pending = [run for key, run in self.distinct.items() if key not in (known or {})]
-        sizes = yield from self._settle_sizes(pending, drive)
+        batches: Iterable[Iterable[Run]] = [pending]
+        if drive is stepwise:  # then "auto" is settled split by split, and results come sooner
+            batches = (batch for _, batch in groupby(pending, lambda run: run.repeat))
+        for batch in batches:
+            yield from self._batch(list(batch), drive, keep_first)
+
+    def _batch(self, runs: list[Run], drive: Driver, keep_first: bool) -> Steps[None]:
+        sizes = yield from self._settle_sizes(runs, drive)
         ready, tasks = [], []
-        for run in pending:
+        for run in runs:
             if isinstance(chosen := sizes.get(run.key, {}), str):
                 yield run.key, Outcome(error=chosen)
                 continue
@@ -191,8 +204,9 @@ class Results:
 
     @property
     def _progress(self) -> tuple[int, int]:
-        """Runs done, and runs in all."""
-        return len(self._outcomes), len(self._experiment.distinct)
+        """Fits done, and fits in all."""
+        fits = self._experiment.fit_keys
+        return len(fits & self._outcomes.keys()), len(fits)
 
     @cached_property
     def _finished(self) -> list[tuple[Run, Outcome]]:
@@ -239,7 +253,7 @@ class Results:
         reasons: dict[str, str] = {}
         for run, outcome in self._finished:
             if outcome.error:
-                where = f"At {describe(run.point)}: " if run.point else ""
+                where = f"At {in_symbols(run.point)}: " if run.point else ""
                 reasons.setdefault(run.contender.name, where + outcome.error)
         return reasons
 
@@ -255,6 +269,41 @@ class Results:
     def _of(self, contender: Contender) -> list[Outcome]:
         return [outcome for run, outcome in self._finished if run.contender is contender]
 
+    @property
+    def _measures(self) -> list[str]:
+        """Those that the network and the share hidden allow."""
+        can_rank, has_labels = (
+            self._experiment.rules.hidden > 0,
+            self._experiment.network.labels is not None,
+        )
+        return [name for name in MEASURES if (has_labels if name in OF_BLOCKS else can_rank)]
+
+    @property
+    def _setup(self) -> str:
+        """Such as "d = 2, K = 3; 5 splits, each with 20% of pairs hidden"."""
+        experiment = self._experiment
+        sizes = {name: getattr(experiment.like, name) for name in SIZES if name not in self._swept}
+        splits = "1 split" if experiment.repeats == 1 else f"{experiment.repeats} splits, each"
+        hidden = f"{splits} with {100 * experiment.rules.hidden:g}% of pairs hidden"
+        return "; ".join(filter(None, [in_symbols(sizes), hidden, "tuned" * experiment.rules.tune]))
+
+    def _measured(self, contender: Contender) -> list[str]:
+        return [name for name in MEASURES if any(name in o.scores for o in self._of(contender))]
+
+    def _printed(self, table: pd.DataFrame) -> list[str]:
+        """The lines of a table that fits a terminal, then the ceiling and the failures."""
+        shown = table[["model", *self._swept]].map(as_words)
+        for name, title in (MEASURES | {"average_precision": "AP"}).items():
+            if table[name].notna().any():
+                shown[title] = list(map(with_spread, table[name], table[f"{name}_sd"]))
+        shown["Seconds"] = table["seconds"].map("{:.2f}".format)
+        if table["used_attributes"].any():
+            shown["Attributes"] = table["used_attributes"].map({True: "used", False: "not used"})
+        lines = [shown.to_string(index=False)] if len(shown) else []
+        if self.ceiling is not None:
+            lines.append(f"The true probabilities have an AUC of {self.ceiling:.4f}.")
+        return lines + [f"{name} failed. {why}" for name, why in self.failures.items()]
+
     def _why_no_auc(self) -> str:
         experiment = self._experiment
         first = split(experiment.network, experiment.rules.hidden, experiment.runs[0].seed)
@@ -262,10 +311,19 @@ class Results:
 
 
 def describe(settings: Mapping[str, Any]) -> str:
-    return ", ".join(
-        f"{name}={value:.3g}" if isinstance(value, float) else f"{name}={value}"
-        for name, value in settings.items()
-    )
+    return ", ".join(f"{name}={as_words(value)}" for name, value in settings.items())
+
+
+def with_spread(mean: float, sd: float) -> str:
+    return "" if pd.isna(mean) else f"{mean:.4f}" + ("" if pd.isna(sd) else f" ± {sd:.4f}")
+
+
+def in_symbols(settings: Mapping[str, Any]) -> str:
+    return ", ".join(f"{_SYMBOLS.get(k, k)} = {as_words(value)}" for k, value in settings.items())
+
+
+def as_words(value: Any) -> str:
+    return f"{value:.4g}" if isinstance(value, float) else str(value)
 
 
 def growing(results: Callable[[Outcomes], R], steps: Iterable[Any], known: Outcomes) -> Steps[R]:

@@ -26,7 +26,7 @@ class Journal:
     """The first line says what the fits belong to. Values, models and repeats may be added."""
 
     def __init__(self, folder: str | os.PathLike[str], experiment: Experiment) -> None:
-        self.path = Path(folder) / FILE_NAME
+        self.path = Path(folder).expanduser() / FILE_NAME
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
             with self.path.open("a+b") as file:

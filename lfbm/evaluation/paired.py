@@ -9,6 +9,7 @@ from scipy import stats
 
 CONFIDENCE = 0.95
 NEGLIGIBLE = 0.001  # a steady difference below this is still called a tie
+_MOST_NAMED = 3  # but a rival that does better is always named
 COVERAGE = (
     "The 95% intervals cover the luck of the split and of the start, on this one network. The "
     "splits overlap, so they do not cover other networks, or another sample of this one. They "
@@ -45,7 +46,7 @@ def paired(ours: pd.Series, theirs: pd.Series) -> Difference | None:
 
 
 def standing(differences: Mapping[str, Difference]) -> str:
-    """Such as "loses to A (by 0.012), ties with B and beats the other 3". Bad news comes first."""
+    """Such as "loses to A (by 0.012), ties with B, and beats 4 rivals". Bad news comes first."""
     groups: dict[str, dict[str, float]] = {verb: {} for verb in _VERBS}
     for title, each in sorted(differences.items(), key=lambda item: item[1].difference):
         groups[_verb(each)][title] = abs(each.difference)
@@ -53,14 +54,16 @@ def standing(differences: Mapping[str, Difference]) -> str:
     for verb, gaps in groups.items():
         if not gaps:
             continue
-        by = f"by {min(gaps.values()):.3f}" + (" or more" if len(gaps) > 1 else "")
-        if verb in ("ties with", "is level with"):
-            phrases.append(f"{verb} {listing(list(gaps))}")
-        elif verb in ("beats", "leads") and len(gaps) > 2:
-            whom = f"the other {len(gaps)}" if phrases else f"all {len(gaps)} rivals"
-            phrases.append(f"{verb} {whom} ({by})")
-        else:
-            phrases.append(f"{verb} {listing(list(gaps))} ({by})")
+        whom = listing(list(gaps))
+        if len(gaps) > _MOST_NAMED and verb not in ("loses to", "trails"):
+            whom = (
+                f"all {len(gaps)} rivals"
+                if len(gaps) == len(differences)
+                else f"{len(gaps)} rivals"
+            )
+        ends = dict.fromkeys(f"{end(gaps.values()):.3f}" for end in (min, max))
+        by = "" if verb in ("ties with", "is level with") else f" (by {' to '.join(ends)})"
+        phrases.append(f"{verb} {whom}{by}")
     return listing(phrases, last=", and ")
 
 

@@ -21,6 +21,7 @@ from lfbm.runtime import Steps, quietly
 T = TypeVar("T")
 
 MEASURES = {"auc": "AUC", "average_precision": "Average precision", "nmi": "NMI", "ari": "ARI"}
+OF_BLOCKS = ("nmi", "ari")  # these need known labels, and the others hidden pairs
 # Denser near 0, where the ROC curves of a sparse network do all their rising.
 FALSE_POSITIVE_RATES = np.linspace(0, 1, 101) ** 2
 RECALLS = np.linspace(0.01, 1, 100)

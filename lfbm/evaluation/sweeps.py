@@ -3,6 +3,7 @@
 import itertools
 import math
 import os
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import cached_property, partial
 from typing import Any
@@ -17,16 +18,22 @@ from lfbm.evaluation.experiment import (
     BOTH_PENALTIES,
     MOST_RUNS,
     Experiment,
+    Outcomes,
     Results,
     growing,
+    in_symbols,
     settings_for,
     to_the_end,
 )
 from lfbm.evaluation.journal import Journal
+from lfbm.evaluation.paired import paired
 from lfbm.evaluation.scoring import Rules
 from lfbm.models.lfbm import LFBM
-from lfbm.network import as_network
+from lfbm.models.selection import SIZES
+from lfbm.network import Network, as_network
 from lfbm.runtime import Steps
+
+_SMALL_NODES = 500
 
 
 class Sweep(Results):
@@ -51,10 +58,39 @@ class Sweep(Results):
             for row in rows[["model", *self._swept]].to_dict("records")
         }
 
+    @cached_property
+    def _grid(self) -> dict[str, list[Any]]:
+        points = [run.point for run in self._experiment.runs if run.point]
+        return {name: list(dict.fromkeys(point[name] for point in points)) for name in self._swept}
+
+    @property
+    def _findings(self) -> list[str]:
+        return [
+            self._finding(each) for each in self._experiment.contenders if each.name in self.best
+        ]
+
+    def _finding(self, contender: Contender) -> str:
+        """Where a model does best, and how little that may mean."""
+        aucs: dict[tuple[Any, ...], dict[int, float]] = defaultdict(dict)
+        for run, outcome in self._finished:
+            if run.contender is contender and "auc" in outcome.scores:
+                aucs[tuple(run.point.values())][run.repeat] = outcome.scores["auc"]
+        best = self.best[contender.name]
+        top = pd.Series(aucs.pop(tuple(best.values())))
+        gaps = [gap for other in aucs.values() if (gap := paired(top, pd.Series(other)))]
+        if gaps and not any(gap.difference for gap in gaps):
+            return f"{contender.title} has an AUC of {top.mean():.3f} at every setting."
+        sentence = f"{contender.title} has its highest AUC, {top.mean():.3f}, at {in_symbols(best)}"
+        if ties := sum(gap.result == "tie" for gap in gaps):
+            return f"{sentence}, in a tie with {ties} other setting{'s' * (ties > 1)}."
+        return f"{sentence}."
+
+    @property
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {"summary": self.summary, "runs": self.runs}
+
     def __repr__(self) -> str:
-        table = self.summary.dropna(axis=1, how="all")
-        failures = [f"{name} failed. {why}" for name, why in self.failures.items()]
-        return "\n".join([table.to_string(index=False, float_format="{:.4g}".format), *failures])
+        return "\n".join([*self._printed(self.summary), *self._findings])
 
 
 def sweep(
@@ -79,8 +115,11 @@ def sweep(
     """
     drive = runner.driver(n_jobs, scheduler)
     experiment = plan(network, grid, models, hidden, repeats, **settings)
-    journal = None if out is None else Journal(out, experiment)
-    return to_the_end(steps(experiment, drive, journal), progress)
+    if out is None:
+        return to_the_end(steps(experiment, drive), progress)
+    journal = Journal(out, experiment)
+    outcomes = journal.recording(experiment.steps(drive, journal.known))
+    return to_the_end(growing(partial(Sweep, experiment), outcomes, journal.known), progress)
 
 
 def plan(
@@ -95,13 +134,24 @@ def plan(
 
 
 def steps(
-    experiment: Experiment, drive: runner.Driver = runner.stepwise, journal: Journal | None = None
+    experiment: Experiment, drive: runner.Driver = runner.stepwise, known: Outcomes | None = None
 ) -> Steps[Sweep]:
     """Yields the sweep so far as each fit ends, and None where it can pause."""
-    known = {} if journal is None else journal.known
-    outcomes = experiment.steps(drive, known)
-    recorded = outcomes if journal is None else journal.recording(outcomes)
-    return growing(partial(Sweep, experiment), recorded, known)
+    return growing(partial(Sweep, experiment), experiment.steps(drive, known), known or {})
+
+
+def usual_values(name: str, network: Network) -> list[Any]:
+    """What to try for a setting when the user does not say."""
+    if name in SIZES:
+        is_small = network.n_nodes <= _SMALL_NODES
+        sizes = [0, 1, 2, 3, 4, 6, 8, 12] if is_small else [0, 1, 2, 5, 10, 20, 40]
+        least, most = int(name == "n_blocks"), max(network.n_nodes // 3, 2)
+        return [size for size in sizes if least <= size <= most]
+    if name == "eta":
+        return [0.05, 0.2, 0.5, 1.0, 1.5, 1.9]
+    if name.startswith("lambda_"):
+        return [0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0]
+    raise InputError(f"Say which values of {name} to try, as in {name}=A,B,C.")
 
 
 def _points(grid: Any) -> list[dict[str, Any]]:

@@ -44,6 +44,10 @@ def is_auto(value: Any) -> bool:
     return isinstance(value, str) and value == "auto"
 
 
+def most_settings(network: Network) -> int:
+    return MOST_SETTINGS // 3 if network.n_links > _LARGE_LINKS else MOST_SETTINGS
+
+
 def choose(model: Any, network: Network, seed: int) -> Steps[Choice]:
     """Settle whichever of an LFBM's sizes are "auto". Yields the choice so far after each try."""
     search = _Search(model, network, seed)
@@ -60,7 +64,7 @@ class _Search:
         n, is_large = network.n_nodes, network.n_links > _LARGE_LINKS
         self.factors = _ladder(model.n_factors, _FACTORS[:: 1 + is_large], n // 4)
         self.blocks = _ladder(model.n_blocks, _BLOCKS[:: 1 + is_large], max(n // 3, 2))
-        self.patience, self.budget = (1, MOST_SETTINGS // 3) if is_large else (2, MOST_SETTINGS)
+        self.patience, self.budget = 1 if is_large else 2, most_settings(network)
         self.splits = _inner_splits(network, seed)
         self.losses: dict[Size, np.ndarray] = {}  # each a sum over a batch of the test pairs
 

@@ -95,11 +95,18 @@ def test_the_interval_is_students_on_the_shared_splits():
     assert paired(ours, ours + 0.01).result == "loss"
 
 
-def test_many_beaten_rivals_are_counted():
-    wins = {name: Difference(0.1, 0.05, 0.15, 5, "win") for name in "abc"}
-    assert standing(wins) == "beats all 3 rivals (by 0.100 or more)"
-    tie = {"d": Difference(0.0, -0.1, 0.1, 5, "tie")}
-    assert standing(wins | tie) == "ties with d, and beats the other 3 (by 0.100 or more)"
+def test_beaten_rivals_may_be_counted_but_better_ones_are_named():
+    wins = {name: Difference(k / 10, 0, 1, 5, "win") for k, name in enumerate("abcd", 1)}
+    assert standing(wins) == "beats all 4 rivals (by 0.100 to 0.400)"
+    losses = {name: Difference(-0.1, -1, 0, 5, "loss") for name in "efgh"}
+    assert standing(wins | losses) == (
+        "loses to e, f, g and h (by 0.100), and beats 4 rivals (by 0.100 to 0.400)"
+    )
+
+
+def test_the_verdict_says_when_there_is_nothing_left_to_win(result):
+    assert "true probabilities" not in result.verdict
+    assert "within 0 of the true" in compare({"seer": Oracle(), "fool": Oracle(-1)}).verdict
 
 
 def test_the_curves_have_the_areas_in_the_table(result):

@@ -52,7 +52,7 @@ def test_both_factor_penalties_move_together(fits):
 
 def test_a_failure_at_one_setting_leaves_the_others():
     result = sweep({"n_factors": [0, 1]}, "mlfm", repeats=1)
-    assert result.failures["mlfm"].startswith("At n_factors=0: d (n_factors) must be")
+    assert result.failures["mlfm"].startswith("At d = 0: d (n_factors) must be")
     assert result.summary["n_factors"].tolist() == [1]
 
 

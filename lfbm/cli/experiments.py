@@ -1,0 +1,84 @@
+"""What `lfbm compare` and `lfbm sweep` share: their options, and how they report."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from lfbm.cli import common
+from lfbm.evaluation.comparison import Comparison
+from lfbm.evaluation.sweeps import Sweep
+from lfbm.evaluation.trial import Source
+from lfbm.models.registry import MODELS
+
+
+def options(models: str, repeats: int) -> common.Decorator:
+    return common._stacked(
+        click.option(
+            "--models",
+            default=models,
+            show_default=True,
+            metavar="NAME,...",
+            callback=lambda context, parameter, text: _names(text),
+            help=f"Any of {', '.join(MODELS)}; or all.",
+        ),
+        click.option("--repeats", default=repeats, show_default=True, help="How many splits."),
+        common.model_options,
+        click.option(
+            "--jobs",
+            "n_jobs",
+            type=int,
+            help="Processes to use, or -1 for one a core. Default: as many as save time.",
+        ),
+        click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
+        common.json_option,
+        common.out_option,
+        common.network_options,
+    )
+
+
+def _names(text: str) -> list[str]:
+    names = text.replace(",", " ").split()
+    return list(MODELS) if names == ["all"] else names
+
+
+def check_out(out: Path | None) -> None:
+    if out is not None:
+        from lfbm.export import folder  # it loads the plotting libraries
+
+        folder.check_folder(out)
+
+
+def report(
+    results: Comparison | Sweep, source: Source, findings: dict[str, Any], given: dict[str, Any]
+) -> None:
+    """Print the results and write them to --out. Exits with 1 if no model could be fitted."""
+    experiment, files = results._experiment, []
+    if not given["as_json"]:
+        click.echo(f"{source.name}: {results._setup}\n{results!r}")
+        for note in experiment.network.notes:
+            click.echo(f"Note: {note}")
+    if given["out"] is not None:
+        from lfbm.export import experiments
+
+        files = [str(path) for path in experiments.write(results, source, given["out"])]
+    if given["as_json"]:
+        common.print_json(
+            {
+                "network": source.name,
+                "hidden": experiment.rules.hidden,
+                "repeats": experiment.repeats,
+                "seed": experiment.like.random_state,
+                "settings": experiment.like.get_params(),
+                **findings,
+                "ceiling": results.ceiling,
+                **{name: table.to_dict("records") for name, table in results._tables.items()},
+                "failures": results.failures,
+                "notes": experiment.network.notes,
+                "files": files,
+            }
+        )
+    elif files:
+        click.echo(f"Wrote {len(files)} files to {given['out']}")
+    if results.summary.empty:
+        raise click.ClickException("No model could be fitted.")

@@ -1,0 +1,58 @@
+"""lfbm sweep"""
+
+import json
+import sys
+from typing import Any
+
+import click
+
+from lfbm.cli import common, experiments
+from lfbm.errors import InputError
+from lfbm.evaluation.sweeps import sweep, usual_values
+
+_ARGUMENTS = {"d": "n_factors", "K": "n_blocks"}
+
+
+@click.command("sweep")
+@click.option(
+    "--vary",
+    multiple=True,
+    default=["d"],
+    show_default=True,
+    metavar="NAME[=VALUE,...]",
+    help="d, K, eta, lambda_uv or any argument of LFBM, such as d=0,2,4. Repeat it for a grid.",
+)
+@experiments.options(models="lfbm", repeats=3)
+def command(vary: tuple[str, ...], **given: Any) -> None:
+    """Score models at several settings. With --out, an interrupted sweep resumes."""
+    experiments.check_out(given["out"])
+    source, network = common.open_network(given)
+    grid: dict[str, list[Any]] = {}
+    for text in vary:
+        short, has_values, listed = (part.strip() for part in text.partition("="))
+        name = _ARGUMENTS.get(short, short.replace("-", "_"))
+        if name in grid or (name != "pairs" and given.get(name) is not None):
+            raise InputError(f"{short} is given twice. Write it once, as --vary {short}=A,B,C.")
+        values = map(_value, listed.replace(",", " ").split())
+        grid[name] = list(values) if has_values else usual_values(name, network)
+    results = sweep(
+        network,
+        grid,
+        progress=sys.stderr.isatty(),
+        random_state=given["seed"],
+        **{
+            key: given[key] for key in ("models", "hidden", "repeats", "out", "n_jobs", "scheduler")
+        },
+        **common.model_settings(given, source, network),
+    )
+    experiments.report(results, source, {"grid": results._grid, "best": results.best}, given)
+
+
+def _value(text: str) -> Any:
+    """A number or a truth value if it reads as one; else a word such as "auto"."""
+    for read in (int, float, lambda word: json.loads(word.lower())):
+        try:
+            return read(text)
+        except ValueError:
+            continue
+    return text

@@ -1,0 +1,161 @@
+"""The figures of a comparison. Each can be drawn from the results so far."""
+
+from typing import NamedTuple
+
+import numpy as np
+import plotly.graph_objects as go
+
+from lfbm.errors import InputError
+from lfbm.evaluation.comparison import Comparison
+from lfbm.evaluation.contenders import CEILING, Contender
+from lfbm.evaluation.experiment import Results
+from lfbm.evaluation.scoring import FALSE_POSITIVE_RATES, MEASURES, RECALLS
+from lfbm.plots import binning, matrices, style
+from lfbm.runtime import Steps
+
+AXIS_TITLES = MEASURES | {"seconds": "Seconds to fit and score"}
+_MOST_BINS = 200
+_DASHES = ("solid", "dash", "dashdot")  # neighbours in the legend differ in more than colour
+
+
+def label(results: Results, contender: Contender) -> str:
+    """Wherever a model is named, it shows whether it had the help of attributes."""
+    used = any(outcome.used_attributes for outcome in results._of(contender))
+    return style.literal(contender.title) + " + attributes" * used
+
+
+def colour(contender: Contender) -> str:
+    return style.NEUTRAL if contender.entry is None else contender.entry.colour
+
+
+def ceiling_line(figure: go.Figure, results: Results, measure: str, across: str) -> None:
+    """A dotted line at the score of the true probabilities, on the axis "x" or "y"."""
+    if (value := results._ceiling(measure)) is None or measure not in MEASURES:
+        return
+    add = figure.add_vline if across == "x" else figure.add_hline
+    add(value, line={"color": style.NEUTRAL, "dash": "dot", "width": 1.5}, opacity=1)
+    line = {"color": style.NEUTRAL, "dash": "dot"}
+    figure.add_scatter(x=[None], y=[None], mode="lines", line=line, name=CEILING.name)
+    figure.update_layout(showlegend=True)
+
+
+def scores(comparison: Comparison, measure: str) -> go.Figure:
+    """Each model's mean with its standard deviation; for seconds, the median and the range."""
+    rows = []
+    for contender in comparison._experiment.contenders:
+        found = [
+            each.scores[measure] for each in comparison._of(contender) if measure in each.scores
+        ]
+        if found and measure == "seconds":
+            rows.append((contender, float(np.median(found)), min(found), max(found)))
+        elif found:
+            mean, spread = float(np.mean(found)), np.std(found, ddof=len(found) > 1)
+            rows.append((contender, mean, mean - spread, mean + spread))
+    rows.sort(key=lambda row: row[1], reverse=measure != "seconds")
+    figure = _intervals(comparison, rows, AXIS_TITLES[measure])
+    if rows:
+        ceiling_line(figure, comparison, measure, "x")
+    if measure == "seconds":
+        figure.update_xaxes(rangemode="tozero")
+    return figure
+
+
+def differences(comparison: Comparison, measure: str) -> go.Figure:
+    found = comparison._differences(measure)
+    rows = sorted(((rival, *each[:3]) for rival, each in found.items()), key=lambda row: row[1])
+    ours = style.literal(comparison._reference.title)
+    figure = _intervals(comparison, rows, f"{MEASURES[measure]}: {ours} minus the other")
+    figure.update_xaxes(rangemode="tozero", zeroline=False)
+    return figure.add_vline(0, line={"color": style.NEUTRAL, "width": 1.5}, opacity=1)
+
+
+def _intervals(
+    comparison: Comparison, rows: list[tuple[Contender, float, float, float]], title: str
+) -> go.Figure:
+    """A row a model, from the top down: a dot with a bar from low to high."""
+    height = max(120 + 26 * len(comparison._experiment.contenders), 260)
+    figure = style.figure(title, "Model", height)
+    for contender, value, low, high in rows:
+        has_bar = bool(high > low)
+        span = f" ({low:.4f} to {high:.4f})" if has_bar else ""
+        bar = {"array": [high - value], "arrayminus": [value - low], "color": colour(contender)}
+        figure.add_scatter(
+            x=[value],
+            y=[label(comparison, contender)],
+            mode="markers",
+            marker={"color": colour(contender), "size": 10},
+            error_x=bar if has_bar else None,
+            hovertemplate=f"%{{y}}: %{{x:.4f}}{span}<extra></extra>",
+            showlegend=False,
+        )
+    figure.update_xaxes(showticklabels=bool(rows))
+    return figure.update_yaxes(type="category", range=[max(len(rows), 1) - 0.5, -0.5])
+
+
+def roc_curves(comparison: Comparison) -> go.Figure:
+    figure = style.figure("False positive rate", "True positive rate", 400)
+    figure.add_shape(x0=0, y0=0, x1=1, y1=1, type="line", line={"color": style.NEUTRAL, "width": 1})
+    return _curves(figure, comparison, FALSE_POSITIVE_RATES, "true_positive_rates")
+
+
+def precision_recall_curves(comparison: Comparison) -> go.Figure:
+    return _curves(style.figure("Recall", "Precision", 400), comparison, RECALLS, "precisions")
+
+
+def _curves(figure: go.Figure, comparison: Comparison, x: np.ndarray, field: str) -> go.Figure:
+    """Each model's mean curve, in a band from its lowest split to its highest."""
+    for at, contender in enumerate([*comparison._experiment.contenders, CEILING]):
+        splits = [getattr(each.curves, field) for each in comparison._of(contender) if each.curves]
+        if not splits:
+            continue
+        common = {"mode": "lines", "legendgroup": contender.name}
+        if len(splits) > 1 and contender is not CEILING:
+            figure.add_scatter(
+                x=np.r_[x, x[::-1]],
+                y=np.r_[np.min(splits, axis=0), np.max(splits, axis=0)[::-1]],
+                fill="toself",
+                fillcolor=colour(contender),
+                opacity=0.15,
+                line={"width": 0},
+                hoverinfo="skip",
+                showlegend=False,
+                **common,
+            )
+        line = {"color": colour(contender), "width": 1.6, "dash": _DASHES[at % len(_DASHES)]}
+        if contender is comparison._reference:
+            line |= {"width": 2.8, "dash": "solid"}
+        elif contender is CEILING:
+            line["dash"] = "dot"
+        name = label(comparison, contender)
+        figure.add_scatter(x=x, y=np.mean(splits, axis=0), name=name, line=line, **common)
+    figure.update_xaxes(range=[-0.01, 1], hoverformat=".3f")
+    return figure.update_yaxes(range=[0, 1.02], hoverformat=".3f").update_layout(showlegend=True)
+
+
+class Reconstructions(NamedTuple):
+    figure: go.Figure
+    order: str  # of `binning.ORDERS`
+    left_out: list[str]  # the titles of the models that give no probabilities
+
+
+def reconstructions(comparison: Comparison, per_row: int = 3) -> Steps[Reconstructions]:
+    """The network beside the models that were kept from the first split."""
+    network = comparison._experiment.network
+    kept = {run.contender: each.model for run, each in comparison._finished if each.model}
+    kept.pop(CEILING, None)
+    blocks = getattr(kept.get(comparison._reference), "labels_", None)
+    order = "labels" if network.labels is not None else "degree" if blocks is None else "blocks"
+    layout = binning.arrange(network, order, blocks).coarser(_MOST_BINS)
+    pictures, left_out = {"Original": binning.observed(network, layout)}, []
+    for at, (contender, model) in enumerate(kept.items()):
+        yield at / len(kept)
+        try:
+            model.link_probabilities([])
+        except InputError:
+            left_out.append(contender.title)
+        else:
+            picture = binning.predicted(network, layout, model.link_probabilities)
+            pictures[label(comparison, contender)] = picture
+    return Reconstructions(
+        matrices.side_by_side(network, layout, pictures, per_row), order, left_out
+    )

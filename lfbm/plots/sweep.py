@@ -1,0 +1,149 @@
+"""The figures of a sweep, and of the evidence behind "auto".
+
+A point that stands for a setting carries that setting's values as its `customdata`.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from lfbm.evaluation.contenders import Contender
+from lfbm.evaluation.experiment import BOTH_PENALTIES, as_words
+from lfbm.evaluation.scoring import MEASURES
+from lfbm.evaluation.sweeps import Sweep
+from lfbm.plots import style
+from lfbm.plots.comparison import ceiling_line, colour, label
+
+TITLES = {
+    "n_factors": "Factors d",
+    "n_blocks": "Blocks K",
+    "eta": "Step η",
+    BOTH_PENALTIES: "Penalty λ on the factors",
+    "lambda_c": "Penalty λ on the block matrix",
+    "lambda_beta": "Penalty λ on the coefficients",
+    "lambda_degree": "Penalty λ on the degree terms",
+}
+_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "x")
+_SHADES = [[0, "#F3F8FC"], [1, "#4BA3DB"]]  # opaque and pale, so that black figures stay legible
+_OUTLINE = {"color": style.CONTRAST, "width": 2.5}
+
+
+def curves(sweep: Sweep, measure: str, current: Any = None) -> go.Figure:
+    """For a sweep of one setting, whose values stand evenly spaced in the order given."""
+    ((name, values),) = sweep._grid.items()
+    figure = style.figure(_title(name), MEASURES[measure], 380)
+    for at, contender in enumerate(sweep._experiment.contenders):
+        rows = _rows(sweep, contender, measure)
+        if rows.empty:
+            continue
+        places = _places(rows[name], values)
+        rows = rows.iloc[np.argsort(places)]
+        figure.add_scatter(
+            x=sorted(places),
+            y=rows[measure].tolist(),
+            error_y={"array": rows[f"{measure}_sd"].fillna(0).tolist(), "thickness": 1},
+            customdata=[[values[place]] for place in sorted(places)],
+            name=label(sweep, contender),
+            mode="lines+markers",
+            line={"color": colour(contender)},
+            marker={"size": 9, "symbol": _SYMBOLS[at % len(_SYMBOLS)]},
+            unselected={"marker": {"opacity": 1}},
+            hovertemplate="%{customdata[0]}: %{y:.4f}",
+        )
+    if figure.data:
+        ceiling_line(figure, sweep, measure, "y")
+    if current in values:
+        at = values.index(current)
+        band = {"fillcolor": style.NEUTRAL, "opacity": 0.15, "line_width": 0, "layer": "below"}
+        figure.add_vrect(at - 0.25, at + 0.25, **band)
+    return figure.update_xaxes(_ticks(values)).update_layout(showlegend=True)
+
+
+def grid_map(sweep: Sweep, contender: Contender, measure: str, current: Any = None) -> go.Figure:
+    """For a sweep of two settings. `current` is the pair of values to outline."""
+    rows = _rows(sweep, contender, measure)
+    figure = _map(sweep._grid, rows, measure, MEASURES[measure], ".3f", current)
+    return figure.update_layout(title={"text": label(sweep, contender), "font": {"size": 14}})
+
+
+def evidence_map(evidence: pd.DataFrame) -> go.Figure:
+    """How far each setting's loss is above the best, with the chosen one outlined."""
+    grid = {name: sorted(set(evidence[name])) for name in ("n_factors", "n_blocks")}
+    rows = evidence.assign(excess=100 * evidence["above_best"] / evidence["log_loss"].min())
+    chosen = next(rows.loc[rows["chosen"], list(grid)].itertuples(index=False), None)
+    figure = _map(grid, rows, "excess", "Loss above the best, %", ".1f", chosen)
+    figure.update_traces(reversescale=True, selector={"type": "heatmap"})
+    for setting in rows.loc[rows["about_as_good"] & ~rows["chosen"], list(grid)].to_numpy():
+        _outline(figure, grid, setting, {"color": "#333333", "width": 1.5, "dash": "dot"})
+    return figure
+
+
+def _map(
+    grid: Mapping[str, list[Any]],
+    rows: pd.DataFrame,
+    column: str,
+    title: str,
+    digits: str,
+    outlined: Sequence[Any] | None,
+) -> go.Figure:
+    (y_name, y_values), (x_name, x_values) = grid.items()
+    y, x = _places(rows[y_name], y_values), _places(rows[x_name], x_values)
+    cells = np.full((len(y_values), len(x_values)), np.nan)
+    cells[y, x] = rows[column]
+    figure = style.figure(_title(x_name), _title(y_name), 380)
+    figure.add_heatmap(
+        z=cells,
+        colorscale=_SHADES,
+        texttemplate=f"%{{z:{digits}}}",
+        colorbar={"title": {"text": title, "side": "right"}, "thickness": 10},
+        hoverinfo="skip",
+        hoverongaps=False,
+    )
+    # Plotly reports no clicks on a heatmap, so invisible points lie over its cells.
+    figure.add_scatter(
+        x=x,
+        y=y,
+        customdata=[[y_values[row], x_values[at]] for row, at in zip(y, x, strict=True)],
+        mode="markers",
+        marker={"size": 36, "color": "rgba(0,0,0,0)", "symbol": "square"},
+        hovertemplate=f"{_title(y_name)} %{{customdata[0]}}<br>"
+        f"{_title(x_name)} %{{customdata[1]}}<extra></extra>",
+        showlegend=False,
+    )
+    if outlined is not None:
+        _outline(figure, grid, outlined, _OUTLINE)
+    return figure.update_xaxes(_ticks(x_values)).update_yaxes(_ticks(y_values), showgrid=False)
+
+
+def _outline(
+    figure: go.Figure, grid: Mapping[str, list[Any]], setting: Sequence[Any], line: dict[str, Any]
+) -> None:
+    axes = list(zip(setting, grid.values(), strict=True))
+    if all(value in values for value, values in axes):
+        y, x = (values.index(value) for value, values in axes)
+        figure.add_shape(type="rect", x0=x - 0.46, x1=x + 0.46, y0=y - 0.44, y1=y + 0.44, line=line)
+
+
+def _rows(sweep: Sweep, contender: Contender, measure: str) -> pd.DataFrame:
+    return sweep.summary[sweep.summary["model"] == contender.name].dropna(subset=measure)
+
+
+def _places(column: pd.Series, values: list[Any]) -> list[int]:
+    return [values.index(None if pd.isna(value) else value) for value in column]
+
+
+def _title(name: str) -> str:
+    return TITLES.get(name, style.literal(name))
+
+
+def _ticks(values: list[Any]) -> dict[str, Any]:
+    return {
+        "tickvals": list(range(len(values))),
+        "ticktext": [style.literal(as_words(value)) for value in values],
+        "range": [-0.5, max(len(values), 1) - 0.5],
+        "zeroline": False,
+        "showgrid": False,
+    }

@@ -1,0 +1,153 @@
+"""The parts of the Compare page."""
+
+from functools import partial
+from typing import NamedTuple
+
+import streamlit as st
+
+from lfbm.evaluation import comparison
+from lfbm.evaluation.comparison import Comparison
+from lfbm.evaluation.experiment import Experiment, Outcomes
+from lfbm.evaluation.paired import COVERAGE, listing
+from lfbm.models.registry import MODELS, PAPER_MODELS
+from lfbm.plots import comparison as plots
+from lfbm.runtime import Steps
+from lfbm.ui import work
+from lfbm.ui.charts import chart
+from lfbm.ui.compare import options, results, running
+from lfbm.ui.text import plain
+from lfbm.ui.workspace import Workspace
+
+PAGE = "compare"
+_STACK, _BARE_STACK = "stack", "stack-without-lfbm"
+_LINE_UPS = {
+    "The paper's five": list(PAPER_MODELS),
+    "A sceptic's choice": [
+        "lfbm",
+        "sbm",
+        "mlfm-wide",
+        _STACK,
+        _BARE_STACK,
+        "resource-allocation",
+        "pagerank",
+        "louvain",
+        "spectral",
+    ],
+    "All": list(MODELS),
+}
+_HOW_TO_READ = {
+    "auc": "The chance that a hidden link outranks a hidden non-link. A guess scores 0.5.",
+    "average_precision": "How pure the top of the ranking is. A guess scores the density.",
+    "nmi": "How well the blocks match the known labels, from 0 to 1.",
+    "ari": "How well the blocks match the known labels: 0 is chance, 1 is perfect.",
+}
+_ORDERS = {"labels": "known label", "blocks": "the blocks found", "degree": "degree"}
+
+
+class Request(NamedTuple):
+    models: tuple[str, ...]
+    repeats: int
+    tune: bool
+
+
+def controls() -> Request:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        models = options.models(PAGE, PAPER_MODELS)
+        repeats, tune = options.repeats(PAGE, 5), options.tune(PAGE)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        for title, names in _LINE_UPS.items():
+            st.button(
+                title,
+                on_click=options.choose,
+                args=(PAGE, "models", names),
+                type="tertiary",
+                icon=":material/groups:",
+            )
+        if _STACK in models and _BARE_STACK not in models:
+            models = [*models, _BARE_STACK]
+            st.caption(
+                "The stack without the LFBM joins in, as much of a stack's gain is not the LFBM's."
+            )
+    return Request(tuple(models), repeats, tune)
+
+
+def task(workspace: Workspace, request: Request) -> running.Task:
+    models, repeats, tune = request
+    arguments = (workspace.network, models, workspace.hidden, repeats, tune)
+    plan = partial(comparison.plan, *arguments, **workspace.parameters)
+    return running.experiment_task(PAGE, workspace, (workspace.signature, request), plan, _steps)
+
+
+def _steps(experiment: Experiment, known: Outcomes) -> Steps[Comparison]:
+    """The first split's models are drawn, so one that was not kept is fitted again."""
+    usable = {k: each for k, each in known.items() if each.model or experiment.distinct[k].repeat}
+    return comparison.steps(experiment, known=usable, keep_first=True)
+
+
+def draw(found: Comparison, is_whole: bool) -> None:
+    with st.container():
+        if is_whole:
+            st.info(plain(found.verdict), icon=":material/gavel:")
+        else:
+            st.caption("The verdict comes when all fits are done. The charts show them so far.")
+        results.failures(found)
+    _scores(found)
+    results.table(found)
+    if "auc" in found._measures:
+        _curves(found)
+
+
+def _scores(found: Comparison) -> None:
+    titles = plots.AXIS_TITLES | {"seconds": "Time"}
+    offered = [*found._measures, "seconds"]
+    with st.container(horizontal=True, vertical_alignment="center"):
+        measure = st.segmented_control(
+            "Measure",
+            offered,
+            default=offered[0],
+            format_func=titles.__getitem__,
+            required=True,
+            label_visibility="collapsed",
+            key=f"measure-{'-'.join(offered)}",
+        )
+        st.caption(f"{found._setup}.")
+    left, right = st.columns(2)
+    with left:
+        how = "The median over the splits, with the range. The first fit also loads the engine."
+        if measure != "seconds":
+            how = f"{_HOW_TO_READ[measure]} Bars reach one standard deviation over the splits."
+        chart(plots.scores(found, measure), "scores", how)
+    if measure != "seconds" and len(found._experiment.contenders) > 1:
+        with right:
+            ours = found._reference.title
+            how = f"Split by split. Right of zero {ours} is ahead; a bar across zero is a tie."
+            chart(plots.differences(found, measure), "differences", how)
+    intervals = COVERAGE if found._experiment.repeats > 1 else "One split gives no intervals."
+    st.caption(intervals)
+
+
+def _curves(found: Comparison) -> None:
+    left, right = st.columns(2)
+    band = "Bands run from the worst split to the best."
+    with left:
+        how = f"Hidden links found against false alarms. The diagonal is a guess. {band}"
+        chart(plots.roc_curves(found), "roc", how)
+    with right:
+        how = f"The share of predicted links that are real, as more of them are found. {band}"
+        chart(plots.precision_recall_curves(found), "precision-recall", how)
+
+
+def reconstructions(found: Comparison, signature: object) -> None:
+    if found.summary.empty:
+        return
+    steps = partial(plots.reconstructions, found)
+    drawn = work.result_of("reconstructions", (signature, found._progress), steps, "Drawing")
+    if drawn is None:
+        return
+    how = (
+        "The network, and each model's link probabilities from the first split. All share one "
+        f"scale and one order, by {_ORDERS[drawn.order]}."
+    )
+    if drawn.left_out:
+        how += f" No probabilities come from {listing(drawn.left_out)}."
+    chart(drawn.figure, "reconstructions", how)

@@ -1,0 +1,87 @@
+"""What both pages show of an experiment: its failures, its table and its downloads."""
+
+from collections import defaultdict
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from lfbm.evaluation.comparison import Comparison
+from lfbm.evaluation.experiment import as_words, with_spread
+from lfbm.evaluation.paired import listing
+from lfbm.evaluation.scoring import MEASURES
+from lfbm.evaluation.sweeps import Sweep
+from lfbm.evaluation.trial import Source
+from lfbm.export.experiments import script
+from lfbm.export.tables import to_csv
+from lfbm.models.registry import block_rule
+from lfbm.models.selection import SIZES
+from lfbm.plots.sweep import TITLES
+from lfbm.ui.text import plain
+
+_TABLES = {
+    "summary": "Means and standard deviations over the splits.",
+    "runs": "One row a fit, with its seed and any setting that was chosen for it.",
+    "differences": "Paired differences, with their intervals.",
+}
+_MOST_ROWS_SHOWN = 17
+
+
+def _titles(results: Comparison | Sweep) -> dict[str, str]:
+    return {each.name: each.title for each in results._experiment.contenders}
+
+
+def failures(results: Comparison | Sweep) -> None:
+    titles = _titles(results)
+    lines = [
+        f"**{titles.get(name, name)}**: {plain(why)}" for name, why in results.failures.items()
+    ]
+    if lines:
+        st.warning("  \n".join(["Some fits could not run.", *lines]))
+
+
+def table(results: Comparison | Sweep) -> None:
+    summary = results._tables["summary"]
+    columns: dict[str, Any] = {"Model": summary["model"].map(_titles(results))}
+    columns |= {TITLES[name]: summary[name].map(as_words) for name in results._swept}
+    for name in results._measures:
+        columns[MEASURES[name]] = list(map(with_spread, summary[name], summary[f"{name}_sd"]))
+    columns |= {"Seconds": summary["seconds"].map("{:.2f}".format), "Splits": summary["repeats"]}
+    if results._experiment.network.has_attributes:
+        columns["Attributes"] = summary["used_attributes"].map({True: "used", False: "not used"})
+    height: Any = "content" if len(summary) <= _MOST_ROWS_SHOWN else "auto"
+    st.dataframe(columns, hide_index=True, height=height)
+    notes = ["Mean ± standard deviation over the splits, and the median time of a fit."]
+    if not results._experiment.rules.hidden:
+        notes.append("No pairs are hidden, so there is no AUC.")
+    if results._experiment.network.labels is None:
+        notes.append("This network has no known labels, so there is no NMI or ARI.")
+    else:
+        notes += _block_rules(results)
+    st.caption(" ".join(notes))
+
+
+def _block_rules(results: Comparison | Sweep) -> list[str]:
+    experiment, by_rule = results._experiment, defaultdict(list)
+    for contender in experiment.contenders:
+        if rule := block_rule(contender.build(experiment.like, dict.fromkeys(SIZES, 1))):
+            by_rule[rule].append(contender.title)
+    return [f"Blocks of {listing(titles)}: {rule}." for rule, titles in by_rule.items()]
+
+
+def downloads(results: Comparison | Sweep, source: Source, stem: str) -> None:
+    with st.container(horizontal=True):
+        for name, frame in results._tables.items():
+            st.download_button(
+                f"{name.capitalize()} (CSV)",
+                partial(to_csv, frame),
+                f"{stem}-{name}.csv",
+                "text/csv",
+                help=_TABLES[name],
+                on_click="ignore",
+                icon=":material/download:",
+            )
+        with st.popover("Show the code", icon=":material/code:"):
+            code = script(results, source)
+            st.code(code, "python")
+            st.download_button("Script", code, f"{stem}.py", on_click="ignore")

@@ -1,0 +1,29 @@
+"""Which d, K, η and priors?"""
+
+from functools import partial
+
+import streamlit as st
+
+from lfbm.errors import InputError
+from lfbm.ui import shell
+from lfbm.ui.compare import choosing, results, running, sweeping
+from lfbm.ui.text import show_error
+
+workspace = shell.current()
+st.subheader("Which d, K, η and priors?", anchor=False)
+varied = sweeping.what_to_vary()
+
+if varied == sweeping.AUTO:
+    choice = running.follow(choosing.task(workspace), "settings", partial(choosing.draw, workspace))
+    if choice is not None:
+        choosing.downloads(workspace, choice)
+    st.stop()
+
+try:
+    request = sweeping.controls(workspace, varied)
+except InputError as error:
+    show_error(error)
+    st.stop()
+sweep = running.follow(sweeping.task(workspace, request), "fits", partial(sweeping.draw, workspace))
+if sweep is not None:
+    results.downloads(sweep, workspace.source, "sweep")
