@@ -7,7 +7,6 @@ from pathlib import Path
 import joblib
 import pandas as pd
 
-from lfbm.datasets.catalogue import load_dataset
 from lfbm.errors import InputError, check_choice
 from lfbm.evaluation import comparison, runner
 from lfbm.evaluation.paper_experiments import EXPERIMENTS, PaperExperiment
@@ -26,7 +25,7 @@ def rerun(
     experiment = EXPERIMENTS[name]
     # A model that is shown in several parts is fitted once.
     models = {joblib.hash(row.model): row.model for row in experiment.rows}
-    network = load_dataset(experiment.network)
+    network = experiment.load()
     plan = comparison.plan(network, models, experiment.hidden, repeats, False, random_state=seed)
     for step in comparison.steps(plan, drive):
         if step is not None:

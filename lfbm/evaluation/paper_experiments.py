@@ -5,6 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from lfbm.datasets.catalogue import load_dataset
 from lfbm.models.base import Model
 from lfbm.models.lfbm import LFBM
 from lfbm.models.registry import MODELS, PAPER_MODELS
@@ -12,7 +15,7 @@ from lfbm.network import Network
 from lfbm.runtime import Steps
 
 # The paper does not say when it stops. Its solver gets this many sweeps unless it converges first.
-MOST_SWEEPS = 100
+MOST_SWEEPS = 50
 AS_PRINTED = "LFBM as printed"
 
 Figures = dict[str, float]  # by the model's name in the registry
@@ -42,6 +45,14 @@ class PaperExperiment:
     measures: tuple[str, ...]
     rows: tuple[Row, ...]
     is_quick: bool = False
+    n_nodes: int | None = None  # if given, only so many of the network's best-linked nodes
+
+    def load(self) -> Network:
+        network = load_dataset(self.network)
+        if self.n_nodes is None:
+            return network
+        nodes = np.sort(np.argsort(-network.degrees, kind="stable")[: self.n_nodes])
+        return Network(network.adjacency[nodes][:, nodes], network.directed)
 
 
 class Unfitted(LFBM):
@@ -56,14 +67,14 @@ class Unfitted(LFBM):
 
 @dataclass(frozen=True)
 class _Setup:
-    """The paper's η and λ for one experiment. Its model has no degree or attribute term."""
+    """The paper's η and λ. Its model has no degree or attribute term, and visits all pairs."""
 
     eta: float
     penalty: float
 
     def lfbm(self, d: int, K: int, **others: Any) -> LFBM:
         penalties = dict.fromkeys(("lambda_u", "lambda_v", "lambda_c"), self.penalty)
-        return LFBM(d, K, degree_terms=False, attribute_term=False).set_params(
+        return LFBM(d, K, degree_terms=False, attribute_term=False, pairs="all").set_params(
             **penalties, **others
         )
 
@@ -172,7 +183,7 @@ EXPERIMENTS = {
         "Links among co-authors (Table 1, Figure 6)",
         "hep-th",
         "d = 40, K = 20, η = 0.25 and λ = 0.5, with 20% of the pairs hidden.",
-        _stand_in("hep-th", "co-authorship"),
+        _stand_in("hep-th, cut to its 2,403 best-linked authors,", "co-authorship"),
         0.2,
         ("auc",),
         tuple(
@@ -186,6 +197,7 @@ EXPERIMENTS = {
                 },
             )
         ),
+        n_nodes=2403,  # the size of the paper's sample
     ),
     "cora": PaperExperiment(
         "Subjects of Cora's papers (Table 2, Figure 7)",

@@ -24,6 +24,7 @@ class GLFM(FactorModel):
 
     n_blocks: None takes each node's largest factor as its block; a number, k-means on the factors.
     lambda_u, lambda_v: penalties on the factors; None sets them as the LFBM does.
+    pairs: "all", "sampled" or "auto", as for the LFBM.
     """
 
     _is_logistic = True
@@ -35,12 +36,14 @@ class GLFM(FactorModel):
         n_blocks: int | None = None,
         lambda_u: float | None = None,
         lambda_v: float | None = None,
+        pairs: str = "auto",
         random_state: int | None = 0,
     ) -> None:
         self.n_factors = n_factors
         self.n_blocks = n_blocks
         self.lambda_u = lambda_u
         self.lambda_v = lambda_v
+        self.pairs = pairs
         self.random_state = random_state
 
     def _as_mlfm(self) -> LFBM:

@@ -14,6 +14,7 @@ class MLFM(FactorModel):
     n_blocks: None takes each node's largest factor as its block; a number, k-means on the factors.
     lambda_u, lambda_v: penalties on the factors; None sets them as the LFBM does.
     degree_terms, use_attributes: add the LFBM's a_i + b_j, and its β·x_ij.
+    pairs: "all", "sampled" or "auto", as for the LFBM.
     """
 
     _is_logistic = True
@@ -27,6 +28,7 @@ class MLFM(FactorModel):
         lambda_v: float | None = None,
         degree_terms: bool = False,
         use_attributes: bool = False,
+        pairs: str = "auto",
         random_state: int | None = 0,
     ) -> None:
         self.n_factors = n_factors
@@ -35,6 +37,7 @@ class MLFM(FactorModel):
         self.lambda_v = lambda_v
         self.degree_terms = degree_terms
         self.use_attributes = use_attributes
+        self.pairs = pairs
         self.random_state = random_state
 
     def _as_lfbm(self, seed: int) -> LFBM:

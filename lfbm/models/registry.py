@@ -32,7 +32,7 @@ def _untuned(model: Any, network: Network) -> Candidates:
 @dataclass(frozen=True)
 class Entry:
     """`build` makes the unfitted model that matches an LFBM's d, K (numbers, not "auto"), factor
-    penalties, seed and attribute switch. `uses_attributes` holds while that switch is on.
+    penalties, pairs, seed and attribute switch. `uses_attributes` holds while that switch is on.
 
     `tuning` lists arguments for `set_params`, the model's own first; none if there is no setting.
     """
@@ -94,7 +94,7 @@ def _matching(kind: type[Model], *names: str) -> Callable[[LFBM], Model]:
     return lambda like: kind(**{name: getattr(like, name) for name in (*names, "random_state")})
 
 
-_logistic_factors = ("n_factors", "n_blocks", "lambda_u", "lambda_v")
+_logistic_factors = ("n_factors", "n_blocks", "lambda_u", "lambda_v", "pairs")
 
 
 def _wide_mlfm(like: Any) -> Model:
@@ -161,7 +161,7 @@ MODELS: dict[str, Entry] = {
         "SBM",
         "The degree-corrected stochastic blockmodel: K blocks and no factors.",
         "#56B4E9",
-        _matching(SBM, "n_blocks", "lambda_c", "use_attributes"),
+        _matching(SBM, "n_blocks", "lambda_c", "use_attributes", "pairs"),
         uses_attributes=True,
         tuning=_block_penalties,
     ),

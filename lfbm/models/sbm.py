@@ -21,6 +21,7 @@ class SBM(Model):
         lambda_degree: float | None = None,
         degree_terms: bool = True,
         use_attributes: bool = True,
+        pairs: str = "auto",
         random_state: int | None = 0,
     ) -> None:
         self.n_blocks = n_blocks
@@ -28,6 +29,7 @@ class SBM(Model):
         self.lambda_degree = lambda_degree
         self.degree_terms = degree_terms
         self.use_attributes = use_attributes
+        self.pairs = pairs
         self.random_state = random_state
 
     def _as_lfbm(self, seed: int) -> LFBM:
