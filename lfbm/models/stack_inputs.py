@@ -17,7 +17,6 @@ Inputs = Iterator[tuple[str, Input]]
 
 _ATTRIBUTE_AXES = 128
 _ATTRIBUTE_STEPS = (1, 4)
-_SKETCH_WIDTH = 64
 
 
 def inputs(network: Network, whole: Network, seed: int) -> Inputs:

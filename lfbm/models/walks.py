@@ -10,7 +10,7 @@ from lfbm.runtime import kernel
 DAMPING = 0.85
 MOST_PAGERANK_WORK = 2_500_000_000
 MOST_THREE_STEP_WORK = 2_500_000_000
-_PAGERANK_STEPS = 20
+_PAGERANK_ERROR = 1e-5
 _SOURCES_AT_ONCE = 32
 
 
@@ -84,6 +84,8 @@ class PageRanks:
 
     def __init__(self, links: sparse.csr_array, damping: float = DAMPING) -> None:
         self.damping, self.degrees = damping, np.diff(links.indptr)
+        shrinkage = damping / (1 + np.sqrt(1 - damping**2))  # of the error, at each step
+        self.n_steps = int(np.ceil(np.log(_PAGERANK_ERROR) / np.log(shrinkage)))
         self.step = SparseOperator(scaled(links, rows=damping / np.maximum(self.degrees, 1)))
 
     def __call__(self, i: np.ndarray, j: np.ndarray) -> np.ndarray:
@@ -101,7 +103,7 @@ class PageRanks:
         previous, current = (aligned_zeros(len(self.degrees), _SOURCES_AT_ONCE) for _ in range(2))
         restarts, omega = (nodes, np.arange(len(nodes))), 2.0
         current[restarts] = 1 - self.damping
-        for _ in range(_PAGERANK_STEPS):
+        for _ in range(self.n_steps):
             omega = 1 / (1 - self.damping**2 * omega / 4)
             following = self.step(current)
             following[restarts] += F(1 - self.damping)
