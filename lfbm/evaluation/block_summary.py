@@ -97,7 +97,7 @@ def _partners(links: np.ndarray, own: int) -> str:
     shares = links / max(links.sum(), 1)
     order = np.argsort(-shares, kind="stable")[:_MOST_PARTNERS]
     named = [
-        f"{'itself' if block == own else block_name(block).lower()} {shares[block]:.0%}"
+        f"{'itself' if block == own else block_name(block).lower()} ({shares[block]:.0%})"
         for block in order
         if shares[block] >= 0.05 or (block == order[0] and shares[block] > 0)
     ]

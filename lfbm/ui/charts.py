@@ -13,7 +13,7 @@ _IMAGE_TYPES = {"svg": "image/svg+xml", "png": "image/png"}
 def chart(figure: go.Figure, name: str, how_to_read: str, **options: Any) -> Any:
     """`name` is the key, unique on the page, and the file's stem. `how_to_read` is Markdown."""
     selection = st.plotly_chart(figure, key=name, config=_CONFIG, **options)
-    with st.container(horizontal=True, gap="xsmall"):
+    with st.container(horizontal=True, gap="xsmall", wrap=False):
         st.caption(how_to_read, width="stretch")
         for kind, mime in _IMAGE_TYPES.items():
             st.download_button(

@@ -33,15 +33,15 @@ def test_the_papers_third_block_is_sparse_and_links_to_the_first():
     network = lfbm.load_dataset("paper", noise=0.0)
     table = described(network, network.label_codes()[0])
     assert list(table["Kind"]) == ["dense", "dense", "sparse"]
-    assert table["Links to"][0] == "itself 100%"
-    assert table["Links to"][2] == "block 2 100%"
+    assert table["Links to"][0] == "itself (100%)"
+    assert table["Links to"][2] == "block 2 (100%)"
 
 
 def test_directed_blocks_say_whom_they_send_to_and_receive_from():
     network = lfbm.Network(np.kron([[0, 1], [0, 0]], np.ones((3, 3))), directed=True)
     table = described(network, np.repeat([0, 1], 3))
-    assert list(table["Sends to"]) == ["block 2 100%", "none"]
-    assert list(table["Receives from"]) == ["none", "block 1 100%"]
+    assert list(table["Sends to"]) == ["block 2 (100%)", "none"]
+    assert list(table["Receives from"]) == ["none", "block 1 (100%)"]
 
 
 def test_sides_and_a_single_block_are_named_as_such():

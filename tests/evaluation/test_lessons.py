@@ -1,11 +1,20 @@
 """Each lesson's takeaway, against what the engine gives at every setting of its controls."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from sklearn.metrics import auc as area
 
-from lfbm.evaluation import metrics
-from lfbm.evaluation.lessons import balance, measures, minorising, priors, reordering, starts
+from lfbm.evaluation import metrics, paper
+from lfbm.evaluation.lessons import (
+    balance,
+    claims,
+    measures,
+    minorising,
+    priors,
+    reordering,
+    starts,
+)
 from lfbm.runtime import finish
 
 
@@ -18,6 +27,8 @@ def test_reordering_reveals_blocks_that_need_not_be_dense(name, dense, sparse):
     assert f"{dense} dense and {sparse} sparse" in result.takeaway()
     assert ("would miss it" in result.takeaway()) == (sparse > 0)
     assert metrics.nmi(result.network, result.blocks) > 0.25
+    assert (np.diff(result.order(0)) == 1).all()
+    assert (np.diff(result.blocks[result.order(100)]) >= 0).all()
 
 
 @pytest.mark.parametrize("seed", balance.SEEDS)
@@ -91,3 +102,18 @@ def test_a_threshold_slides_along_the_curve_and_scrambling_lowers_nmi():
     nmis = [metrics.nmi(result.split.train, result.scrambled(share)) for share in (0, 50, 100)]
     assert nmis[0] > 0.9 > nmis[1] > 0.1 > nmis[2]
     assert f"{nmis[1]:.2f} as scrambled" in result.takeaway(0.5, 50)
+
+
+def test_the_takeaway_on_the_paper_says_when_the_lfbm_ties_or_loses():
+    rows = [
+        ("", "Truth", "", 2, 3, "", "auc", 0.99, np.nan, np.nan),
+        ("", "NMF", "nmf", 2, 3, "", "auc", 0.90, 0.01, 0.7),
+        ("", "MLFM", "mlfm", 2, 3, "", "auc", 0.85, 0.01, 0.8),
+        ("", "Ours", "lfbm", 2, 3, "d", "auc", 0.80, 0.01, np.nan),
+        ("", "Ours", "lfbm", 4, 3, "d", "auc", 0.895, 0.01, np.nan),
+        ("", "Printed", "lfbm", 2, 3, "", "auc", 0.70, 0.01, 0.87),
+    ]
+    assert claims.takeaway(pd.DataFrame(rows, columns=paper.COLUMNS)).replace("*", "") == (
+        "AUC: NMF is highest, with 0.900. Ours has 0.895 at d = 4, within the spread of the "
+        "repeats. Printed has 0.700, clearly lower.  \nIn the paper, LFBM is highest, with 0.870."
+    )

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from lfbm import holdout
@@ -25,6 +26,18 @@ class Priors:
     @property
     def best(self) -> float:
         return float(self.scores["hidden"].idxmax())
+
+    @property
+    def orders(self) -> list[np.ndarray]:
+        """Rows and columns by the direction of their true factors, so the truth looks smooth."""
+        network = self.split.train
+        assert network.true_probabilities is not None
+        pairs = np.indices((N_NODES, N_NODES)).reshape(2, -1).T
+        truth = network.true_probabilities(pairs).reshape(N_NODES, N_NODES)
+        left, _, right = np.linalg.svd(
+            truth - truth.mean(axis=0) - truth.mean(axis=1)[:, None] + truth.mean()
+        )
+        return [np.argsort(np.arctan2(*vectors[:2])) for vectors in (left.T, right)]
 
     def takeaway(self, penalty: float) -> str:
         (training, hidden), top = self.scores.loc[penalty], self.scores["hidden"].max()

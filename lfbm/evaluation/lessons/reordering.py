@@ -23,6 +23,11 @@ class Reordering:
     def kinds(self) -> list[str]:
         return list(describe_blocks(self.network, self.blocks, self.counts)["Kind"])
 
+    def order(self, percent: int) -> np.ndarray:
+        """The nodes, each this far on the way from its given place to its place by block."""
+        given, by_block = np.arange(len(self.blocks)), np.argsort(self.blocks, kind="stable")
+        return np.argsort((100 - percent) * given + percent * np.argsort(by_block), kind="stable")
+
     def takeaway(self) -> str:
         kinds = self.kinds
         dense, sparse = kinds.count("dense"), kinds.count("sparse")

@@ -11,7 +11,7 @@ from lfbm.models.lfbm import LFBM, blocks_in_use
 from lfbm.network import Network
 from lfbm.runtime import Steps
 
-FACTORS = (0, 2, 10, 20)
+FACTORS = (0, 2, 10)
 N_RANDOM_STARTS = 4
 N_BLOCKS = 12
 N_SWEEPS = 30

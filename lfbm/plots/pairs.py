@@ -1,0 +1,143 @@
+"""Single pairs: one's log-odds term by term, and a part of the matrix with every cell named."""
+
+import numpy as np
+import plotly.graph_objects as go
+from scipy.special import expit
+
+from lfbm.evaluation.explanation import Explanation
+from lfbm.evaluation.trial import Trial
+from lfbm.plots import matrices, style
+from lfbm.plots.binning import Layout
+from lfbm.plots.wording import percent, shortened
+
+_CLICK_TARGETS = 40  # along each side of the overview
+
+
+def waterfall(explanation: Explanation) -> go.Figure:
+    """Each bar starts where the one above ends, and the last is their sum."""
+    terms = np.array(list(explanation.terms.values()))
+    lengths, starts = np.r_[terms, terms.sum()], np.r_[0, terms.cumsum()[:-1], 0]
+    colours = [style.ACCENT if term >= 0 else style.CONTRAST for term in terms]
+    names = [shortened(name[:1].upper() + name[1:]) for name in explanation.terms]
+    places = np.arange(len(lengths))
+    figure = style.figure("Log-odds of a link", "Term", height=max(150 + 36 * len(terms), 330))
+    figure.add_bar(
+        x=lengths,
+        y=places,
+        base=starts,
+        orientation="h",
+        width=0.62,
+        marker_color=[*colours, style.NEUTRAL],
+        hoverinfo="skip",
+    )
+    ends = np.maximum(starts, starts + lengths)
+    written = [f" {length:+.2f}".replace("-", "−") for length in lengths]
+    figure.add_scatter(
+        x=ends, y=places, text=written, mode="text", textposition="middle right", hoverinfo="skip"
+    )
+    for place, reached in enumerate(terms.cumsum()):
+        line = {"color": style.NEUTRAL, "width": 1}
+        figure.add_shape(type="line", x0=reached, x1=reached, y0=place, y1=place + 1, line=line)
+    low, high = min((starts + lengths).min(), 0), max(ends.max(), 0)
+    room = 0.2 * max(high - low, 1)
+    figure.update_xaxes(range=[low - room / 4, high + room], zeroline=True, showgrid=True)
+    figure.update_yaxes(
+        tickvals=places,
+        ticktext=[*names, "<b>Sum</b>"],
+        range=[len(places) - 0.5, -0.5],
+        showgrid=False,
+        zeroline=False,
+    )
+    return figure.update_layout(showlegend=False, margin_t=10)
+
+
+def overview(
+    trial: Trial, layout: Layout, picture: np.ndarray, window: tuple[range, range] | None
+) -> go.Figure:
+    """The whole matrix, with a frame round the rows and columns in `window`.
+
+    A heatmap reports no clicks, so unseen dots lie over it. Each carries its row and column.
+    """
+    figure = matrices.side_by_side(trial.network, layout, {"": picture}, row_height=400)
+    figure.update_traces(showscale=False, hoverinfo="skip", selector={"type": "heatmap"})
+    figure.update_traces(hovertemplate=None)
+    sizes = np.array([len(layout.rows.nodes), len(layout.columns.nodes)])
+    to_bins = np.array(layout.shape) / sizes
+    spread = (np.arange(_CLICK_TARGETS) + 0.5) / _CLICK_TARGETS
+    cells = np.unique(
+        (np.dstack(np.meshgrid(spread, spread)) * sizes).astype(int).reshape(-1, 2), axis=0
+    )
+    y, x = ((cells + 0.5) * to_bins - 0.5).T
+    figure.add_scatter(
+        x=x,
+        y=y,
+        customdata=cells.tolist(),
+        mode="markers",
+        marker={"size": 12, "color": "rgba(0,0,0,0)"},
+        hoverinfo="none",
+    )
+    if window is not None:
+        ends = np.array([[each.start, each.stop] for each in window]) * to_bins[:, None] - 0.5
+        (y0, y1), (x0, x1) = ends
+        line = {"color": style.CONTRAST, "width": 3}
+        figure.add_shape(type="rect", x0=x0, x1=x1, y0=y0, y1=y1, line=line)
+    return figure.update_layout(dragmode=False, margin_t=10)
+
+
+def close_up(trial: Trial, rows: np.ndarray, columns: np.ndarray) -> go.Figure:
+    """Colour is the fit's probability, and dots are the links."""
+    network = trial.network
+    chances = expit(trial.model._predictor.grid(rows, columns)).astype(np.float64)
+    chances[rows[:, None] == columns] = np.nan
+    linked = network.adjacency[rows][:, columns].toarray() > 0
+    known = network.mask.observed_grid(rows, columns)
+    seen = trial.split.train.mask.observed_grid(rows, columns)
+    statuses = np.select(
+        [~known, linked & seen, linked, seen],
+        ["unobserved", "a link", "a hidden link", "no link"],
+        "no link, hidden",
+    )
+    between = " → " if network.directed else " – "
+    hovers = [
+        [
+            f"{style.literal(network.names[i] + between + network.names[j])}<br>"
+            f"Predicted {percent(chances[row, column])}; {statuses[row, column]}"
+            for column, j in enumerate(columns)
+        ]
+        for row, i in enumerate(rows)
+    ]
+    figure = style.figure(*reversed(matrices.axis_titles(network)), height=560)
+    top = float(np.nan_to_num(chances).max()) or 1.0
+    figure.add_heatmap(
+        z=np.sqrt(chances / top),
+        zmin=0,
+        zmax=1,
+        colorscale=style.SEQUENTIAL,
+        colorbar={
+            "title": {"text": "Link probability", "side": "right"},
+            "tickvals": [0, 0.5, 1],
+            "ticktext": [percent(top * at) for at in (0, 0.25, 1)],
+            "thickness": 10,
+        },
+        xgap=1,
+        ygap=1,
+        text=hovers,
+        hovertemplate="%{text}<extra></extra>",
+        hoverongaps=False,
+    )
+    for name, cells, symbol, colour in (
+        ("Link", linked & seen, "circle", style.CONTRAST),
+        ("Hidden link", linked & ~seen, "circle-open", style.CONTRAST),
+        ("Unobserved", ~known & ~np.isnan(chances), "x", style.NEUTRAL),
+    ):
+        if cells.any():
+            y, x = np.nonzero(cells)
+            marker = {"symbol": symbol, "color": colour, "size": 7}
+            marker["line_width"] = 2 * symbol.endswith("open")
+            figure.add_scatter(x=x, y=y, name=name, mode="markers", marker=marker, hoverinfo="skip")
+    for update, nodes in ((figure.update_yaxes, rows), (figure.update_xaxes, columns)):
+        names = [shortened(network.names[node], 18) for node in nodes]
+        update(tickvals=np.arange(len(nodes)), ticktext=names, tickfont_size=11)
+        update(showgrid=False, zeroline=False)
+    figure.update_xaxes(range=[-0.5, len(columns) - 0.5], tickangle=-90)
+    return figure.update_yaxes(range=[len(rows) - 0.5, -0.5]).update_layout(showlegend=True)

@@ -1,0 +1,1 @@
+"""The Inspect page: one module a view, each showing one side of a `Trial`."""

@@ -1,0 +1,85 @@
+"""What each block is, whom it links to, and who is in it."""
+
+import numpy as np
+import streamlit as st
+
+from lfbm.evaluation import block_summary
+from lfbm.evaluation.trial import Trial
+from lfbm.plots import blocks as plots
+from lfbm.ui import work
+from lfbm.ui.charts import chart
+from lfbm.ui.inspect.parts import heading, table
+
+_MOST_ROWS = 5_000  # on the page; the download has them all
+
+
+def show(trial: Trial) -> None:
+    network, blocks = trial.network, trial.model.labels_
+    counts = block_summary.count_between(network, blocks, trial.model.n_blocks_)
+    if trial.model.n_blocks_ == 1:
+        st.info("At K = 1 every node is in one block. Raise K to look for groups.")
+    else:
+        _matrices(trial, counts)
+
+    heading("What each block is")
+    describing = work.at_once(block_summary.describe_blocks, network, blocks, counts)
+    described = work.result_of("block-summary", trial, describing, "Describing the blocks")
+    if described is not None:
+        about = (
+            "A block is dense if its members link to each other clearly more than to the rest, "
+            "and sparse if clearly less. Shares are of the block's own links."
+        )
+        if "Typical" in described:
+            about += " Typical traits come with the share of members that have them."
+        table(described, "blocks", about)
+
+    crossed = block_summary.cross_table(network, blocks)
+    if crossed is None:
+        _members(trial)
+        return
+    left, right = st.columns(2, gap="large")
+    with left:
+        heading("Against the known labels")
+        how = "Nodes with each label in each block. The fit never saw the labels."
+        chart(plots.cross_table(crossed), "blocks-and-labels", how)
+    with right:
+        _members(trial)
+
+
+def _matrices(trial: Trial, counts: block_summary.BlockCounts) -> None:
+    network, blocks = trial.network, trial.model.labels_
+    left, right = st.columns(2, gap="large")
+    with left:
+        heading("In the model: the block matrix C")
+        chart(
+            plots.block_matrix(network, blocks, trial.model.block_matrix_),
+            "block-matrix",
+            "What each pair of blocks adds to a link's log-odds: blue raises them, orange lowers.",
+        )
+    with right:
+        heading("In the data: density")
+        chart(
+            plots.density(network, blocks, counts),
+            "block-density",
+            "The share of pairs that are links. Where it differs from C, factors or degrees "
+            "explain the rest.",
+        )
+
+
+def _members(trial: Trial) -> None:
+    network, blocks = trial.network, trial.model.labels_
+    heading("Members")
+    block = st.selectbox(
+        "Members of",
+        np.unique(blocks).tolist(),
+        format_func=block_summary.block_name,
+        label_visibility="collapsed",
+    )
+    nodes = np.flatnonzero(blocks == block)
+    nodes = nodes[np.argsort(-network.degrees[nodes], kind="stable")]
+    members = block_summary.list_members(network, blocks, nodes)
+    about = f"{len(nodes):,} in all, the best linked first."
+    if len(nodes) > _MOST_ROWS:
+        about += f" The first {_MOST_ROWS:,} are shown, and the download has them all."
+    shown = members.drop(columns="Block").head(_MOST_ROWS)
+    table(members, "members", about, shown, height=246 if len(nodes) > 6 else "auto")

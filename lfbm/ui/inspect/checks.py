@@ -1,0 +1,57 @@
+"""Does it fit? Its networks against the real one, and its probabilities against hidden pairs."""
+
+from functools import partial
+
+import streamlit as st
+
+from lfbm.evaluation import metrics
+from lfbm.evaluation.calibration import calibrate
+from lfbm.evaluation.simulation import N_SIMULATIONS, simulate
+from lfbm.evaluation.trial import Trial
+from lfbm.plots import checks as plots
+from lfbm.ui import work
+from lfbm.ui.charts import chart
+from lfbm.ui.inspect.parts import heading
+
+
+def show(trial: Trial) -> None:
+    _simulations(trial)
+    _calibration(trial)
+
+
+def _simulations(trial: Trial) -> None:
+    heading("Would it draw a network like this one?")
+    network = trial.network
+    steps = partial(simulate, network, trial.model._predictor, trial.seed)
+    if (simulation := work.result_of("simulation", trial, steps, "Drawing networks")) is None:
+        return
+    text = f"{N_SIMULATIONS} networks were drawn from the fit. {simulation.verdict()}"
+    if (n_used := len(simulation.real_degrees)) < network.n_nodes:
+        text += f" **Only a random {n_used:,} of the {network.n_nodes:,} nodes took part.**"
+    st.markdown(text)
+    left, right = st.columns(2, gap="large")
+    with left:
+        how = "A good fit has each diamond among its dots. Spreads are standard deviations."
+        counts = plots.statistics(simulation)
+        chart(counts, "simulated-counts", how)
+    with right:
+        how = "The band holds all the simulated networks. A good fit keeps the line inside it."
+        degrees = plots.degrees(simulation).update_layout(height=counts.layout.height)
+        chart(degrees, "simulated-degrees", how)
+
+
+def _calibration(trial: Trial) -> None:
+    heading("Do its probabilities come true?")
+    if metrics.why_undefined(trial.split):
+        st.info("This needs links and non-links among the hidden pairs. Raise the share hidden.")
+        return
+    bins = calibrate(trial.split, trial.test_scores)
+    left, right = st.columns(2, gap="large", vertical_alignment="center")
+    right.markdown(bins.verdict())
+    with left:
+        chart(
+            plots.calibration(bins),
+            "calibration",
+            "Hidden pairs, binned by prediction. Dots above the line link more often than "
+            "predicted. Bars are 95% intervals that take pairs as independent.",
+        )
