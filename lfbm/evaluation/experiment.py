@@ -285,7 +285,10 @@ class Results:
         sizes = {name: getattr(experiment.like, name) for name in SIZES if name not in self._swept}
         splits = "1 split" if experiment.repeats == 1 else f"{experiment.repeats} splits, each"
         hidden = f"{splits} with {100 * experiment.rules.hidden:g}% of pairs hidden"
-        return "; ".join(filter(None, [in_symbols(sizes), hidden, "tuned" * experiment.rules.tune]))
+        as_printed = " by the paper's solver" * (experiment.like.solver == "mm")
+        as_printed += " from a random start" * (experiment.like.init == "random")
+        remarks = ["tuned" * experiment.rules.tune, as_printed and f"LFBM{as_printed}"]
+        return "; ".join(filter(None, [in_symbols(sizes), hidden, *remarks]))
 
     def _measured(self, contender: Contender) -> list[str]:
         return [name for name in MEASURES if any(name in o.scores for o in self._of(contender))]

@@ -30,6 +30,8 @@ _BLOCKS = (1, 2, 4, 8, 16, 32, 64)
 _WANTED_TEST_LINKS, _MOST_SPLITS = 1000, 5
 _LARGE_LINKS = 200_000  # beyond this, a shorter search
 _BATCHES = 101
+# All solvers climb one objective, and after a random start the luck of it would choose K.
+_QUICK_AND_STEADY = {"solver": "lbfgs", "init": "auto"}
 
 Size = tuple[int, int]  # d, K
 
@@ -69,9 +71,7 @@ class _Search:
         self.losses: dict[Size, np.ndarray] = {}  # each a sum over a batch of the test pairs
 
     def measure(self, size: Size) -> Steps[None]:
-        model = clone(self.model).set_params(
-            n_factors=size[0], n_blocks=size[1], random_state=self.seed
-        )
+        model = self._sized(size).set_params(random_state=self.seed, **_QUICK_AND_STEADY)
         losses = np.zeros(_BATCHES)
         for inner in self.splits:
             yield from quietly(model._steps(inner.train))
@@ -114,9 +114,12 @@ class _Search:
                 return
             yield from untried
 
+    def _sized(self, size: Size) -> Any:
+        return clone(self.model).set_params(n_factors=size[0], n_blocks=size[1])
+
     def _fits_in_memory(self, size: Size) -> bool:
         try:
-            clone(self.model).set_params(n_factors=size[0], n_blocks=size[1])._check(self.network)
+            self._sized(size)._check(self.network)
         except InputError:
             return False
         return True

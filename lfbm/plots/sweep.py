@@ -28,6 +28,7 @@ TITLES = {
 }
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "x")
 _SHADES = [[0, "#F3F8FC"], [1, "#4BA3DB"]]  # opaque and pale, so that black figures stay legible
+_EXCESS = "excess"  # the one column in which less is better
 _OUTLINE = {"color": style.CONTRAST, "width": 2.5}
 
 
@@ -72,10 +73,9 @@ def grid_map(sweep: Sweep, contender: Contender, measure: str, current: Any = No
 def evidence_map(evidence: pd.DataFrame) -> go.Figure:
     """How far each setting's loss is above the best, with the chosen one outlined."""
     grid = {name: sorted(set(evidence[name])) for name in ("n_factors", "n_blocks")}
-    rows = evidence.assign(excess=100 * evidence["above_best"] / evidence["log_loss"].min())
+    rows = evidence.assign(**{_EXCESS: 100 * evidence["above_best"] / evidence["log_loss"].min()})
     chosen = next(rows.loc[rows["chosen"], list(grid)].itertuples(index=False), None)
-    figure = _map(grid, rows, "excess", "Loss above the best, %", ".1f", chosen)
-    figure.update_traces(reversescale=True, selector={"type": "heatmap"})
+    figure = _map(grid, rows, _EXCESS, "Loss above the best, %", ".1f", chosen)
     for setting in rows.loc[rows["about_as_good"] & ~rows["chosen"], list(grid)].to_numpy():
         _outline(figure, grid, setting, {"color": "#333333", "width": 1.5, "dash": "dot"})
     return figure
@@ -94,9 +94,14 @@ def _map(
     cells = np.full((len(y_values), len(x_values)), np.nan)
     cells[y, x] = rows[column]
     figure = style.figure(_title(x_name), _title(y_name), 380)
+    # The worst tenth share the palest shade, or one hopeless setting would wash out the rest.
+    ends = rows[column].quantile([0, 0.9] if column == _EXCESS else [0.1, 1]).tolist()
     figure.add_heatmap(
         z=cells,
+        **(dict(zip(("zmin", "zmax"), ends, strict=True)) if ends[0] < ends[1] else {}),
         colorscale=_SHADES,
+        reversescale=column == _EXCESS,
+        textfont={"color": "black"},
         texttemplate=f"%{{z:{digits}}}",
         colorbar={"title": {"text": title, "side": "right"}, "thickness": 10},
         hoverinfo="skip",

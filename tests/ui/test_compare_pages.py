@@ -1,0 +1,102 @@
+import io
+from contextlib import redirect_stdout
+
+import pytest
+
+from lfbm.evaluation import experiment
+from lfbm.models import selection
+from lfbm.ui.compare import running
+
+
+@pytest.fixture
+def settled(open_app, monkeypatch):
+    """Like `open_app`, but each run of a page waits until its job ends or pauses."""
+    job = running.Task.job
+
+    def waited_for(task):
+        found = job(task)
+        while found.active:
+            found.wait(0.01)
+        return found
+
+    monkeypatch.setattr(running.Task, "job", waited_for)
+    monkeypatch.setattr(running, "UNASKED_SECONDS", 1e9)
+    monkeypatch.setattr(running, "_BRIEF_SECONDS", 0)
+    return lambda page, **query: open_app(page, **{"network": "karate", "repeats": 1} | query)
+
+
+@pytest.fixture
+def fitted(monkeypatch):
+    names, judge = [], experiment.judge
+
+    def spy(contender, *arguments, **options):
+        names.append(contender.name)
+        return judge(contender, *arguments, **options)
+
+    monkeypatch.setattr(experiment, "judge", spy)
+    return names
+
+
+def button(app, start):
+    return next(each for each in app.button if each.label.startswith(start))
+
+
+def texts(elements):
+    return " ".join(each.value for each in elements).replace("\\", "").replace("\u2060", "")
+
+
+def printed_by_the_code(app):
+    with redirect_stdout(io.StringIO()) as output:
+        exec(app.main.code[0].value, {})
+    return output.getvalue()
+
+
+def test_the_code_shown_gives_the_numbers_shown(settled):
+    app = settled("compare", models="lfbm,mlfm,sbm", d=0, seed=3, hidden=0.3, repeats=2)
+    assert "MLFM**: d (n_factors) must be" in texts(app.warning)
+    table, output = app.dataframe[0].value, printed_by_the_code(app)
+    assert table["Model"].tolist() == ["LFBM", "SBM"]
+    assert all(cell in output for cell in [*table["AUC"], *table["NMI"], texts(app.info)])
+
+
+def test_long_work_waits_for_a_click_and_no_fit_is_repeated(settled, fitted, monkeypatch):
+    monkeypatch.setattr(running, "UNASKED_SECONDS", -1)
+    app = settled("compare", models="sbm", repeats=2)
+    assert not fitted and not app.info
+    monkeypatch.setattr(running, "UNASKED_SECONDS", 1e9)
+    button(app, "Go on").click().run()
+    app.multiselect[0].select("louvain").run()
+    assert fitted == ["sbm", "sbm", "louvain", "louvain"]
+    assert app.query_params["models"] in ("sbm,louvain", ["sbm,louvain"])
+
+
+def test_applying_the_best_setting_moves_the_sidebar_and_keeps_the_sweep(settled, fitted):
+    app = settled("sweep", network="davis", vary="K", K_values="1, 4", K=2, d=0)
+    assert all(cell in printed_by_the_code(app) for cell in app.dataframe[0].value["AUC"])
+    fitted.clear()
+    button(app, "Use K").click().run()
+    assert app.session_state["workspace"].parameters["n_blocks"] == 4
+    assert button(app, "Using K").disabled and not fitted
+
+
+def test_the_automatic_choice_shows_its_evidence(settled, monkeypatch):
+    monkeypatch.setattr(selection, "_MOST_SPLITS", 1)
+    monkeypatch.setattr(selection, "MOST_SETTINGS", 3)
+    app = settled("sweep", vary="auto")
+    assert texts(app.info).startswith("Of 3 settings tried, the training pairs choose")
+    assert len(printed_by_the_code(app).splitlines()) >= 4
+
+
+@pytest.mark.parametrize(
+    ("query", "message"),
+    [
+        ({"d_values": "1,1000000"}, "'1000000' is not a whole number from 0 to 34"),
+        ({"d_values": ",".join(map(str, range(13)))}, "give 1 to 12 values, not 13"),
+        ({"vary": "eta", "eta_values": "nan"}, "'nan' is not a number"),
+        ({"vary": "d,K", "repeats": 20, "models": "lfbm,sbm"}, "the app runs up to 1,000"),
+        ({"repeats": 10**9, "models": ""}, "it must be a whole number from 1 to 20"),
+    ],
+)
+def test_no_link_asks_for_unbounded_work(settled, fitted, query, message):
+    app = settled("sweep", **query)
+    assert message in texts([*app.error, *app.warning]) and not fitted
