@@ -16,7 +16,7 @@ from lfbm.readers.vocabulary import ID, named_ends
 
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": " "}
 _MARKS = ("#", "%")
-_COMMENT = re.compile(r"\s*(?:[#%](?:[\s#%]|$)|//\s|$)")
+_COMMENT = re.compile(r"\s*(?:[#%](?:[\s#%]|$)|%(?:a?sym|bip) |//\s|$)")
 
 
 def read_delimited(text: str, reading: Reading, main: bool) -> Grid:

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import replace
-from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -12,22 +11,19 @@ from lfbm.readers import vocabulary
 from lfbm.readers.cells import (
     counted,
     is_integer,
-    is_missing,
-    is_number,
     key,
-    listing,
     numbers,
     shown,
     whole_ids,
 )
-from lfbm.readers.graph import Graph, link_weights, numbered, state_direction, two_sided
+from lfbm.readers.graph import Graph, link_weights, state_direction, two_sided
 from lfbm.readers.grid import Grid
 from lfbm.readers.limits import check_limit
+from lfbm.readers.list_columns import guess_ends, guess_header, guess_weight
 from lfbm.readers.reading import Reading
 from lfbm.readers.sides import two_colouring
-from lfbm.readers.vocabulary import named_ends, stem
+from lfbm.readers.vocabulary import named_ends, names_two_kinds, stem
 
-_SAMPLE = 2_000
 _BLANK_MARKS = {"NA", "N/A", "#N/A", "<NA>", "NaN", "nan", "NULL", "null", "None", "?", "-"}
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\b")
 
@@ -64,10 +60,13 @@ def read_edge_list(grid: Grid, reading: Reading) -> Graph:
     extra = {name: table[name].to_numpy()[whole] for name in table if name not in (source, target)}
     graph.directed = grid.states == "directed" or None
     _state_direction(graph, kind, grid.comments, extra)
-    third = table.columns[2] if not header and len(table.columns) > 2 else ""
-    is_weight = third in extra and numbers(extra[third][:_SAMPLE]).wrong.mean() < 0.5
-    graph.weights = link_weights(extra, third if is_weight else "", reading)
+    graph.weights = link_weights(extra, guess_weight(graph, extra, header), reading)
     _check_stated_count(grid.comments, kind, len(graph.ends), reading)
+    if len(graph.ends) >= 10 and len(graph.ids) > 1.7 * len(graph.ends):
+        reading.note(
+            "Warning: hardly any two links share a node. The file may not be a list of links, or "
+            "source_column and target_column may be wrong."
+        )
     return graph
 
 
@@ -110,103 +109,6 @@ def _with_cytoscape_ends(table: pd.DataFrame) -> pd.DataFrame:
     if any(len(ends) != 2 for ends in parts):
         return table
     return table.assign(source=[a for a, _ in parts], target=[b for _, b in parts])
-
-
-def guess_header(cells: np.ndarray) -> tuple[bool, str]:
-    """Whether the first row is a header, and a note if that is in doubt."""
-    first, body = list(cells[0, :200]), cells[1:, :200]
-    if named_ends(first, strict=True):
-        return True, ""
-    if not len(body):
-        is_wide_header = len(first) > 2 and not any(map(is_number, first)) and named_ends(first)
-        return bool(not first[0] or is_wide_header or _two_kinds((first[0], first[-1]))), ""
-    names = [cell for cell in first if cell]
-    as_header = f"The first row, {listing(names)}, was read as a header."
-    counts_columns = names == [str(number) for number in range(len(names))]
-    if counts_columns and len(names) > 1:  # pandas numbers the columns that have no name
-        has_text = not any(map(is_number, body[:_SAMPLE, int(not first[0])]))
-        if has_text or not first[0]:
-            return True, as_header
-    if any(is_number(name) or is_missing(name) for name in names):
-        return False, ""
-    over_numbers = [
-        bool(name) and _is_numeric(column) for name, column in zip(first, body.T, strict=True)
-    ]
-    if any(over_numbers[2:]) or (not first[0] and len(first) > 2):
-        return True, ""
-    if any((body[:, :3] == name).any() for name in first[:2]):
-        return False, ""
-    if any(over_numbers):
-        return True, as_header
-    # "node1,node2" is a header above "a,b", and a link above "node3,node4".
-    stems = {stem(cell) for cell in body[:_SAMPLE, :2].ravel()}
-    if stem(first[0]) not in stems:
-        known = (*vocabulary.NODE_WORDS, *vocabulary.THINGS, *vocabulary.WEIGHT)
-        if named_ends(first) or all(stem(name) in known and name[1:] for name in first[:2]):
-            return True, as_header
-        styles = _styles(list(body[:_SAMPLE, :2].ravel()))
-        stands_out = len(body) >= (10 if styles.isdisjoint(_styles(first[:2])) else 50)
-        if stands_out and _share_of_lone_links(body[:, :2]) < 0.02:
-            return True, as_header
-    return False, f"The first row, {listing(names)}, was read as a link and not as a header."
-
-
-def _styles(names: list[str]) -> set[tuple[bool, ...]]:
-    return {(n.islower(), n.isupper(), " " in n, "_" in n, n[-1:].isdigit()) for n in names}
-
-
-def _is_numeric(column: np.ndarray) -> bool:
-    filled = [cell for cell in column[:_SAMPLE] if not is_missing(cell)]
-    return bool(filled) and all(map(is_number, filled))
-
-
-def _share_of_lone_links(ends: np.ndarray) -> float:
-    codes = pd.factorize(ends.ravel())[0]
-    return float((np.bincount(codes)[codes].reshape(len(ends), -1) == 1).all(axis=1).mean())
-
-
-def guess_ends(table: pd.DataFrame, header: bool) -> tuple[str, str]:
-    columns = list(table)
-    if len(columns) < 2:
-        raise InputError(
-            "The table has one column, but a link needs two. If something separates the two "
-            "nodes, set delimiter to it; if this is another kind of file, set format."
-        )
-    named = named_ends(columns) if header else None
-    if named:
-        return columns[named[0]], columns[named[1]]
-    if header:
-        is_index = key(columns[0]) in ("column1", "unnamed0", "id", "index", "edgeid", "no", "x")
-        if is_index and len(columns) > 2 and table[columns[0]].is_unique:
-            columns = columns[1:]
-        others = vocabulary.first_named(columns, (*vocabulary.WEIGHT, "date", "time", "year"))
-        rest = [name for name in columns if name not in others]
-        columns = rest if len(rest) > 1 else columns
-    # The two ends draw on the same nodes, which a date or a kind of link does not.
-    spread = table.iloc[:: 1 + len(table) // (5 * _SAMPLE)]
-    values = {name: set(spread[name]) - {""} for name in columns[:6]}
-    if len(columns) > 2:  # a list may start with the number of a layer, or of the row
-        lead, first, second = (values[name] for name in columns[:3])
-        shared, nodes = first & second, first | second
-        is_layer = len(shared) >= max(4 * len(lead), 0.6 * len(nodes))
-        is_row = len(lead) == len(spread) > 1.2 * len(nodes) and len(shared) >= 0.3 * len(nodes)
-        if len(shared) >= 10 and (is_layer or (is_row and _counts_rows(table[columns[0]]))):
-            return columns[1], columns[2]
-    if values[columns[0]].isdisjoint(values[columns[1]]):
-        for a, b in combinations(values, 2):
-            shared = values[a] & values[b]
-            share = len(shared) / max(len(values[a] | values[b]), 1)
-            if not all(is_number(value) or is_missing(value) for value in shared):
-                if share >= 0.1:
-                    return a, b
-            elif share >= 0.4 and len(shared) >= 10:
-                return a, b
-    return columns[0], columns[1]
-
-
-def _counts_rows(column: pd.Series) -> bool:
-    top = list(column.iloc[:_SAMPLE])
-    return any(top == numbered(len(top), start) for start in (0, 1))
 
 
 def _choose_ends(table: pd.DataFrame, header: bool, reading: Reading) -> tuple[str, str]:
@@ -295,7 +197,7 @@ def _graph(
     if wanted and not overlap:
         graph.sides = in_column[1].astype(np.int8)
         graph.reorder(np.argsort(graph.sides, stable=True))
-    elif wanted and (kind == "bip" or _two_kinds(titles) or two_colouring(graph) is None):
+    elif wanted and (kind == "bip" or names_two_kinds(titles) or two_colouring(graph) is None):
         (rows, row_ids), (columns, column_ids) = map(_factorize, ends.T)
         links = np.column_stack([rows, columns])[whole]
         graph = two_sided(row_ids, column_ids, links, reading, titles or ("row", "column"))
@@ -310,17 +212,12 @@ def _factorize(names: np.ndarray) -> tuple[np.ndarray, list[str]]:
     return codes, list(ids)
 
 
-def _two_kinds(titles: tuple[str, str] | None) -> bool:
-    stems = {stem(title).removesuffix("s") for title in titles or ()}
-    return bool(stems & set(vocabulary.ACTORS) and stems & set(vocabulary.THINGS))
-
-
 def _seems_bipartite(
     graph: Graph, in_column: list[np.ndarray], titles: tuple[str, str] | None, reading: Reading
 ) -> bool:
     if reading.options["directed"]:
         return False
-    two_kinds = _two_kinds(titles)
+    two_kinds = names_two_kinds(titles)
     unlike = titles is not None and stem(titles[0]) != stem(titles[1]) and not named_ends(titles)
     sizes = [int(side.sum()) for side in in_column]
     if sum(sizes) > len(graph.ids):

@@ -12,7 +12,7 @@ from lfbm.errors import InputError
 from lfbm.readers.cells import as_text, counted, folded, key, listing, numbers, shown
 from lfbm.readers.limits import LIMITS, check_limit
 from lfbm.readers.reading import PREVIEW_ROWS, Reading
-from lfbm.readers.vocabulary import WEIGHT, first_named
+from lfbm.readers.vocabulary import NAME, WEIGHT, first_named
 
 
 @dataclass
@@ -178,7 +178,9 @@ class GraphBuilder:
     def finish(self, reading: Reading) -> Graph:
         codes, mentioned = pd.factorize(np.array(self._ends, dtype=object))
         n_declared, positions = len(self._positions), self._positions
-        found = [positions.setdefault(as_text(id_), len(positions)) for id_ in mentioned]
+        found = self._by_label(mentioned, reading) or [
+            positions.setdefault(as_text(id_), len(positions)) for id_ in mentioned
+        ]
         check_limit("nodes", len(positions))
         graph = Graph(list(positions), np.array(found, dtype=np.int64)[codes].reshape(-1, 2))
         if n_declared and (extra := graph.ids[n_declared:]):
@@ -197,6 +199,18 @@ class GraphBuilder:
         preview_links(graph, columns, reading)
         graph.weights = link_weights(columns, "", reading)
         return graph
+
+    def _by_label(self, mentioned: Sequence[str], reading: Reading) -> list[int]:
+        """The positions of the nodes, if the links name them by label and never by id."""
+        if not len(mentioned) or any(id_ in self._positions for id_ in mentioned):
+            return []
+        for name in first_named(self._node_columns.values, NAME):
+            rows, labels = self._node_columns.values[name]
+            positions = dict(zip(labels, rows, strict=True))
+            if len(positions) == len(labels) and all(id_ in positions for id_ in mentioned):
+                reading.note(f"The links refer to the nodes by their {name!r}.")
+                return [positions[id_] for id_ in mentioned]
+        return []
 
 
 def preview_links(graph: Graph, columns: Mapping[str, Any], reading: Reading) -> None:

@@ -166,7 +166,9 @@ def _header_omits_row_names(grid: Grid) -> bool:
         return False
     if set(header) == set(row_names):
         return True
-    if any(map(is_number, header)) or not all(header) or set(header) & set(cells[1:, :2].ravel()):
+    is_numbered = list(header) == [str(number) for number in range(width - 1)]
+    is_data = any(map(is_number, header)) or set(header) & set(cells[1:, :2].ravel())
+    if not all(header) or (is_data and not (is_numbered and row_names[0] == "0")):
         return False
     if all(map(is_integer, row_names)):
         counts = [int(name) for name in row_names]

@@ -183,6 +183,10 @@ def _margins(cells: np.ndarray, header: bool | None) -> tuple[bool, bool]:
     n_rows, width = cells.shape
     if header is not False and corner == "0" and _has_numbered_margins(cells):
         return True, True
+    if header is not False and _is_margin_of_ids(cells):
+        return True, False
+    if not header and _is_margin_of_ids(cells.T):
+        return False, True
     named_across, named_down = _are_names(across), _are_names(down)
     counts = _counts(across) and width > 2 and not is_number(corner)
     # A blank corner may also be the diagonal of a bare matrix.
@@ -205,6 +209,15 @@ def _has_numbered_margins(cells: np.ndarray) -> bool:
         return False
     body = numbers(cells[1:_SAMPLE, 1:_SAMPLE]).values
     return all(map(is_integer, ids)) and bool((body == 0).sum() > 2 * len(body))
+
+
+def _is_margin_of_ids(cells: np.ndarray) -> bool:
+    """Whether the first row is a distinct number for each column of a square with many zeros."""
+    ids = cells[0]
+    if not 4 < len(ids) == len(cells) - 1 or len(set(ids)) < len(ids):
+        return False
+    body = numbers(cells[1:_SAMPLE, :_SAMPLE]).values
+    return all(map(is_integer, ids)) and bool((body == 0).mean() >= 0.3)
 
 
 def _are_names(cells: np.ndarray) -> bool:

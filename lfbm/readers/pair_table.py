@@ -9,18 +9,18 @@ from scipy import sparse
 from lfbm.errors import InputError
 from lfbm.readers import vocabulary
 from lfbm.readers.cells import counted, key, listing, numbers, shown, unique_names, whole_ids
-from lfbm.readers.edge_list import guess_ends, guess_header
 from lfbm.readers.graph import Graph
 from lfbm.readers.grid import Grid
 from lfbm.readers.limits import check_limit
 from lfbm.readers.links import Links
+from lfbm.readers.list_columns import guess_ends, guess_header
 from lfbm.readers.matrix import looks_like_matrix
 from lfbm.readers.node_roles import filled_with_mean
 from lfbm.readers.node_table import known_nodes, locate, with_side_titles
 from lfbm.readers.reading import Reading
 
 _MARKS = {"y": "1", "x": "1", "t": "1", "n": "0", "f": "0"}
-_OUTCOMES = ("link", "linked", "tie", "edge", "connected", "weight", "label", "y")
+_OUTCOMES = (*vocabulary.OUTCOME, "link", "linked", "tie", "connected", "weight")
 _NOT_COVARIATES = (*_OUTCOMES, "id", "column1", "unnamed0")
 
 

@@ -29,6 +29,7 @@ WEIGHT = words(
     "weight weights edgeweight value strength w count frequency freq score combinedscore rating "
     "sign n width link linked tie connected gewicht poids peso"
 )
+OUTCOME = words("edge isedge islink haslink exists interaction interacts label class y")
 UNOBSERVED = words("unobserved missing unknown hidden heldout isunobserved ismissing observed")
 
 _SOURCE = "source|src|from|sender|origin|ego|citing|follower|quelle|von|origen|fuente|absender"
@@ -94,3 +95,9 @@ def named_ends(columns: Sequence[str], strict: bool = False) -> tuple[int, int] 
 def stem(column: str) -> str:
     """What a column holds: "user" for "User ID" and for "user_2"."""
     return re.sub(r"(id|name)?\d{0,9}$", "", key(column[:100]), count=1) or key(column)
+
+
+def names_two_kinds(titles: tuple[str, str] | None) -> bool:
+    """Whether two columns hold unlike nodes, as "user" and "movie" do."""
+    stems = {stem(title).removesuffix("s") for title in titles or ()}
+    return bool(stems & set(ACTORS) and stems & set(THINGS))

@@ -1,6 +1,8 @@
 """Tables as people type them, and as programs print them."""
 
 import networkx as nx
+import numpy as np
+import pandas as pd
 import pytest
 
 from lfbm import InputError
@@ -82,3 +84,43 @@ def test_what_only_resembles_a_list_of_links_is_refused(load, text, name, messag
 )
 def test_names_in_a_legacy_code_page(load, page, names):
     assert load(f"source,target\n{names[0]},{names[1]}\n".encode(page)).names == names
+
+
+@pytest.mark.parametrize(("second", "warns"), [("Ann {}", True), ("row {}", False)])
+def test_a_table_whose_rows_share_no_node_gets_a_warning(load, notes, second, warns):
+    text = "".join(f"row {at},{second.format(at + 1)}\n" for at in range(12))
+    assert ("Warning: hardly any" in notes(load(text))) == warns
+
+
+KARATE = nx.karate_club_graph()
+MATRIX = nx.to_pandas_adjacency(nx.relabel_nodes(KARATE, lambda node: 7 * node + 3), weight=None)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        MATRIX.to_csv(header=False),
+        MATRIX.to_csv(index=False),
+        MATRIX.stack().to_csv(),
+        MATRIX.stack().rename("similarity").reset_index().to_csv(),
+        MATRIX.stack().reset_index().to_csv(header=False),
+        MATRIX.stack()
+        .reset_index(name="label")
+        .query("label > 0 or level_0 == 3")
+        .to_csv(index=False),
+        pd.DataFrame(7 * np.array(KARATE.edges) + 3).to_string(),
+    ],
+    ids=["row ids", "column ids", "stacked", "long", "long and bare", "labelled", "printed"],
+)
+def test_each_way_that_pandas_writes_a_network(load, links, text):
+    assert links(load(text)) == links(load(MATRIX.to_csv()))
+
+
+def test_links_may_name_their_nodes_by_label(load, links):
+    nodes = 'node [ id 0 label "A" ] node [ id 1 label "B" ]'
+    network = load(f'graph [ {nodes} edge [ source "A" target "B" ] ]')
+    assert (network.names, links(network)) == (["A", "B"], "A-B")
+
+
+def test_a_konect_header_needs_no_space(load):
+    assert repr(load("%bip unweighted\n1 1\n1 2\n2 2")) == "<Network: 4 nodes, 3 links, bipartite>"
