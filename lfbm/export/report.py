@@ -18,6 +18,7 @@ from lfbm.export import tables
 from lfbm.export.figures import to_image
 from lfbm.export.script import script
 from lfbm.plots import binning, matrices, style
+from lfbm.plots.blocks import block_matrix
 from lfbm.plots.degrees import degree_distribution
 from lfbm.readers.summary import degree_bins, facts, summarise
 
@@ -68,12 +69,20 @@ def figures(trial: Trial) -> dict[str, tuple[str, go.Figure]]:
         "Reconstruction": matrices.reconstruction(train, model._predictor, layout),
     }
     climb = style.figure("Step", "Objective (log-posterior)", height=260)
-    climb.add_scatter(y=model.objective_history_, mode="lines", line_color=style.ACCENT)
+    climb.add_scatter(
+        y=model.objective_history_, mode="lines+markers", marker_size=4, line_color=style.ACCENT
+    )
+    if len(model.objective_history_) < 10:  # or the ticks would fall between steps
+        climb.update_xaxes(tickvals=list(range(len(model.objective_history_))))
     return {
         "matrices": (
             "The links that the model saw, and the probabilities that it gives, with nodes in "
             "order of block. Orange pairs were hidden or unobserved.",
             matrices.side_by_side(train, layout, pictures, row_height=400),
+        ),
+        "block-matrix": (
+            "What each pair of blocks adds to the log-odds of a link. Blue raises them.",
+            block_matrix(train, model.labels_, model.block_matrix_),
         ),
         "objective": ("The objective at each step of the fit. Higher is better.", climb),
         "degrees": (
@@ -101,10 +110,6 @@ def _tables(trial: Trial) -> dict[str, tuple[str, pd.DataFrame]]:
         "Blocks": (
             "Each block in use, described by all the links in the data.",
             describe_blocks(network, blocks, counts),
-        ),
-        "Block matrix": (
-            "What each pair of blocks adds to the log-odds of a link.",
-            tables.block_matrix_table(trial),
         ),
         "Coefficients": ("In log-odds.", tables.coefficients_table(trial)),
         "Likeliest new links": (

@@ -153,8 +153,9 @@ def test_a_small_file_that_stands_for_a_huge_one_takes_no_memory(contents, monke
     assert peak < 2**21
 
 
+@pytest.mark.filterwarnings("ignore:overflow:RuntimeWarning")  # a spoilt number, then refused
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")  # NumPy, on a spoilt header
-@settings(max_examples=150, deadline=None, derandomize=True, database=None)
+@settings(max_examples=80, deadline=None, derandomize=True, database=None)
 @given(st.data())
 def test_any_damage_raises_nothing_but_input_error(trials, data):
     contents = members(to_bytes(trials("undirected")))

@@ -50,7 +50,7 @@ def settle(workspace: Workspace) -> Reading | None:
         is_current = desk.reading is not None and desk.reading.network is workspace.network
         return desk.reading if is_current and not draft.is_saved_fit else None
     outcome = work.result_of("reading", draft, work.at_once(draft.read), "Reading")
-    if outcome is not None and outcome.reading.error is None:
+    if outcome is not None and outcome.reading.network is not None:
         desk.accepted, desk.reading = draft, outcome.reading
         if outcome.saved is None:
             choices.use_network(draft.source, outcome.reading.network)

@@ -64,7 +64,7 @@ def title(workspace: Workspace) -> None:
 
 def headlines(overview: Overview) -> None:
     known = facts(overview.summary)
-    with st.container(horizontal=True, gap="large"):
+    with st.container(horizontal=True, gap="medium"):
         for name in _HEADLINES:
             st.metric(name, known[name], width="content")
     others = (f"{name}: {plain(text)}." for name, text in known.items() if name not in _HEADLINES)
@@ -100,7 +100,7 @@ def pictures(overview: Overview) -> None:
         chart(
             overview.matrix,
             "matrix",
-            f"Nodes are ordered {order}. Blue is a link, and orange is unobserved.",
+            f"Ordered {order}. Blue: link. Orange: unobserved.",
         )
     with right:
         st.markdown("##### Degree distribution")

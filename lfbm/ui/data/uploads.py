@@ -16,6 +16,7 @@ class _Slot(NamedTuple):
     example: str
 
 
+_PASTED = "pasted-{}.txt"
 _SLOTS = {
     "links": _Slot(
         "Links, or a saved fit",
@@ -60,7 +61,12 @@ def _show_slot(role: str) -> None:
             "Paste", icon=":material/content_paste:", type="tertiary", disabled=is_idle, key=key
         )
         with paste, st.form(f"form-{key}", border=False, width=380):
-            st.text_area(slot.label, placeholder=slot.example, height=200, key=f"text-{key}")
+            earlier = (
+                file.data.decode(errors="replace")
+                if file and file.name == _PASTED.format(role)
+                else ""
+            )
+            st.text_area("Text to read", earlier, 200, key=f"text-{key}", placeholder=slot.example)
             st.form_submit_button("Read it", on_click=_pasted, args=(role, f"text-{key}"))
         if file is not None:
             _show_file(role, file)
@@ -91,4 +97,4 @@ def _uploaded(role: str, key: str) -> None:
 
 def _pasted(role: str, key: str) -> None:
     text = st.session_state.get(key, "")
-    desk.current().set_file(role, File(f"pasted-{role}.txt", text.encode(errors="replace")))
+    desk.current().set_file(role, File(_PASTED.format(role), text.encode(errors="replace")))
