@@ -1,0 +1,61 @@
+import json
+import socket
+
+import pytest
+from click.testing import CliRunner
+
+import lfbm
+from lfbm.cli import main
+from lfbm.evaluation import metrics
+
+
+def run(*arguments):
+    return CliRunner().invoke(main, [str(each) for each in arguments], catch_exceptions=False)
+
+
+def test_json_has_the_numbers_that_the_library_gives():
+    result = json.loads(run("fit", "football", "-d", 3, "-K", 12, "--seed", 2, "--json").stdout)
+    held_out = lfbm.split(lfbm.load_dataset("football"), 0.2, 2)
+    model = lfbm.LFBM(3, 12, random_state=2).fit(held_out.train)
+    assert result["auc"] == metrics.auc(held_out, model.link_scores(held_out.pairs))
+    assert result["objective"] == model.objective_history_[-1]
+
+
+def test_with_nothing_hidden_the_auc_is_null_and_the_text_says_why():
+    assert json.loads(run("fit", "lesmis", "--hidden", 0, "--json").stdout)["auc"] is None
+    assert "no pairs are hidden" in run("fit", "lesmis", "--hidden", 0).stdout
+
+
+def test_a_file_is_fitted_and_its_results_are_written(tmp_path):
+    file = tmp_path / "{links}.csv"
+    file.write_text("".join(f"n{i},n{j}\n" for i, j in lfbm.load_dataset("karate").links))
+    assert "34 nodes, 78 links" in run("fit", file, "--out", tmp_path / "out").stdout
+    assert lfbm.load(next((tmp_path / "out").glob("*.lfbm"))).network_.n_nodes == 34
+
+
+def test_a_generator_takes_options():
+    result = run("fit", "paper", "--option", "n_nodes=45", "--json")
+    assert json.loads(result.stdout)["n_nodes"] == 45
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["kora"], "Try cora"),
+        (["absent.csv"], "absent.csv"),
+        (["karate", "-K", 99], "34 nodes"),
+        (["karate", "-d", "many"], "not a valid integer"),
+        (["karate", "--hidden", 1], "hidden"),
+        (["paper", "--option", "noise"], "NAME=NUMBER"),
+        (["paper", "--option", "name=1"], "no option 'name'"),
+    ],
+)
+def test_bad_input_is_one_clear_error(arguments, cause):
+    result = run("fit", *arguments)
+    assert result.exit_code != 0 and cause in result.stderr and not result.stdout
+
+
+def test_a_port_in_use_is_named():
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        assert f"port {port}" in run("--port", port, "--no-browser").stderr

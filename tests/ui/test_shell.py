@@ -1,0 +1,78 @@
+import pytest
+
+from lfbm.ui import choices
+from lfbm.ui.controls import CONTROLS, as_text
+from lfbm.ui.text import plain
+
+
+def workspace(app):
+    return app.session_state["workspace"]
+
+
+def test_every_stop_of_every_control_survives_the_url():
+    for control in CONTROLS.values():
+        for value in control.stops or control.choices or control.limits or (True, False):
+            assert control.parse(as_text(value)) == value
+
+
+def test_a_link_sets_the_model(open_app):
+    app = open_app(network="football", d=3, K=11, eta=0.33, lambda_u=2.2, start="random", seed=4)
+    parameters = workspace(app).parameters
+    expected = {"n_factors": 3, "n_blocks": 11, "eta": 0.33, "lambda_u": 2.2, "lambda_v": None}
+    assert parameters | expected | {"init": "random", "random_state": 4} == parameters
+    assert app.select_slider(key="control-eta").value == 0.33
+
+
+def test_a_change_reaches_the_url_and_a_new_network_gets_its_own_sizes(open_app):
+    app = open_app(network="karate")
+    app.select_slider(key="control-K").set_value(5).run()
+    app.select_slider(key="control-hidden").set_value(0.1).run()
+    assert app.query_params["K"] in ("5", ["5"])
+    app.selectbox(key="control-network").set_value("football").run()
+    assert "K" not in app.query_params
+    assert (workspace(app).parameters["n_blocks"], workspace(app).hidden) == (12, 0.1)
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        {"d": "1e9"},
+        {"K": "99", "network": "karate"},
+        {"nodes": "100000"},
+        {"eta": "nan"},
+        {"max_iter": "1000000"},
+        {"network": "../secret.csv"},
+        {"noise": "0.1", "network": "karate"},
+    ],
+)
+def test_a_bad_value_in_a_link_is_left_out_and_named(open_app, query):
+    name, app = next(iter(query)), open_app(**query)
+    assert any(plain(name) in each.value and "left out" in each.value for each in app.warning)
+    assert name == "network" or name not in app.query_params
+
+
+def test_a_link_to_an_upload_says_that_the_file_is_missing(open_app):
+    app = open_app(network="upload", K=5)
+    assert "not part of the link" in app.warning[0].value
+    assert workspace(app).source.name == choices.DEMO
+
+
+def test_a_control_that_does_not_apply_is_disabled_and_says_why(open_app):
+    app = open_app(network="karate", solver="lbfgs", d=0)
+    for name, why in (("eta", "paper's solver"), ("lambda_u", "no factors")):
+        slider = app.select_slider(key=f"control-{name}")
+        assert slider.disabled and why in slider.help
+    assert not app.select_slider(key="control-lambda_c").disabled
+
+
+def test_a_teacher_s_link_shows_its_controls_and_keeps_the_hidden_ones(open_app):
+    app = open_app(network="karate", show="K", d=3)
+    assert [slider.label for slider in app.sidebar.select_slider] == ["Blocks K"]
+    assert not app.sidebar.selectbox and workspace(app).parameters["n_factors"] == 3
+
+
+def test_a_download_that_fails_says_which_file_to_get(open_app):
+    app = open_app(network="grqc")
+    assert plain("ca-GrQc.txt") in app.error[0].value
+    app.selectbox(key="control-network").set_value("karate").run()
+    assert not app.error
