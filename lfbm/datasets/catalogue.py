@@ -194,7 +194,7 @@ def starting_settings(network: Network, dataset: Dataset | None = None) -> dict[
     return {"n_factors": d, "n_blocks": min(K * (2 if network.bipartite and n < 50 else 1), n)}
 
 
-def load_dataset(name: str, **options: Any) -> Network:
+def load_dataset(name: str, /, **options: Any) -> Network:
     """A network from the catalogue. Generators take `n_nodes`, `noise`, `seed` and more."""
     if not isinstance(name, str) or name not in CATALOGUE:
         raise InputError(f"There is no network named {name!r}. Choose from {', '.join(CATALOGUE)}.")

@@ -66,6 +66,9 @@ def sweep_promising(problem: Problem, state: State) -> Parameters:
     gains -= gains[nodes, p.z][:, None]
     if problem.network.bipartite:
         gains[~allowed_blocks(problem.network.sides, p.z, p.n_blocks)] = -np.inf
+    if pairs.is_sample and problem.settings.degree_terms and not problem.attributes.covariates:
+        # All that tells one node with no link from another is the noise in its sample.
+        gains[links.out_degree + links.in_degree == 0] = 0
     best = gains.argmax(axis=1)
     hopeful = np.flatnonzero(gains[nodes, best] > 10 * _LEAST_GAIN)
     best = best[hopeful]

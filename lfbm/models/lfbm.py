@@ -20,7 +20,7 @@ from lfbm.network import Network
 from lfbm.runtime import Steps, computing, quietly
 
 MOST_PENALTY = 1e9
-_DEFAULT_TOLERANCE = {"lbfgs": 1e-2, "mm": 1e-4}
+_DEFAULT_TOLERANCE = {"lbfgs": 1e-2, "mm": 1e-3}
 _IDLE_FACTOR = 0.02  # a factor this small on the links, in log-odds, changes no prediction
 
 
