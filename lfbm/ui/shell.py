@@ -1,5 +1,6 @@
 """What surrounds every page: navigation, the sidebar and the workspace that they lead to."""
 
+from contextvars import ContextVar
 from pathlib import Path
 
 import streamlit as st
@@ -20,6 +21,7 @@ _PAGES = {
     "learn": "school",
 }
 _WORKSPACE = "workspace"
+_inside = ContextVar("inside the shell", default=False)
 
 
 def run() -> None:
@@ -29,20 +31,27 @@ def run() -> None:
     warm_up.begin()
     choices.read_url()
     if page.url_path == "learn":  # lessons bring their own networks and controls
-        st.session_state.setdefault(_WORKSPACE, None)
-        page.run()
+        _run_page(page)
         return
     workspace = st.session_state[_WORKSPACE] = _workspace()
     if workspace is not None:
+        _run_page(page)
+
+
+def _run_page(page: StreamlitPage) -> None:
+    token = _inside.set(True)
+    try:
         page.run()
+    finally:
+        _inside.reset(token)
 
 
 def enter() -> None:
     """Every page starts with this call, or with `current`."""
-    if _WORKSPACE not in st.session_state:
+    if not _inside.get():
         # A cold server whose first request is a deep link runs the page without app.py.
-        _navigation()
-        st.rerun()
+        run()
+        st.stop()
 
 
 def current() -> Workspace:
