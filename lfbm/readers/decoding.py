@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence, Sized
 
 import charset_normalizer
@@ -38,6 +39,11 @@ _ASIAN_PAGES = {
     "cp932": re.compile(rb"[\x81-\x83\x88-\x98]."),
     "big5": re.compile(rb"[\xa1\xa4-\xc6]."),
 }
+# Doubled first consonants and unusual last ones: seldom in Korean, often in Chinese read as Korean.
+_RARE_HANGUL = re.compile(
+    "[\u1101\u1104\u1108\u110a\u110d\u11a9\u11aa\u11ac-\u11ae\u11b0-\u11b6\u11b9-\u11bb\u11bd-\u11c2]"
+)
+_CYRILLIC_NAME = re.compile(rb"[\xa8\xc0-\xdf][\xb8\xe0-\xff]{2,}")
 
 
 def decode(file: File, reading: Reading) -> str:
@@ -119,7 +125,11 @@ def _guess_code_page(sample: bytes, data: bytes) -> str:
     is_japanese = _mean_length(words) >= 2 and _everyday_share(sample, "cp932") >= 0.8
     if is_japanese and _decodes(data, "cp932"):
         return "cp932"
-    if _mean_length(re.findall(rb"[\x80-\xff]+", sample)) > 2:
+    runs = re.findall(rb"[\x80-\xff]+", sample)
+    if _mean_length(runs) > 2:
+        n_names = sum(map(bool, map(_CYRILLIC_NAME.fullmatch, runs)))
+        if n_names >= 0.8 * len(runs) and _decodes(data, "cp1251"):
+            return "cp1251"
         shares = {page: _everyday_share(sample, page) for page in _ASIAN_PAGES}
         likeliest = max(shares, key=lambda page: shares[page])
         if shares[likeliest] >= 0.8 and _decodes(data, likeliest):
@@ -147,8 +157,9 @@ def _mean_length(runs: Sequence[Sized]) -> float:
 
 def _everyday_share(sample: bytes, page: str) -> float:
     signs = [sign for sign in sample[:5000].decode(page, "replace") if not sign.isascii()]
-    found = [_ASIAN_PAGES[page].fullmatch(sign.encode(page, "replace")) for sign in signs]
-    return sum(map(bool, found)) / max(len(signs), 1)
+    found = [sign for sign in signs if _ASIAN_PAGES[page].fullmatch(sign.encode(page, "replace"))]
+    rare = sum(bool(_RARE_HANGUL.search(unicodedata.normalize("NFD", sign))) for sign in found)
+    return (len(found) - rare) / max(len(signs), 1)
 
 
 def _decodes(data: bytes, encoding: str) -> bool:

@@ -12,7 +12,7 @@ from lfbm.readers.limits import check_limit
 from lfbm.readers.matrix import matrix_graph
 from lfbm.readers.reading import Reading
 
-SIGNATURE = re.compile(r"\s*%+\s*MatrixMarket", re.IGNORECASE)
+SIGNATURE: re.Pattern[str] = re.compile(r"\s*%+\s*MatrixMarket", re.IGNORECASE)
 
 
 def read(text: str, reading: Reading) -> Graph:

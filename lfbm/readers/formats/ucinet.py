@@ -13,7 +13,7 @@ from lfbm.readers.limits import check_limit
 from lfbm.readers.matrix import matrix_graph
 from lfbm.readers.reading import Reading
 
-SIGNATURE = re.compile(
+SIGNATURE: re.Pattern[str] = re.compile(
     r"\s*dl[\s,:]++(?:n[rcm]?\s*[=\s]\s*\d|format\b|title\b|labels\b)", re.IGNORECASE
 )
 _WORD = re.compile(r'"([^"\n]*)"|([^\s,]+)')
