@@ -103,7 +103,7 @@ def _no_skill(trial: Trial) -> Finding | None:
     if auc is None or auc > _CHANCE_AUC or trial.split.is_link.sum() < _LEAST_HIDDEN_LINKS:
         return None
     return Finding(
-        "Little better than chance",
+        f"{'Little' if auc > 0.5 else 'No'} better than chance",
         f"AUC on the hidden pairs is {auc:.3f}, and guessing gives 0.5. Any blocks may be noise.",
         "Try other values of d and K, and see on Compare whether any model does better.",
     )

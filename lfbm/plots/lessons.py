@@ -1,9 +1,8 @@
 """The figures that only the lessons use."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import plotly.graph_objects as go
+from numpy.typing import ArrayLike
 
 from lfbm.evaluation.lessons.balance import Balance
 from lfbm.evaluation.lessons.measures import Measures
@@ -28,9 +27,9 @@ def matrix(
 
 
 def _curve(
-    figure: go.Figure, x: Sequence, y: Sequence, name: str, colour: str, dash: str = "solid"
+    figure: go.Figure, x: ArrayLike, y: ArrayLike, name: str, colour: str, dash: str = "solid"
 ) -> None:
-    mode = "lines+markers" if dash == "solid" and len(x) < 15 else "lines"
+    mode = "lines+markers" if dash == "solid" and np.size(x) < 15 else "lines"
     line = {"color": colour, "dash": dash, "width": 2.5 if dash == "solid" else 1.8}
     figure.add_scatter(x=x, y=y, name=name, mode=mode, line=line)
 

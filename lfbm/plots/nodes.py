@@ -11,7 +11,9 @@ from lfbm.network import Network
 from lfbm.plots import style
 from lfbm.plots.wording import shortened
 
-_MOST_NAMED = 40  # up to here, every node has its name beside it
+_MOST_NAMED = 120  # up to here, nodes have their names beside them where there is room
+_MOST_NUMBERED = 40  # discs
+_LETTER = np.array([0.014, 0.04])  # its rough width and height, as shares of the drawing's
 _MOST_COLOURS = 12  # for labels; rarer ones are grey
 _CIRCLE = np.exp(1j * np.linspace(0, 2 * np.pi, 61))
 
@@ -27,12 +29,11 @@ class Dots:
 
     def add_to(self, figure: go.Figure, nodes: np.ndarray, points: np.ndarray) -> None:
         """`points` has a row for every node of the network."""
-        degrees, named = self.network.degrees, len(nodes) <= _MOST_NAMED
+        degrees, named = self.network.degrees, self._names_that_fit(nodes, points)
         usual = np.clip(150 / np.sqrt(len(nodes)), 4, 13)
         sizes = usual * np.clip((degrees + 1) / (degrees[nodes].mean() + 1), 0.4, 12) ** 0.35
         codes, labels = self.network.label_codes()
         for name, colour, members in self._groups(nodes):
-            names = [shortened(self.network.names[node]) for node in members]
             hovers = [
                 f"<b>{style.literal(self.network.names[node])}</b><br>"
                 f"{block_name(self.blocks[node])}, links: {degrees[node]:,}"
@@ -44,7 +45,8 @@ class Dots:
                 y=points[members, 1].astype(np.float32),
                 name=name,
                 mode="markers+text" if named else "markers",
-                text=names if named else None,
+                text=[named.get(node, "") for node in members] if named else None,
+                cliponaxis=not named,
                 textposition="top center",
                 marker={"color": colour, "size": sizes[members].round(1), "line_width": 0},
                 opacity=0.9,
@@ -53,6 +55,20 @@ class Dots:
             )
         if self.found is not None and self.found in nodes:
             self._point_out(figure, self.found, points[self.found])
+
+    def _names_that_fit(self, nodes: np.ndarray, points: np.ndarray) -> dict[int, str]:
+        """Where two names would overlap, the better linked node keeps its own."""
+        if len(nodes) > _MOST_NAMED:
+            return {}
+        letter, named = _LETTER * np.ptp(points[nodes], axis=0), dict[int, str]()
+        for node in nodes[np.argsort(-self.network.degrees[nodes], kind="stable")]:
+            name = shortened(self.network.names[node])
+            if not any(
+                (abs(points[node] - points[other]) <= letter * [len(name + text) / 2, 1]).all()
+                for other, text in named.items()
+            ):
+                named[node] = name
+        return named
 
     def _groups(self, nodes: np.ndarray) -> list[tuple[str, str, np.ndarray]]:
         if not self.by_label:
@@ -104,7 +120,7 @@ def by_block(dots: Dots, layout: BlockLayout, part: DrawnPart) -> go.Figure:
             hoverinfo="skip",
             showlegend=False,
         )
-        if np.count_nonzero(layout.radii) <= _MOST_NAMED:
+        if np.count_nonzero(layout.radii) <= _MOST_NUMBERED:
             top = y + rim.imag.max()
             figure.add_annotation(x=x, y=top, text=str(block + 1), showarrow=False, yshift=9)
     opacity = float(np.clip(12 / np.sqrt(len(part.links) + 1), 0.22, 0.6))

@@ -11,6 +11,7 @@ from lfbm.plots.binning import Layout
 from lfbm.plots.wording import percent, shortened
 
 _CLICK_TARGETS = 40  # along each side of the overview
+_LEAST_FRAME = 0.05  # of a side
 
 
 def waterfall(explanation: Explanation) -> go.Figure:
@@ -78,7 +79,9 @@ def overview(
     )
     if window is not None:
         ends = np.array([[each.start, each.stop] for each in window]) * to_bins[:, None] - 0.5
-        (y0, y1), (x0, x1) = ends
+        # In a large matrix, a true-sized frame would be a speck.
+        padding = (_LEAST_FRAME * np.array(layout.shape)[:, None] - np.diff(ends)).clip(0) / 2
+        (y0, y1), (x0, x1) = (ends + padding * [-1, 1]).clip(0, np.array(layout.shape)[:, None] - 1)
         line = {"color": style.CONTRAST, "width": 3}
         figure.add_shape(type="rect", x0=x0, x1=x1, y0=y0, y1=y1, line=line)
     return figure.update_layout(dragmode=False, margin_t=10)
@@ -106,7 +109,8 @@ def close_up(trial: Trial, rows: np.ndarray, columns: np.ndarray) -> go.Figure:
         ]
         for row, i in enumerate(rows)
     ]
-    figure = style.figure(*reversed(matrices.axis_titles(network)), height=560)
+    row_title, column_title = matrices.axis_titles(network)
+    figure = style.figure(column_title, row_title, height=560)
     top = float(np.nan_to_num(chances).max()) or 1.0
     figure.add_heatmap(
         z=np.sqrt(chances / top),

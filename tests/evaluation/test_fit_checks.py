@@ -135,7 +135,7 @@ def test_each_fault_is_reported_with_what_to_try(title, advice, name, size, sett
 def test_a_good_fit_gets_no_warning_and_a_fit_of_noise_does():
     assert diagnose(fitted("planted", 2, 4)) == diagnose(fitted("planted", 2, 4, hidden=0)) == []
     findings = diagnose(fitted(lfbm.load_dataset("paper", noise=0.5), 0, 3))
-    assert "Little better than chance" in [each.title for each in findings]
+    assert any(each.title.endswith("better than chance") for each in findings)
 
 
 @pytest.mark.parametrize("name", ["karate", "davis", "covariate"])

@@ -44,8 +44,8 @@ def table(
     frame: pd.DataFrame, name: str, about: str, shown: pd.DataFrame | None = None, **options: Any
 ) -> None:
     """As `charts.chart` is for a figure. `shown` stands in for `frame` on the page."""
-    options = {"key": name, "hide_index": True} | options
-    st.dataframe(frame if shown is None else shown, **options)
+    options.setdefault("key", name)
+    st.dataframe(frame if shown is None else shown, hide_index=True, **options)
     with st.container(horizontal=True, gap="xsmall", wrap=False):
         st.caption(about, width="stretch")
         st.download_button(

@@ -1,12 +1,15 @@
 """The network drawn by block, and the nodes at their factors."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 import streamlit as st
 
 from lfbm.evaluation import layouts
 from lfbm.evaluation.trial import Trial
+from lfbm.models.lfbm import factors_in_use
 from lfbm.network import Network
 from lfbm.plots import nodes as plots
 from lfbm.ui import work
@@ -35,11 +38,12 @@ def show_factors(trial: Trial) -> None:
     if trial.model.n_factors_ == 0:
         st.info("At d = 0 the model has no factors. Raise d to give each node a place of its own.")
         return
-    if len(found.shares) == 0:
-        st.info("The penalties have shrunk every factor to nothing. Lower λ_U and λ_V to see any.")
+    n_axes = min(len(found.shares), factors_in_use(trial.model._predictor, trial.split.train))
+    if n_axes == 0:
+        st.info("No factor is in use, so there is no space to draw.")
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        dots, axes = _dots(trial), _axes(len(found.shares))
+        dots, axes = _dots(trial), _axes(n_axes)
     nodes = layouts.drawn_part(network, dots.found).nodes
     left_out = _nodes_left_out(network, nodes)
     if not network.directed and not network.bipartite:
@@ -76,7 +80,7 @@ def _dots(trial: Trial) -> plots.Dots:
 def _axes(n_axes: int) -> tuple[int, ...]:
     if n_axes <= 2:
         return tuple(range(n_axes))
-    box = partial(
+    box: Callable[..., Any] = partial(
         st.selectbox,
         format_func=lambda axis: f"Axis {axis + 1}",
         help="The factors are turned so that the first axes explain most.",

@@ -1,11 +1,12 @@
 """What all lessons share: their outline, their controls, and their results."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from lfbm.runtime import Steps
 from lfbm.ui import linked, work
@@ -31,7 +32,7 @@ def slider(name: str, label: str, stops: Iterable[Any], default: T, help: str, u
     return linked.choice(st.select_slider, name, label, options, default, help=help)
 
 
-def two_columns() -> list[Any]:
+def two_columns() -> Sequence[DeltaGenerator]:
     return st.columns(2, gap="large")
 
 

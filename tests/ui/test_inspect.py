@@ -1,0 +1,123 @@
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+
+import lfbm
+from lfbm.evaluation import layouts
+from lfbm.evaluation.trial import Source
+from lfbm.plots.wording import percent
+from lfbm.ui.choices import OwnNetwork
+from lfbm.ui.inspect import parts, stability
+
+VIEWS = ("blocks", "network", "factors", "links", "zoom", "checks", "stability")
+AWKWARD = "<b>x</b> ![a](b) $1$"
+
+
+@pytest.fixture(autouse=True)
+def refits_wait_for_a_click(monkeypatch):
+    monkeypatch.setattr(stability, "_UNASKED_SECONDS", 0)
+
+
+def turn_to(app, view):
+    app.query_params["view"] = view
+    app.run()
+    assert not app.exception and not app.error
+    return app
+
+
+def use(app, network, **values):
+    choices = app.session_state["choices"]
+    choices.own = OwnNetwork(Source("file", "own.csv"), network)
+    choices.values = {"network": "upload", "solver": "lbfgs"} | values
+    return app.run()
+
+
+def charts(app):
+    return {chart.key: chart.proto.spec for chart in app.get("plotly_chart")}
+
+
+def words(app):
+    return " ".join(each.value for each in [*app.markdown, *app.caption, *app.info, *app.warning])
+
+
+@pytest.mark.parametrize(
+    ("query", "n_charts"),
+    [
+        ({"network": "planted", "nodes": 50}, [3, 1, 2, 1, 2, 3, 0]),
+        ({"network": "davis", "lambda_u": 0.5, "lambda_v": 0.5}, [2, 1, 2, 1, 1, 3, 0]),
+        ({"network": "lesmis", "d": 0, "K": 1, "hidden": 0}, [0, 1, 0, 1, 2, 2, 0]),
+    ],
+)
+def test_every_view_draws_or_says_why_not(open_app, query, n_charts):
+    app = open_app("inspect", solver="lbfgs", **query)
+    assert [len(charts(turn_to(app, view))) for view in VIEWS] == n_charts
+    assert app.info or app.main.button
+
+
+def test_a_tiny_network_with_awkward_names_works_and_keeps_them_as_text(open_app, downloadable):
+    names = [AWKWARD, "=1+1", "3", "d"]
+    network = lfbm.Network(
+        nx.to_numpy_array(nx.path_graph(4)),
+        names=names,
+        labels=[AWKWARD, AWKWARD, "b", None],
+        features=pd.DataFrame({AWKWARD: [1.0, 2.0, 4.0, 9.0]}),
+    )
+    app = use(open_app("inspect", network="karate"), network, d=1, K=2, hidden=0.0)
+    for view in VIEWS:
+        turn_to(app, view)
+        if view == "stability":
+            app.main.button[0].click().run()
+            assert "coefficients" in charts(app)
+        drawn = "".join(charts(app).values()).replace("\\u003c", "<")
+        assert "<b>x" not in drawn and AWKWARD not in words(app)
+    assert downloadable() >= 10
+
+
+def test_a_chosen_pair_is_explained_with_the_models_own_probability(open_app):
+    app = open_app("inspect", network="lesmis", solver="lbfgs", view="links")
+    workspace = app.session_state["workspace"]
+    network, listed = workspace.network, app.dataframe[0].value
+    assert app.selectbox(key="pair-first").value == listed["Node"][0]
+    app.selectbox(key="pair-first").set_value("Valjean")
+    app.selectbox(key="pair-second").set_value("Javert").run()
+    model = workspace.model().fit(lfbm.split(network).train)
+    pair = [network.names.index(name) for name in ("Valjean", "Javert")]
+    assert f"**{percent(model.link_probabilities([pair])[0])}**. It is a link" in words(app)
+    app.selectbox(key="pair-second").set_value("Valjean").run()
+    assert "two different nodes" in app.info[0].value
+    app.selectbox(key="listed-node").set_value("Cosette").run()
+    assert (app.dataframe[0].value[["Node", "Other node"]] == "Cosette").any(axis=1).all()
+
+
+def test_a_large_network_says_what_is_drawn_and_finds_any_name(open_app, monkeypatch):
+    monkeypatch.setattr(layouts, "MOST_DRAWN_NODES", 20)
+    monkeypatch.setattr(parts, "MOST_LISTED", 50)
+    app = open_app("inspect", network="lesmis", d=0, view="network")
+    assert "Only the 20 best linked of the 77 nodes" in words(app)
+    assert "Napoleon" not in charts(app)["network-by-block"]
+    assert "Napoleon" not in app.selectbox(key="found-node").options
+    # AppTest cannot type a name that is not listed, so it is set while the box is away.
+    turn_to(app, "blocks").session_state["found-node"] = "Napoleon"
+    assert "Napoleon" in charts(turn_to(app, "network"))["network-by-block"]
+
+
+def test_a_fault_of_the_fit_is_shown_with_its_cure(open_app):
+    app = open_app("inspect", network="karate", lambda_u=100, lambda_v=100, view="factors")
+    assert "Factors shrunk to nothing" in app.warning[0].value
+    assert not charts(app)
+
+
+def test_zooming_on_a_node_shows_its_neighbours(open_app):
+    app = open_app("inspect", network="lesmis", d=0, view="zoom")
+    app.selectbox(key="zoom-node").set_value("Napoleon").run()
+    assert "Neighbours shown: 1 of 1" in words(app)
+    assert "Myriel" in charts(app)["close-up"] and "Valjean" not in charts(app)["close-up"]
+
+
+@pytest.mark.parametrize(
+    ("share", "text"),
+    [(0, "0%"), (0.000123, "0.012%"), (0.5, "50%"), (0.9971, "99.7%"), (1, "100%"), (np.nan, "")],
+)
+def test_a_share_is_never_rounded_to_certainty(share, text):
+    assert percent(share) == text
