@@ -1,25 +1,19 @@
-"""Rerun the paper's experiments, and print our figures beside the published ones.
+"""Rerun the paper's experiments, and print our figures with the published ones in brackets."""
 
-Run: python benchmarks/paper.py [synthetic] [social] [coauthor] [cora] [--save]
-"""
-
-import argparse
-
+import click
 import pandas as pd
 from tqdm import tqdm
 
+from benchmarks.common import print_table
 from lfbm.evaluation import paper, runner
 from lfbm.evaluation.scoring import MEASURES
 from lfbm.runtime import computing
 
 
-def rerun(name: str, repeats: int, n_jobs: int | None) -> pd.DataFrame:
-    steps = paper.rerun(name, repeats, runner.driver(n_jobs))
-    bar_format = "{l_bar}{bar}| {elapsed}<{remaining}"
-    with (
-        computing(),
-        tqdm(desc=name, total=1, bar_format=bar_format, leave=False, disable=None) as bar,
-    ):
+def _rerun(name: str, n_jobs: int | None) -> pd.DataFrame:
+    steps = paper.rerun(name, drive=runner.driver(n_jobs))
+    bar = tqdm(desc=name, total=1, bar_format="{l_bar}{bar}| {elapsed}", leave=False, disable=None)
+    with computing(), bar:
         while True:
             try:
                 bar.update((next(steps) or bar.n) - bar.n)
@@ -27,8 +21,8 @@ def rerun(name: str, repeats: int, n_jobs: int | None) -> pd.DataFrame:
                 return end.value
 
 
-def markdown(rows: pd.DataFrame) -> str:
-    """One part's table: a row a model, and a column for each measure or each value on its axis."""
+def _print_part(rows: pd.DataFrame) -> None:
+    """A row a model, and a column for each measure or for each value on the part's axis."""
     axis = rows["axis"].iloc[0]
     cells = rows["mean"].map("{:.3f}".format)
     if axis:
@@ -37,41 +31,30 @@ def markdown(rows: pd.DataFrame) -> str:
         headings = rows["measure"].map(MEASURES)
         cells += _where_known(rows["sd"], " ± {:.3f}")
     cells += _where_known(rows["published"], " ({:.4f})")
-    table = cells.set_axis(pd.MultiIndex.from_arrays([rows["model"], headings]))
-    columns = list(headings.unique())
-    lines = [["Model", *columns], ["---"] * (len(columns) + 1)]
-    lines += [
-        [model, *(table.get((model, c), "") for c in columns)] for model in rows["model"].unique()
-    ]
-    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+    table = cells.set_axis([rows["model"], headings]).unstack(fill_value="")
+    table = table.loc[rows["model"].unique(), headings.unique()]
+    print_table(["Model", *table.columns], table.itertuples())
 
 
 def _where_known(values: pd.Series, form: str) -> pd.Series:
     return values.map(form.format).where(values.notna(), "")
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", metavar="EXPERIMENT", help="by default, all four")
-    parser.add_argument("--jobs", type=int, help="processes to use")
-    action = parser.add_mutually_exclusive_group()
-    action.add_argument("--save", action="store_true", help="replace the results the app shows")
-    action.add_argument("--saved", action="store_true", help="print those results; fit nothing")
-    action.add_argument("--repeats", type=int, default=paper.REPEATS)
-    options = parser.parse_args()
-    if unknown := set(options.names) - paper.EXPERIMENTS.keys():
-        parser.error(f"no experiment {unknown.pop()!r}; choose from {', '.join(paper.EXPERIMENTS)}")
-    for name in options.names or paper.EXPERIMENTS:
-        frame = paper.saved(name) if options.saved else rerun(name, options.repeats, options.jobs)
-        if options.save:
+@click.command(help=__doc__)
+@click.argument("names", nargs=-1, type=click.Choice(list(paper.EXPERIMENTS)))
+@click.option("--save", is_flag=True, help="Replace the results that the app shows.")
+@click.option("--saved", is_flag=True, help="Print those results, and fit nothing.")
+@click.option("--jobs", type=click.IntRange(1), help="Processes to use.")
+def main(names: tuple[str, ...], save: bool, saved: bool, jobs: int | None) -> None:
+    for name in names or paper.EXPERIMENTS:
+        frame = paper.saved(name) if saved else _rerun(name, jobs)
+        if save:
             paper.save(name, frame)
         experiment = paper.EXPERIMENTS[name]
-        print(f"## {experiment.title}\n\n{experiment.settings} {experiment.note}")
-        if frame["published"].notna().any():
-            print("Published figures are in brackets.")
+        print(f"\n## {experiment.title}\n\n{experiment.settings} {experiment.note}")
         for part, rows in frame.groupby("part", sort=False):
-            print(f"\n**{part}**\n\n{markdown(rows)}", flush=True)
-        print()
+            print(f"\n**{part}**")
+            _print_part(rows)
 
 
 if __name__ == "__main__":

@@ -54,7 +54,7 @@ def _tidy(experiment: PaperExperiment, results: comparison.Comparison) -> pd.Dat
 
 
 def command(name: str) -> str:
-    return f"python benchmarks/paper.py {name} --save"
+    return f"python -m benchmarks.paper {name} --save"
 
 
 def saved(name: str) -> pd.DataFrame:

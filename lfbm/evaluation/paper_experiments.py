@@ -131,9 +131,14 @@ def _clustering() -> Iterator[Row]:
     for words, use in variants.items():
         printed, ours = setup.printed(d, K, use_attributes=use), LFBM(d, K, use_attributes=use)
         for label, model in ((AS_PRINTED, printed), ("LFBM", ours)):
-            for moment, each in (("before", Unfitted(**model.get_params())), ("after", model)):
+            for moment, stopped in (("before", Unfitted(**model.get_params())), ("after", model)):
                 yield Row(
-                    f"Before and after fitting, {words}", f"{label}, {moment}", "lfbm", each, d, K
+                    f"Before and after fitting, {words}",
+                    f"{label}, {moment}",
+                    "lfbm",
+                    stopped,
+                    d,
+                    K,
                 )
     for words, use in variants.items():
         for each in (0, 5, 10, 20, 30, 40):

@@ -50,7 +50,7 @@ def row_products(left: np.ndarray, right: np.ndarray, i: np.ndarray, j: np.ndarr
 
 def oriented(network: Network, pairs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each pair's two ends in the order of `network.links`, so that either order scores alike."""
-    i, j = pairs.T
+    i, j = pairs[:, 0], pairs[:, 1]
     if network.directed:
         return i, j
     flipped = i > j

@@ -1,5 +1,7 @@
 """Scores read straight off the observed links, ignoring direction. Nothing is fitted."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from lfbm.errors import InputError, check_choice, check_number
@@ -10,7 +12,7 @@ from lfbm.network import Network
 from lfbm.runtime import Steps
 
 # What a shared neighbour counts for, by its degree.
-_WEIGHTS = {
+_WEIGHTS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "common-neighbours": np.ones_like,
     "adamic-adar": lambda degrees: 1 / np.log(np.maximum(degrees, 2)),
     "resource-allocation": lambda degrees: 1 / np.maximum(degrees, 1),

@@ -13,6 +13,7 @@ from lfbm.holdout import MOST_SEED, Split, split
 from lfbm.models import stack_inputs
 from lfbm.models.base import Model
 from lfbm.models.cells import oriented
+from lfbm.models.lfbm import LFBM
 from lfbm.models.stack_inputs import Input
 from lfbm.network import Network, check_learnable
 from lfbm.runtime import Steps, quietly
@@ -37,6 +38,7 @@ class Stack(Model):
     """
 
     _is_logistic = True
+    _inputs: dict[str, Input] | None
 
     def __init__(
         self, model: Any = None, *, use_attributes: bool = True, random_state: int | None = 0
@@ -80,7 +82,7 @@ class Stack(Model):
 
     def _with_sizes_settled(self) -> Any:
         """An "auto" is chosen once, so that the weights are learnt for the model they weigh."""
-        if not hasattr(self.model_, "selection_"):
+        if not isinstance(self.model_, LFBM):
             return self.model
         sizes = {"n_factors": self.model_.n_factors_, "n_blocks": self.model_.n_blocks_}
         return clone(self.model).set_params(**sizes)
