@@ -10,10 +10,7 @@ from lfbm.ui.controls import Control, as_text
 
 def widget(control: Control, value: Any, idle: str = "") -> None:
     """`idle` says why the control does not apply, if it does not."""
-    key = f"control-{control.name}"
-    # The browser knows a choice by its label, which changes when another file is opened.
-    if control.choices or st.session_state.get(key) != value:
-        st.session_state[key] = value
+    key = _key(control, value)
     common: dict[str, Any] = {
         "key": key,
         "help": f"**{idle}** {control.help}" if idle else control.help,
@@ -22,16 +19,29 @@ def widget(control: Control, value: Any, idle: str = "") -> None:
         "args": (control.name, key),
     }
     if control.choices:
-        st.selectbox(
-            control.label, list(control.choices), format_func=control.choices.__getitem__, **common
-        )
+        options = list(control.choices)
+        title = control.choices.__getitem__
+        st.selectbox(control.label, options, options.index(value), title, **common)
     elif control.limits is None:
-        st.toggle(control.label, **common)
+        st.toggle(control.label, value, **common)
     elif control.stops:
-        st.select_slider(control.label, _stops(control, value), format_func=as_text, **common)
+        st.select_slider(control.label, _stops(control, value), value, as_text, **common)
     else:
         low, high = control.limits
-        st.number_input(control.label, min(low, value), max(high, value), **common)
+        st.number_input(control.label, min(low, value), max(high, value), value, **common)
+
+
+def _key(control: Control, value: Any) -> str:
+    """A new key, and so a new widget, whenever its value or its labels change from outside.
+
+    Setting a widget's state instead is one message, which a busy browser can miss.
+    """
+    known = st.session_state.setdefault("widget-keys", {})
+    key, labels, count = known.get(control.name, (f"control-{control.name}", control.choices, 0))
+    if st.session_state.get(key, value) != value or labels != control.choices:
+        key, count = f"control-{control.name}-{count + 1}", count + 1
+    known[control.name] = key, control.choices, count
+    return key
 
 
 def _changed(name: str, key: str) -> None:
