@@ -14,8 +14,7 @@ from lfbm.models.registry import MODELS, PAPER_MODELS
 from lfbm.network import Network
 from lfbm.runtime import Steps
 
-# The paper does not say when it stops. Its solver gets this many sweeps unless it converges first.
-MOST_SWEEPS = 50
+_STOPPING = {"max_iter": 50, "tol": 1e-4}  # the paper does not say when its solver stops
 AS_PRINTED = "LFBM as printed"
 
 Figures = dict[str, float]  # by the model's name in the registry
@@ -80,9 +79,7 @@ class _Setup:
 
     def printed(self, d: int, K: int, **others: Any) -> LFBM:
         """The paper's solver from a random start, with only its misprints corrected."""
-        return self.lfbm(
-            d, K, solver="mm", init="random", eta=self.eta, max_iter=MOST_SWEEPS, **others
-        )
+        return self.lfbm(d, K, solver="mm", init="random", eta=self.eta, **_STOPPING, **others)
 
     def row(self, part: str, kind: str, d: int, K: int, axis: str, published: float) -> Row:
         """One of the paper's five, with its penalties and its rule for reading off blocks."""

@@ -97,20 +97,14 @@ def _rescaled(
 def _start(cells: Cells, n_factors: int, seed: int) -> Steps[tuple[np.ndarray, np.ndarray]]:
     """Plain NMF of the links, scaled up for those that are hidden. It costs O(links) a sweep,
     and leaves the exact updates a tenth of the work that a random start would."""
-    matrix = cells.links / cells.share_observed
+    matrix = cells.links.astype(np.float64) / cells.share_observed
     U, H = None, None
     for _ in range(_START_ROUNDS):
-        with np.errstate(invalid="ignore", divide="ignore"):  # more factors than the matrix's rank
-            U, H, _ = non_negative_factorization(
-                matrix,
-                U,
-                H,
-                n_factors,
-                init=None if U is None else "custom",
-                tol=0,
-                max_iter=_SWEEPS_PER_ROUND,
-                random_state=seed,
-            )
+        # Not the start from singular vectors, which is NaN when d exceeds the matrix's rank.
+        init = "random" if U is None else "custom"
+        U, H, _ = non_negative_factorization(
+            matrix, U, H, n_factors, init=init, tol=0, max_iter=_SWEEPS_PER_ROUND, random_state=seed
+        )
         yield None
     assert U is not None and H is not None
     balance = np.sqrt((np.linalg.norm(H, axis=1) + 1e-9) / (np.linalg.norm(U, axis=0) + 1e-9))

@@ -61,6 +61,12 @@ def test_nmf_completes_two_cliques():
     assert nmi(network, model.labels_) == 1
 
 
+@pytest.mark.filterwarnings("error")
+def test_nmf_takes_more_factors_than_the_matrix_has_rank():
+    model = lfbm.NMF(4, penalty=0).fit(nx.DiGraph([(0, 1), (2, 1), (3, 1)]))
+    np.testing.assert_allclose(model.link_scores([(0, 1), (0, 2)]), [1, 0], atol=0.01)
+
+
 def test_mmsb_takes_the_step_of_the_explicit_tensor(network):
     K, alpha, rng = 4, 0.6, np.random.default_rng(0)
     em, (Y, W) = VariationalEM(network, K, alpha), dense(network)
