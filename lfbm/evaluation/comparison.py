@@ -65,7 +65,8 @@ class Comparison(Results):
         if ours.name not in self.summary.index:
             why = self.failures.get(ours.name)
             return f"No verdict, as {ours.title} failed: {why}" if why else "No verdict yet."
-        clauses, compared = [], {}
+        clauses: list[str] = []
+        compared: dict[Contender, Difference] = {}
         for measure, skill in (("auc", "predicting links"), ("nmi", "finding the known labels")):
             if found := self._differences(measure):
                 compared |= found

@@ -164,7 +164,8 @@ class Experiment:
         for run in runs:
             if run.undecided is not None:
                 alike[joblib.hash(run.undecided)].append(run)
-        groups, sizes = list(alike.values()), {}
+        groups = list(alike.values())
+        sizes: dict[str, Any] = {}
         tasks = [partial(_sizes, group[0], self.network, self.rules.hidden) for group in groups]
         for finished in drive(tasks):
             if finished is not None:

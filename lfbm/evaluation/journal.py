@@ -105,7 +105,7 @@ def _fingerprint(network: Network) -> str:
         arrays = [] if part is None else [part.shape, part]
         if sparse.issparse(part):
             cells = sparse.coo_array(part)
-            arrays = [part.shape, cells.row, cells.col, cells.data]
+            arrays = [cells.shape, cells.row, cells.col, cells.data]
         for array in [[len(arrays)], *arrays]:
             digest.update(np.ascontiguousarray(array, dtype=np.float64).tobytes())
     return digest.hexdigest()

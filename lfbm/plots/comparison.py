@@ -1,6 +1,6 @@
 """The figures of a comparison. Each can be drawn from the results so far."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import plotly.graph_objects as go
@@ -149,13 +149,19 @@ def reconstructions(comparison: Comparison, per_row: int = 3) -> Steps[Reconstru
     pictures, left_out = {"Original": binning.observed(network, layout)}, []
     for at, (contender, model) in enumerate(kept.items()):
         yield at / len(kept)
-        try:
-            model.link_probabilities([])
-        except InputError:
-            left_out.append(contender.title)
-        else:
+        if contender.predicts_links(model) and _gives_probabilities(model):
             picture = binning.predicted(network, layout, model.link_probabilities)
             pictures[label(comparison, contender)] = picture
+        else:
+            left_out.append(contender.title)
     return Reconstructions(
         matrices.side_by_side(network, layout, pictures, per_row), order, left_out
     )
+
+
+def _gives_probabilities(model: Any) -> bool:
+    try:
+        model.link_probabilities([])
+    except InputError:
+        return False
+    return True

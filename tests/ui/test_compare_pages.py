@@ -67,11 +67,12 @@ def test_long_work_waits_for_a_click_and_no_fit_is_repeated(settled, fitted, mon
     button(app, "Go on").click().run()
     app.multiselect[0].select("louvain").run()
     assert fitted == ["sbm", "sbm", "louvain", "louvain"]
+    assert "No probabilities come from Louvain." in texts(app.caption)
     assert app.query_params["models"] in ("sbm,louvain", ["sbm,louvain"])
 
 
 def test_applying_the_best_setting_moves_the_sidebar_and_keeps_the_sweep(settled, fitted):
-    app = settled("sweep", network="davis", vary="K", K_values="1, 4", K=2, d=0)
+    app = settled("sweep", network="football", vary="K", K_values="1, 4", K=2, d=0)
     assert all(cell in printed_by_the_code(app) for cell in app.dataframe[0].value["AUC"])
     fitted.clear()
     button(app, "Use K").click().run()

@@ -1,5 +1,6 @@
 """The parts of the Compare page."""
 
+from collections.abc import Hashable
 from functools import partial
 from typing import NamedTuple
 
@@ -137,11 +138,13 @@ def _curves(found: Comparison) -> None:
         chart(plots.precision_recall_curves(found), "precision-recall", how)
 
 
-def reconstructions(found: Comparison, signature: object) -> None:
-    if found.summary.empty:
+def reconstructions(found: Comparison, signature: Hashable) -> None:
+    """Only of a whole comparison, so that Stop never starts other work."""
+    done, total = found._progress
+    if done < total or found.summary.empty:
         return
     steps = partial(plots.reconstructions, found)
-    drawn = work.result_of("reconstructions", (signature, found._progress), steps, "Drawing")
+    drawn = work.result_of("reconstructions", signature, steps, "Drawing")
     if drawn is None:
         return
     how = (

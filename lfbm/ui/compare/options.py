@@ -50,7 +50,8 @@ def bound(
         try:
             chosen[option] = parse(text)
         except ValueError as allowed:
-            st.warning(plain(f"The link's {name}={text[:40]} was left out: it must be {allowed}."))
+            notice = f"The link's {name}={text[:40]} was left out: it must be {allowed}."
+            st.warning(plain(notice), icon=":material/link_off:")
     if option in chosen and st.query_params.get(name) != _in_url(chosen[option]):
         st.query_params[name] = _in_url(chosen[option])
     key = f"{option}-{st.session_state.get(_ROUND, 0)}-{_in_url(default)}"

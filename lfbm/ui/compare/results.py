@@ -50,7 +50,10 @@ def table(results: Comparison | Sweep) -> None:
     if results._experiment.network.has_attributes:
         columns["Attributes"] = summary["used_attributes"].map({True: "used", False: "not used"})
     height: Any = "content" if len(summary) <= _MOST_ROWS_SHOWN else "auto"
-    st.dataframe(columns, hide_index=True, height=height)
+    # Streamlit sizes columns by the first rows that it gets, and the longest name may come last.
+    width = 30 + 7 * max(map(len, _titles(results).values()))
+    wide = {"Model": st.column_config.TextColumn(width=max(width, 70))}
+    st.dataframe(columns, hide_index=True, height=height, column_config=wide)
     notes = ["Mean ± standard deviation over the splits, and the median time of a fit."]
     if not results._experiment.rules.hidden:
         notes.append("No pairs are hidden, so there is no AUC.")

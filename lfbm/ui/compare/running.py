@@ -185,11 +185,13 @@ def _status(task: Task, job: Job, unit: str) -> None:
         if job.active:
             text = f"{count} {f'{left.capitalize()} to go.' if left else ''} {work.delay(job)}"
             st.progress(at.done / at.total if at else 0.0, text)
-            st.button("Stop", on_click=job.stop, icon=":material/stop:")
+            st.button("Stop", "stop-work", on_click=job.stop, icon=":material/stop:")
         else:
             why = "This takes more than a few seconds." if job.paused else "Stopped."
             label = f"Go on ({left})" if left else "Go on"
-            st.button(label, on_click=task.go_on, type="primary", icon=":material/play_arrow:")
+            st.button(
+                label, "go-on", on_click=task.go_on, type="primary", icon=":material/play_arrow:"
+            )
             st.markdown(f"{why} {count if at else ''}")
 
 
