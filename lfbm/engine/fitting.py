@@ -6,16 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import expit
 
-from lfbm.engine import lbfgs, mm
+from lfbm.engine import lbfgs, mm, sampling
 from lfbm.engine.all_pairs import AllPairs
 from lfbm.engine.attributes import encode
 from lfbm.engine.objective import Links, Membership, Problem, State
 from lfbm.engine.pairs import PairSet, is_symmetric
 from lfbm.engine.parameters import Parameters, Predictor
 from lfbm.engine.sampled_pairs import SampledPairs
-from lfbm.engine.sampling import sample_pairs, typical_size
 from lfbm.engine.settings import Settings
-from lfbm.engine.starts import Start, advance, auto_start, random_start
+from lfbm.engine.starts import Start, advance, auto_start, guided_start, random_start
 from lfbm.network import Network
 from lfbm.runtime import Steps
 
@@ -23,7 +22,7 @@ SOLVERS = {"lbfgs": lbfgs.iterate, "mm": mm.iterate}
 _SAMPLED_PAIR_COST = 6  # in units of a pair in a tile, with drawing it
 _LEAST_TO_SAMPLE = 500_000  # below this many pairs, exactness costs next to nothing
 _LEAST_TO_SAMPLE_UNGUIDED = 20_000_000
-_UNGUIDED_TIMES = 5
+_LEAST_TO_GUIDE_THE_PILOT = 50_000_000  # past this, draws by degree all but miss a node's own block
 _PILOT_ITERATIONS = 1
 _BIAS_STEPS = 3
 
@@ -48,7 +47,7 @@ class Snapshot:
 def sampling_is_cheaper(network: Network, init: str) -> bool:
     """A random start has no rough fit to guide a sample, so it takes one only when it must."""
     least = _LEAST_TO_SAMPLE if init == "auto" else _LEAST_TO_SAMPLE_UNGUIDED
-    return network.mask.n_possible > max(least, _SAMPLED_PAIR_COST * typical_size(network))
+    return network.mask.n_possible > max(least, _SAMPLED_PAIR_COST * sampling.typical_size(network))
 
 
 def build_problem(
@@ -58,20 +57,12 @@ def build_problem(
     attributes, folded = encode(network), is_symmetric(network)
     pairs: PairSet
     if settings.sampled:
-        sample = sample_pairs(network, rng, times=1 if pilot else _UNGUIDED_TIMES)
+        sample = sampling.sample_pairs(network, rng, sampling.PILOT if pilot else sampling.UNGUIDED)
         pairs = SampledPairs(network.n_nodes, sample, attributes.covariates, folded)
     else:
         pairs = AllPairs(network, attributes.covariates, folded)
     membership = Membership(attributes, settings)
     return Problem(network, Links(network), attributes, membership, pairs, settings)
-
-
-def redrawn(problem: Problem, guide: Parameters, rng: np.random.Generator) -> Problem:
-    """The problem on a new sample that favours the pairs a rough fit thinks likely."""
-    guide = replace(guide, bias=guide.bias + float(guide.beta @ problem.covariate_moments[0]))
-    sample = sample_pairs(problem.network, rng, guide)
-    pairs = SampledPairs(len(guide.z), sample, problem.attributes.covariates, problem.pairs.folded)
-    return replace(problem, pairs=pairs)
 
 
 def begin(network: Network, settings: Settings) -> Steps[tuple[Problem, Start]]:
@@ -82,12 +73,16 @@ def begin(network: Network, settings: Settings) -> Steps[tuple[Problem, Start]]:
     if settings.init == "random":
         problem = replace(problem, pairs=problem.pairs.unfolded())
         return problem, random_start(problem, rng)
-    start, first_pairs = (yield from auto_start(problem, rng)), problem.pairs
+    if settings.sampled and network.mask.n_possible > _LEAST_TO_GUIDE_THE_PILOT:
+        problem, start = yield from guided_start(problem, rng)
+    else:
+        start = yield from auto_start(problem, rng)
+    first_pairs = problem.pairs
     if settings.sampled:
         stage, state = start.stages.pop()
         state = yield from advance(problem, state, _PILOT_ITERATIONS)
         start.stages.append((stage, state))
-        problem = redrawn(problem, state.parameters, rng)
+        problem = problem.redrawn(state.parameters, rng, sampling.GUIDED)
         yield None
     if settings.solver == "mm":  # it moves U and V in turn, so they do not stay symmetric
         problem = replace(problem, pairs=problem.pairs.unfolded())
@@ -144,7 +139,7 @@ def fit(network: Network, settings: Settings) -> Generator[Snapshot | None, None
 def _recalibrated(problem: Problem, p: Parameters) -> Parameters:
     """The bias refitted on fresh pairs: a fit is always a little too sure of its own sample."""
     network, rng = problem.network, np.random.default_rng([problem.settings.seed, 1])
-    i, j, weights = sample_pairs(network, rng, times=2)
+    i, j, weights = sampling.sample_pairs(network, rng, sampling.FRESH)
     one_arc = network.directed or problem.pairs.folded  # folded, both arcs are the same
     predictor = Predictor(p, one_arc, network.sides, problem.attributes.covariates)
     h = predictor.log_odds(np.column_stack([i, j]))

@@ -11,6 +11,8 @@ from lfbm.engine.arithmetic import F, SparseOperator
 from lfbm.engine.attributes import Attributes
 from lfbm.engine.pairs import PairSet, Pass, arcs
 from lfbm.engine.parameters import Parameters, one_hot
+from lfbm.engine.sampled_pairs import SampledPairs
+from lfbm.engine.sampling import Effort, sample_pairs
 from lfbm.engine.settings import Settings
 from lfbm.network import Network
 
@@ -84,6 +86,13 @@ class Problem:
 
     def with_settings(self, **changes: object) -> "Problem":
         return replace(self, settings=replace(self.settings, **changes))  # type: ignore[arg-type]
+
+    def redrawn(self, guide: Parameters, rng: np.random.Generator, effort: Effort) -> "Problem":
+        """The problem on a new sample that favours the pairs a rough fit thinks likely."""
+        guide = replace(guide, bias=guide.bias + float(guide.beta @ self.covariate_moments[0]))
+        sample = sample_pairs(self.network, rng, effort, guide)
+        pairs = SampledPairs(len(guide.z), sample, self.attributes.covariates, self.pairs.folded)
+        return replace(self, pairs=pairs)
 
     @property
     def penalties(self) -> dict[str, float]:

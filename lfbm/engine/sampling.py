@@ -6,6 +6,7 @@ times too many links. So a rough fit guides the final draw toward the pairs that
 """
 
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit
@@ -19,16 +20,24 @@ from lfbm.runtime import LANES, kernel, side_by_side
 Sample = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 _PER_LINK, _PER_NODE = 3, 20  # non-links drawn by degree
-_PER_EXPECTED_LINK = 10  # and by the guide, for each link that it expects
 _MOST_GUIDED_PER_LINK = 25
-_SCANNED_PER_DRAW = (6, 300)  # without and with a guide; keeps the cost linear in the links
 _PANEL = 64
 _BITS = 24  # probabilities are whole multiples of 2^-24
 
 
+class Effort(NamedTuple):
+    by_degree: int  # a multiple of the usual draws by degree
+    per_expected_link: int  # draws by the guide, for each link that it expects
+    scanned: int  # pairs looked at for each usual draw by degree; keeps the cost linear
+
+
+PILOT, GUIDED_PILOT = Effort(1, 0, 6), Effort(1, 5, 60)
+GUIDED, UNGUIDED, FRESH = Effort(1, 10, 300), Effort(5, 0, 30), Effort(2, 0, 12)
+
+
 def typical_size(network: Network) -> int:
     """About how many pairs a guided sample holds."""
-    return _by_degree(network) + _PER_EXPECTED_LINK * network.n_links
+    return _by_degree(network) + GUIDED.per_expected_link * network.n_links
 
 
 def _by_degree(network: Network) -> int:
@@ -36,16 +45,16 @@ def _by_degree(network: Network) -> int:
 
 
 def sample_pairs(
-    network: Network, rng: np.random.Generator, guide: Parameters | None = None, times: int = 1
+    network: Network, rng: np.random.Generator, effort: Effort, guide: Parameters | None = None
 ) -> Sample:
     """Every link and some non-links, an undirected pair once, as i, j and weights.
 
-    A link has weight -1, a non-link the number that it stands for. `times` multiplies the draws
-    by degree, whose ends are drawn in proportion to (degree + 4)^0.75.
+    A link has weight -1, a non-link the number that it stands for. Draws by degree take each
+    end in proportion to (degree + 4)^0.75.
     """
     mask, symmetric = network.mask, is_symmetric(network)
-    n_draws = times * _by_degree(network)
-    stride = max(1, round(mask.n_possible / (n_draws * _SCANNED_PER_DRAW[guide is not None])))
+    n_draws = effort.by_degree * _by_degree(network)
+    stride = max(1, round(mask.n_possible / (effort.scanned * _by_degree(network))))
     # Rows of a panel share the columns that they scan, so they should be unrelated.
     rows = rng.permutation(mask.senders) if stride > 1 else mask.senders
     columns = rows if symmetric else mask.receivers
@@ -56,7 +65,7 @@ def sample_pairs(
     if guide is None:
         guide, boost = _no_guide(network.n_nodes), 0.0
     else:
-        boost = stride * _boost(network, guide, rng)
+        boost = stride * min(effort.per_expected_link, _most_boost(network, guide, rng))
     phases = rng.integers(1 << _BITS, size=network.n_nodes)
 
     def scan(tops: range, rng: np.random.Generator) -> Sample:
@@ -97,13 +106,13 @@ def _no_guide(n: int) -> Parameters:
     return Parameters(0.0, zeros, zeros, no_factors, no_factors, np.zeros((1, 1)), np.zeros(0), z)
 
 
-def _boost(network: Network, guide: Parameters, rng: np.random.Generator) -> float:
-    """Draws for each link that the guide expects; fewer if it expects far too many."""
+def _most_boost(network: Network, guide: Parameters, rng: np.random.Generator) -> float:
+    """Bounds the draws of a guide that expects far too many links."""
     i, j = (rng.choice(ends, 20_000) for ends in (network.mask.senders, network.mask.receivers))
     h = guide.bias + guide.a[i] + guide.b[j] + guide.C[guide.z[i], guide.z[j]]
     h += np.einsum("md,md->m", guide.U.take(i, 0), guide.V.take(j, 0))
     expected = expit(h).mean() * network.mask.n_possible + 1
-    return min(_PER_EXPECTED_LINK, _MOST_GUIDED_PER_LINK * network.n_links / expected)
+    return _MOST_GUIDED_PER_LINK * network.n_links / expected
 
 
 @kernel

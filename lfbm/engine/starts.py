@@ -10,6 +10,7 @@ from lfbm.engine.arithmetic import F
 from lfbm.engine.objective import Problem, State
 from lfbm.engine.parameters import Parameters, one_hot
 from lfbm.engine.polish import block_masses, masses, polished
+from lfbm.engine.sampling import GUIDED_PILOT
 from lfbm.runtime import Steps
 
 _RANDOM_FACTORS, _RANDOM_C = 0.01, 0.3  # standard deviations
@@ -22,6 +23,13 @@ _NEGATIVE_HANDICAP = 0.7
 class Start(NamedTuple):
     name: str
     stages: list[tuple[str, State]]  # the states that led to the last, each with a name
+
+
+class _Candidate(NamedTuple):
+    likelihood: float
+    polished: np.ndarray
+    z: np.ndarray  # before polishing
+    name: str
 
 
 def random_start(problem: Problem, rng: np.random.Generator) -> Start:
@@ -40,17 +48,32 @@ def random_start(problem: Problem, rng: np.random.Generator) -> Start:
 
 def auto_start(problem: Problem, rng: np.random.Generator) -> Steps[Start]:
     """Blocks first, then factors from what they leave, for the best of several partitions."""
-    settings, sides = problem.settings, problem.network.sides
-    if settings.n_blocks == 1:
-        z = np.zeros(problem.network.n_nodes, dtype=np.int32)
-        return Start("one block", (yield from _grow(problem, z, z, rng)))
+    return (yield from _start_from(problem, (yield from _best_partition(problem, rng)), rng))
+
+
+def guided_start(problem: Problem, rng: np.random.Generator) -> Steps[tuple[Problem, Start]]:
+    """The same, on a new sample that the best partition guides."""
+    best = yield from _best_partition(problem, rng)
+    problem = problem.redrawn(_from_counts(problem, best.polished), rng, GUIDED_PILOT)
+    yield None
+    return problem, (yield from _start_from(problem, best, rng))
+
+
+def _best_partition(problem: Problem, rng: np.random.Generator) -> Steps[_Candidate]:
+    K, network = problem.settings.n_blocks, problem.network
+    if K == 1:
+        z = np.zeros(network.n_nodes, dtype=np.int32)
+        return _Candidate(0.0, z, z, "one block")
     candidates = []
     for name, points in partitions.embeddings(problem, rng):
-        z = partitions.partition(points, settings.n_blocks, sides, rng)
-        candidates.append((*polished(problem, z), z, name))
+        z = partitions.partition(points, K, network.sides, rng)
+        candidates.append(_Candidate(*polished(problem, z), z, name))
         yield None
-    _, improved, z, name = max(candidates, key=lambda candidate: candidate[0])
-    starts = [Start(name, (yield from _grow(problem, z, improved, rng)))]
+    return max(candidates, key=lambda candidate: candidate.likelihood)
+
+
+def _start_from(problem: Problem, best: _Candidate, rng: np.random.Generator) -> Steps[Start]:
+    starts = [Start(best.name, (yield from _grow(problem, best.z, best.polished, rng)))]
     if _factors_may_hide_blocks(problem):
         z = yield from _mixture_partition(problem, rng)
         starts.append(Start("mixture on factors", (yield from _grow(problem, z, z, rng))))
@@ -65,7 +88,8 @@ def _factors_may_hide_blocks(problem: Problem) -> bool:
     settings, network = problem.settings, problem.network
     rank = settings.n_factors + settings.n_blocks
     has_rivals = settings.n_factors > 0 or bool(problem.attributes.covariates)
-    return has_rivals and len(problem.links.i) / network.n_nodes >= 1.5 * rank
+    enough_links = len(problem.links.i) / network.n_nodes >= 1.5 * rank
+    return settings.n_blocks > 1 and has_rivals and enough_links
 
 
 def _mixture_partition(problem: Problem, rng: np.random.Generator) -> Steps[np.ndarray]:

@@ -1,5 +1,7 @@
 """The model written straight from its definition, in float64 with n×n arrays; and test cases."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from scipy.special import expit
@@ -32,7 +34,7 @@ def network(kind, n=30, seed=0, attributes=True):
 def problem(network, folded=False, **settings):
     checked = lfbm.LFBM(**settings)._settings(network, seed=0)
     built = fitting.build_problem(network, checked, np.random.default_rng(0))
-    return built if folded else fitting.replace(built, pairs=built.pairs.unfolded())
+    return built if folded else replace(built, pairs=built.pairs.unfolded())
 
 
 def parameters(problem, seed=0, symmetric=False):

@@ -59,6 +59,15 @@ def test_planted_blocks_are_found_beneath_strong_factors(solver, pairs):
     assert (np.diff(model.objective_history_) >= 0).all()
 
 
+def test_a_large_network_starts_on_a_guided_sample_and_predicts_its_number_of_links():
+    network = lfbm.load_dataset("communities", n_nodes=11_000, mean_degree=12)
+    model = lfbm.LFBM(1, 4).fit(network)
+    pairs = np.random.default_rng(0).integers(network.n_nodes, size=(100_000, 2))
+    expected = model.link_probabilities(pairs).mean() * network.mask.n_possible
+    assert metrics.nmi(network, model.labels_) > 0.9
+    assert expected == pytest.approx(network.n_links, rel=0.1)
+
+
 def test_no_blocks_are_found_where_none_were_planted():
     network = lfbm.load_dataset("planted", block_strength=0)
     assert metrics.nmi(network, lfbm.LFBM(2, 4).fit(network).labels_) < 0.05

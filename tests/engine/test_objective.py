@@ -7,6 +7,7 @@ from scipy.special import expit
 import lfbm
 from lfbm.engine.arithmetic import logistic
 from lfbm.engine.parameters import Predictor
+from lfbm.engine.sampling import GUIDED
 from tests.engine import naive
 
 ARRAYS = ("a", "b", "U", "V", "C", "beta")
@@ -61,7 +62,7 @@ def test_a_sample_of_pairs_is_unbiased(kind):
     p = naive.parameters(exact, symmetric=kind == "undirected")
     sampled = naive.problem(network, n_blocks=4, pairs="sampled", folded=kind == "undirected")
     guided = [
-        naive.fitting.redrawn(sampled, p, np.random.default_rng(seed)).evaluate(p).data
+        sampled.redrawn(p, np.random.default_rng(seed), GUIDED).evaluate(p).data
         for seed in range(8)
     ]
     truth = exact.evaluate(p).data
