@@ -1,57 +1,32 @@
 import os
-import shutil
-import socket
-import subprocess
-import sys
-import time
-from contextlib import contextmanager
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
+
+from benchmarks.server import CHROMIUM, chromium, running_app
 
 PATIENCE = 120_000  # milliseconds; on a new machine the first fit compiles the engine
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-
-
-@contextmanager
-def running_app(folder):
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    log = folder / "server.log"
-    command = [sys.executable, "-m", "lfbm", "--no-browser", "--port", str(port)]
-    with log.open("w") as output:
-        server = subprocess.Popen(command, cwd=folder, stdout=output, stderr=output)
-    try:
-        while "URL" not in log.read_text():
-            assert server.poll() is None, log.read_text()
-            time.sleep(0.1)
-        yield f"http://127.0.0.1:{port}"
-    finally:
-        server.kill()
-        server.wait()
-    assert "Traceback" not in log.read_text(), log.read_text()
 
 
 @pytest.fixture(scope="session")
 def browser():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if chromium is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("There is no chromium on PATH.")
+    if CHROMIUM is None and not os.environ.get("CI"):
+        pytest.skip("There is no chromium on PATH.")
     expect.set_options(timeout=PATIENCE)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=QUIET)
+    with chromium() as launched:
+        yield launched
 
 
 @pytest.fixture(scope="session")
-def server(browser, tmp_path_factory):
+def server(browser):
     """The address of a running app."""
-    with running_app(tmp_path_factory.mktemp("server")) as address:
+    with running_app() as (address, _):
         yield address
 
 
 @pytest.fixture
-def cold_server(browser, tmp_path):
-    with running_app(tmp_path) as address:
+def cold_server(browser):
+    with running_app() as (address, _):
         yield address
 
 

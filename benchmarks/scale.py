@@ -1,0 +1,60 @@
+"""Time and memory up to 100,000 nodes, and the all-pairs pass against its bare matrix products."""
+
+import timeit
+from collections.abc import Iterator
+from time import perf_counter
+
+import numpy as np
+
+import lfbm
+from benchmarks.common import print_table
+from benchmarks.contestants import peak_megabytes
+from lfbm.engine import fitting
+from lfbm.engine.all_pairs import TILE_COLUMNS, TILE_ROWS
+from lfbm.engine.starts import random_start
+from lfbm.evaluation import metrics
+from lfbm.runtime import computing, side_by_side
+
+
+def _fits() -> Iterator[list[str]]:
+    lfbm.LFBM(2, 2, pairs="sampled").fit(lfbm.load_dataset("communities"))  # loads the kernels
+    for n_nodes in (10_000, 100_000):
+        network = lfbm.load_dataset("communities", n_nodes=n_nodes, n_blocks=10, mean_degree=20)
+        began = perf_counter()
+        model = lfbm.LFBM(10, 10).fit(network)
+        seconds, nmi = perf_counter() - began, metrics.nmi(network, model.labels_)
+        sizes = [f"{n_nodes:,}", f"{network.n_links:,}"]
+        yield [*sizes, f"{seconds:.1f}", f"{nmi:.3f}", f"{peak_megabytes():,.0f}"]
+
+
+def _pass_against_products(d: int, n: int = 2048) -> list[str]:
+    """Both on the same cores, with the same tiles."""
+    rng = np.random.default_rng(0)
+    network = lfbm.Network(rng.random((n, n)) < 0.01, directed=True)
+    problem = fitting.build_problem(
+        network, lfbm.LFBM(d, 10, pairs="all")._settings(network, 0), rng
+    )
+    p = random_start(problem, rng).stages[0][1].parameters
+    U, V = p.U[:TILE_ROWS], p.V[:TILE_COLUMNS]
+    transposed = V.T.copy()
+
+    def half_the_products() -> None:
+        H = np.empty((TILE_ROWS, TILE_COLUMNS), np.float32)
+        for _ in range(n * n // H.size // 2):
+            np.dot(U, transposed, H), np.dot(H, V), np.dot(H.T, U)
+
+    with computing():
+        whole, bare = (
+            min(timeit.repeat(task, number=1, repeat=30)) / n**2 * 1e9
+            for task in (
+                lambda: problem.pairs.evaluate(p),
+                lambda: side_by_side([half_the_products] * 2),
+            )
+        )
+    return [str(d), f"{whole:.2f}", f"{bare:.2f}", f"{whole / bare:.1f}"]
+
+
+if __name__ == "__main__":
+    print_table(["Nodes", "Links", "Seconds", "NMI", "Peak MB"], _fits())
+    header = ["d", "The pass, ns a pair", "Its three products", "Ratio"]
+    print_table(header, map(_pass_against_products, (10, 20, 40)))
