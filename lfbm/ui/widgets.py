@@ -10,7 +10,7 @@ from lfbm.ui.controls import Control, as_text
 
 def widget(control: Control, value: Any, idle: str = "") -> None:
     """`idle` says why the control does not apply, if it does not."""
-    key = _key(control, value)
+    key = key_for(control, value)
     common: dict[str, Any] = {
         "key": key,
         "help": f"**{idle}** {control.help}" if idle else control.help,
@@ -31,7 +31,7 @@ def widget(control: Control, value: Any, idle: str = "") -> None:
         st.number_input(control.label, min(low, value), max(high, value), value, **common)
 
 
-def _key(control: Control, value: Any) -> str:
+def key_for(control: Control, value: Any) -> str:
     """A new key, and so a new widget, whenever its value or its labels change from outside.
 
     Setting a widget's state instead is one message, which a busy browser can miss.
