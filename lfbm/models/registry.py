@@ -166,7 +166,7 @@ MODELS: dict[str, Entry] = {
         tuning=_block_penalties,
     ),
     "mlfm-wide": Entry(
-        "MLFM, rank d+K",
+        "MLFM at rank d+K",
         "A factor model with degree terms and enough factors for any LFBM: its fairest rival.",
         "#A6761D",
         _wide_mlfm,
