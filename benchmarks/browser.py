@@ -45,6 +45,6 @@ def _visit(browser: Browser, address: str) -> dict[str, float]:
 
 if __name__ == "__main__":
     with running_app() as (address, _), chromium() as browser:
-        _, *visits = (_visit(browser, address) for _ in range(6))
+        visits = [_visit(browser, address) for _ in range(6)][1:]  # the first warms the server
     rows = ([wait, f"{np.median([each[wait] for each in visits]):.2f}"] for wait in visits[0])
     print_table(["From, to", "Seconds"], rows)

@@ -44,7 +44,8 @@ async def _tick(socket: ClientConnection, page: str, fragment: str, seconds: flo
 
 
 async def _visit(address: str) -> Visit:
-    began, pictures, page = time.monotonic(), {}, ""
+    began, page = time.monotonic(), ""
+    pictures: dict[int, float] = {}
     timers: dict[str, asyncio.Task[None]] = {}
     stream = f"{address.replace('http', 'ws')}/_stcore/stream"
     async with connect(stream, max_size=None, proxy=None, compression=None) as socket:

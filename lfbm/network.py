@@ -47,7 +47,8 @@ class Network:
         self.names: list[str] = validation.node_names(names, n)
         self.sides: np.ndarray | None = validation.node_sides(sides, links, self.names)
         if missing is not None:
-            unobserved = unobserved + validation.pattern(*validation.pairs(missing, n).T, n)
+            i, j = validation.pairs(missing, n).T
+            unobserved = unobserved + validation.pattern(i, j, n)
         self.directed, links, unobserved = validation.settle_direction(
             links, unobserved, directed, self.sides, self.notes
         )
@@ -156,7 +157,7 @@ def check_learnable(network: Network) -> None:
     mask = network.mask
     n_observed = mask.expected_observed
     if mask.draws and 2 * network.n_links > n_observed - 100:  # too close to trust an expectation
-        n_cells = np.count_nonzero(mask.observed_grid(mask.senders, mask.receivers))
+        n_cells = int(mask.observed_grid(mask.senders, mask.receivers).sum())
         n_observed = n_cells if network.directed or network.bipartite else n_cells // 2
     if network.n_links >= n_observed:
         raise InputError(

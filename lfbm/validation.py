@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ from scipy import sparse
 
 from lfbm.errors import InputError, check_choice
 
-Matrix = sparse.csr_array
+Matrix: TypeAlias = sparse.csr_array
 
 
 def pattern(i: np.ndarray, j: np.ndarray, n: int) -> Matrix:
@@ -100,7 +100,10 @@ def settle_direction(
         )
     if not directed:
         links, gaps = links + links.T, gaps + gaps.T
-    return bool(directed), pattern(*(links > gaps).nonzero(), n), pattern(*gaps.nonzero(), n)
+    links, gaps = (
+        pattern(cells.row, cells.col, n) for cells in ((links > gaps).tocoo(), gaps.tocoo())
+    )
+    return bool(directed), links, gaps
 
 
 def pairs(values: Any, n: int) -> np.ndarray:

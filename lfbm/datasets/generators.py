@@ -88,7 +88,8 @@ def communities(
         i, j = np.divmod(rng.choice(n_cells, count, replace=False, shuffle=False), len(columns))
         keep = (i < j) | (first != second)
         ends.append((rows[i[keep]], columns[j[keep]]))
-    links = pattern(*(np.concatenate(end) for end in zip(*ends, strict=True)), n)
+    i, j = (np.concatenate(end) for end in zip(*ends, strict=True))
+    links = pattern(i, j, n)
     truth = _Truth(Predictor(_blockmodel(_log_odds(rates), z), directed=False), 0.0)
     return _network(links, truth, _numbered(K))
 

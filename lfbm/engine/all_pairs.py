@@ -64,8 +64,8 @@ class AllPairs:
         column_terms = aligned_zeros(K, self.width)
         column_terms[:, : len(columns)] = p.C[:, p.z[columns]] + p.b[columns] + p.bias
         blocks = self._by_column(one_hot(p.z, K)) if by_block else np.zeros((self.width, 0), F)
-        inputs = (p.U[rows].astype(F), p.a[rows].astype(F), p.z[rows].astype(np.int32))
-        inputs += (V, V_tiles, column_terms, blocks)
+        by_row = (p.U[rows].astype(F), p.a[rows].astype(F), p.z[rows].astype(np.int32))
+        inputs = (*by_row, V, V_tiles, column_terms, blocks)
         row_sums = tuple(np.zeros((len(rows), width), F) for width in (d, 1, blocks.shape[1]))
         starts = np.arange(0, len(rows), TILE_ROWS)
         lanes = side_by_side(
@@ -75,7 +75,9 @@ class AllPairs:
             ),
             worthwhile=self.size > _WORTH_THREADS,
         )
-        loss, grad_V, received, grad_beta = (sum(part) for part in zip(*lanes, strict=True))
+        loss, grad_V, received, grad_beta = (
+            sum(part[1:], part[0]) for part in zip(*lanes, strict=True)
+        )
         received = self._by_node(columns, received.T)
         grad_C = (received.T @ one_hot(p.z, K)).astype(np.float64)
         grad_U, grad_a, sent = (self._by_node(rows, sums) for sums in row_sums)

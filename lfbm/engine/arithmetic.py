@@ -3,6 +3,7 @@
 numba notices a change only in a kernel's own file: after editing this one, delete `__pycache__`.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -54,6 +55,7 @@ def loss_and_residual(h: np.float32, is_link: bool) -> tuple[np.float32, np.floa
 # The compiler leaves loops as short as a row of factors unvectorised, so these two spell it out.
 _VECTOR_TYPE = ir.VectorType(ir.FloatType(), VECTOR)
 _FLAGS = ("reassoc", "contract", "nsz")
+_intrinsic: Callable[[Any], Callable[..., Any]] = intrinsic  # callers omit the first argument
 
 
 def _row_vectors(context: Any, builder: Any, kind: Any, matrix: Any, row: Any) -> tuple[Any, Any]:
@@ -70,7 +72,7 @@ def _shuffle(builder: Any, vector: Any, order: list[int]) -> Any:
     return builder.shuffle_vector(vector, vector, ir.VectorType(ir.IntType(32), VECTOR)(order))
 
 
-@intrinsic
+@_intrinsic
 def row_dot(_: Any, left: Any, i: Any, right: Any, j: Any) -> Any:
     """left[i] · right[j]"""
 
@@ -90,7 +92,7 @@ def row_dot(_: Any, left: Any, i: Any, right: Any, j: Any) -> Any:
     return types.float32(left, types.intp, right, types.intp), generate
 
 
-@intrinsic
+@_intrinsic
 def row_add(_: Any, target: Any, i: Any, factor: Any, source: Any, j: Any) -> Any:
     """target[i] += factor * source[j]"""
 

@@ -156,7 +156,7 @@ def _sum_pairs(
             pair_loss, residual = loss_and_residual(h[k], weights[k] < 0)
             batch_loss += abs(weights[k]) * pair_loss
             h[k] = abs(weights[k]) * residual
-        loss += batch_loss
+        loss += float(batch_loss)
         for k in range(len(i)):
             sender, receiver, residual = i[k], j[k], h[k]
             row_add(grad_left, sender, residual, right, receiver)

@@ -44,7 +44,7 @@ class Model(BaseEstimator):
         return self._run(network)
 
     def _run(self, network: Network) -> Steps[None]:
-        vars(self).pop("network_", None)  # a fit that is cut short must not pass for a whole one
+        self.__dict__.pop("network_", None)  # a fit that is cut short must not pass for a whole one
         seed = secrets.randbelow(MOST_SEED) if self.random_state is None else int(self.random_state)
         yield from self._fit_steps(network, seed)
         self.network_ = network

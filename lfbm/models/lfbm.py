@@ -213,8 +213,8 @@ def factors_in_use(predictor: Predictor, network: Network) -> int:
         return 0
     # Weighting by degree measures a direction where the links are.
     weights = np.sqrt(network.degrees / network.degrees.sum())[:, None]
-    left, right = (np.linalg.qr(factors * weights, mode="r") for factors in (p.U, p.V))
-    return int((np.linalg.svd(left @ right.T, compute_uv=False) > _IDLE_FACTOR).sum())
+    left, right = (np.asarray(np.linalg.qr(each * weights, mode="r")) for each in (p.U, p.V))
+    return int((np.linalg.svdvals(left @ right.T) > _IDLE_FACTOR).sum())
 
 
 def _snapshots(steps: Steps[None]) -> Iterator[Snapshot]:
