@@ -51,6 +51,8 @@ def decode(file: File, reading: Reading) -> str:
     encoding = _unicode_encoding(file.data) or _code_page(file.data, reading)
     try:
         text = file.data.decode(encoding)
+        if encoding == reading.options["encoding"]:
+            text.encode()  # a few codecs can give half a character
     except LookupError:
         raise InputError(f"The encoding {encoding!r} is unknown. Try utf-8 or cp1252.") from None
     except ValueError as error:

@@ -9,9 +9,11 @@ import pandas as pd
 
 from lfbm.errors import InputError
 from lfbm.readers.cells import clean, is_integer, is_number, key, listing, shown, unique_names
-from lfbm.readers.limits import LIMITS, check_limit
+from lfbm.readers.limits import check_limit
 from lfbm.readers.reading import Reading
 from lfbm.readers.vocabulary import ID, LABEL, first_named, named_ends
+
+_BATCH_CELLS = 2**21
 
 
 @dataclass
@@ -49,14 +51,6 @@ class Grid:
             )
 
 
-class _CleanCells(dict[str, str]):
-    """Cleans each distinct text once, and keeps one copy of it."""
-
-    def __missing__(self, text: str) -> str:
-        self[text] = cleaned = clean(text)
-        return cleaned
-
-
 def make_grid(rows: Iterable[tuple[int, Sequence[str]]], reading: Reading) -> Grid:
     """A grid from (line number, cells)."""
     grid = _without_padding(_collect(rows))
@@ -75,22 +69,30 @@ def make_grid(rows: Iterable[tuple[int, Sequence[str]]], reading: Reading) -> Gr
 
 
 def _collect(rows: Iterable[tuple[int, Sequence[str]]]) -> Grid:
-    flat: list[str] = []
+    done: list[np.ndarray] = []
+    batch: list[str] = []
     line_numbers, row_widths = array("q"), array("q")
-    cleaned, most = _CleanCells().__getitem__, LIMITS["cells"]
     for number, row in rows:
         if row:
-            flat.extend(map(cleaned, row))
+            batch += row
             line_numbers.append(number)
             row_widths.append(len(row))
-            if len(flat) > most:
-                break
+            if len(batch) > _BATCH_CELLS:
+                check_limit("cells", sum(map(len, done)) + len(batch))
+                done.append(_cleaned(batch))
+                batch = []
     widths = np.array(row_widths)
     width = int(widths.max(initial=0))
     check_limit("cells", len(widths) * width)
     cells = np.full((len(widths), width), "", dtype=object)
-    cells[np.arange(width) < widths[:, None]] = np.array(flat, dtype=object)
+    cells[np.arange(width) < widths[:, None]] = np.concatenate([*done, _cleaned(batch)])
     return Grid(cells, np.array(line_numbers), widths)
+
+
+def _cleaned(texts: list[str]) -> np.ndarray:
+    """Cleans each distinct text once, and keeps one copy of it."""
+    codes, distinct = pd.factorize(np.array(texts, dtype=object))
+    return np.array(list(map(clean, distinct)), dtype=object)[codes]
 
 
 def _rows(grid: Grid, rows: slice | np.ndarray) -> Grid:

@@ -191,13 +191,13 @@ def _margins(cells: np.ndarray, header: bool | None) -> tuple[bool, bool]:
     counts = _counts(across) and width > 2 and not is_number(corner)
     # A blank corner may also be the diagonal of a bare matrix.
     bare = n_rows == width and all(map(is_missing, cells.diagonal())) and not counts
-    distinct = len(set(across)) == len(across) and len(set(down)) == len(down)
+    distinct = _are_distinct(across) and _are_distinct(down)
     ids_on_both = not is_number(corner) and distinct and not bare and all(across) and all(down)
     if header is None:
         numbers_columns = _counts(cells[0]) and (width > 3 or n_rows == width + 1 > 3)
         header = named_across or (ids_on_both and (not corner or not named_down)) or counts
         header = header or numbers_columns
-    has_index = header and not is_number(corner) and len(set(down)) == len(down)
+    has_index = header and not is_number(corner) and _are_distinct(down)
     has_index = has_index and (not corner or n_rows != width + 1)
     return bool(header), bool(named_down or has_index)
 
@@ -223,6 +223,11 @@ def _is_margin_of_ids(cells: np.ndarray) -> bool:
 def _are_names(cells: np.ndarray) -> bool:
     sample = cells[:_SAMPLE]
     return 2 * sum(not is_number(cell) and not is_missing(cell) for cell in sample) > len(sample)
+
+
+def _are_distinct(cells: np.ndarray) -> bool:
+    """A long list of links soon repeats a node, so its start is tried first."""
+    return all(len(set(part)) == len(part) for part in (cells[:10_000], cells))
 
 
 def _counts(cells: np.ndarray) -> bool:
