@@ -1,7 +1,10 @@
 """What did the fit find, why this link, and does it fit?"""
 
+import streamlit as st
+
 from lfbm.ui import linked, shell
 from lfbm.ui.inspect import blocks, checks, links, pictures, stability, summary, zoom
+from lfbm.ui.takeaway import fit_downloads
 
 VIEWS = {
     "blocks": ("Blocks", blocks.show),
@@ -14,7 +17,11 @@ VIEWS = {
 }
 
 workspace = shell.current()
-view = linked.tabs("view", {name: title for name, (title, _) in VIEWS.items()})
+row = st.container(horizontal=True, horizontal_alignment="distribute")
+with row:
+    view = linked.tabs("view", {name: title for name, (title, _) in VIEWS.items()})
 if trial := workspace.trial():
+    with row:
+        fit_downloads(workspace)
     summary.show(trial)
     VIEWS[view][1](trial)

@@ -4,49 +4,48 @@ Streamlit's `bind` would put a label there, which must then never be reworded, a
 value without a word.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 import streamlit as st
 
-from lfbm.ui.controls import as_text
+from lfbm.ui.controls import Control, as_text
 from lfbm.ui.text import plain
+from lfbm.ui.widgets import key_for
 
 T = TypeVar("T")
 
 
 def choice(
-    widget: Callable[..., Any],
+    kind: Literal["box", "slider", "tabs"],
     name: str,
     label: str,
     options: Mapping[T, str],
     default: T,
+    help: str = "",
     resets: Iterable[str] = (),
-    **arguments: Any,
 ) -> T:
     """`options` maps values to what is shown. A change takes `resets` out of the URL."""
-    allowed = {as_text(option): option for option in options}
-    text = as_text(st.query_params.get(name, default)).strip()
-    if text not in allowed:
-        del st.query_params[name]
-        notice = (
-            f"The link's {name}={text[:40]} was left out: it must be one of {', '.join(allowed)}."
-        )
-        st.warning(plain(notice), icon=":material/link_off:")
-    value, key = allowed.get(text, default), f"linked-{name}"
-    if st.session_state.get(key) != value:
-        st.session_state[key] = value
-    changed = partial(_changed, name, key, resets)
-    widget(label, list(options), format_func=options.get, key=key, on_change=changed, **arguments)
+    values = {as_text(option): option for option in options}
+    control = Control(name, "", label, help, {text: options[each] for text, each in values.items()})
+    value = values[_read(control, as_text(default))]
+    key, listed = key_for(control, value), list(options)
+    common: dict[str, Any] = {"key": key, "help": help or None, "format_func": options.get}
+    common["on_change"] = partial(_changed, name, key, resets)
+    if kind == "box":
+        st.selectbox(label, listed, listed.index(value), **common)
+    elif kind == "slider":
+        st.select_slider(label, listed, value, **common)
+    else:
+        common |= {"required": True, "label_visibility": "collapsed", "wrap": True}
+        st.segmented_control(label, listed, default=value, **common)
     return value
 
 
 def tabs(name: str, options: Mapping[str, str], resets: Iterable[str] = ()) -> str:
     """The row that chooses what a page shows. Unlike with `st.tabs`, only that part runs."""
-    looks = {"required": True, "label_visibility": "collapsed", "wrap": True}
-    first = next(iter(options))
-    return choice(st.segmented_control, name, name.title(), options, first, resets, **looks)
+    return choice("tabs", name, name.title(), options, next(iter(options)), resets=resets)
 
 
 def put(name: str, value: Any, resets: Iterable[str] = ()) -> None:
@@ -54,6 +53,17 @@ def put(name: str, value: Any, resets: Iterable[str] = ()) -> None:
     for stale in resets:
         st.query_params.pop(stale, None)
     st.query_params[name] = as_text(value)
+
+
+def _read(control: Control, default: str) -> str:
+    text = as_text(st.query_params.get(control.name, default))
+    try:
+        return control.parse(text)
+    except ValueError as allowed:
+        del st.query_params[control.name]
+        notice = f"The link's {control.name}={text[:40]} was left out: it must be {allowed}."
+        st.warning(plain(notice), icon=":material/link_off:")
+        return default
 
 
 def _changed(name: str, key: str, resets: Iterable[str]) -> None:

@@ -5,16 +5,18 @@ from playwright.sync_api import expect
 
 def test_a_click_explains_a_listed_pair_and_moves_the_close_up(server, page):
     page.goto(f"{server}/inspect?network=lesmis&solver=lbfgs&view=links")
-    boxes = page.locator(".st-key-pair-first input, .st-key-pair-second input")
+    boxes = page.locator("[class*=st-key-control-pair] input")
     expect(page.get_by_text("The fit gives this pair")).to_be_visible()
     before = [box.input_value() for box in boxes.all()]
     page.get_by_test_id("stDataFrame").locator(".dvn-scroller").click(position={"x": 40, "y": 190})
-    changed = "([a, b]) => [...document.querySelectorAll('[class*=st-key-pair] input')]"
+    changed = "([a, b]) => [...document.querySelectorAll('[class*=st-key-control-pair] input')]"
     page.wait_for_function(f"{changed}.some(box => ![a, b].includes(box.value))", arg=before)
 
     page.get_by_text("Zoom", exact=True).click()
     expect(page).to_have_url(re.compile("view=zoom"))
-    first_row = page.locator(".st-key-zoom-row").get_by_test_id("stSliderThumbValue")
+    first_row = page.locator("[class*=st-key-control-zoom-row]").get_by_test_id(
+        "stSliderThumbValue"
+    )
     expect(first_row).to_have_text("1")
     box = page.locator(".st-key-matrix-overview .nsewdrag").bounding_box()
     page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] * 0.98, delay=100)

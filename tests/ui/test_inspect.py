@@ -37,6 +37,10 @@ def charts(app):
     return {chart.key: chart.proto.spec for chart in app.get("plotly_chart")}
 
 
+def box(app, label):
+    return next(each for each in app.main.selectbox if each.label == label)
+
+
 def words(app):
     return " ".join(each.value for each in [*app.markdown, *app.caption, *app.info, *app.warning])
 
@@ -52,7 +56,7 @@ def words(app):
 def test_every_view_draws_or_says_why_not(open_app, query, n_charts):
     app = open_app("inspect", solver="lbfgs", **query)
     assert [len(charts(turn_to(app, view))) for view in VIEWS] == n_charts
-    assert app.info or app.main.button
+    assert app.info or app.button(key="refit")
 
 
 def test_a_tiny_network_with_awkward_names_works_and_keeps_them_as_text(open_app, downloadable):
@@ -67,7 +71,7 @@ def test_a_tiny_network_with_awkward_names_works_and_keeps_them_as_text(open_app
     for view in VIEWS:
         turn_to(app, view)
         if view == "stability":
-            app.main.button[0].click().run()
+            app.button(key="refit").click().run()
             assert "coefficients" in charts(app)
         drawn = "".join(charts(app).values()).replace("\\u003c", "<")
         assert "<b>x" not in drawn and AWKWARD not in words(app)
@@ -78,15 +82,15 @@ def test_a_chosen_pair_is_explained_with_the_models_own_probability(open_app):
     app = open_app("inspect", network="lesmis", solver="lbfgs", view="links")
     workspace = app.session_state["workspace"]
     network, listed = workspace.network, app.dataframe[0].value
-    assert app.selectbox(key="pair-first").value == listed["Node"][0]
-    app.selectbox(key="pair-first").set_value("Valjean")
-    app.selectbox(key="pair-second").set_value("Javert").run()
+    assert box(app, "Node").value == listed["Node"][0]
+    box(app, "Node").set_value("Valjean")
+    box(app, "Other node").set_value("Javert").run()
     model = workspace.model().fit(lfbm.split(network).train)
     pair = [network.names.index(name) for name in ("Valjean", "Javert")]
     assert f"**{percent(model.link_probabilities([pair])[0])}**. It is a link" in words(app)
-    app.selectbox(key="pair-second").set_value("Valjean").run()
+    box(app, "Other node").set_value("Valjean").run()
     assert "two different nodes" in app.info[0].value
-    app.selectbox(key="listed-node").set_value("Cosette").run()
+    box(app, "Only those of").set_value("Cosette").run()
     assert (app.dataframe[0].value[["Node", "Other node"]] == "Cosette").any(axis=1).all()
 
 
@@ -96,10 +100,11 @@ def test_a_large_network_says_what_is_drawn_and_finds_any_name(open_app, monkeyp
     app = open_app("inspect", network="lesmis", d=0, view="network")
     assert "Only the 20 best linked of the 77 nodes" in words(app)
     assert "Napoleon" not in charts(app)["network-by-block"]
-    assert "Napoleon" not in app.selectbox(key="found-node").options
-    # AppTest cannot type a name that is not listed, so it is set while the box is away.
-    turn_to(app, "blocks").session_state["found-node"] = "Napoleon"
-    assert "Napoleon" in charts(turn_to(app, "network"))["network-by-block"]
+    assert "Napoleon" not in box(app, "Find a node").options
+    app.session_state["found-node"] = "Napoleon"  # AppTest cannot type a name that is not listed
+    assert "Napoleon" in charts(app.run())["network-by-block"]
+    app.session_state["found-node"] = "Nobody"
+    assert "No node here is named" in words(app.run())
 
 
 def test_a_fault_of_the_fit_is_shown_with_its_cure(open_app):
@@ -110,7 +115,7 @@ def test_a_fault_of_the_fit_is_shown_with_its_cure(open_app):
 
 def test_zooming_on_a_node_shows_its_neighbours(open_app):
     app = open_app("inspect", network="lesmis", d=0, view="zoom")
-    app.selectbox(key="zoom-node").set_value("Napoleon").run()
+    box(app, "Or a node and its neighbours").set_value("Napoleon").run()
     assert "Neighbours shown: 1 of 1" in words(app)
     assert "Myriel" in charts(app)["close-up"] and "Valjean" not in charts(app)["close-up"]
 

@@ -45,8 +45,8 @@ def test_each_lesson_opens_from_its_link_as_it_was_set(open_app, downloadable, q
 def test_every_part_of_an_experiment_shows_and_says_where_it_came_from(open_app, name):
     app = open_app("learn", lesson="paper", experiment=name)
     origin = "Computed here" if EXPERIMENTS[name].is_quick else paper.command(name)
-    for part in range(1, len(app.selectbox(key="linked-part").options) + 1):
-        app.selectbox(key="linked-part").set_value(part).run()
+    for part in range(1, len(app.selectbox[1].options) + 1):
+        app.selectbox[1].set_value(part).run()
         assert any(origin in each.value for each in app.markdown)
         assert "is highest" in app.info[0].value
 
@@ -56,7 +56,7 @@ def test_controls_reach_the_url_and_leave_it_with_their_lesson(open_app):
     app.main.button[0].click().run()
     assert "Blocks are discrete" in app.info[0].value
     assert app.query_params["update"] in ("5", ["5"])
-    app.segmented_control(key="linked-lesson").set_value("matrices").run()
+    app.segmented_control[0].set_value("matrices").run()
     assert list(app.query_params) == ["lesson"]
 
 

@@ -37,7 +37,7 @@ def show(trial: Trial) -> None:
     if crossed is None:
         _members(trial)
         return
-    left, right = st.columns(2, gap="large")
+    left, right = st.columns(2, gap="medium")
     with left:
         heading("Against the known labels")
         how = "Nodes with each label in each block. The fit never saw the labels."
@@ -48,7 +48,7 @@ def show(trial: Trial) -> None:
 
 def _matrices(trial: Trial, counts: block_summary.BlockCounts) -> None:
     network, blocks = trial.network, trial.model.labels_
-    left, right = st.columns(2, gap="large")
+    left, right = st.columns(2, gap="medium")
     with left:
         heading("In the model: the block matrix C")
         chart(

@@ -29,7 +29,7 @@ def _simulations(trial: Trial) -> None:
     if (n_used := len(simulation.real_degrees)) < network.n_nodes:
         text += f" **Only a random {n_used:,} of the {network.n_nodes:,} nodes took part.**"
     st.markdown(text)
-    left, right = st.columns(2, gap="large")
+    left, right = st.columns(2, gap="medium")
     with left:
         how = "A good fit has each diamond among its dots. Spreads are standard deviations."
         counts = plots.statistics(simulation)
@@ -46,7 +46,7 @@ def _calibration(trial: Trial) -> None:
         st.info("This needs links and non-links among the hidden pairs. Raise the share hidden.")
         return
     bins = calibrate(trial.split, trial.test_scores)
-    left, right = st.columns(2, gap="large", vertical_alignment="center")
+    left, right = st.columns(2, gap="medium", vertical_alignment="center")
     right.markdown(bins.verdict())
     with left:
         chart(

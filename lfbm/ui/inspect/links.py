@@ -30,7 +30,7 @@ _ABOUT = {
 
 
 def show(trial: Trial) -> None:
-    left, right = st.columns(2, gap="large")
+    left, right = st.columns(2, gap="medium")
     with left:
         listed = _list(trial)
     with right:
@@ -87,8 +87,8 @@ def _select(key: str, names: list[list[str]]) -> None:
 
 def _explain(trial: Trial, suggested: np.ndarray) -> None:
     network = trial.network
-    # A new network or a new visit starts from the top of the list. After that the boxes hold.
-    if st.session_state.get("pair-of") is not network or _ENDS[0] not in st.session_state:
+    # A new network starts from the top of the list. After that the boxes hold.
+    if st.session_state.get("pair-of") is not network:
         st.session_state["pair-of"] = network
         st.session_state.update(zip(_ENDS, (network.names[end] for end in suggested), strict=True))
     heading("One pair, term by term")

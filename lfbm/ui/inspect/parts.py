@@ -1,4 +1,4 @@
-"""What several views share: a search for a node, and a table with its download."""
+"""What several views share: headings, a search for a node, and a table with its download."""
 
 from functools import partial
 from typing import Any
@@ -6,38 +6,60 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from lfbm.export.tables import to_csv
 from lfbm.network import Network
+from lfbm.ui.controls import Control
 from lfbm.ui.text import plain
+from lfbm.ui.widgets import key_for
 
 MOST_LISTED = 10_000  # names sent to the browser; any other is found by typing it in full
+_ROOMY_STYLE = """<style>@media (max-width: 640px) {
+  .st-key-roomy { overflow-x: auto; }
+  .st-key-roomy > div:first-child { min-width: 640px; }
+}</style>"""
 
 
 def heading(text: str) -> None:
     st.markdown(f"##### {text}")
 
 
+def roomy() -> DeltaGenerator:
+    """A place for one chart that a phone should scroll, since squeezed it would be unreadable."""
+    st.html(_ROOMY_STYLE)
+    return st.container(key="roomy")
+
+
+def remembered(slot: str, value: Any) -> dict[str, Any]:
+    """Arguments for a widget that shows `value`, and writes changes to the session's `slot`."""
+    key = key_for(Control(slot, "", "", ""), value)
+    return {"key": key, "on_change": lambda: st.session_state.update({slot: st.session_state[key]})}
+
+
 def pick_node(
-    network: Network, label: str, key: str, among: np.ndarray | None = None, **arguments: Any
+    network: Network, label: str, slot: str, among: np.ndarray | None = None, **arguments: Any
 ) -> int | None:
-    """A box that searches names. Its key holds the name, so a callback can set it."""
+    """A box that searches names. The session's `slot` holds the name, so a callback can set it."""
     nodes = np.arange(network.n_nodes) if among is None else among
     by_degree = nodes[np.argsort(-network.degrees[nodes], kind="stable")]
     positions = {network.names[node]: node for node in by_degree.tolist()}
-    is_cut = len(positions) > MOST_LISTED
-    name = st.selectbox(
+    is_cut, asked = len(positions) > MOST_LISTED, st.session_state.get(slot)
+    listed = list(positions)[: MOST_LISTED // 10 if is_cut else None]
+    name = st.session_state[slot] = asked if asked in positions else None
+    if name is not None and name not in listed:
+        listed.append(name)
+    st.selectbox(
         label,
-        list(positions)[: MOST_LISTED // 10 if is_cut else None],
-        index=None,
-        key=key,
+        listed,
+        None if name is None else listed.index(name),
         placeholder="Type a whole name, then Enter" if is_cut else "Type a name",
         accept_new_options=is_cut,
-        **arguments,
+        **remembered(slot, name) | arguments,
     )
-    if name is not None and name not in positions:
-        st.caption(f"No node here is named {plain(repr(name))}.")
-    return positions.get(name)
+    if is_cut and asked != name:
+        st.caption(f"No node here is named {plain(repr(asked))}.")
+    return None if name is None else positions[name]
 
 
 def table(

@@ -14,7 +14,7 @@ from lfbm.network import Network
 from lfbm.plots import nodes as plots
 from lfbm.ui import work
 from lfbm.ui.charts import chart
-from lfbm.ui.inspect.parts import heading, pick_node
+from lfbm.ui.inspect.parts import heading, pick_node, roomy
 
 
 def show_network(trial: Trial) -> None:
@@ -30,7 +30,8 @@ def show_network(trial: Trial) -> None:
     how += _nodes_left_out(network, part.nodes)
     if len(part.links) < network.n_links:
         how += f" **Only {len(part.links):,} of the {network.n_links:,} links are drawn.**"
-    chart(plots.by_block(dots, layout, part), "network-by-block", f"{how} Drag to zoom.")
+    with roomy():
+        chart(plots.by_block(dots, layout, part), "network-by-block", f"{how} Drag to zoom.")
 
 
 def show_factors(trial: Trial) -> None:
@@ -59,7 +60,7 @@ def show_factors(trial: Trial) -> None:
         f"Nodes close together link to the same others.{left_out}",
         "A link is likelier where its ends point the same way from the origin in the two charts.",
     )
-    for end, column in enumerate(st.columns(2, gap="large")):
+    for end, column in enumerate(st.columns(2, gap="medium")):
         own = np.intersect1d(nodes, (network.mask.senders, network.mask.receivers)[end])
         factors = (found.senders, found.receivers)[end]
         with column:

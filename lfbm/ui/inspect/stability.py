@@ -1,5 +1,6 @@
 """How sure? The blocks and the coefficients over refits on resampled data."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -9,6 +10,7 @@ from lfbm.evaluation.block_summary import block_name, list_members
 from lfbm.evaluation.stability import LEFT_OUT, N_REFITS, Stability, refit
 from lfbm.evaluation.trial import Trial
 from lfbm.plots import checks as plots
+from lfbm.runtime import Steps
 from lfbm.ui import work
 from lfbm.ui.charts import chart
 from lfbm.ui.inspect.parts import heading, table
@@ -29,9 +31,10 @@ def show(trial: Trial) -> None:
         f"{LEFT_OUT:.0%} of its training pairs. This shows what depends on luck. It gives no "
         "posterior probabilities and no confidence intervals."
     )
-    if not _wanted(trial):
+    steps = partial(refit, model, trial.seed)
+    if not _wanted(trial, steps):
         return
-    refits = work.result_of(_SLOT, trial, partial(refit, model, trial.seed), "Refitting")
+    refits = work.result_of(_SLOT, trial, steps, "Refitting")
     if refits is None:
         return
     if model.n_blocks_ > 1:
@@ -42,27 +45,32 @@ def show(trial: Trial) -> None:
             plots.coefficients(model.coef_names_, model.coef_, refits),
             "coefficients",
             "What one unit of each covariate adds to a link's log-odds. The refits share most of "
-            "their data, so their spread understates the uncertainty.",
+            "their data, so their spread understates the uncertainty. Having less of it, they "
+            "can all lie to one side.",
         )
 
 
-def _wanted(trial: Trial) -> bool:
-    begun, fit = work.job(_SLOT), work.job(FIT)
+def _wanted(trial: Trial, steps: Callable[[], Steps[Stability]]) -> bool:
+    """Whether the refits are quick or were asked for. If neither, it offers a button."""
+    begun, fit, label = work.job(_SLOT), work.job(FIT), f"Refit {N_REFITS} times"
     if begun is not None and begun.signature is trial:
         return True
     # A paused or a reopened fit does not tell how long a whole one takes.
-    if fit is None or fit.ending != "done" or trial.source.kind == "saved":
-        return st.button(f"Refit {N_REFITS} times", type="primary")
-    seconds = N_REFITS * fit.seconds
-    estimate = f"{seconds:.0f} seconds" if seconds < 100 else f"{seconds / 60:.0f} minutes"
-    label = f"Refit {N_REFITS} times (about {estimate})"
-    return seconds < _UNASKED_SECONDS or st.button(label, type="primary")
+    if fit is not None and fit.ending == "done" and trial.source.kind != "saved":
+        seconds = N_REFITS * fit.seconds
+        if seconds < _UNASKED_SECONDS:
+            return True
+        label += (
+            f" (about {seconds:.0f} s)" if seconds < 100 else f" (about {seconds / 60:.0f} min)"
+        )
+    st.button(label, key="refit", type="primary", on_click=work.start, args=(_SLOT, trial, steps))
+    return False
 
 
 def _blocks(trial: Trial, refits: Stability) -> None:
     network, blocks = trial.network, trial.model.labels_
     movers = np.flatnonzero(refits.stays < 1)
-    left, right = st.columns(2, gap="large")
+    left, right = st.columns(2, gap="medium")
     with left:
         heading("Do the blocks hold?")
         chart(

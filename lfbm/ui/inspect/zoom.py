@@ -9,7 +9,7 @@ from lfbm.network import Network
 from lfbm.plots import binning
 from lfbm.plots import pairs as plots
 from lfbm.ui.charts import chart
-from lfbm.ui.inspect.parts import pick_node
+from lfbm.ui.inspect.parts import pick_node, remembered, roomy
 
 SIDE = 30  # rows and columns in the close-up
 _SLIDERS = {"zoom-row": "First row", "zoom-column": "First column"}
@@ -22,16 +22,17 @@ def show(trial: Trial) -> None:
     layout = binning.arrange(network, "blocks", trial.model.labels_)
     orders = layout.rows.nodes, layout.columns.nodes
     if max(map(len, orders)) <= SIDE + 10:
-        chart(plots.close_up(trial, *orders), "close-up", f"The whole matrix, by block. {_HOW}")
+        with roomy():
+            chart(plots.close_up(trial, *orders), "close-up", f"The whole matrix. {_HOW}")
         return
-    *sliders, search = st.columns(3, gap="large")
+    *sliders, search = st.columns(3, gap="medium")
     with search:
         node = pick_node(network, "Or a node and its neighbours", _NODE, help="It comes first.")
     first, second = (
         _stretch(place, key, len(order), node is None)
         for place, key, order in zip(sliders, _SLIDERS, orders, strict=True)
     )
-    left, right = st.columns([2, 3], gap="large")
+    left, right = st.columns([2, 3], gap="medium")
     with left:
         window = (first, second) if node is None else None
         chart(
@@ -41,7 +42,7 @@ def show(trial: Trial) -> None:
             on_select=_centre,
             selection_mode="points",
         )
-    with right:
+    with right, roomy():
         if node is None:
             (rows, columns), note = (orders[0][first], orders[1][second]), ""
         else:
@@ -53,9 +54,10 @@ def _stretch(place: DeltaGenerator, key: str, length: int, enabled: bool) -> ran
     if length <= SIDE:
         return range(length)
     last = length - SIDE + 1
-    st.session_state[key] = min(st.session_state.get(key, 1), last)
-    start = place.slider(
-        _SLIDERS[key], 1, last, key=key, disabled=not enabled, help="Of the frame."
+    start = min(st.session_state.get(key, 1), last)
+    help = "Moves the orange frame."
+    place.slider(
+        _SLIDERS[key], 1, last, start, help=help, disabled=not enabled, **remembered(key, start)
     )
     return range(start - 1, start - 1 + SIDE)
 

@@ -20,18 +20,18 @@ def _show() -> None:
         titles = {name: each.title for name, each in EXPERIMENTS.items()}
         help = "Tables and figures are numbered as in the paper."
         name = linked.choice(
-            st.selectbox, "experiment", "Experiment", titles, "synthetic", ["part"], help=help
+            "box", "experiment", "Experiment", titles, "synthetic", help, resets=["part"]
         )
     with right:
         parts = dict(enumerate(dict.fromkeys(row.part for row in EXPERIMENTS[name].rows), 1))
         help = "The paper's own settings, or ours."
-        part = parts[linked.choice(st.selectbox, "part", "Part", parts, 1, help=help)]
+        part = parts[linked.choice("box", "part", "Part", parts, 1, help)]
     if (frame := _rows(name)) is None:
         return
     rows = frame[frame["part"] == part]
     panels = [(each, False) for _, each in rows.groupby("measure", sort=False)]
     panels += [(each, True) for each, _ in panels if each["published"].notna().any()]
-    columns = st.columns(max(len(panels), 2), gap="large")
+    columns = st.columns(max(len(panels), 2), gap="medium")
     for column, (each, published) in zip(columns, panels, strict=False):
         with column:
             how = "Copied from the paper, and measured on its own data." if published else _SPREAD

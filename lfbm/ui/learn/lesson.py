@@ -29,11 +29,11 @@ class Lesson:
 
 def slider(name: str, label: str, stops: Iterable[Any], default: T, help: str, unit: str = "") -> T:
     options = {stop: f"{stop:g}{unit}" for stop in stops}
-    return linked.choice(st.select_slider, name, label, options, default, help=help)
+    return linked.choice("slider", name, label, options, default, help)
 
 
 def two_columns() -> Sequence[DeltaGenerator]:
-    return st.columns(2, gap="large")
+    return st.columns(2, gap="medium")
 
 
 def computed(run: Callable[..., Steps[T]], *settings: Hashable) -> T | None:

@@ -19,7 +19,7 @@ def _show() -> None:
     left, right = two_columns()
     with left, st.container(horizontal=True, vertical_alignment="center"):
         help = "The solver updates U, V, C, the bias ε and the blocks z in turn."
-        number = linked.choice(st.select_slider, "update", "Update", _UPDATES, 1, help=help)
+        number = linked.choice("slider", "update", "Update", _UPDATES, 1, help)
         st.button("Next", on_click=linked.put, args=("update", number % len(_UPDATES) + 1))
     with right:
         help = "1 goes to the top of the bound. Try going past 2."

@@ -20,7 +20,7 @@ def _show() -> None:
     left, right = two_columns()
     with left:
         help = "Each has another kind of block."
-        name = linked.choice(st.selectbox, "example", "Network", _EXAMPLES, "paper", help=help)
+        name = linked.choice("box", "example", "Network", _EXAMPLES, "paper", help)
     with right:
         help = "Moves each node from its given place toward its block."
         percent = slider("sorted", "Sort by block", range(0, 101, 10), 100, help, "%")

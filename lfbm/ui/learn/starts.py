@@ -15,7 +15,7 @@ def _show() -> None:
     left, right = two_columns()
     with left:
         help = "What to follow, sweep by sweep."
-        curve = linked.choice(st.selectbox, "curve", "Follow", _CURVES, "nmi", help=help)
+        curve = linked.choice("box", "curve", "Follow", _CURVES, "nmi", help)
     with right:
         help = "Factors can mimic blocks, and so leave them nothing to explain."
         n_factors = slider("factors", "Factors d", starts.FACTORS, 10, help)
