@@ -88,6 +88,8 @@ def settings(chosen: Choices, network: Network, starting: dict[str, Any]) -> dic
             for column, name in zip(st.columns(len(names)), names, strict=True):
                 with column:
                     draw(name)
+            if reasons := dict.fromkeys(idle[name] for name in names if name in idle):
+                st.caption(" ".join(reasons))
     if rare := [control.name for control in RARE if chosen.shows(control.name)]:
         with st.expander("More settings", expanded=chosen.shown is not None):
             for name in rare:

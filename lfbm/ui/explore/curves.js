@@ -26,7 +26,7 @@ function drawCurve(figure, { title, values, range, ceiling, absent }) {
   const last = points.at(-1);
   const digits = { minimumFractionDigits: range ? 3 : 1, maximumFractionDigits: range ? 3 : 1 };
   if (title) figure.querySelector("b").textContent = title;
-  figure.querySelector("output").textContent = last ? last[1].toLocaleString("en", digits) : "";
+  figure.querySelector("output").textContent = last ? last[1].toLocaleString("en", digits) : "–";
   svg.replaceChildren();
   if (absent) {
     absent.split(/(?<=[.:]) /).forEach((line, k) => {

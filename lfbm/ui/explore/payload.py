@@ -93,19 +93,19 @@ def _axis(
 def _parts(predictor: Predictor, layout: Layout) -> list[dict[str, Any]]:
     """Each part of the log-odds about its own mean, on one scale."""
     rows, columns = layout.rows.sample(_PART_SAMPLE), layout.columns.sample(_PART_SAMPLE)
-    grids = {
-        name: part.grid(rows.ravel(), columns.ravel()) for name, part in _alone(predictor).items()
-    }
-    reach = max(2.5 * max(float(grid.std()) for grid in grids.values()), 0.5)
+    is_pair = rows.reshape(-1, 1) != columns.ravel()
+    grids = {}
+    for name, part in _alone(predictor).items():
+        grid = part.grid(rows.ravel(), columns.ravel())
+        grids[name] = (grid - grid.mean(where=is_pair)) * is_pair
+    spreads = {name: float(grid.std(where=is_pair)) for name, grid in grids.items()}
+    reach = max(2.5 * max(spreads.values()), 0.5)
+    drawn = np.s_[:: rows.shape[1], :: columns.shape[1]]
     return [
         {
             "name": name,
-            "spread": float(grid.std()),
-            "picture": _picture(
-                np.clip((grid[:: rows.shape[1], :: columns.shape[1]] - grid.mean()) / reach, -1, 1)
-                / 2
-                + 0.5
-            ),
+            "spread": spreads[name],
+            "picture": _picture(np.clip(0.5 + grid[drawn] / (2 * reach), 0, 1)),
         }
         for name, grid in grids.items()
     ]
