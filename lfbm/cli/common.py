@@ -32,7 +32,7 @@ class _Size(click.ParamType):
         return value if value == "auto" else click.INT.convert(value, param, ctx)
 
 
-def _stacked(*decorators: Decorator) -> Decorator:
+def stacked(*decorators: Decorator) -> Decorator:
     def decorate(command: Any) -> Any:
         for decorator in reversed(decorators):
             command = decorator(command)
@@ -52,7 +52,7 @@ def _reading_flag(option: Option) -> Decorator:
     return click.option(flag, type=option.type, help=option.help)
 
 
-network_options = _stacked(
+network_options = stacked(
     click.argument("name_or_file"),
     click.option("--nodes", metavar="FILE", help="A table of names, known labels and attributes."),
     click.option("--pairs", metavar="FILE", help="A table of covariates and unobserved pairs."),
@@ -81,7 +81,7 @@ _MODEL_FLAGS: dict[str, tuple[str, Any, str]] = {
     "max_iter": ("--max-iter", int, "The most iterations. Default: 200."),
 }
 
-model_options = _stacked(
+model_options = stacked(
     *(
         click.option(flag, name, type=kind, default=None, help=text)
         for name, (flag, kind, text) in _MODEL_FLAGS.items()

@@ -13,7 +13,7 @@ from lfbm.models.registry import MODELS
 
 
 def options(models: str, repeats: int) -> common.Decorator:
-    return common._stacked(
+    return common.stacked(
         click.option(
             "--models",
             default=models,

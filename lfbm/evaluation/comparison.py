@@ -83,8 +83,9 @@ class Comparison(Results):
         caveats, ours, used = [], self._reference, self.summary["used_attributes"]
         gap = abs(self.summary.loc[ours.name, "auc"] - (self.ceiling or math.nan))
         if gap < _AT_THE_CEILING:
+            within = (math.floor(gap * 1000) + 1) / 1000
             caveats.append(
-                f"its AUC is within {math.ceil(gap * 1000) / 1000:g} of the true probabilities', "
+                f"its AUC is within {within:g} of the true probabilities', "
                 "which no model beats but by luck"
             )
         if used[ours.name] and (without := [c.title for c in compared if not used[c.name]]):

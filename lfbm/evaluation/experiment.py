@@ -27,6 +27,7 @@ MOST_RUNS = 100_000
 # Only the product of the two penalties changes predictions, so they are best swept together.
 BOTH_PENALTIES = "lambda_uv"
 _SYMBOLS = {"n_factors": "d", "n_blocks": "K", "eta": "η", BOTH_PENALTIES: "λ"}
+_SYMBOLS |= {"lambda_c": "λ_C", "lambda_beta": "λ_β", "lambda_degree": "λ_degrees"}
 
 Outcomes = dict[str, Outcome]  # by the key of their run
 R = TypeVar("R", bound="Results")

@@ -99,6 +99,8 @@ def reason(error: Exception) -> str:
 def _tune_and_fit(
     contender: Contender, model: Any, train: Network, tune: bool, seed: int
 ) -> Steps[tuple[Any, dict[str, Any]]]:
+    if isinstance(model, Model):
+        model._check(train)
     chosen: dict[str, Any] = {}
     if tune and contender.entry is not None and contender.entry.predicts_links:
         chosen = yield from _best_of(contender.entry.tuning(model, train), model, train, seed)

@@ -40,14 +40,16 @@ def ceiling_line(figure: go.Figure, results: Results, measure: str, across: str)
 
 
 def scores(comparison: Comparison, measure: str) -> go.Figure:
-    """Each model's mean with its standard deviation; for seconds, the median and the range."""
+    """Each model's mean with its standard deviation; for seconds, the median and the quartiles."""
     rows = []
     for contender in comparison._experiment.contenders:
         found = [
             each.scores[measure] for each in comparison._of(contender) if measure in each.scores
         ]
         if found and measure == "seconds":
-            rows.append((contender, float(np.median(found)), min(found), max(found)))
+            # The slowest fit is often the one that loaded or compiled the kernels.
+            median, high = float(np.median(found)), np.quantile(found, 0.75, method="lower")
+            rows.append((contender, median, np.quantile(found, 0.25), max(high, median)))
         elif found:
             mean, spread = float(np.mean(found)), np.std(found, ddof=len(found) > 1)
             rows.append((contender, mean, mean - spread, mean + spread))

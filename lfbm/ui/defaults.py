@@ -17,16 +17,16 @@ _AS_IN_THE_PAPER = {"init": "random", "eta": 0.2}
 def for_network(name: str, network: Network, saved: Trial | None) -> dict[str, Any]:
     """By URL name."""
     if saved is not None:
-        return _as_controls(saved.model.get_params()) | {"hidden": saved.hidden, "seed": saved.seed}
+        return as_controls(saved.model.get_params()) | {"hidden": saved.hidden, "seed": saved.seed}
     parameters = LFBM().get_params() | starting_settings(network, CATALOGUE.get(name))
     if network.n_nodes <= _MOST_FOR_MM:
         parameters["solver"] = "mm"
     if name == DEMO:
         parameters |= _AS_IN_THE_PAPER
-    return _as_controls(parameters) | {"hidden": _HIDDEN, "seed": 0}
+    return as_controls(parameters) | {"hidden": _HIDDEN, "seed": 0}
 
 
-def _as_controls(parameters: dict[str, Any]) -> dict[str, Any]:
+def as_controls(parameters: dict[str, Any]) -> dict[str, Any]:
     values = {control.name: parameters[control.argument] for control in (*MODEL, *RARE)}
     return {name: "auto" if value is None else value for name, value in values.items()}
 

@@ -106,7 +106,7 @@ def test_beaten_rivals_may_be_counted_but_better_ones_are_named():
 
 def test_the_verdict_says_when_there_is_nothing_left_to_win(result):
     assert "true probabilities" not in result.verdict
-    assert "within 0 of the true" in compare({"seer": Oracle(), "fool": Oracle(-1)}).verdict
+    assert "within 0.001 of the true" in compare({"seer": Oracle(), "fool": Oracle(-1)}).verdict
 
 
 def test_the_curves_have_the_areas_in_the_table(result):
@@ -140,6 +140,11 @@ def test_tuning_gives_equal_tries_and_never_sees_a_test_pair(monkeypatch):
     tuned = compare(["sbm", "mlfm"], tune=True, repeats=1)
     assert not tuned.failures and tuned.runs["chosen"].str.contains("lambda").all()
     assert tries.count("SBM") == tries.count("MLFM") == len(TUNING_MULTIPLES) + 1
+
+
+def test_a_model_that_cannot_run_says_why_before_it_is_tuned():
+    failures = compare(["mlfm"], tune=True, n_factors=0, repeats=1).failures
+    assert failures["mlfm"].startswith("d (n_factors) must be")
 
 
 def test_auto_is_settled_once_a_split_for_all_named_models(monkeypatch):

@@ -52,8 +52,10 @@ class Request(NamedTuple):
 
 
 def controls() -> Request:
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    wide, narrow = st.columns([3, 1], vertical_alignment="bottom")
+    with wide:
         models = options.models(PAGE, PAPER_MODELS)
+    with narrow.container(horizontal=True, vertical_alignment="bottom"):
         repeats, tune = options.repeats(PAGE, 5), options.tune(PAGE)
     with st.container(horizontal=True, vertical_alignment="center"):
         for title, names in _LINE_UPS.items():
@@ -114,7 +116,7 @@ def _scores(found: Comparison) -> None:
         st.caption(f"{found._setup}.")
     left, right = st.columns(2)
     with left:
-        how = "The median over the splits, with the range. The first fit also loads the engine."
+        how = "The median over the splits, with the quartiles. A busy server adds to it."
         if measure != "seconds":
             how = f"{_HOW_TO_READ[measure]} Bars reach one standard deviation over the splits."
         chart(plots.scores(found, measure), "scores", how)

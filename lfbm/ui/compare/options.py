@@ -90,6 +90,7 @@ def models(page: str, default: Sequence[str]) -> list[str]:
         names,
         format_func=lambda name: MODELS[name].title,
         help=f"All take d, K and the seed from the sidebar.\n\n{glossary}",
+        wrap=True,
         **tied,
     )
 

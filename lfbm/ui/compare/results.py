@@ -55,8 +55,9 @@ def table(results: Comparison | Sweep) -> None:
     wide = {"Model": st.column_config.TextColumn(width=max(width, 70))}
     st.dataframe(columns, hide_index=True, height=height, column_config=wide)
     notes = ["Mean ± standard deviation over the splits, and the median time of a fit."]
-    if not results._experiment.rules.hidden:
-        notes.append("No pairs are hidden, so there is no AUC.")
+    done, total = results._progress
+    if done == total and summary["auc"].isna().all():
+        notes.append(results._why_no_auc())
     if results._experiment.network.labels is None:
         notes.append("This network has no known labels, so there is no NMI or ARI.")
     else:

@@ -87,7 +87,7 @@ def controls(workspace: Workspace, varied: str) -> Request:
 
 
 def _why_flat(workspace: Workspace, grid: Grid) -> str | None:
-    idle = defaults.idle_controls(defaults._as_controls(workspace.parameters), workspace.network)
+    idle = defaults.idle_controls(defaults.as_controls(workspace.parameters), workspace.network)
     return idle.get(_controls_of(next(iter(grid)))[0])
 
 
@@ -141,7 +141,13 @@ def apply(setting: dict[str, Any]) -> None:
 
 
 def current(workspace: Workspace, arguments: list[str]) -> list[Any]:
-    return [workspace.parameters[CONTROLS[_controls_of(name)[0]].argument] for name in arguments]
+    """The value that each has in the sidebar, or None if it has no one value there."""
+    values = dict(workspace.parameters)
+    if values["lambda_u"] == values["lambda_v"]:
+        values[BOTH_PENALTIES] = values["lambda_u"]
+    if values["solver"] != "mm":
+        del values["eta"]
+    return [values.get(name) for name in arguments]
 
 
 def use_button(workspace: Workspace, setting: dict[str, Any]) -> None:
