@@ -14,6 +14,7 @@ import pandas as pd
 import lfbm
 from benchmarks import common, contestants
 from benchmarks.common import Case, print_table
+from lfbm.datasets.catalogue import starting_settings
 from lfbm.evaluation import metrics
 
 CASES = (common.POLBLOGS, common.EMAIL, common.CORA, common.GRQC, common.FACEBOOK)
@@ -68,9 +69,14 @@ def _rows(case: Case, means: pd.DataFrame) -> Iterator[list[str]]:
 @click.command(help=__doc__)
 @click.option("--seeds", "n_seeds", default=5)
 @click.option("--enron", type=click.Path(exists=True), help="SNAP's Email-Enron.txt; one run.")
+@click.option("--file", "files", multiple=True, help="Your own networks instead; repeat for each.")
 @click.option("--system-python", default="/usr/bin/python3", help="The one that has graph-tool.")
-def main(n_seeds: int, enron: str | None, system_python: str) -> None:
-    races = [(case, case.network(), 0.2, n_seeds) for case in CASES]
+def main(n_seeds: int, enron: str | None, files: tuple[str, ...], system_python: str) -> None:
+    races = [(case, case.network(), 0.2, n_seeds) for case in ([] if files else CASES)]
+    for file in files:
+        network = lfbm.read_network(file)
+        case = Case(Path(file).stem, file, **starting_settings(network))
+        races.append((case, network, 0.2, n_seeds))
     if enron:
         races.append((ENRON, lfbm.read_network(enron), 0.0, 1))
     ratios = {}
@@ -82,7 +88,7 @@ def main(n_seeds: int, enron: str | None, system_python: str) -> None:
             runs = [r for s in range(count) for r in _race(case, network, hidden, s, system_python)]
             means = pd.DataFrame(runs).set_index("model").astype(float).groupby("model").mean()
             means["times ours"] = means["seconds"] / means.loc["lfbm", "seconds"]
-            if case in CASES:
+            if case != ENRON:
                 ratios[case.title] = means["times ours"]
             yield from _rows(case, means)
 

@@ -71,6 +71,15 @@ EXPORTS = {
 }
 
 
+def figure_export(name: str, kind: str) -> Export:
+    """One of the report's figures, as "svg" or "png"."""
+    return Export(
+        f"{name.capitalize()}, {kind.upper()}",
+        f"The {name} as in the report, on white.",
+        lambda trial: to_image(report.figures(trial)[name][1], kind),
+    )
+
+
 def check_folder(folder: str | os.PathLike[str]) -> Path:
     """The folder, made if it is not there. Called before a fit, it saves doing one in vain."""
     path = Path(folder).expanduser()

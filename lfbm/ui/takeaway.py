@@ -8,7 +8,7 @@ import streamlit as st
 
 from lfbm.errors import InputError
 from lfbm.evaluation.trial import Trial
-from lfbm.export.folder import EXPORTS
+from lfbm.export.folder import EXPORTS, figure_export
 from lfbm.export.script import script
 from lfbm.ui import work
 from lfbm.ui.pool import Job
@@ -17,9 +17,15 @@ from lfbm.ui.workspace import FIT, Workspace
 _GROUPS = {
     "Tables (CSV)": (".csv",),
     "The network with its blocks": (".graphml", ".gexf"),
+    "Figures": (".svg", ".png"),
     "To keep": (".lfbm", ".html"),
 }
 _SCRIPT = "reproduce.py"
+_OFFERED = EXPORTS | {
+    f"{name}.{kind}": figure_export(name, kind)
+    for name in ("matrices", "objective")
+    for kind in ("svg", "png")
+}
 
 
 def fit_downloads(workspace: Workspace) -> None:
@@ -36,7 +42,7 @@ def fit_downloads(workspace: Workspace) -> None:
         for title, suffixes in _GROUPS.items():
             st.caption(title)
             with st.container(horizontal=True, gap="xsmall"):
-                for name in (name for name in EXPORTS if name.endswith(suffixes)):
+                for name in (name for name in _OFFERED if name.endswith(suffixes)):
                     _download(name, trial)
     with code:
         st.code(script(trial), "python")
@@ -53,18 +59,18 @@ def _resting_trial(workspace: Workspace) -> Trial | None:
 def _download(name: str, trial: Trial) -> None:
     stem = re.sub(r"[^\w-]+", "_", PurePath(trial.source.name).name.split(".")[0])[:60]
     st.download_button(
-        EXPORTS[name].title,
+        _OFFERED[name].title,
         partial(_made, name, trial),
         f"{stem.strip('_-') or 'network'}-{name}",
         key=f"take-{name}",
-        help=EXPORTS[name].about,
+        help=_OFFERED[name].about,
         on_click="ignore",
     )
 
 
 def _made(name: str, trial: Trial) -> bytes:
     """Streamlit calls this on a thread of its own, but the work belongs on the bounded pool."""
-    job = work.pool().submit(Job(work.pool(), work.at_once(EXPORTS[name].make, trial), name))
+    job = work.pool().submit(Job(work.pool(), work.at_once(_OFFERED[name].make, trial), name))
     job.wait()
     if job.ending != "done":
         raise InputError(job.error)
