@@ -7,7 +7,7 @@ import click
 
 from lfbm.cli import common, experiments
 from lfbm.evaluation import comparison, runner
-from lfbm.evaluation.experiment import to_the_end
+from lfbm.evaluation.results import to_the_end
 from lfbm.models.registry import PAPER_MODELS
 
 

@@ -8,15 +8,9 @@ import pandas as pd
 
 from lfbm.evaluation import runner
 from lfbm.evaluation.contenders import Contender, Models, contenders
-from lfbm.evaluation.experiment import (
-    Experiment,
-    Outcomes,
-    Results,
-    growing,
-    settings_for,
-    to_the_end,
-)
+from lfbm.evaluation.experiment import Experiment, Outcomes, settings_for
 from lfbm.evaluation.paired import Difference, listing, paired, standing
+from lfbm.evaluation.results import Results, growing, to_the_end
 from lfbm.evaluation.scoring import MEASURES, Rules
 from lfbm.models.registry import PAPER_MODELS
 from lfbm.network import as_network

@@ -14,19 +14,10 @@ import pandas as pd
 from lfbm.errors import InputError
 from lfbm.evaluation import runner
 from lfbm.evaluation.contenders import Contender, Models, contenders, has_argument
-from lfbm.evaluation.experiment import (
-    BOTH_PENALTIES,
-    MOST_RUNS,
-    Experiment,
-    Outcomes,
-    Results,
-    growing,
-    in_symbols,
-    settings_for,
-    to_the_end,
-)
+from lfbm.evaluation.experiment import BOTH_PENALTIES, MOST_RUNS, Experiment, Outcomes, settings_for
 from lfbm.evaluation.journal import Journal
 from lfbm.evaluation.paired import paired
+from lfbm.evaluation.results import Results, growing, in_symbols, to_the_end
 from lfbm.evaluation.scoring import Rules
 from lfbm.models.lfbm import LFBM
 from lfbm.models.selection import SIZES

@@ -7,7 +7,7 @@ from pathlib import Path
 import plotly.graph_objects as go
 
 from lfbm.evaluation.comparison import Comparison
-from lfbm.evaluation.experiment import Results
+from lfbm.evaluation.results import Results
 from lfbm.evaluation.sweeps import Sweep
 from lfbm.evaluation.trial import Source
 from lfbm.export.folder import write_files

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from lfbm.errors import InputError
 from lfbm.evaluation.comparison import Comparison
 from lfbm.evaluation.contenders import CEILING, Contender
-from lfbm.evaluation.experiment import Results
+from lfbm.evaluation.results import Results
 from lfbm.evaluation.scoring import FALSE_POSITIVE_RATES, MEASURES, RECALLS
 from lfbm.plots import binning, matrices, style
 from lfbm.runtime import Steps
@@ -41,7 +41,7 @@ def ceiling_line(figure: go.Figure, results: Results, measure: str, across: str)
 
 def scores(comparison: Comparison, measure: str) -> go.Figure:
     """Each model's mean with its standard deviation; for seconds, the median and the quartiles."""
-    rows = []
+    rows: list[tuple[Contender, float, float, float]] = []
     for contender in comparison._experiment.contenders:
         found = [
             each.scores[measure] for each in comparison._of(contender) if measure in each.scores

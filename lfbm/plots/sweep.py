@@ -11,7 +11,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from lfbm.evaluation.contenders import Contender
-from lfbm.evaluation.experiment import BOTH_PENALTIES, as_words
+from lfbm.evaluation.experiment import BOTH_PENALTIES
+from lfbm.evaluation.results import as_words
 from lfbm.evaluation.scoring import MEASURES
 from lfbm.evaluation.sweeps import Sweep
 from lfbm.plots import style

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from lfbm.evaluation.experiment import in_symbols
+from lfbm.evaluation.results import in_symbols
 from lfbm.export.script import call, network_line
 from lfbm.export.tables import to_csv
 from lfbm.holdout import split

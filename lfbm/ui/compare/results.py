@@ -7,8 +7,8 @@ from typing import Any
 import streamlit as st
 
 from lfbm.evaluation.comparison import Comparison
-from lfbm.evaluation.experiment import as_words, with_spread
 from lfbm.evaluation.paired import listing
+from lfbm.evaluation.results import as_words, with_spread
 from lfbm.evaluation.scoring import MEASURES
 from lfbm.evaluation.sweeps import Sweep
 from lfbm.evaluation.trial import Source

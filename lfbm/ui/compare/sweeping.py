@@ -9,7 +9,8 @@ import streamlit as st
 
 from lfbm.errors import InputError
 from lfbm.evaluation import sweeps
-from lfbm.evaluation.experiment import BOTH_PENALTIES, in_symbols
+from lfbm.evaluation.experiment import BOTH_PENALTIES
+from lfbm.evaluation.results import in_symbols
 from lfbm.evaluation.scoring import MEASURES
 from lfbm.evaluation.sweeps import Sweep
 from lfbm.network import Network
