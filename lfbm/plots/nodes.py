@@ -109,7 +109,7 @@ class Dots:
 
 def by_block(dots: Dots, layout: BlockLayout, part: DrawnPart) -> go.Figure:
     figure = style.figure(height=580)
-    for block in np.flatnonzero(layout.radii):
+    for block in np.flatnonzero(layout.radii).tolist():
         (x, y), rim = layout.centres[block], 1.04 * layout.radii[block] * _CIRCLE
         figure.add_scatter(
             x=x + rim.real,

@@ -11,12 +11,21 @@ _DASHES = ("solid", "dash", "dot")
 
 def results(rows: pd.DataFrame, published: bool = False) -> go.Figure:
     """`rows` share a part and a measure. Published figures come with no spread."""
-    title = rows["measure"].iloc[0].upper()
+    title, shared = rows["measure"].iloc[0].upper(), _shared_range(rows)
     if published:
         rows = rows.assign(mean=rows["published"], sd=float("nan"))
     title += ", as published" if published else ", as rerun"
-    axis = rows["axis"].iloc[0]
-    return _curves(rows, axis, title) if axis else _dots(rows, title)
+    if axis := rows["axis"].iloc[0]:
+        return _curves(rows, axis, title).update_yaxes(range=shared)
+    return _dots(rows, title).update_xaxes(range=shared)
+
+
+def _shared_range(rows: pd.DataFrame) -> list[float] | None:
+    """One scale for the rerun and the published figures, which are shown side by side."""
+    if rows["published"].isna().all():
+        return None
+    ends = pd.concat([rows["mean"] - rows["sd"], rows["mean"] + rows["sd"], rows["published"]])
+    return [ends.min() - 0.02, ends.max() + 0.02]
 
 
 def _colour(kind: str) -> str:

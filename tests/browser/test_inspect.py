@@ -20,4 +20,4 @@ def test_a_click_explains_a_listed_pair_and_moves_the_close_up(server, page):
     expect(first_row).to_have_text("1")
     box = page.locator(".st-key-matrix-overview .nsewdrag").bounding_box()
     page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] * 0.98, delay=100)
-    expect(first_row).to_have_text("48")  # the last 30 of 77 rows
+    expect(first_row).to_have_text(["48"])  # the last 30 of 77 rows

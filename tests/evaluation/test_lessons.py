@@ -115,5 +115,5 @@ def test_the_takeaway_on_the_paper_says_when_the_lfbm_ties_or_loses():
     ]
     assert claims.takeaway(pd.DataFrame(rows, columns=paper.COLUMNS)).replace("*", "") == (
         "AUC: NMF is highest, with 0.900. Ours has 0.895 at d = 4, within the spread of the "
-        "repeats. Printed has 0.700, clearly lower.  \nIn the paper, LFBM is highest, with 0.870."
+        "repeats. Printed has 0.700, clearly lower.  \nIn the paper, LFBM is highest, with 0.87."
     )

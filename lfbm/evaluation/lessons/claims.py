@@ -12,7 +12,7 @@ def takeaway(rows: pd.DataFrame) -> str:
     if (published := models.dropna(subset="published")).size:
         leader = published.loc[published["published"].idxmax()]
         name = "LFBM" if leader["kind"] == "lfbm" else leader["model"]
-        lines.append(f"**In the paper**, *{name}* is highest, with {leader['published']:.3f}.")
+        lines.append(f"**In the paper**, *{name}* is highest, with {leader['published']:g}.")
     return "  \n".join(lines)
 
 

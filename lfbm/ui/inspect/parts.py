@@ -49,13 +49,18 @@ def pick_node(
     name = st.session_state[slot] = asked if asked in positions else None
     if name is not None and name not in listed:
         listed.append(name)
+    arguments, index = remembered(slot, name) | arguments, None
+    if name is not None and arguments.get("required"):
+        index = listed.index(name)
+    elif name is not None and arguments["key"] not in st.session_state:
+        st.session_state[arguments["key"]] = name  # a box with a default could not be cleared
     st.selectbox(
         label,
         listed,
-        None if name is None else listed.index(name),
+        index,
         placeholder="Type a whole name, then Enter" if is_cut else "Type a name",
         accept_new_options=is_cut,
-        **remembered(slot, name) | arguments,
+        **arguments,
     )
     if is_cut and asked != name:
         st.caption(f"No node here is named {plain(repr(asked))}.")

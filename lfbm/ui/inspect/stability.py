@@ -63,7 +63,9 @@ def _wanted(trial: Trial, steps: Callable[[], Steps[Stability]]) -> bool:
         label += (
             f" (about {seconds:.0f} s)" if seconds < 100 else f" (about {seconds / 60:.0f} min)"
         )
-    st.button(label, key="refit", type="primary", on_click=work.start, args=(_SLOT, trial, steps))
+    if st.button(label, key="refit", type="primary"):
+        work.start(_SLOT, trial, steps)
+        st.rerun()
     return False
 
 

@@ -31,8 +31,8 @@ def _show() -> None:
     rows = frame[frame["part"] == part]
     panels = [(each, False) for _, each in rows.groupby("measure", sort=False)]
     panels += [(each, True) for each, _ in panels if each["published"].notna().any()]
-    columns = st.columns(max(len(panels), 2), gap="medium")
-    for column, (each, published) in zip(columns, panels, strict=False):
+    columns = st.columns(len(panels), gap="medium")
+    for column, (each, published) in zip(columns, panels, strict=True):
         with column:
             how = "Copied from the paper, and measured on its own data." if published else _SPREAD
             how += " Chance can lift a model past the truth." * bool((each["kind"] == "").any())
