@@ -95,7 +95,7 @@ def _explain(trial: Trial, suggested: np.ndarray) -> None:
     sides, ends = (network.mask.senders, network.mask.receivers), []
     for column, title, key, side in zip(st.columns(2), _titles(trial), _ENDS, sides, strict=True):
         with column:
-            ends.append(pick_node(network, title, key, side, required=True))
+            ends.append(pick_node(network, title, key, side, clearable=False))
     first, second = ends
     if first is None or second is None:
         st.info("Choose two nodes, or click a pair in the list.")

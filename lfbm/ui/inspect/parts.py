@@ -38,7 +38,12 @@ def remembered(slot: str, value: Any) -> dict[str, Any]:
 
 
 def pick_node(
-    network: Network, label: str, slot: str, among: np.ndarray | None = None, **arguments: Any
+    network: Network,
+    label: str,
+    slot: str,
+    among: np.ndarray | None = None,
+    clearable: bool = True,
+    **arguments: Any,
 ) -> int | None:
     """A box that searches names. The session's `slot` holds the name, so a callback can set it."""
     nodes = np.arange(network.n_nodes) if among is None else among
@@ -50,7 +55,7 @@ def pick_node(
     if name is not None and name not in listed:
         listed.append(name)
     arguments, index = remembered(slot, name) | arguments, None
-    if name is not None and arguments.get("required"):
+    if name is not None and not clearable:
         index = listed.index(name)
     elif name is not None and arguments["key"] not in st.session_state:
         st.session_state[arguments["key"]] = name  # a box with a default could not be cleared
