@@ -12,6 +12,7 @@ import pandas as pd
 import lfbm
 from benchmarks import common
 from benchmarks.common import Case, print_table
+from benchmarks.contestants import peak_megabytes
 from lfbm.models.registry import MODELS, PAPER_MODELS
 
 STACK_FLOORS = {
@@ -89,7 +90,7 @@ def _scale_rows(seed: int) -> Iterator[list[str]]:
 
 def scale(seeds: range) -> list[str]:
     print_table(["Model", "AUC", "NMI", "Time, or why not"], _scale_rows(seeds[0]))
-    print(f"\nPeak memory: {common.peak_megabytes():,.0f} MB")
+    print(f"\nPeak memory: {peak_megabytes():,.0f} MB")
     return []
 
 
