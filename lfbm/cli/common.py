@@ -74,7 +74,7 @@ _MODEL_FLAGS: dict[str, tuple[str, Any, str]] = {
     "eta": ("--eta", float, "The step of the mm solver. Default: 1."),
     "lambda_u": ("--lambda-u", float, "The penalty on U. Default: from the degrees."),
     "lambda_v": ("--lambda-v", float, "The penalty on V. Default: from the degrees."),
-    "lambda_c": ("--lambda-c", float, "The penalty on C. Default: 1."),
+    "lambda_c": ("--lambda-c", float, "The penalty on C. Default: from the degrees."),
     "degree_terms": ("--degree-terms/--no-degree-terms", bool, "Fit each node's own degree."),
     "use_attributes": ("--attributes/--no-attributes", bool, "Use attributes and covariates."),
     "sampled": ("--sampled/--all-pairs", bool, "Sample the non-links. Default: if cheaper."),

@@ -28,7 +28,16 @@ def default_penalty(network: Network, n_factors: int = MOST_FACTORS) -> float:
     """λ_U and λ_V unless given. It grows with the noise in a node's row of the matrix, but stops
     where links far outnumber factors: there is little to overfit then, and shrinking costs."""
     links_per_node = min(network.adjacency.nnz / network.n_nodes, 3 * n_factors + 4)
-    return float(np.sqrt(links_per_node) * (0.5 if is_symmetric(network) else 1.4))
+    # One large factor on a hub lets all its neighbours overfit for next to no penalty.
+    degrees = network.degrees.astype(float)
+    for_hubs = max(np.mean(degrees**2) / (3 * degrees.mean() ** 2), 1) ** (1 / 3)
+    return float(np.sqrt(links_per_node) * for_hubs * (0.5 if is_symmetric(network) else 1.4))
+
+
+def default_block_penalty(network: Network, n_blocks: int) -> float:
+    """λ_C unless given. A node with few links can always join the block that holds them, which
+    makes blocks look more clear-cut than they are."""
+    return 1 + float((network.degrees <= 3).sum()) / (4 * n_blocks**2)
 
 
 def default_degree_penalty(network: Network) -> float:
@@ -43,9 +52,9 @@ class LFBM(Model):
         and leaves the settings that it tried, with their losses, in `selection_`.
     solver: "lbfgs", or the paper's "mm" with its step `eta` and optional `armijo` rule.
     init: "auto", or the paper's "random", which often loses the blocks on real networks.
-    lambda_u, lambda_v, lambda_degree: penalties on the factors and on the degree terms; None sets
-        them from the degrees.
-    lambda_c, lambda_beta: penalties on C and on β.
+    lambda_u, lambda_v, lambda_c, lambda_degree: penalties on the factors, on C and on the degree
+        terms; None sets them from the degrees.
+    lambda_beta: the penalty on β.
     block_structure: C is "free", "sparse" (zero diagonal) or "dense" (diagonal only).
     block_prior: "uniform", or block sizes that are "estimated".
     use_attributes: whether node attributes and pair covariates are used at all.
@@ -67,7 +76,7 @@ class LFBM(Model):
         armijo: bool = False,
         lambda_u: float | None = None,
         lambda_v: float | None = None,
-        lambda_c: float = 1.0,
+        lambda_c: float | None = None,
         lambda_beta: float = 0.1,
         lambda_degree: float | None = None,
         degree_terms: bool = True,
@@ -122,7 +131,9 @@ class LFBM(Model):
             check_choice(name, getattr(self, name), (True, False))
 
         d = 0 if is_auto(self.n_factors) else check_n_factors(self.n_factors, network)
+        K = 1 if is_auto(self.n_blocks) else check_n_blocks(self.n_blocks, network)
         defaults = dict.fromkeys(("lambda_u", "lambda_v"), default_penalty(network, d))
+        defaults["lambda_c"] = default_block_penalty(network, K)
         defaults["lambda_degree"] = default_degree_penalty(network)
 
         def penalty(name: str) -> float:
@@ -135,7 +146,7 @@ class LFBM(Model):
         tol = _DEFAULT_TOLERANCE[self.solver] if self.tol is None else self.tol
         settings = Settings(
             n_factors=d,
-            n_blocks=1 if is_auto(self.n_blocks) else check_n_blocks(self.n_blocks, network),
+            n_blocks=K,
             solver=self.solver,
             init=self.init,
             eta=check_number("eta", self.eta, 1e-6, 1e6),

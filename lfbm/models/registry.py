@@ -11,7 +11,7 @@ from lfbm.models.clustering import Louvain, Spectral
 from lfbm.models.glfm import GLFM
 from lfbm.models.glfm_words import WordsGLFM
 from lfbm.models.heuristics import PageRank, SharedNeighbours
-from lfbm.models.lfbm import LFBM, default_degree_penalty, default_penalty
+from lfbm.models.lfbm import LFBM, default_block_penalty, default_degree_penalty, default_penalty
 from lfbm.models.mlfm import MLFM
 from lfbm.models.mmsb import MMSB
 from lfbm.models.nmf import NMF
@@ -66,7 +66,10 @@ def _factor_penalties(model: Any, network: Network) -> Candidates:
 
 
 def _block_penalties(model: Any, network: Network) -> Candidates:
-    return _multiples(model, lambda_c=1.0, lambda_degree=default_degree_penalty(network))
+    lambda_c = default_block_penalty(
+        network, model.n_blocks if isinstance(model.n_blocks, int) else 1
+    )
+    return _multiples(model, lambda_c=lambda_c, lambda_degree=default_degree_penalty(network))
 
 
 def _nmf_penalties(model: Any, network: Network) -> Candidates:

@@ -17,7 +17,7 @@ class SBM(Model):
         self,
         n_blocks: int = 3,
         *,
-        lambda_c: float = 1.0,
+        lambda_c: float | None = None,
         lambda_degree: float | None = None,
         degree_terms: bool = True,
         use_attributes: bool = True,

@@ -124,7 +124,7 @@ MODEL = (
     ),
     _penalty("lambda_u", "Prior λ_U", "The prior's pull of sender factors toward 0.", auto=True),
     _penalty("lambda_v", "Prior λ_V", "The prior's pull of receiver factors toward 0.", auto=True),
-    _penalty("lambda_c", "Prior λ_C", "The prior's pull of the block matrix toward 0."),
+    _penalty("lambda_c", "Prior λ_C", "The prior's pull of the block matrix toward 0.", auto=True),
     Control(
         "solver",
         "solver",

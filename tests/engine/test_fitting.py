@@ -1,3 +1,4 @@
+import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -9,6 +10,7 @@ import lfbm
 from lfbm import runtime
 from lfbm.evaluation import metrics
 from lfbm.models.lfbm import blocks_in_use, factors_in_use
+from lfbm.network import as_network
 from tests.engine import naive
 
 
@@ -102,6 +104,13 @@ def test_the_automatic_start_keeps_the_blocks_that_a_random_one_loses():
     )
     assert metrics.nmi(football, auto.labels_) > 0.88 > 0.7 > metrics.nmi(football, random.labels_)
     assert blocks_in_use(auto._predictor) == 12
+
+
+def test_the_default_penalties_rise_with_hubs_and_with_nodes_of_few_links():
+    ring, star, lattice = nx.cycle_graph(200), nx.star_graph(199), nx.circulant_graph(200, [1, 2])
+    ring, star, lattice = (naive.problem(as_network(g)).settings for g in (ring, star, lattice))
+    assert star.lambda_u > 2 * ring.lambda_u
+    assert ring.lambda_c > lattice.lambda_c == 1
 
 
 def test_a_heavy_prior_switches_factors_off():
