@@ -13,7 +13,9 @@ def results(rows: pd.DataFrame, published: bool = False) -> go.Figure:
     """`rows` share a part and a measure. Published figures come with no spread."""
     title, shared = rows["measure"].iloc[0].upper(), _shared_range(rows)
     if published:
-        rows = rows.assign(mean=rows["published"], sd=float("nan"))
+        rows = rows.dropna(subset="published").assign(sd=float("nan"))
+        rows["mean"] = rows["published"]
+        rows["model"] = [MODELS[kind].title for kind in rows["kind"]]  # our variants are not theirs
     title += ", as published" if published else ", as rerun"
     if axis := rows["axis"].iloc[0]:
         return _curves(rows, axis, title).update_yaxes(range=shared)
@@ -35,15 +37,14 @@ def _colour(kind: str) -> str:
 def _dots(rows: pd.DataFrame, title: str) -> go.Figure:
     figure = style.figure(title, "Model", height=max(120 + 26 * len(rows), 320))
     for place, row in enumerate(rows.itertuples()):
-        if pd.notna(row.mean):
-            figure.add_scatter(
-                x=[row.mean],
-                y=[place],
-                error_x={"array": [row.sd], "color": _colour(row.kind)} if row.sd > 0 else None,
-                mode="markers",
-                marker={"color": _colour(row.kind), "size": 12},
-                hovertemplate=f"{row.model}: %{{x:.4f}}<extra></extra>",
-            )
+        figure.add_scatter(
+            x=[row.mean],
+            y=[place],
+            error_x={"array": [row.sd], "color": _colour(row.kind)} if row.sd > 0 else None,
+            mode="markers",
+            marker={"color": _colour(row.kind), "size": 12},
+            hovertemplate=f"{row.model}: %{{x:.4f}}<extra></extra>",
+        )
     names = {"tickvals": list(range(len(rows))), "ticktext": list(rows["model"])}
     figure.update_yaxes(range=[len(rows) - 0.5, -0.5], zeroline=False, **names)
     return figure.update_layout(showlegend=False, margin_t=10)
