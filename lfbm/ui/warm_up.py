@@ -1,5 +1,6 @@
 """Getting the compiled kernels ready before they are asked for, and knowing when that is slow."""
 
+import gc
 import threading
 import time
 from functools import cache
@@ -46,3 +47,6 @@ def _fit_each_path() -> None:
     LFBM(solver="mm", init="random", max_iter=2).fit(train)
     LFBM(max_iter=2).fit(train)
     LFBM(pairs="sampled", max_iter=2).fit(train)
+    # The libraries' objects last for ever. Set aside, they no longer slow or delay collections.
+    gc.collect()
+    gc.freeze()
