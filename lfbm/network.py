@@ -1,6 +1,7 @@
 """Network: the one type that data travels in."""
 
 import copy
+import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -138,13 +139,38 @@ def as_network(data: Any) -> Network:
         adjacency = nx.to_scipy_sparse_array(data, weight=None)
         marks = [mark for _, mark in data.nodes(data="bipartite")]
         sides = marks if set(marks) == {0, 1} else None
-        return Network(adjacency, data.is_directed(), names=list(data), sides=sides)
-    if isinstance(data, str):
+        notes = []
+        if any(weight != 1 for *_, weight in data.edges(data="weight", default=1)):
+            notes.append("The graph's weights were not used: every edge is one link.")
+        if any(each.keys() - {"bipartite"} for _, each in data.nodes(data=True)):
+            notes.append("The graph's node attributes were not used. lfbm.Network takes them.")
+        return Network(adjacency, data.is_directed(), list(data), sides=sides, notes=notes)
+    if isinstance(data, str | os.PathLike):
         raise InputError(
-            f"Expected a network, not the text {data!r}. "
+            f"Expected a network, not the text {os.fspath(data)!r}. "
             "Open it with lfbm.load_dataset or lfbm.read_network first."
         )
+    if _lists_links(data):
+        raise InputError(
+            "This looks like a list of links, not a matrix. Pass networkx.Graph(links), or read "
+            "it with lfbm.read_network. If it is a bipartite matrix, pass lfbm.Network(matrix)."
+        )
+    if isinstance(data, pd.DataFrame) and data.index.is_unique and data.columns.is_unique:
+        if set(data.index) == set(data.columns):
+            return Network(data[data.index], None, data.index)
+        if set(map(str, data.index)).isdisjoint(map(str, data.columns)) and np.ptp(data.shape):
+            return Network(data, None, [*data.index, *data.columns])
     return Network(data, directed=None)
+
+
+def _lists_links(data: Any) -> bool:
+    """Two or three columns that start with ids would pass for a thin bipartite matrix."""
+    if not isinstance(data, np.ndarray | pd.DataFrame | list | tuple):
+        return False
+    rows = np.array(data[:1000], dtype=object)
+    if rows.ndim != 2 or not 2 <= rows.shape[1] <= 3 or len(rows) <= rows.shape[1]:
+        return False
+    return len(set(map(str, rows[:, :2].ravel()))) > 3
 
 
 def check_learnable(network: Network) -> None:

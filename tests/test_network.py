@@ -82,3 +82,20 @@ def test_an_inner_split_tests_training_pairs_only():
     train = lfbm.split(lfbm.load_dataset("football"), seed=0).train
     inner = lfbm.split(train, seed=0)
     assert len(inner.pairs) > 500 and train.mask.observed(*inner.pairs.T).all()
+
+
+def test_a_frame_keeps_its_names_whatever_the_order_of_its_columns():
+    network = as_network(pd.DataFrame(PATH, list("abc"), list("abc"))[list("bca")])
+    assert (network.names, network.links.tolist()) == (list("abc"), [[0, 1], [1, 2]])
+    assert as_network(pd.DataFrame(PATH[:2], list("ab"), list("xyz"))).names == list("abxyz")
+
+
+@pytest.mark.parametrize("kind", [list, np.array, pd.DataFrame])
+def test_a_list_of_links_does_not_pass_for_a_matrix(kind):
+    with pytest.raises(lfbm.InputError, match="list of links"):
+        as_network(kind(list(nx.path_graph(6).edges)))
+
+
+def test_what_a_networkx_graph_loses_is_noted():
+    weights, attributes = as_network(nx.karate_club_graph()).notes
+    assert "weights" in weights and "attributes" in attributes
