@@ -104,6 +104,13 @@ out_option = click.option(
 )
 
 
+def check_out(out: Path | None) -> None:
+    if out is not None:
+        from lfbm.export import folder  # it loads the plotting libraries
+
+        folder.check_folder(out)
+
+
 def open_network(given: dict[str, Any]) -> tuple[Source, Network]:
     """From the values of `network_options`: a catalogue name, a network file or a saved fit."""
     name = given["name_or_file"]
@@ -117,10 +124,14 @@ def open_network(given: dict[str, Any]) -> tuple[Source, Network]:
     if not path.suffix and len(path.parts) < 2 and not path.exists():
         close = get_close_matches(name.lower(), CATALOGUE) or CATALOGUE
         raise InputError(f"There is no file or network named {name!r}. Try {', '.join(close)}.")
+    if given["generator_options"]:
+        raise InputError("--option is for synthetic networks. --help lists the flags for files.")
     if path.suffix.lower() == ".lfbm":
         if options:
             raise InputError(f"A saved fit is opened as it is. Leave out {', '.join(options)}.")
-        return Source("saved", name), saved_fit.load(name).network_
+        trial = saved_fit.open_trial(name)
+        # To a script, lfbm.load gives only the training pairs, so it must start from the origin.
+        return trial.source if trial.hidden else Source("saved", name), trial.network
     return Source("file", name, options), read_network(name, **options)
 
 
@@ -137,7 +148,10 @@ def model_settings(given: dict[str, Any], source: Source, network: Network) -> d
     settings = {name: given[name] for name in _MODEL_FLAGS if given[name] is not None}
     if "sampled" in settings:
         settings["pairs"] = "sampled" if settings.pop("sampled") else "all"
-    dataset = CATALOGUE[source.name] if source.kind == "catalogue" else None
+    may_be_mm = settings.get("solver") == "mm" or "solver" in "".join(given.get("vary", ()))
+    if "eta" in settings and not may_be_mm:
+        raise InputError("--eta acts only in the paper's solver. Add --solver mm.")
+    dataset = CATALOGUE.get(source.name) if source.kind == "catalogue" else None
     return starting_settings(network, dataset) | settings
 
 

@@ -17,7 +17,7 @@ from lfbm.models.registry import PAPER_MODELS
 def command(tune: bool, **given: Any) -> None:
     """Score the LFBM and its rivals on the same hidden pairs."""
     drive = runner.driver(given["n_jobs"], given["scheduler"])
-    experiments.check_out(given["out"])
+    common.check_out(given["out"])
     source, network = common.open_network(given)
     settings = common.model_settings(given, source, network) | {"random_state": given["seed"]}
     experiment = comparison.plan(

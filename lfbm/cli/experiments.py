@@ -1,6 +1,5 @@
 """What `lfbm compare` and `lfbm sweep` share: their options, and how they report."""
 
-from pathlib import Path
 from typing import Any
 
 import click
@@ -16,10 +15,11 @@ def options(models: str, repeats: int) -> common.Decorator:
     return common.stacked(
         click.option(
             "--models",
-            default=models,
+            multiple=True,
+            default=[models],
             show_default=True,
             metavar="NAME,...",
-            callback=lambda context, parameter, text: _names(text),
+            callback=lambda _context, _parameter, texts: ",".join(texts),
             help=f"Any of {', '.join(MODELS)}; or all.",
         ),
         click.option("--repeats", default=repeats, show_default=True, help="How many splits."),
@@ -35,18 +35,6 @@ def options(models: str, repeats: int) -> common.Decorator:
         common.out_option,
         common.network_options,
     )
-
-
-def _names(text: str) -> list[str]:
-    names = text.replace(",", " ").split()
-    return list(MODELS) if names == ["all"] else names
-
-
-def check_out(out: Path | None) -> None:
-    if out is not None:
-        from lfbm.export import folder  # it loads the plotting libraries
-
-        folder.check_folder(out)
 
 
 def report(

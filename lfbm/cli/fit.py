@@ -29,10 +29,7 @@ _SCORES = {
 @common.network_options
 def command(hidden: float, seed: int, as_json: bool, out: Path | None, **given: Any) -> None:
     """Fit the LFBM to a network, and score it on hidden pairs."""
-    if out is not None:
-        from lfbm.export import folder  # it loads the plotting libraries
-
-        folder.check_folder(out)
+    common.check_out(out)
     source, network = common.open_network(given)
     model = LFBM(**common.model_settings(given, source, network), random_state=seed)
     held_out = split(network, hidden, seed)
@@ -42,7 +39,9 @@ def command(hidden: float, seed: int, as_json: bool, out: Path | None, **given: 
     trial = Trial(source, network, hidden, seed, held_out, model)
     result = _result(trial, time.perf_counter() - began)
     if out is not None:
-        result["files"] = [str(path) for path in folder.write_fit(trial, out)]
+        from lfbm.export.folder import write_fit
+
+        result["files"] = [str(path) for path in write_fit(trial, out, given["name_or_file"])]
     if as_json:
         common.print_json(result)
     else:

@@ -10,7 +10,7 @@ from lfbm.cli import common, experiments
 from lfbm.errors import InputError
 from lfbm.evaluation.sweeps import sweep, usual_values
 
-_ARGUMENTS = {"d": "n_factors", "K": "n_blocks"}
+_ARGUMENTS = {"d": "n_factors", "K": "n_blocks", "k": "n_blocks"}
 
 
 @click.command("sweep")
@@ -25,10 +25,11 @@ _ARGUMENTS = {"d": "n_factors", "K": "n_blocks"}
 @experiments.options(models="lfbm", repeats=3)
 def command(vary: tuple[str, ...], **given: Any) -> None:
     """Score models at several settings. With --out, an interrupted sweep resumes."""
-    experiments.check_out(given["out"])
+    common.check_out(given["out"])
     source, network = common.open_network(given)
     grid: dict[str, list[Any]] = {}
-    for text in vary:
+    # Names without values may share a flag, as in the app's links: --vary d,K.
+    for text in (part for each in vary for part in ([each] if "=" in each else each.split(","))):
         short, has_values, listed = (part.strip() for part in text.partition("="))
         name = _ARGUMENTS.get(short, short.replace("-", "_"))
         if name in grid or (name != "pairs" and given.get(name) is not None):
@@ -43,13 +44,15 @@ def command(vary: tuple[str, ...], **given: Any) -> None:
         **{
             key: given[key] for key in ("models", "hidden", "repeats", "out", "n_jobs", "scheduler")
         },
-        **common.model_settings(given, source, network),
+        **common.model_settings(given | {"vary": vary}, source, network),
     )
     experiments.report(results, source, {"grid": results._grid, "best": results.best}, given)
 
 
 def _value(text: str) -> Any:
-    """A number or a truth value if it reads as one; else a word such as "auto"."""
+    """A number, a truth value or None if it reads as one; else a word such as "auto"."""
+    if text.lower() == "none":
+        return None
     for read in (int, float, lambda word: json.loads(word.lower())):
         try:
             return read(text)

@@ -114,7 +114,7 @@ def compare(
 ) -> Comparison:
     """Fit each model to the same random splits, and score it on the same hidden pairs.
 
-    models: names, estimators, or a dict that names them. By default, the paper's five.
+    models: names, estimators, or a dict that names them, or "all". By default, the paper's five.
     hidden: the share of pairs hidden. With 0, only blocks are judged.
     tune: give each model the same number of tries at its penalty, on an inner split.
     n_jobs: processes to use, or -1 for one a core. None uses them where they save time.

@@ -86,7 +86,10 @@ def _paths(model: Any, name: str) -> list[str]:
 
 
 def contenders(models: Models) -> list[Contender]:
-    if isinstance(models, str) or not isinstance(models, Iterable):
+    if isinstance(models, str):
+        names = models.lower().replace(",", " ").split()
+        models = list(MODELS) if names == ["all"] else names
+    elif not isinstance(models, Iterable):
         models = [models]
     if isinstance(models, Mapping):
         named = [(str(name), model) for name, model in models.items()]

@@ -5,14 +5,13 @@ import json
 import os
 from collections.abc import Iterable, Iterator
 from importlib.metadata import version
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from lfbm.errors import InputError
+from lfbm.errors import InputError, check_path
 from lfbm.evaluation.experiment import Experiment, Outcomes
 from lfbm.evaluation.scoring import Outcome
 from lfbm.network import Network
@@ -26,7 +25,7 @@ class Journal:
     """The first line says what the fits belong to. Values, models and repeats may be added."""
 
     def __init__(self, folder: str | os.PathLike[str], experiment: Experiment) -> None:
-        self.path = Path(folder).expanduser() / FILE_NAME
+        self.path = check_path("out", folder) / FILE_NAME
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
             with self.path.open("a+b") as file:

@@ -1,7 +1,7 @@
 """Every file that a fit can be taken away as. The app offers each, and `--out` writes them all."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -93,8 +93,9 @@ def check_folder(folder: str | os.PathLike[str]) -> Path:
     return path
 
 
-def write_fit(trial: Trial, folder: str | os.PathLike[str]) -> list[Path]:
-    check_folder(folder)
+def write_fit(trial: Trial, folder: str | os.PathLike[str], opened: str = "") -> list[Path]:
+    """opened: the saved fit that the network came out of, if its source is another file."""
+    _spare([check_folder(folder) / name for name in EXPORTS], [opened])
     contents = {name: export.make(trial) for name, export in EXPORTS.items()}
     figures = {name: figure for name, (_, figure) in report.figures(trial).items()}
     return write_files(contents, figures, trial.source, folder)
@@ -111,16 +112,15 @@ def write_files(
     files = {path / name: data for name, data in contents.items()}
     for name, figure in figures.items():
         files |= {path / f"{name}.{kind}": to_image(figure, kind) for kind in ("svg", "png")}
-    for file in files:
-        if os.path.realpath(file) in _inputs(source):
-            raise InputError(f"{file} is an input and would be replaced. Choose another folder.")
+    if source.kind != "catalogue":
+        _spare(files, [source.name, source.options.get("nodes"), source.options.get("pairs")])
     for file, data in files.items():
         write_atomically(file, data)
     return list(files)
 
 
-def _inputs(source: Source) -> set[str]:
-    if source.kind == "catalogue":
-        return set()
-    names = (source.name, source.options.get("nodes"), source.options.get("pairs"))
-    return {os.path.realpath(Path(name).expanduser()) for name in names if name}
+def _spare(files: Iterable[Path], inputs: list[str | None]) -> None:
+    kept = {os.path.realpath(Path(name).expanduser()) for name in inputs if name}
+    for file in files:
+        if os.path.realpath(file) in kept:
+            raise InputError(f"{file} is an input and would be replaced. Choose another folder.")

@@ -9,7 +9,7 @@ from pathlib import Path
 from tokenize import TokenError
 from typing import IO, Any
 
-from lfbm.errors import InputError, check_choice
+from lfbm.errors import InputError, check_choice, check_path
 from lfbm.evaluation.trial import Source, Trial
 from lfbm.export import archive
 from lfbm.export.saved_model import read_model, write_model
@@ -26,6 +26,7 @@ _DAMAGE = (
 
 def save(model: LFBM, path: str | os.PathLike[str]) -> None:
     """Write a fitted model and its network to one file, which `load` and the app can open."""
+    check_path("The second argument of save(model, path)", path)
     if not isinstance(model, LFBM):
         raise InputError(
             f"Only an LFBM can be saved, not a {type(model).__name__}. Fitting any other model "
@@ -67,7 +68,7 @@ def to_bytes(trial: Trial) -> bytes:
 
 def open_trial(file: str | os.PathLike[str] | IO[bytes]) -> Trial:
     is_path = isinstance(file, str | os.PathLike)
-    name = Path(str(file if is_path else getattr(file, "name", "fit.lfbm"))).name
+    given = str(file if is_path else getattr(file, "name", type(file).__name__))
     try:
         if isinstance(file, str | os.PathLike):
             with Path(file).expanduser().open("rb") as stream:
@@ -76,8 +77,8 @@ def open_trial(file: str | os.PathLike[str] | IO[bytes]) -> Trial:
             data = file.read()
     except (OSError, ValueError, AttributeError) as error:
         cause = getattr(error, "strerror", None) or "it is not a path or a binary file"
-        raise InputError(f"Cannot open {name!r}: {cause}. Check the path.") from None
-    return from_bytes(data, name)
+        raise InputError(f"Cannot open {given!r}: {cause}. Check the path.") from None
+    return from_bytes(data, Path(given).name)
 
 
 def is_saved_fit(data: bytes) -> bool:

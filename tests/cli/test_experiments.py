@@ -63,3 +63,11 @@ def test_sweep_maps_two_settings_and_resumes(tmp_path, monkeypatch):
 def test_a_bad_request_is_explained(line, message):
     result = run(line)
     assert result.exit_code == 1 and message in result.stderr
+
+
+def test_lists_may_be_given_in_one_flag_or_in_several(monkeypatch):
+    monkeypatch.setattr("lfbm.cli.sweep.usual_values", lambda name, network: [2])
+    line = "sweep karate --vary d,K --vary lambda_c=none --models lfbm --models sbm --repeats 1"
+    result = json.loads(run(line, "--json").stdout)
+    assert result["grid"] == {"n_factors": [2], "n_blocks": [2], "lambda_c": [None]}
+    assert list(result["best"]) == ["lfbm", "sbm"]

@@ -31,6 +31,9 @@ def test_a_file_is_fitted_and_its_results_are_written(tmp_path):
     file.write_text("".join(f"n{i},n{j}\n" for i, j in lfbm.load_dataset("karate").links))
     assert "34 nodes, 78 links" in run("fit", file, "--out", tmp_path / "out").stdout
     assert lfbm.load(next((tmp_path / "out").glob("*.lfbm"))).network_.n_nodes == 34
+    saved = tmp_path / "out" / "fit.lfbm"
+    assert "34 nodes, 78 links" in run("fit", saved).stdout  # the hidden links too
+    assert "is an input" in run("fit", saved, "--out", saved.parent).stderr
 
 
 def test_a_generator_takes_options():
@@ -46,6 +49,8 @@ def test_a_generator_takes_options():
         (["karate", "-K", 99], "34 nodes"),
         (["karate", "-d", "many"], "not a valid integer"),
         (["karate", "--hidden", 1], "hidden"),
+        (["karate", "--eta", 0.5], "--solver mm"),
+        (["links.csv", "--option", "source=1"], "synthetic"),
         (["paper", "--option", "noise"], "NAME=NUMBER"),
         (["paper", "--option", "name=1"], "no option 'name'"),
     ],

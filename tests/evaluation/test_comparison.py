@@ -186,3 +186,14 @@ def test_results_can_be_read_at_every_step():
 def test_a_bad_request_is_refused_before_any_fit(options, message):
     with pytest.raises(lfbm.InputError, match=message):
         lfbm.compare(NETWORK, **options)
+
+
+def test_named_rivals_match_the_sizes_of_a_given_lfbm():
+    def sizes(models, **settings):
+        runs = comparison.plan(NETWORK, models, 0.2, 1, False, **settings).runs
+        model = next(run for run in runs if run.contender.name == "sbm").model()
+        return model.n_blocks
+
+    assert sizes([lfbm.LFBM(5, 7), "sbm"]) == 7
+    assert sizes([lfbm.LFBM(5, 7), "sbm"], n_blocks=4) == 4
+    assert sizes("lfbm, SBM") == sizes("all") == lfbm.LFBM().n_blocks

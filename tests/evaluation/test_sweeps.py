@@ -75,7 +75,7 @@ def test_an_interrupted_sweep_resumes_without_redoing_a_fit(tmp_path, fits):
     [
         ({"network": lfbm.load_dataset("paper", n_nodes=30, seed=1)}, "another network"),
         ({"hidden": 0.3}, "hidden=0.2"),
-        ({"lambda_c": 2}, "lambda_c=1.0"),
+        ({"lambda_c": 2}, "lambda_c=None"),
         ({"grid": {"n_factors": [1]}}, "other settings varied"),
     ],
 )

@@ -174,3 +174,10 @@ def test_any_damage_raises_nothing_but_input_error(trials, data):
         )
     with contextlib.suppress(InputError):
         assert from_bytes(spoilt, "fit.lfbm").model.labels_.shape == (34,)
+
+
+def test_what_is_not_a_path_is_refused(awkward):
+    with pytest.raises(lfbm.InputError, match=r"save\(model, path\)"):
+        lfbm.save("fit.lfbm", awkward.model)
+    with pytest.raises(lfbm.InputError, match="must be a path"):
+        lfbm.save(awkward.model, io.BytesIO())
