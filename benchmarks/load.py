@@ -61,8 +61,10 @@ async def _visit(address: str) -> Visit:
                     timers[timer.fragment_id] = asyncio.create_task(ticks)
                 if element.HasField("exception") or element.HasField("alert"):
                     raise click.ClickException(element.exception.message or element.alert.body)
-                if "curves" in element.bidi_component.json:
-                    pictures.setdefault(hash(element.bidi_component.json), time.monotonic() - began)
+                if b"curves" in element.bidi_component.bytes:
+                    pictures.setdefault(
+                        hash(element.bidi_component.bytes), time.monotonic() - began
+                    )
                 if "Converged" in element.markdown.body and pictures:
                     return Visit(min(pictures.values()), time.monotonic() - began, len(pictures))
         finally:

@@ -125,12 +125,14 @@ class Pool:
         for _ in range(n_threads):
             threading.Thread(target=self._work, name="lfbm-pool", daemon=True).start()
 
-    def __len__(self) -> int:
-        return len(self._jobs)
+    @property
+    def n_active(self) -> int:
+        with self.changed:
+            return sum(job.active for job in self._jobs)
 
     def submit(self, job: Job) -> Job:
         with self.changed:
-            if sum(other.active for other in self._jobs) >= MOST_JOBS:
+            if self.n_active >= MOST_JOBS:
                 job.error = f"The server is busy with {MOST_JOBS} jobs. Try again in a minute."
                 job._end("failed")
             else:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
 import streamlit as st
 
 from lfbm.evaluation import metrics
@@ -81,12 +82,15 @@ def _fitting(workspace: Workspace) -> Steps[Trial]:
     network, hidden, seed = workspace.network, workspace.hidden, workspace.seed
     held_out, model = split(network, hidden, seed), workspace.model()
     points: list[Point] = []
+    blocks = np.empty(0)
     for snapshot in model._steps(held_out.train):
         if snapshot is None:
             yield None
             continue
         trial = Trial(workspace.source, network, hidden, seed, held_out, copy.copy(model))
-        points.append(_point(trial))
+        unmoved = bool(points) and np.array_equal(blocks, model.labels_)
+        blocks = model.labels_
+        points.append(_point(trial, points[-1].nmi if unmoved else metrics.nmi(network, blocks)))
         yield Frame(trial, tuple(points))
         if snapshot.ending:
             break
@@ -95,13 +99,10 @@ def _fitting(workspace: Workspace) -> Steps[Trial]:
 
 def _reopening(trial: Trial) -> Steps[Trial]:
     earlier = (Point(float(value), None, None) for value in trial.model.objective_history_[:-1])
-    yield Frame(trial, (*earlier, _point(trial)))
+    yield Frame(trial, (*earlier, _point(trial, trial.scores["nmi"])))
     return trial
 
 
-def _point(trial: Trial) -> Point:
-    return Point(
-        float(trial.model.objective_history_[-1]),
-        metrics.auc(trial.split, trial.test_scores),
-        metrics.nmi(trial.network, trial.model.labels_),
-    )
+def _point(trial: Trial, nmi: float | None) -> Point:
+    auc = metrics.auc(trial.split, trial.test_scores)
+    return Point(float(trial.model.objective_history_[-1]), auc, nmi)

@@ -139,5 +139,5 @@ class Board {
 export default function ({ data, parentElement }) {
   const root = parentElement.querySelector(".board");
   root.board ??= new Board(root);
-  root.board.update(data);
+  root.board.update(JSON.parse(new TextDecoder().decode(data)));
 }

@@ -2,7 +2,6 @@
 
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 import streamlit as st
 
@@ -12,8 +11,8 @@ def _read(*names: str) -> str:
     return "\n".join(Path(__file__).with_name(name).read_text("utf-8") for name in names)
 
 
-def show(data: dict[str, Any]) -> None:
-    """`data` is from `payload`. Its texts are only ever set as `textContent`."""
+def show(data: bytes) -> None:
+    """`data` is JSON from `payload`. Its texts are only ever set as `textContent`."""
     board = st.components.v2.component(
         "lfbm_board",
         html=_read("board.html"),

@@ -1,5 +1,6 @@
 """Play, pause, step and reset, above the board."""
 
+import json
 from functools import partial
 
 import streamlit as st
@@ -107,10 +108,11 @@ def _status(job: Job, frame: Frame | None) -> str:
     return f"{snapshot.ending or f'{state} {where}.'} {in_use} {work.delay(job) * job.active}"
 
 
-def _payload(frame: Frame | None, order: str) -> dict:
+def _payload(frame: Frame | None, order: str) -> bytes:
     if frame is None:
-        return {}
+        return b"{}"
     drawn = st.session_state.get("drawn")
     if drawn is None or drawn[:2] != (frame, order):
-        drawn = st.session_state["drawn"] = (frame, order, payload.describe(frame, order))
+        data = json.dumps(payload.describe(frame, order), separators=(",", ":")).encode()
+        drawn = st.session_state["drawn"] = (frame, order, data)
     return drawn[2]
