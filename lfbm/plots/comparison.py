@@ -86,6 +86,7 @@ def _intervals(
             y=[label(comparison, contender)],
             mode="markers",
             marker={"color": colour(contender), "size": 10},
+            cliponaxis=False,
             error_x=bar if has_bar else None,
             hovertemplate=f"%{{y}}: %{{x:.4f}}{span}<extra></extra>",
             showlegend=False,
@@ -135,7 +136,8 @@ def _curves(figure: go.Figure, comparison: Comparison, x: np.ndarray, field: str
 
 
 class Reconstructions(NamedTuple):
-    figure: go.Figure
+    figure: go.Figure  # all in one, for a file
+    panels: list[go.Figure]  # one by one, for a page
     order: str  # of `binning.ORDERS`
     left_out: list[str]  # the titles of the models that give no probabilities
 
@@ -156,9 +158,8 @@ def reconstructions(comparison: Comparison, per_row: int = 3) -> Steps[Reconstru
             pictures[label(comparison, contender)] = picture
         else:
             left_out.append(contender.title)
-    return Reconstructions(
-        matrices.side_by_side(network, layout, pictures, per_row), order, left_out
-    )
+    figure = matrices.side_by_side(network, layout, pictures, per_row)
+    return Reconstructions(figure, matrices.panels(network, layout, pictures), order, left_out)
 
 
 def _gives_probabilities(model: Any) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
@@ -15,6 +16,7 @@ from lfbm.plots.binning import Layout
 
 _MOST_NAMED = 120  # beyond this, names for every cell would outweigh the picture
 _MOST_BOUNDARIES = 60
+_PANEL = 240  # pixels; three fit a laptop, and one a phone
 
 
 def reconstruction(network: Network, predictor: Predictor, layout: Layout) -> np.ndarray:
@@ -40,8 +42,12 @@ def side_by_side(
     pictures: Mapping[str, np.ndarray],
     per_row: int = 3,
     row_height: int = 300,
+    top: float | None = None,
 ) -> go.Figure:
-    """Pictures from `binning`, by title. The first sets the scale, a square root for contrast."""
+    """Pictures from `binning`, by title.
+
+    The scale is a square root, for contrast. The first picture sets its `top` if none is given.
+    """
     per_row = min(per_row, len(pictures))
     n_rows = -(-len(pictures) // per_row)
     figure = make_subplots(
@@ -51,7 +57,7 @@ def side_by_side(
         horizontal_spacing=0.04,
         vertical_spacing=0.18 / n_rows,
     )
-    top = binning.top_of_scale(next(iter(pictures.values())))
+    top = top or binning.top_of_scale(next(iter(pictures.values())))
     names = _cell_names(network, layout)
     for k, picture in enumerate(pictures.values()):
         add = partial(figure.add_trace, row=k // per_row + 1, col=k % per_row + 1)
@@ -59,8 +65,16 @@ def side_by_side(
             add(_unobserved(picture))
         add(_heatmap(picture, top, names, with_scale=k == 0))
         add(_boundaries(layout))
+        if not network.bipartite:
+            figure.layout[f"yaxis{k + 1}"].scaleanchor = f"x{k + 1 if k else ''}"
     row_title, column_title = axis_titles(network)
-    bare = {"showticklabels": False, "showgrid": False, "zeroline": False, "title_standoff": 4}
+    bare: dict[str, Any] = {
+        "showticklabels": False,
+        "showgrid": False,
+        "zeroline": False,
+        "title_standoff": 4,
+    }
+    bare["constrain"] = "domain"
     figure.update_xaxes(range=[-0.5, layout.shape[1] - 0.5], **bare)
     figure.update_yaxes(range=[layout.shape[0] - 0.5, -0.5], **bare)
     figure.update_xaxes(title_text=column_title, row=n_rows)
@@ -68,6 +82,18 @@ def side_by_side(
     figure.update_annotations(font_size=14)
     margin = {"l": 30, "r": 10, "t": 30, "b": 30}
     return figure.update_layout(height=n_rows * row_height + 40, margin=margin, showlegend=False)
+
+
+def panels(network: Network, layout: Layout, pictures: Mapping[str, np.ndarray]) -> list[go.Figure]:
+    """`side_by_side` as one figure a picture, so that a page can wrap them to its width."""
+    top = binning.top_of_scale(next(iter(pictures.values())))
+    figures = [side_by_side(network, layout, dict([each]), top=top) for each in pictures.items()]
+    margin = {"l": 30, "r": 60, "t": 30, "b": 30, "autoexpand": False}
+    for figure in figures:
+        figure.update_layout(width=_PANEL + 90, height=_PANEL + 60, margin=margin)
+        scale = {"showscale": figure is figures[0], "colorbar_xpad": 2}
+        figure.update_traces(scale, selector={"showscale": True})
+    return figures
 
 
 def _cell_names(network: Network, layout: Layout) -> np.ndarray | None:

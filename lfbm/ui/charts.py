@@ -12,7 +12,16 @@ _IMAGE_TYPES = {"svg": "image/svg+xml", "png": "image/png"}
 
 def chart(figure: go.Figure, name: str, how_to_read: str, **options: Any) -> Any:
     """`name` is the key, unique on the page, and the file's stem. `how_to_read` is Markdown."""
-    selection = st.plotly_chart(figure, key=name, config=_CONFIG, **options)
+    selection = picture(figure, name, **options)
+    footer(figure, name, how_to_read)
+    return selection
+
+
+def picture(figure: go.Figure, name: str, **options: Any) -> Any:
+    return st.plotly_chart(figure, key=name, config=_CONFIG, **options)
+
+
+def footer(figure: go.Figure, name: str, how_to_read: str) -> None:
     with st.container(horizontal=True, gap="xsmall", wrap=False):
         st.caption(how_to_read, width="stretch")
         for kind, mime in _IMAGE_TYPES.items():
@@ -27,7 +36,6 @@ def chart(figure: go.Figure, name: str, how_to_read: str, **options: Any) -> Any
                 type="tertiary",
                 icon=":material/download:",
             )
-    return selection
 
 
 def _image(figure: go.Figure, kind: str) -> bytes:

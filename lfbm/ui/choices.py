@@ -13,7 +13,7 @@ from lfbm.ui.controls import CONTROLS, UPLOAD, as_text
 DEMO = "paper"
 SHOW = "show"  # a teacher's list of the only controls to show
 # Sooner than this after we wrote the URL, a different one is an echo and not the Back button.
-_ECHO_SECONDS = 2.0
+ECHO_SECONDS = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +85,7 @@ def read_url() -> None:
     """Take the URL's settings on a first visit, and after Back or Forward."""
     choices = current()
     query = _ours_in_url()
-    settled = time.monotonic() - choices.changed_at > _ECHO_SECONDS
+    settled = time.monotonic() - choices.changed_at > ECHO_SECONDS
     if choices.in_url is not None and not (query and query != choices.in_url and settled):
         return
     choices.values, choices.notices, choices.shown = {"network": DEMO}, [], None
@@ -98,9 +98,7 @@ def read_url() -> None:
         try:
             choices.values[name] = CONTROLS[name].parse(text)
         except ValueError as allowed:
-            choices.notices.append(
-                f"The link's {name}={text[:40]} was left out: it must be {allowed}."
-            )
+            choices.notices.append(left_out(name, text, allowed))
     choices.in_url = _ours_in_url()
     if choices.values["network"] == UPLOAD and choices.own is None:
         choices.awaiting_upload, choices.values = choices.values, {"network": DEMO}
@@ -109,6 +107,10 @@ def read_url() -> None:
             "Open the file on the Data page and the link's settings will apply. Until then, "
             "this is the paper's network."
         )
+
+
+def left_out(name: str, text: str, allowed: ValueError) -> str:
+    return f"The link's {name}={text[:40]} was left out: it must be {allowed}."
 
 
 def write_url() -> None:

@@ -1,20 +1,67 @@
-"""A page's own controls, kept in its URL.
+"""A page's own controls, kept in its URL and remembered while the visitor is elsewhere.
 
 Streamlit's `bind` would put a label there, which must then never be reworded, and it drops a bad
 value without a word.
 """
 
-from collections.abc import Iterable, Mapping
-from functools import partial
+import time
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import Any, Literal, TypeVar
 
 import streamlit as st
 
+from lfbm.ui.choices import ECHO_SECONDS, left_out
 from lfbm.ui.controls import Control, as_text
 from lfbm.ui.text import plain
 from lfbm.ui.widgets import key_for
 
 T = TypeVar("T")
+
+
+@dataclass
+class _Memory:
+    page: str | None = None
+    queries: dict[str | None, dict[str, str]] = field(default_factory=dict)  # by page
+    changed_at: float = 0.0
+
+    @property
+    def query(self) -> dict[str, str]:
+        return self.queries.setdefault(self.page, {})
+
+
+def _memory() -> _Memory:
+    return st.session_state.setdefault("linked", _Memory())
+
+
+def restore(page: str) -> None:
+    """Put back what the URL lost to a page switch, or to a browser that is a change behind."""
+    memory, in_url = _memory(), st.query_params.to_dict()
+    if page == memory.page and time.monotonic() - memory.changed_at > ECHO_SECONDS:
+        return  # any difference is the Back button's
+    memory.page = page
+    if lost := {name: text for name, text in memory.query.items() if in_url.get(name) != text}:
+        memory.changed_at = time.monotonic()
+        st.query_params.update(lost)
+
+
+def bound(
+    control: Control,
+    default: T,
+    parse: Callable[[str], T] | None = None,
+    resets: Iterable[str] = (),
+) -> tuple[T, dict[str, Any]]:
+    """A control's value, and the arguments that tie a widget to it.
+
+    `parse` stands in for the control's own. A change takes `resets` out of the URL.
+    """
+    value = _read(control.name, default, parse or control.parse)
+    key = key_for(control, value)
+
+    def changed() -> None:
+        put(control.name, st.session_state[key], resets)
+
+    return value, {"key": key, "help": control.help or None, "on_change": changed}
 
 
 def choice(
@@ -26,45 +73,53 @@ def choice(
     help: str = "",
     resets: Iterable[str] = (),
 ) -> T:
-    """`options` maps values to what is shown. A change takes `resets` out of the URL."""
+    """`options` maps values to what is shown."""
     values = {as_text(option): option for option in options}
     control = Control(name, "", label, help, {text: options[each] for text, each in values.items()})
-    value = values[_read(control, as_text(default))]
-    key, listed = key_for(control, value), list(options)
-    common: dict[str, Any] = {"key": key, "help": help or None, "format_func": options.get}
-    common["on_change"] = partial(_changed, name, key, resets)
+    value, tied = bound(control, default, lambda text: values[control.parse(as_text(text))], resets)
+    listed = list(options)
+    tied["format_func"] = options.get
     if kind == "box":
-        st.selectbox(label, listed, listed.index(value), **common)
+        st.selectbox(label, listed, listed.index(value), **tied)
     elif kind == "slider":
-        st.select_slider(label, listed, value, **common)
+        st.select_slider(label, listed, value, **tied)
     else:
-        common |= {"required": True, "label_visibility": "collapsed", "wrap": True}
-        st.segmented_control(label, listed, default=value, **common)
+        tied |= {"required": True, "label_visibility": "visible" if help else "collapsed"}
+        st.segmented_control(label, listed, default=value, wrap=True, **tied)
     return value
 
 
-def tabs(name: str, options: Mapping[str, str], resets: Iterable[str] = ()) -> str:
+def tabs(name: str, options: Mapping[str, str], resets: Iterable[str] = (), help: str = "") -> str:
     """The row that chooses what a page shows. Unlike with `st.tabs`, only that part runs."""
-    return choice("tabs", name, name.title(), options, next(iter(options)), resets=resets)
+    return choice("tabs", name, name.title(), options, next(iter(options)), help, resets)
 
 
 def put(name: str, value: Any, resets: Iterable[str] = ()) -> None:
     """From a callback."""
+    if isinstance(value, list):
+        value = ",".join(value)
+    memory = _memory()
+    # Before the URL: the visitor's next click can end this run at any call of Streamlit's.
+    memory.query[name] = value if isinstance(value, str) else as_text(value)
+    memory.changed_at = time.monotonic()
     for stale in resets:
-        st.query_params.pop(stale, None)
-    st.query_params[name] = as_text(value)
+        _forget(stale)
+    st.query_params[name] = memory.query[name]
 
 
-def _read(control: Control, default: str) -> str:
-    text = as_text(st.query_params.get(control.name, default))
-    try:
-        return control.parse(text)
-    except ValueError as allowed:
-        del st.query_params[control.name]
-        notice = f"The link's {control.name}={text[:40]} was left out: it must be {allowed}."
-        st.warning(plain(notice), icon=":material/link_off:")
-        return default
+def _read(name: str, default: T, parse: Callable[[str], T]) -> T:
+    if (text := st.query_params.get(name)) is not None:
+        try:
+            value = parse(text)
+        except ValueError as allowed:
+            st.warning(plain(left_out(name, text, allowed)), icon=":material/link_off:")
+        else:
+            _memory().query[name] = text
+            return value
+    _forget(name)
+    return default
 
 
-def _changed(name: str, key: str, resets: Iterable[str]) -> None:
-    put(name, st.session_state[key], resets)
+def _forget(name: str) -> None:
+    _memory().query.pop(name, None)
+    st.query_params.pop(name, None)

@@ -7,7 +7,7 @@ import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
 from lfbm.paths import APP_ROOT
-from lfbm.ui import choices, defaults, networks, sidebar, warm_up, work
+from lfbm.ui import choices, defaults, linked, networks, sidebar, warm_up, work
 from lfbm.ui.controls import UPLOAD
 from lfbm.ui.text import plain
 from lfbm.ui.workspace import FIT, Workspace
@@ -30,6 +30,7 @@ def run() -> None:
     st.html(Path(__file__).with_name("shell.css"))
     warm_up.begin()
     choices.read_url()
+    linked.restore(page.url_path)
     if page.url_path == "learn":  # lessons bring their own networks and controls
         _run_page(page)
         return

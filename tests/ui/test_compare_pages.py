@@ -101,3 +101,17 @@ def test_the_automatic_choice_shows_its_evidence(settled, monkeypatch):
 def test_no_link_asks_for_unbounded_work(settled, fitted, query, message):
     app = settled("sweep", **query)
     assert message in texts([*app.error, *app.warning]) and not fitted
+
+
+def test_a_page_s_controls_outlast_a_stale_url_and_a_visit_elsewhere(settled):
+    app = settled("compare", models="louvain")
+    app.multiselect[0].select("pagerank").run()
+    app.query_params["models"] = "louvain"  # the browser is a change behind
+    assert app.run().multiselect[0].value == ["louvain", "pagerank"]
+    app.switch_page("pages/data.py").run().query_params.clear()
+    assert app.switch_page("pages/compare.py").run().multiselect[0].value == ["louvain", "pagerank"]
+
+
+def test_a_sweep_with_no_auc_says_why_and_draws_no_empty_chart(settled):
+    app = settled("sweep", network="davis", hidden=0.001, d_values=0)
+    assert "AUC" in texts(app.warning) and not app.get("plotly_chart")

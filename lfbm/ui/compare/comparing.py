@@ -13,8 +13,8 @@ from lfbm.evaluation.paired import COVERAGE, listing
 from lfbm.models.registry import MODELS, PAPER_MODELS
 from lfbm.plots import comparison as plots
 from lfbm.runtime import Steps
-from lfbm.ui import work
-from lfbm.ui.charts import chart
+from lfbm.ui import linked, work
+from lfbm.ui.charts import chart, footer, picture
 from lfbm.ui.compare import options, results, running
 from lfbm.ui.text import plain
 from lfbm.ui.workspace import Workspace
@@ -54,15 +54,15 @@ class Request(NamedTuple):
 def controls() -> Request:
     wide, narrow = st.columns([3, 1], vertical_alignment="bottom")
     with wide:
-        models = options.models(PAGE, PAPER_MODELS)
+        models = options.models(PAPER_MODELS)
     with narrow.container(horizontal=True, vertical_alignment="bottom"):
-        repeats, tune = options.repeats(PAGE, 5), options.tune(PAGE)
+        repeats, tune = options.repeats(5), options.tune()
     with st.container(horizontal=True, vertical_alignment="center"):
         for title, names in _LINE_UPS.items():
             st.button(
                 title,
-                on_click=options.choose,
-                args=(PAGE, "models", names),
+                on_click=linked.put,
+                args=("models", names),
                 type="tertiary",
                 icon=":material/groups:",
             )
@@ -94,15 +94,16 @@ def draw(found: Comparison, is_whole: bool) -> None:
         else:
             st.caption("The verdict comes when all fits are done. The charts show them so far.")
         results.failures(found)
-    _scores(found)
+    measures = results.chartable(found)
+    _scores(found, measures)
     results.table(found)
-    if "auc" in found._measures:
+    if "auc" in measures:
         _curves(found)
 
 
-def _scores(found: Comparison) -> None:
+def _scores(found: Comparison, measures: list[str]) -> None:
     titles = plots.AXIS_TITLES | {"seconds": "Time"}
-    offered = [*found._measures, "seconds"]
+    offered = [*measures, "seconds"]
     with st.container(horizontal=True, vertical_alignment="center"):
         measure = st.segmented_control(
             "Measure",
@@ -155,4 +156,7 @@ def reconstructions(found: Comparison, signature: Hashable) -> None:
     )
     if drawn.left_out:
         how += f" No probabilities come from {listing(drawn.left_out)}."
-    chart(drawn.figure, "reconstructions", how)
+    with st.container(key="reconstructions", horizontal=True, horizontal_alignment="center"):
+        for k, panel in enumerate(drawn.panels):
+            picture(panel, f"reconstruction-{k}", width=panel.layout.width)
+    footer(drawn.figure, "reconstructions", how)

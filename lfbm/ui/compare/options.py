@@ -1,16 +1,22 @@
-"""These pages' own settings. A link sets them, and they last while the visitor is elsewhere."""
+"""Which models to run, and how often."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import streamlit as st
 
 from lfbm.models.registry import MODELS
-from lfbm.ui.controls import Control, as_text
-from lfbm.ui.text import plain
+from lfbm.ui import linked
+from lfbm.ui.controls import Control
 
 MOST_REPEATS = 20
-_ROUND = "page-options-round"
+_GLOSSARY = "  \n".join(f"**{entry.title}**: {entry.description}" for entry in MODELS.values())
+_MODELS = Control(
+    "models",
+    "",
+    "Models",
+    f"All take d, K and the seed from the sidebar.\n\n{_GLOSSARY}",
+    choices={name: entry.title for name, entry in MODELS.items()},
+)
 _REPEATS = Control(
     "repeats",
     "",
@@ -27,81 +33,23 @@ _TUNE = Control(
 )
 
 
-def _chosen() -> dict[str, Any]:
-    """By the page and the name in the URL."""
-    return st.session_state.setdefault("page-options", {})
-
-
-def choose(page: str, name: str, value: Any) -> None:
-    """Set an option from elsewhere than its widget, which then starts afresh."""
-    _chosen()[f"{page}-{name}"] = value
-    st.session_state[_ROUND] = st.session_state.get(_ROUND, 0) + 1
-
-
-def bound(
-    page: str, name: str, default: Any, parse: Callable[[str], Any]
-) -> tuple[Any, dict[str, Any]]:
-    """An option's value, and the arguments that tie a widget to it.
-
-    `parse` reads a link's text, or raises a ValueError that says what is allowed.
-    """
-    option, chosen = f"{page}-{name}", _chosen()
-    if option not in chosen and (text := st.query_params.get(name)) is not None:
-        try:
-            chosen[option] = parse(text)
-        except ValueError as allowed:
-            notice = f"The link's {name}={text[:40]} was left out: it must be {allowed}."
-            st.warning(plain(notice), icon=":material/link_off:")
-    if option in chosen and st.query_params.get(name) != _in_url(chosen[option]):
-        st.query_params[name] = _in_url(chosen[option])
-    key = f"{option}-{st.session_state.get(_ROUND, 0)}-{_in_url(default)}"
-
-    def keep() -> None:
-        chosen[option] = st.session_state[key]
-
-    return chosen.get(option, default), {"key": key, "on_change": keep}
-
-
-def _in_url(value: Any) -> str:
-    if isinstance(value, list):
-        return ",".join(value)
-    return value if isinstance(value, str) else as_text(value)
-
-
-def one_of(choices: Mapping[str, Any]) -> Callable[[str], str]:
-    def parse(text: str) -> str:
-        for choice in choices:
-            if choice.lower() == text.strip().lower():
-                return choice
-        raise ValueError(f"one of {', '.join(choices)}")
-
-    return parse
-
-
-def models(page: str, default: Sequence[str]) -> list[str]:
+def models(default: Sequence[str]) -> list[str]:
     def parse(text: str) -> list[str]:
-        return list(dict.fromkeys(map(one_of(MODELS), text.replace(",", " ").split())))
+        return list(dict.fromkeys(map(_MODELS.parse, text.replace(",", " ").split())))
 
-    names, tied = bound(page, "models", list(default), parse)
-    glossary = "  \n".join(f"**{entry.title}**: {entry.description}" for entry in MODELS.values())
-    return st.multiselect(
-        "Models",
-        list(MODELS),
-        names,
-        format_func=lambda name: MODELS[name].title,
-        help=f"All take d, K and the seed from the sidebar.\n\n{glossary}",
-        wrap=True,
-        **tied,
-    )
+    names, tied = linked.bound(_MODELS, list(default), parse)
+    title = _MODELS.choices.__getitem__
+    st.multiselect(_MODELS.label, list(MODELS), names, format_func=title, wrap=True, **tied)
+    return names
 
 
-def repeats(page: str, default: int) -> int:
-    count, tied = bound(page, _REPEATS.name, default, _REPEATS.parse)
-    return st.number_input(
-        _REPEATS.label, 1, MOST_REPEATS, count, help=_REPEATS.help, width=130, **tied
-    )
+def repeats(default: int) -> int:
+    count, tied = linked.bound(_REPEATS, default)
+    st.number_input(_REPEATS.label, 1, MOST_REPEATS, count, width=130, **tied)
+    return count
 
 
-def tune(page: str) -> bool:
-    is_on, tied = bound(page, _TUNE.name, False, _TUNE.parse)
-    return st.toggle(_TUNE.label, is_on, help=_TUNE.help, **tied)
+def tune() -> bool:
+    is_on, tied = linked.bound(_TUNE, False)
+    st.toggle(_TUNE.label, is_on, **tied)
+    return is_on

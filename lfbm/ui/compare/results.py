@@ -40,6 +40,12 @@ def failures(results: Comparison | Sweep) -> None:
         st.warning("  \n".join(["Some fits could not run.", *lines]))
 
 
+def chartable(results: Comparison | Sweep) -> list[str]:
+    """The measures that have values, or may yet."""
+    done, total = results._progress
+    return [name for name in results._measures if done < total or results.runs[name].notna().any()]
+
+
 def table(results: Comparison | Sweep) -> None:
     summary = results._tables["summary"]
     columns: dict[str, Any] = {"Model": summary["model"].map(_titles(results))}
@@ -55,9 +61,13 @@ def table(results: Comparison | Sweep) -> None:
     wide = {"Model": st.column_config.TextColumn(width=max(width, 70))}
     st.dataframe(columns, hide_index=True, height=height, column_config=wide)
     notes = ["Mean ± standard deviation over the splits, and the median time of a fit."]
+    n_scored = results.runs.dropna(subset="auc")["repeat"].nunique()
     done, total = results._progress
-    if done == total and summary["auc"].isna().all():
-        notes.append(results._why_no_auc())
+    if done == total and 0 < n_scored < summary["repeats"].max():
+        notes.append(
+            f"AUC and average precision come from {n_scored} of the splits: the others hid no "
+            "link or no non-link."
+        )
     if results._experiment.network.labels is None:
         notes.append("This network has no known labels, so there is no NMI or ARI.")
     else:

@@ -15,16 +15,17 @@ from lfbm.evaluation.scoring import MEASURES
 from lfbm.evaluation.sweeps import Sweep
 from lfbm.network import Network
 from lfbm.plots import sweep as plots
-from lfbm.ui import choices, defaults
+from lfbm.ui import choices, defaults, linked
 from lfbm.ui.charts import chart
 from lfbm.ui.compare import options, results, running
-from lfbm.ui.controls import CONTROLS, as_text
+from lfbm.ui.controls import CONTROLS, Control, as_text
 from lfbm.ui.text import plain
 from lfbm.ui.workspace import Workspace
 
 PAGE = "sweep"
 AUTO = "auto"
 MOST_VALUES = 12
+_MOST_CHARACTERS = 200
 _VARIED = {
     "d": "d",
     "K": "K",
@@ -55,17 +56,8 @@ def _controls_of(argument: str) -> list[str]:
 
 
 def what_to_vary() -> str:
-    varied, tied = options.bound(PAGE, "vary", "d", options.one_of(_VARIED))
-    st.segmented_control(
-        "Vary",
-        list(_VARIED),
-        format_func=_VARIED.__getitem__,
-        required=True,
-        help="Everything else stays as it is in the sidebar. A λ is the strength of a prior.",
-        default=varied,
-        **tied,
-    )
-    return varied
+    help = "Everything else stays as it is in the sidebar. A λ is the strength of a prior."
+    return linked.tabs("vary", _VARIED, help=help)
 
 
 def controls(workspace: Workspace, varied: str) -> Request:
@@ -78,7 +70,7 @@ def controls(workspace: Workspace, varied: str) -> Request:
             argument: _values_input(name, argument, workspace.network)
             for name, argument in arguments.items()
         }
-        models, repeats = options.models(PAGE, _DEFAULT_MODELS), options.repeats(PAGE, 3)
+        models, repeats = options.models(_DEFAULT_MODELS), options.repeats(3)
     grid = {name: _values(name, text, workspace.network) for name, text in typed.items()}
     if "eta" in grid and workspace.parameters["solver"] != "mm":
         st.caption("η acts only in the paper's solver, so this sweep uses that one.")
@@ -94,14 +86,11 @@ def _why_flat(workspace: Workspace, grid: Grid) -> str | None:
 
 def _values_input(name: str, argument: str, network: Network) -> str:
     usual = ", ".join(map(as_text, sweeps.usual_values(argument, network)))
-    text, tied = options.bound(PAGE, f"{name}_values", usual, lambda text: text[:200])
-    return st.text_input(
-        plots.TITLES[argument],
-        str(text),
-        help=f"Up to {MOST_VALUES} values, with commas between them.",
-        width=260,
-        **tied,
-    )
+    help = f"Up to {MOST_VALUES} values, with commas between them."
+    control = Control(f"{name}_values", "", plots.TITLES[argument], help)
+    text, tied = linked.bound(control, usual, lambda text: text[:_MOST_CHARACTERS])
+    st.text_input(control.label, text, width=260, **tied)
+    return text
 
 
 def _values(argument: str, text: str, network: Network) -> list[Any]:
@@ -171,13 +160,25 @@ def clickable(figure: go.Figure, name: str, how: str, arguments: list[str]) -> N
 
 
 def draw(workspace: Workspace, found: Sweep, is_whole: bool) -> None:
+    measures = [name for name in results.chartable(found) if name in ("auc", "nmi")]
     with st.container():
         if is_whole and found.best:
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.info(plain(" ".join(found._findings)), icon=":material/flag:")
                 use_button(workspace, found.best.get("lfbm") or next(iter(found.best.values())))
         results.failures(found)
-    measures = [name for name in ("auc", "nmi") if name in found._measures]
+        if "auc" not in measures and (why := found._why_no_auc()):
+            st.warning(why, icon=":material/warning:")
+    if measures:
+        _charts(workspace, found, measures, is_whole)
+    st.caption(
+        f"{found._setup}. A setting picked here has seen the hidden pairs, so its score flatters "
+        f"it a little. “{_VARIED[AUTO]}” uses the training pairs alone."
+    )
+    results.table(found)
+
+
+def _charts(workspace: Workspace, found: Sweep, measures: list[str], is_whole: bool) -> None:
     swept, here = found._swept, current(workspace, found._swept)
     if len(swept) == 1:
         how = (
@@ -195,8 +196,3 @@ def draw(workspace: Workspace, found: Sweep, is_whole: bool) -> None:
                 figure = plots.grid_map(found, contender, measure, here)
                 with column:
                     clickable(figure, f"map-{measure}-{contender.name}", how, swept)
-    st.caption(
-        f"{found._setup}. A setting picked here has seen the hidden pairs, so its score flatters "
-        f"it a little. “{_VARIED[AUTO]}” uses the training pairs alone."
-    )
-    results.table(found)
