@@ -19,7 +19,7 @@ _LEAST_REACH = 1.0  # in log-odds, so that a matrix of nearly nothing looks like
 def block_matrix(network: Network, blocks: np.ndarray, log_odds: np.ndarray) -> go.Figure:
     rows, columns = _blocks_on_axes(network, blocks)
     values = log_odds[np.ix_(rows, columns)]
-    written = [[f"{value:+.1f}".replace("-", "−") for value in row] for row in values]
+    written = [[f"{value:+z.1f}".replace("-", "−") for value in row] for row in values]
     hovers = [[f"{value:+.2f} in log-odds" for value in row] for row in values]
     figure = _between_blocks(network, rows, columns)
     reach = max(np.abs(values).max(), _LEAST_REACH)

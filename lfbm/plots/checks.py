@@ -88,7 +88,11 @@ def degrees(simulation: Simulation) -> go.Figure:
 def statistics(simulation: Simulation) -> go.Figure:
     found = simulation.statistics
     rows = [(f"{each.name}<br>({each.verdict})", each.real, each.simulated) for each in found]
-    return _strips(rows, "Real", "Simulated")
+    figure = _strips(rows, "Real", "Simulated")
+    for row, each in enumerate(found, 1):
+        if each.real == 0 and np.isin(each.simulated, (0, 1)).all():  # no halves or negatives
+            figure.update_xaxes(tickvals=[0, 1], range=[-0.1, 1.1], row=row)
+    return figure
 
 
 def coefficients(names: Sequence[str], fitted: np.ndarray, refits: Stability) -> go.Figure:

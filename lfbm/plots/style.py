@@ -9,7 +9,13 @@ ACCENT, CONTRAST, NEUTRAL = "#1F87C9", "#D55E00", "#8A8F98"
 UNOBSERVED = "rgba(230,159,0,0.35)"
 # Zero is transparent, so that the page's own background shows whatever the theme.
 SEQUENTIAL = [[0, "rgba(31,135,201,0.04)"], [1, "rgba(31,135,201,1)"]]
-DIVERGING = [[0, "rgba(213,94,0,1)"], [0.5, "rgba(138,143,152,0.05)"], [1, "rgba(31,135,201,1)"]]
+# Each half keeps its hue and only fades, as a blend with grey would turn the orange brown.
+DIVERGING = [
+    [0, "rgba(213,94,0,1)"],
+    [0.499, "rgba(213,94,0,0.04)"],
+    [0.501, "rgba(31,135,201,0.04)"],
+    [1, "rgba(31,135,201,1)"],
+]
 
 # Okabe and Ito's colours, then Paul Tol's. Labels take another order, as they are not blocks.
 _BLOCKS = (

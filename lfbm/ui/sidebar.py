@@ -67,7 +67,7 @@ def describe(name: str, network: Network) -> str:
     kind = "bipartite" if network.bipartite else "directed" if network.directed else "undirected"
     facts = f"{network.n_nodes:,} nodes, {network.n_links:,} links, {kind}."
     if name == UPLOAD:
-        return f"{facts} Your file is not part of this page's link."
+        return f"{facts} Your file is not part of this page's link. Sweep can choose d and K."
     return f"{CATALOGUE[name].description} {facts}"
 
 

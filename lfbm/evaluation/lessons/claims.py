@@ -25,6 +25,8 @@ def _standing(rows: pd.DataFrame, measure: str) -> str:
     for each in others:
         is_close = best.mean - each.mean <= max(best.sd, each.sd)
         gap = "within the spread of the repeats" if is_close else "clearly lower"
+        if f"{each.mean:.3f}" == f"{best.mean:.3f}":
+            gap = "a tie"
         text += f" *{each.model}* has {_score(each)}, {gap}."
     return text
 

@@ -27,6 +27,7 @@ class Overview(NamedTuple):
     network: Network
     summary: dict[str, Any]
     matrix: go.Figure
+    has_gaps: bool  # whether the matrix shows unobserved pairs
     tables: dict[str, pd.DataFrame]
 
 
@@ -37,7 +38,8 @@ def of(workspace: Workspace) -> Overview | None:
 
 def _survey(network: Network) -> Overview:
     layout = binning.arrange(network, "given" if network.labels is None else "labels")
-    matrix = matrices.side_by_side(network, layout, {"": binning.observed(network, layout)})
+    picture = binning.observed(network, layout)
+    matrix = matrices.side_by_side(network, layout, {"": picture})
     matrix.update_traces(
         {"showscale": layout.binned, "colorbar_title_text": "Share of pairs linked"},
         selector={"showscale": True},
@@ -50,7 +52,7 @@ def _survey(network: Network) -> Overview:
     ends = ["First side", "Second side"] if network.bipartite else ["Source", "Target"]
     links = pd.DataFrame(names[network.links[:PREVIEW_ROWS]], columns=ends)
     tables = {"Links as read": links, "Nodes as read": pd.DataFrame(nodes)}
-    return Overview(network, summarise(network), matrix, tables)
+    return Overview(network, summarise(network), matrix, bool(np.isnan(picture).any()), tables)
 
 
 def title(workspace: Workspace) -> None:
@@ -100,7 +102,7 @@ def pictures(overview: Overview) -> None:
         chart(
             overview.matrix,
             "matrix",
-            f"Ordered {order}. Blue: link. Orange: unobserved.",
+            f"Ordered {order}. Blue: link.{' Orange: unobserved.' * overview.has_gaps}",
         )
     with right:
         st.markdown("##### Degree distribution")

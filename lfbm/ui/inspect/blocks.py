@@ -25,13 +25,17 @@ def show(trial: Trial) -> None:
     describing = work.at_once(block_summary.describe_blocks, network, blocks, counts)
     described = work.result_of("block-summary", trial, describing, "Describing the blocks")
     if described is not None:
-        about = (
-            "A block is dense if its members link to each other clearly more than to the rest, "
-            "and sparse if clearly less. Shares are of the block's own links."
-        )
+        about = "Shares are of the block's own links."
+        if not network.bipartite and trial.model.n_blocks_ > 1:
+            about += (
+                " A block is dense if its members link to each other clearly more than to the "
+                "rest, and sparse if clearly less."
+            )
         if "Typical" in described:
             about += " Typical traits come with the share of members that have them."
-        table(described, "blocks", about)
+        # Names can be long, and would push all that follows them out of sight.
+        order = sorted(described, key=lambda column: column == "Best linked")
+        table(described, "blocks", about, described[order])
 
     crossed = block_summary.cross_table(network, blocks)
     if crossed is None:

@@ -15,10 +15,6 @@ from lfbm.ui.text import plain
 from lfbm.ui.widgets import key_for
 
 MOST_LISTED = 10_000  # names sent to the browser; any other is found by typing it in full
-_ROOMY_STYLE = """<style>@media (max-width: 640px) {
-  .st-key-roomy { overflow-x: auto; }
-  .st-key-roomy > div:first-child { min-width: 640px; }
-}</style>"""
 
 
 def heading(text: str) -> None:
@@ -27,7 +23,6 @@ def heading(text: str) -> None:
 
 def roomy() -> DeltaGenerator:
     """A place for one chart that a phone should scroll, since squeezed it would be unreadable."""
-    st.html(_ROOMY_STYLE)
     return st.container(key="roomy")
 
 

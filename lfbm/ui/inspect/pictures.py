@@ -48,10 +48,7 @@ def show_factors(trial: Trial) -> None:
     nodes = layouts.drawn_part(network, dots.found).nodes
     left_out = _nodes_left_out(network, nodes)
     if not network.directed and not network.bipartite:
-        how = (
-            "Nodes close together link alike. Two nodes that point the same way from the origin "
-            f"are likelier to link{_reversed_axes(found, axes)}.{left_out}"
-        )
+        how = f"Nodes close together link alike. {_who_links(found, axes)}{left_out}"
         figure = plots.factor_space(dots, nodes, found.senders, found.shares, axes)
         chart(figure, "factors", how)
         return
@@ -91,9 +88,12 @@ def _axes(n_axes: int) -> tuple[int, ...]:
     return across, box("Up", [axis for axis in range(n_axes) if axis != across])
 
 
-def _reversed_axes(found: layouts.FactorAxes, axes: tuple[int, ...]) -> str:
-    opposed = [str(k + 1) for k in axes if found.senders[:, k] @ found.receivers[:, k] < 0]
-    return f", but along axis {' and '.join(opposed)} opposites attract" if opposed else ""
+def _who_links(found: layouts.FactorAxes, axes: tuple[int, ...]) -> str:
+    opposed = [k for k in axes if found.senders[:, k] @ found.receivers[:, k] < 0]
+    if len(opposed) == len(axes):
+        return "Here opposites attract: nodes across the origin from each other link more often."
+    but = f", but along axis {opposed[0] + 1} opposites attract" if opposed else ""
+    return f"Two nodes that point the same way from the origin are likelier to link{but}."
 
 
 def _nodes_left_out(network: Network, drawn: np.ndarray) -> str:

@@ -45,8 +45,8 @@ def show(trial: Trial) -> None:
             plots.coefficients(model.coef_names_, model.coef_, refits),
             "coefficients",
             "What one unit of each covariate adds to a link's log-odds. The refits share most of "
-            "their data, so their spread understates the uncertainty. Having less of it, they "
-            "can all lie to one side.",
+            "their data, so their spread understates the uncertainty. Each sees less data than "
+            "this fit, so they can all lie to one side of it.",
         )
 
 
