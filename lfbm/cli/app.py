@@ -4,6 +4,7 @@ import socket
 
 from streamlit.web import cli
 
+import lfbm.ui.explore.player  # noqa: F401  (so that the first visitor does not wait for imports)
 from lfbm.errors import InputError
 from lfbm.paths import APP_ROOT
 from lfbm.ui import warm_up

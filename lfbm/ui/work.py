@@ -10,8 +10,8 @@ from typing import Any, TypeVar
 import joblib
 import streamlit as st
 
+from lfbm import compiling
 from lfbm.runtime import Steps
-from lfbm.ui import warm_up
 from lfbm.ui.pool import Job, Pool
 from lfbm.ui.text import plain, show_error
 
@@ -121,8 +121,8 @@ def wait_for(awaited: Job, slot: str, label: str) -> Any:
 
 def delay(waiting: Job) -> str:
     """Why a job is slower than it might be, if it is."""
-    if warm_up.is_compiling():
-        return "Compiling the engine for this machine. This takes up to a minute, once."
+    if compiling.is_compiling():
+        return compiling.NOTICE
     ahead = waiting.ahead
     return f"In the queue, behind {ahead} other job{'s' * (ahead > 1)}." if ahead else ""
 

@@ -37,7 +37,7 @@ function drawCurve(figure, { title, values, range, ceiling, absent }) {
 
   const seen = [...points.map(([, value]) => value), ...(range ?? [])];
   let [low, high] = seen.length ? [Math.min(...seen), Math.max(...seen)] : [0, 1];
-  if (high - low < 1e-6 * Math.abs(low) + 1e-9) [low, high] = [low - 1, high + 1];
+  low = Math.min(low, high - 0.01 * Math.abs(high) - 0.01); // so that no two ticks read the same
   const steps = Math.max(values.length - 1, 5);
   const [left, right, bottom] = [MARGIN.left, width - MARGIN.right, height - MARGIN.bottom];
   const x = (step) => left + (step / steps) * (right - left);
