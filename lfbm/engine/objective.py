@@ -18,6 +18,7 @@ from lfbm.network import Network
 
 # Added to each block's count of each word or category, so that none is impossible.
 PSEUDO_COUNT = 0.5
+_RUN = 1 << 14
 
 
 class Links:
@@ -143,4 +144,5 @@ class Problem:
 def _squared_norm(values: np.ndarray) -> float:
     flat = values.ravel()
     # float32 is exact enough over a short run, and far faster than converting.
-    return sum(float(run @ run) for run in np.split(flat, range(1 << 14, len(flat), 1 << 14)))
+    runs = (flat[start : start + _RUN] for start in range(0, len(flat), _RUN))
+    return sum(float(run.dot(run)) for run in runs)
