@@ -26,6 +26,7 @@ _GROUPED = r"[-+]?[1-9]\d{{0,2}}(?:[{0} '’]\d{{3}})+(?:[{1}]\d*)?"
 _COMMA_GROUPS, _POINT_GROUPS = (re.compile(_GROUPED.format(*marks)) for marks in (",.", ".,"))
 _TOKEN = re.compile(r'"((?:[^"\\]|\\"(?!\s|$)|\\)*+)"|(\S+)')
 _WHOLE_FLOAT = re.compile(r"\d{1,15}\.0+|\d\.\d+e\+(?:0\d|1[0-4])", re.ASCII)
+_R_ROUND = re.compile(r"[1-9](?:\.\d+)?e\+(?:0[5-9]|1[0-4])", re.ASCII)
 
 
 def clean(text: str) -> str:
@@ -110,13 +111,19 @@ def unique_names(names: Iterable[str]) -> list[str]:
 
 
 def whole_ids(column: np.ndarray) -> np.ndarray | None:
-    """A column of ids that were all saved as 7.0 or 7.000e+00, as 7; None for any other."""
-    if not _WHOLE_FLOAT.fullmatch(next(filter(None, column), "")):
+    """Ids as whole numbers, if all were saved like 7.0 or R wrote 100000 as 1e+05; else None."""
+    first = next(filter(None, column), "")
+    is_from_r = (is_integer(first) or _R_ROUND.fullmatch(first)) and "e+" in "".join(column)
+    if not is_from_r and not _WHOLE_FLOAT.fullmatch(first):
         return None
     codes, ids = pd.factorize(column)
-    if not all(_WHOLE_FLOAT.fullmatch(id_) and float(id_).is_integer() for id_ in ids if id_):
+    odd = [id_ for id_ in ids if id_ and not is_integer(id_)]
+    pattern = _WHOLE_FLOAT if len(odd) == np.count_nonzero(ids != "") else _R_ROUND
+    is_whole = (pattern.fullmatch(id_) or _R_ROUND.fullmatch(id_) for id_ in odd)
+    if not all(is_whole) or not all(float(id_).is_integer() for id_ in odd):
         return None
-    return np.array([id_ and str(int(float(id_))) for id_ in ids], dtype=object)[codes]
+    whole = {id_: str(int(float(id_))) for id_ in odd}
+    return np.array([whole.get(id_, id_) for id_ in ids], dtype=object)[codes]
 
 
 class Numbers(NamedTuple):

@@ -170,7 +170,7 @@ def _ids(column: np.ndarray, reading: Reading) -> np.ndarray:
     whole = whole_ids(column)
     if whole is None:
         return column
-    reading.note("Ids that were saved as decimals, such as 7.0, were read as whole numbers.")
+    reading.note("Ids saved as decimals, such as 7.0 or 1e+05, were read as whole numbers.")
     return whole
 
 

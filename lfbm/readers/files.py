@@ -92,7 +92,9 @@ def _load(source: Source) -> File:
             with path.open("rb") as stream:
                 return File(path.name, _read(stream))
         if not hasattr(source, "read"):
-            raise InputError(f"Expected a path or an open file, not a {type(source).__name__}.")
+            cure = " Pass io.StringIO(frame.to_csv(index=False))." * hasattr(source, "to_csv")
+            kind = type(source).__name__
+            raise InputError(f"Expected a path or an open file, not a {kind}.{cure}")
         if hasattr(source, "seekable") and source.seekable():
             source.seek(0)  # an upload is read again each time an option changes
         return File(name, _read(source))
@@ -169,6 +171,10 @@ def _zip_members(file: File, room: int) -> list[File] | None:
             return None
         if "mimetype" in names:
             raise InputError("This is an OpenDocument file. Save it as xlsx or CSV.")
+        if names[:1] == ["fit.json"]:
+            raise InputError("This is a saved fit. Open it with lfbm.load, or name it *.lfbm.")
+        if names and all(name.endswith(".npy") for name in names):
+            raise InputError("This is a NumPy archive. Load it, and pass it to lfbm.Network.")
         files = []
         for entry in entries:
             if not entry.filename.endswith("/") and _is_visible(entry.filename):

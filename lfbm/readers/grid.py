@@ -1,5 +1,6 @@
 """Grid: the cells of a text table or a sheet, without the titles and padding round them."""
 
+import re
 from array import array
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -11,9 +12,10 @@ from lfbm.errors import InputError
 from lfbm.readers.cells import clean, is_integer, is_number, key, listing, shown, unique_names
 from lfbm.readers.limits import check_limit
 from lfbm.readers.reading import Reading
-from lfbm.readers.vocabulary import ID, LABEL, first_named, named_ends
+from lfbm.readers.vocabulary import ID, LABEL, TOTALS, first_named, named_ends
 
 _BATCH_CELLS = 2**21
+_CREDIT = re.compile(r"(data )?(source|note)s?: ", re.IGNORECASE)
 
 
 @dataclass
@@ -113,6 +115,8 @@ def _without_padding(grid: Grid) -> Grid:
 def _count_titles(cells: np.ndarray) -> int:
     top = cells[:40, :200]
     filled = (top != "").sum(axis=1)
+    if "Row Labels" in top[:10, 0]:  # the header of Excel's pivot tables
+        return list(top[:, 0]).index("Row Labels")
     for number, row in enumerate(top[:10]):
         stands_out = filled[:number].max(initial=0) < filled[number]
         if _is_surely_header(list(row), top[number + 1 :], stands_out) and (
@@ -150,9 +154,11 @@ def _ends_in_footer(cells: np.ndarray) -> bool:
     if len(cells) < 3 or cells.shape[1] < 2:
         return False
     first, rest = cells[-1, 0], list(filter(None, cells[-1, 1:]))
-    if key(first) in ("total", "totals", "sum", "grandtotal"):
+    if key(first) in TOTALS:
         is_sum = all(map(is_number, rest)) and (not cells[-1, 1] or len(rest) > 2)
         return is_sum and first not in cells[:-1]
+    if _CREDIT.match(first):
+        return not any(map(_CREDIT.match, cells[:-1, :2][-1000:].ravel()))
     is_remark = ": " in first or first.count(" ") >= 4 or first.endswith((" rows)", " rows"))
     return is_remark and not rest and (cells[:-1, 1] != "").all() and first not in cells[:-1]
 

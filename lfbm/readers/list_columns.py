@@ -1,5 +1,6 @@
 """Guesses about a list of pairs: whether it has a header, and its columns of ends and weights."""
 
+import re
 from itertools import combinations
 
 import numpy as np
@@ -18,6 +19,7 @@ from lfbm.readers.graph import Graph, numbered
 from lfbm.readers.vocabulary import named_ends, names_two_kinds, stem
 
 _SAMPLE = 2_000
+_DATE = re.compile(r"\d{4}-\d\d-\d\d\b|\d\d?[/.]\d\d?[/.]\d{4}\b")
 
 
 def guess_header(cells: np.ndarray) -> tuple[bool, str]:
@@ -30,15 +32,21 @@ def guess_header(cells: np.ndarray) -> tuple[bool, str]:
         return bool(not first[0] or is_wide_header or names_two_kinds((first[0], first[-1]))), ""
     names = [cell for cell in first if cell]
     as_header = f"The first row, {listing(names)}, was read as a header."
+    as_link = f"The first row, {listing(names)}, was read as a link and not as a header."
     counts_columns = names == [str(number) for number in range(len(names))]
     if counts_columns and len(names) > 1:  # pandas numbers the columns that have no name
         has_text = not any(map(is_number, body[:_SAMPLE, int(not first[0])]))
         if has_text or not first[0]:
             return True, as_header
+        if len(body) > 2 and not np.isin(body[:, :2], first[:2]).any():
+            return False, as_link
+    if first[:3] == ["level_0", "level_1", "0"]:  # a frame that pandas has stacked
+        return True, ""
     if any(is_number(name) or is_missing(name) for name in names):
         return False, ""
     over_numbers = [
-        bool(name) and _is_numeric(column) for name, column in zip(first, body.T, strict=True)
+        bool(name) and not _DATE.match(name) and _is_numeric(column)
+        for name, column in zip(first, body.T, strict=True)
     ]
     if any(over_numbers[2:]) or (not first[0] and len(first) > 2):
         return True, ""
@@ -56,7 +64,7 @@ def guess_header(cells: np.ndarray) -> tuple[bool, str]:
         stands_out = len(body) >= (10 if styles.isdisjoint(_styles(first[:2])) else 50)
         if stands_out and _share_of_lone_links(body[:, :2]) < 0.02:
             return True, as_header
-    return False, f"The first row, {listing(names)}, was read as a link and not as a header."
+    return False, as_link
 
 
 def _styles(names: list[str]) -> set[tuple[bool, ...]]:
@@ -64,8 +72,9 @@ def _styles(names: list[str]) -> set[tuple[bool, ...]]:
 
 
 def _is_numeric(column: np.ndarray) -> bool:
+    """Whether it holds numbers or dates, so that a word above it must be its name."""
     filled = [cell for cell in column[:_SAMPLE] if not is_missing(cell)]
-    return bool(filled) and all(map(is_number, filled))
+    return bool(filled) and all(is_number(cell) or _DATE.match(cell) for cell in filled)
 
 
 def _share_of_lone_links(ends: np.ndarray) -> float:
@@ -93,12 +102,17 @@ def guess_ends(table: pd.DataFrame, header: bool) -> tuple[str, str]:
     # The two ends draw on the same nodes, which a date or a kind of link does not.
     spread = table.iloc[:: 1 + len(table) // (5 * _SAMPLE)]
     values = {name: set(spread[name]) - {""} for name in columns[:6]}
-    if len(columns) > 2:  # a list may start with the number of a layer, or of the row
+    if len(columns) > 2:  # a list may start with a time, or the number of a layer or of the row
         lead, first, second = (values[name] for name in columns[:3])
         shared, nodes = first & second, first | second
         is_layer = len(shared) >= max(4 * len(lead), 0.6 * len(nodes))
         is_row = len(lead) == len(spread) > 1.2 * len(nodes) and len(shared) >= 0.3 * len(nodes)
-        if len(shared) >= 10 and (is_layer or (is_row and _counts_rows(table[columns[0]]))):
+        # Times that are also ids here and there, as in SocioPatterns' "t i j".
+        is_time = len(shared) >= 0.6 * len(nodes) and len(lead & nodes) < 0.2 * len(nodes)
+        is_time = is_time and not (spread[columns[1]] == spread[columns[2]]).any()
+        if len(shared) >= 10 and (
+            is_layer or is_time or (is_row and _counts_rows(table[columns[0]]))
+        ):
             return columns[1], columns[2]
     if values[columns[0]].isdisjoint(values[columns[1]]):
         for a, b in combinations(values, 2):
@@ -130,7 +144,8 @@ def guess_weight(graph: Graph, extra: dict[str, np.ndarray], header: bool) -> st
     # A matrix in long form lists every pair, so its values must say which are links.
     is_complete = 10 <= n_pairs <= len(graph.ends) and n_pairs <= _count_pairs(graph)
     if header:
-        name = list(extra)[-1] if is_complete else ""
+        is_unnamed = list(extra)[-1] in ("0", "2")  # as pandas numbers a third column
+        name = list(extra)[-1] if is_complete or is_unnamed else ""
         return name if name and not numbers(extra[name]).wrong.any() else ""
     name = "column 3" if "column 3" in extra else "column 4"
     is_numeric = name in extra and numbers(extra[name][:_SAMPLE]).wrong.mean() < 0.5

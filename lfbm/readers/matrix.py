@@ -9,9 +9,6 @@ from lfbm.errors import InputError
 from lfbm.readers.cells import (
     counted,
     is_integer,
-    is_missing,
-    is_number,
-    key,
     listing,
     numbers,
     shown,
@@ -19,52 +16,15 @@ from lfbm.readers.cells import (
 from lfbm.readers.graph import Graph, numbered, two_sided
 from lfbm.readers.grid import Grid
 from lfbm.readers.limits import check_limit
+from lfbm.readers.matrix_layout import column_order, is_numbering, margins, tidied
 from lfbm.readers.reading import Reading
-from lfbm.readers.vocabulary import WEIGHT, named_ends
-
-_SAMPLE = 200
-_TICKS = ["x", "X", "×", "✓", "✔"]
-
-
-def looks_like_matrix(grid: Grid, header: bool | None) -> bool:
-    cells = _ticks_as_ones(_tidied(grid.cells)[0])
-    if min(cells.shape) < 2 or named_ends(list(cells[0]), strict=True):
-        return False
-    header, row_names = _margins(cells, header)
-    body = cells[int(header) :, int(row_names) :]
-    (n_rows, width), is_square = body.shape, body.shape[0] == body.shape[1]
-    values, wrong, _ = numbers(body[:_SAMPLE, :_SAMPLE])
-    if header and row_names and n_rows > 1 and _same_nodes(cells[1:, 0], cells[0, 1:]):
-        return n_rows > 2 or not wrong.all()
-    if min(n_rows, width) < 2 or wrong.mean() > 0.25 or wrong.mean(axis=0).max() > 0.5:
-        return False
-    if row_names and len(set(cells[int(header) :, 0])) < 0.9 * n_rows:
-        return False
-    empty = np.nan_to_num(values) == 0
-    is_binary = bool((empty | (values == 1)).all())
-    if not is_square and header and (named_ends(list(cells[0, :4])) or key(cells[0, -1]) in WEIGHT):
-        return is_binary and width > 2
-    if is_binary:
-        is_weighted_list = width == 3 and not row_names and not empty[:, 2].any()
-        return is_square or (width > 2 and not is_weighted_list) or (header and row_names)
-    if header and row_names and not is_integer(cells[1, 0]):
-        return not cells[0, 0] or width > 2 or bool(empty.any())
-    if len(set(grid.widths[1:])) > 1 and not (header or row_names) and not empty.diagonal().all():
-        return False  # neighbour lists
-    if is_square:
-        return width > 4 or bool(empty.diagonal().all())
-    # The first two columns of a list are ids, which are seldom zero and never fractions.
-    is_sparse = empty.mean() >= 0.4 and (empty[:, :2].mean(axis=0) >= 0.25).all()
-    has_fractions = (np.nan_to_num(values[:, :4]) % 1 != 0).any(axis=0).all()
-    return width > 3 and bool(is_sparse or has_fractions)
 
 
 def read_matrix(grid: Grid, reading: Reading) -> Graph:
-    cells, skipped = _tidied(grid.cells)
-    cells = _ticks_as_ones(cells)
+    cells, skipped = tidied(grid.cells)
     if skipped:
-        reading.note(f"Skipped, not being nodes of the matrix: the columns {listing(skipped)}.")
-    header, row_names = _margins(cells, reading.options["header"])
+        reading.note(f"Skipped, not being nodes of the matrix: {listing(skipped)}.")
+    header, row_names = margins(cells, reading.options["header"])
     reading.choose("header", header)
     reading.preview("links", grid.table(header))
     top, left = int(header), int(row_names)
@@ -109,11 +69,16 @@ def matrix_graph(
         _check_names(what, names or [])
     n_rows, n_columns = values.shape
     one_mode = n_rows == n_columns and not two_mode
+    if rows and columns and one_mode and reading.options["bipartite"] is not True:
+        rows, columns = _without_numbering(values, rows, columns, reading)
     if rows and columns and not two_mode:
-        one_mode = _same_nodes(rows, columns)
-        if one_mode and set(rows) == set(columns):
-            position = {name: at for at, name in enumerate(columns)}
-            values = values[:, [position[name] for name in rows]]
+        order = column_order(rows, columns)
+        one_mode = order is not None
+        if order is not None:
+            values = values[:, order]
+        elif not one_mode and reading.options["bipartite"] is False and set(rows) & set(columns):
+            values, rows = _on_all_nodes(values, rows, columns, reading)
+            one_mode = True
         elif not one_mode:
             _refuse_partial_match(rows, columns, reading)
     elif one_mode and reading.options["bipartite"]:
@@ -142,108 +107,33 @@ def matrix_graph(
     return graph
 
 
-def _ticks_as_ones(cells: np.ndarray) -> np.ndarray:
-    """A named matrix filled in by hand, with a tick for each link and nothing else."""
-    marks = set(cells[1:_SAMPLE, 1:].ravel()) - {""}
-    if not marks or not marks <= set(_TICKS) or min(cells.shape) < 3:
-        return cells
-    cells = cells.copy()
-    body = cells[1:, 1:]
-    body[np.isin(body, _TICKS)], body[body == ""] = "1", "0"
-    return cells
-
-
-def _tidied(cells: np.ndarray) -> tuple[np.ndarray, list[str]]:
-    """A named matrix with its row names first and without remarks or totals; and their names."""
-    header = cells[0]
-    if not 2 < len(cells) <= len(header) or not _are_names(header):
-        return cells, []
-    named = set(header) - {""}
-    for at in range(len(header)):
-        if cells[1, at] in named and len(rows := named & set(cells[1:, at])) == len(cells) - 1:
-            break
-    else:
-        at, rows = 0, set()
-    skipped = [
-        other
-        for other, name in enumerate(header)
-        if other != at
-        and name not in rows
-        and (key(name) in ("total", "sum") or (rows and _are_names(cells[1:, other])))
-    ]
-    if not at and not skipped:
-        return cells, []
-    order = [at, *np.setdiff1d(np.arange(len(header)), [at, *skipped])]
-    return cells[:, order], list(header[skipped])
-
-
-def _margins(cells: np.ndarray, header: bool | None) -> tuple[bool, bool]:
-    """Whether the first row, and the first column, hold names."""
-    corner, across, down = cells[0, 0], cells[0, 1:], cells[1:, 0]
-    n_rows, width = cells.shape
-    if header is not False and corner == "0" and _has_numbered_margins(cells):
-        return True, True
-    if header is not False and _is_margin_of_ids(cells):
-        return True, False
-    if not header and _is_margin_of_ids(cells.T):
-        return False, True
-    named_across, named_down = _are_names(across), _are_names(down)
-    counts = _counts(across) and width > 2 and not is_number(corner)
-    # A blank corner may also be the diagonal of a bare matrix.
-    bare = n_rows == width and all(map(is_missing, cells.diagonal())) and not counts
-    distinct = _are_distinct(across) and _are_distinct(down)
-    ids_on_both = not is_number(corner) and distinct and not bare and all(across) and all(down)
-    if header is None:
-        numbers_columns = _counts(cells[0]) and (width > 3 or n_rows == width + 1 > 3)
-        header = named_across or (ids_on_both and (not corner or not named_down)) or counts
-        header = header or numbers_columns
-    has_index = header and not is_number(corner) and _are_distinct(down)
-    has_index = has_index and (not corner or n_rows != width + 1)
-    return bool(header), bool(named_down or has_index)
-
-
-def _has_numbered_margins(cells: np.ndarray) -> bool:
-    """Ids along both edges could be distances from the first node, but those are never 0."""
-    ids = list(cells[0, 1:])
-    if len(ids) < 4 or ids != list(cells[1:, 0]) or len(set(ids)) < len(ids):
-        return False
-    body = numbers(cells[1:_SAMPLE, 1:_SAMPLE]).values
-    return all(map(is_integer, ids)) and bool((body == 0).sum() > 2 * len(body))
-
-
-def _is_margin_of_ids(cells: np.ndarray) -> bool:
-    """Whether the first row is a distinct number for each column of a square with many zeros."""
-    ids = cells[0]
-    if not 4 < len(ids) == len(cells) - 1 or len(set(ids)) < len(ids):
-        return False
-    body = numbers(cells[1:_SAMPLE, :_SAMPLE]).values
-    return all(map(is_integer, ids)) and bool((body == 0).mean() >= 0.3)
-
-
-def _are_names(cells: np.ndarray) -> bool:
-    sample = cells[:_SAMPLE]
-    return 2 * sum(not is_number(cell) and not is_missing(cell) for cell in sample) > len(sample)
-
-
-def _are_distinct(cells: np.ndarray) -> bool:
-    """A long list of links soon repeats a node, so its start is tried first."""
-    return all(len(set(part)) == len(part) for part in (cells[:10_000], cells))
-
-
-def _counts(cells: np.ndarray) -> bool:
-    return any(all(c == str(n) for n, c in enumerate(cells, start)) for start in (0, 1))
-
-
-def _same_nodes(rows: Sequence[str] | np.ndarray, columns: Sequence[str] | np.ndarray) -> bool:
-    if len(rows) != len(columns):
-        return False
-    if set(rows) == set(columns):
-        return True
-    # R turns the column names 7 and "Ann Lee" into X7 and Ann.Lee, and numbers unnamed ones V1.
-    return all(
-        key(column) in (key(row), f"x{key(row)}", f"v{key(row)}")
-        for row, column in zip(rows, columns, strict=True)
+def _without_numbering(
+    values: np.ndarray, rows: Sequence[str], columns: Sequence[str], reading: Reading
+) -> tuple[Sequence[str], Sequence[str]]:
+    """R and pandas number the edge of a square matrix that has no names. It is no second side."""
+    if is_numbering(rows) == is_numbering(columns) or column_order(rows, columns) is not None:
+        return rows, columns
+    filled = np.nan_to_num(values)
+    if filled.diagonal().any() and not np.array_equal(filled, filled.T):
+        return rows, columns
+    edge, names = ("rows", columns) if is_numbering(rows) else ("columns", rows)
+    reading.note(
+        f"The {edge} of the matrix are only numbered, and were read as the named nodes in order. "
+        "If they are other nodes, set bipartite."
     )
+    return names, names
+
+
+def _on_all_nodes(
+    values: np.ndarray, rows: Sequence[str], columns: Sequence[str], reading: Reading
+) -> tuple[np.ndarray, list[str]]:
+    """A table of sources by targets has no row for a node that only receives."""
+    position = {name: at for at, name in enumerate(dict.fromkeys([*rows, *columns]))}
+    check_limit("cells", len(position) ** 2)
+    square = np.zeros((len(position), len(position)))
+    square[: len(rows), [position[name] for name in columns]] = values
+    reading.note("The rows and columns that the matrix lacks were taken to have no links.")
+    return square, list(position)
 
 
 def _check_names(what: str, names: Sequence[str]) -> None:
@@ -265,7 +155,8 @@ def _refuse_partial_match(rows: Sequence[str], columns: Sequence[str], reading: 
     odd = [name for name in (*rows, *columns) if name not in shared]
     raise InputError(
         f"The rows and columns of the matrix share most names, but not {listing(odd)}. Make them "
-        "the same, or set bipartite if rows and columns are different nodes."
+        "the same, or set bipartite: True if rows and columns are different nodes, False if the "
+        "table leaves out empty rows and columns."
     )
 
 

@@ -2,8 +2,9 @@
 
 import re
 
+from lfbm.readers.builder import GraphBuilder
 from lfbm.readers.cells import is_integer, key, shown
-from lfbm.readers.graph import Graph, GraphBuilder
+from lfbm.readers.graph import Graph
 from lfbm.readers.grid import Grid
 from lfbm.readers.reading import Reading
 from lfbm.readers.vocabulary import ID, NODE_WORDS, named_ends, stem

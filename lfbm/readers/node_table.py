@@ -1,5 +1,6 @@
 """Joining a node table to the nodes that the links name."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -22,7 +23,7 @@ def join_node_table(graph: Graph, grid: Grid, reading: Reading) -> None:
     check_limit("attributes", grid.cells.shape[1] - 1)
     known = known_nodes(graph)
     header = _has_header(grid.cells, known)
-    table = grid.table(header)
+    table = _with_pajek_name(grid.table(header))
     reading.preview("nodes", table)
     table = with_side_titles(table, graph)
     reading.offer([*table, ROW_ORDER], "id_column")
@@ -49,6 +50,8 @@ def join_node_table(graph: Graph, grid: Grid, reading: Reading) -> None:
         table = table.set_axis(pd.Index(ids, dtype=object))
     else:
         table = _by_id(table, id_column, reading)
+        if not table.index.isin(known).all():
+            _warn_if_off_by_one(list(table.index), graph, reading)
     positions = locate(list(table.index), graph, "node table", reading)
     if len(set(positions)) < len(positions):
         raise InputError("Two rows of the node table stand for the same node. Keep one of them.")
@@ -66,6 +69,26 @@ def join_node_table(graph: Graph, grid: Grid, reading: Reading) -> None:
         graph.node_columns[name][positions] = table[name].to_numpy()
     if not graph.lists_nodes:
         graph.reorder(np.concatenate([positions, absent]))
+
+
+def _with_pajek_name(table: pd.DataFrame) -> pd.DataFrame:
+    """Pajek's .clu and .vec files hold one number a node, below the line "*Vertices 34"."""
+    if not re.fullmatch(r"\*vertices( \d+)?", table.columns[0], re.IGNORECASE):
+        return table
+    name = "class" if all(map(is_integer, table.iloc[:, 0])) else "vector"
+    return table.iloc[:, :1].set_axis([name], axis=1)
+
+
+def _warn_if_off_by_one(ids: list[str], graph: Graph, reading: Reading) -> None:
+    """igraph writes links from 0 and tables from 1, which would shift every row by a node."""
+    if len(ids) != len(graph.ids) or not all(map(is_integer, [*ids, *graph.ids])):
+        return
+    ours, theirs = sorted(map(int, graph.ids)), sorted(map(int, ids))
+    if {ours[0], theirs[0]} == {0, 1} and ours[-1] - ours[0] == theirs[-1] - theirs[0] < len(ids):
+        reading.note(
+            f"Warning: the network counts its nodes from {ours[0]}, and the node table from "
+            f"{theirs[0]}. If they are the same nodes in order, set id_column to {ROW_ORDER!r}."
+        )
 
 
 def with_side_titles(table: pd.DataFrame, graph: Graph) -> pd.DataFrame:

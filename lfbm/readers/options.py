@@ -50,7 +50,9 @@ def checked_options(given: Mapping[str, Any]) -> dict[str, Any]:
     """Every option by name, as a plain value or None."""
     names = [option.name for option in OPTIONS]
     for name in given.keys() - set(names):
-        close = get_close_matches(name, names, cutoff=0.5) or names
+        close = (
+            get_close_matches("delimiter" if name == "sep" else name, names, cutoff=0.5) or names
+        )
         raise InputError(f"There is no option {name!r}. Try {', '.join(close)}.")
     return {option.name: _checked(option, given.get(option.name)) for option in OPTIONS}
 

@@ -14,9 +14,9 @@ from lfbm.readers.grid import Grid
 from lfbm.readers.limits import check_limit
 from lfbm.readers.links import Links
 from lfbm.readers.list_columns import guess_ends, guess_header
-from lfbm.readers.matrix import looks_like_matrix
-from lfbm.readers.node_roles import filled_with_mean
+from lfbm.readers.matrix_layout import looks_like_matrix
 from lfbm.readers.node_table import known_nodes, locate, with_side_titles
+from lfbm.readers.node_values import filled_with_mean
 from lfbm.readers.reading import Reading
 
 _MARKS = {"y": "1", "x": "1", "t": "1", "n": "0", "f": "0"}

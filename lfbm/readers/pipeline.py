@@ -15,7 +15,8 @@ from lfbm.readers.files import Source
 from lfbm.readers.formats import GRAPH_FORMATS, detect
 from lfbm.readers.graph import Graph, preview_links, settle_case
 from lfbm.readers.links import settle_links
-from lfbm.readers.matrix import looks_like_matrix, read_matrix
+from lfbm.readers.matrix import read_matrix
+from lfbm.readers.matrix_layout import looks_like_matrix
 from lfbm.readers.neighbours import looks_like_neighbours, read_adjacency_list
 from lfbm.readers.node_roles import describe_nodes
 from lfbm.readers.node_table import join_node_table

@@ -12,6 +12,7 @@ _R_MARGINS = re.compile(r"\[,\d+\]|^\s*\[\d+,\]")
 _ARROW = re.compile(r"-?->|→|=>")
 _JOINTS = [re.compile(joint) for joint in ("::", "--|<->", r"(?<=\s)[-–—](?=\s)")]
 _WHOLLY_QUOTED = re.compile(r'"(?:[^"]|"")*+"\s*')
+_TWO_TUPLES = re.compile(r"^(\([^()]+\)) (\([^()]+\))(?: |$)")  # networkx's grids and products
 _GAP = re.compile(r" {2,}")
 _NEIGHBOURS = re.compile(r"[^:,;\t]++:(?: [^:]*+)?")
 
@@ -46,6 +47,8 @@ def rewrites(sample: list[str]) -> tuple[list[Rewrite], str]:
         apply(lambda line: _R_MARGINS.sub("", line))
     if every(re.compile(r"[^{]+\s\{(?:'.*)?\}\s*").fullmatch):
         apply(_with_plain_weight)
+    if every(_TWO_TUPLES.match):
+        apply(lambda line: _TWO_TUPLES.sub(r"\1\t\2\t", line).rstrip())
     if every(re.compile(r"\s*[(\[][^()\[\]]+[)\]],?\s*").fullmatch):
         apply(lambda line: line.strip("()[], \t"))
     if every(re.compile(r"\s*'[^']*'[\s,;]+'[^']*'[^\"]*").fullmatch):

@@ -22,9 +22,15 @@ LAYOUT = re.compile(
     "|colou?r$|^viz|^graphics"
 )
 FROM_LINKS = re.compile(
-    "^(weighted)?(in|out)?degree(layout)?$|centrality|betweenness|closeness|pageranks?|"
-    "eccentricity|^(authority|hub|triangles|coreness|componentnumber|strongcompnum)$"
+    "^(weighted|total|node)?(in|out)?deg(ree)?(in|out|all|layout)?$|centrality|betweenness|"
+    "closeness|pagerank|eccentricity|eigenvector|shortestpath|neighbou?rhoodconnectivity|"
+    "^(authority|hub)(score)?$|^(numberof(un)?directededges|partnerofmultiedgednodepairs)$|"
+    "^(triangles|coreness|kcore|corenumber|component(number|id)?|strongcompnum|btw|eigen|eig|"
+    "transitivity|edgecount|radiality|selfloops|issinglenode|topologicalcoefficient)$"
 )
+# Measures of the links only in the company of others: alone, "stress" is a survey's.
+MAYBE_FROM_LINKS = words("stress strength constraint")
+TOTALS = words("total totals sum grandtotal")
 WEIGHT = words(
     "weight weights edgeweight value strength w count frequency freq score combinedscore rating "
     "sign n width link linked tie connected gewicht poids peso"
@@ -32,15 +38,18 @@ WEIGHT = words(
 OUTCOME = words("edge isedge islink haslink exists interaction interacts label class y")
 UNOBSERVED = words("unobserved missing unknown hidden heldout isunobserved ismissing observed")
 
-_SOURCE = "source|src|from|sender|origin|ego|citing|follower|quelle|von|origen|fuente|absender"
+_SOURCE = (
+    "source|src|from|sender|origin|ego|citing|follower|quelle|von|origen|fuente|absender|источник"
+)
 _TARGET = (
     "target|tgt|trg|dst|dest|destination|to|receiver|recipient|alter|cited|followee|followed|"
-    "ziel|nach|cible|destino|empfänger"
+    "ziel|nach|cible|destino|empfänger|цель"
 )
 _END = "(node|vertex)?({})(node|vertex)?(id|name|label|index)?"
 _WEAK_ENDS = [("u", "v"), ("i", "j"), ("head", "tail"), ("start", "end"), ("parent", "child")]
 _WEAK_ENDS += [("row", "col"), ("row", "column"), ("startid", "endid"), ("subject", "object")]
 _WEAK_ENDS += [
+    ("winner", "loser"),
     ("home", "away"),
     ("hometeam", "awayteam"),
     ("regulator", "target"),
@@ -52,6 +61,7 @@ THINGS = words(
     "pollinator disease"
 )
 _NUMBERED = re.compile(r"(.*?)(1|a|0|x|one)(id|name)?")
+_SERIES = words("q wave week day month year time date round score weight")  # numbered, not nodes
 _SECOND = {"1": "2", "a": "b", "0": "1", "x": "y", "one": "two"}
 _ROLES = (
     "v n x var col column protein gene character interactor friend employee manager mentor mentee "
@@ -86,7 +96,7 @@ def named_ends(columns: Sequence[str], strict: bool = False) -> tuple[int, int] 
         for start, end in (("source", "target"), ("from", "to"), ("start", "end")):
             if name.startswith(start) and not re.search("time|date|year", name):
                 pairs.append((name, end + name.removeprefix(start)))
-        if (match := _NUMBERED.fullmatch(name)) and match[1]:
+        if (match := _NUMBERED.fullmatch(name)) and match[1] not in ("", *_SERIES):
             pairs.append((name, match[1] + _SECOND[match[2]] + (match[3] or "")))
     found = [(keys.index(a), keys.index(b)) for a, b in pairs if a in keys and b in keys]
     return min(found, default=None)

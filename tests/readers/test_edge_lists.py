@@ -173,3 +173,30 @@ def test_names_that_differ_in_case_are_merged_only_on_request(load, links, notes
     text = "from,to\nAnn,Bo\nann,Cy\nBo,Cy"
     assert load(text).n_nodes == 4 and "set ignore_case" in notes(load(text))
     assert links(load(text, ignore_case=True)) == "Ann-Bo Ann-Cy Bo-Cy"
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("from,to\n7,1e+05\n100000,8\n", "100000-7 100000-8"),
+        ("level_0,level_1,0\na,b,1\na,c,0\nb,c,1\n", "a-b b-c"),
+        ("0,1,2\na,b,1\na,c,0\nb,c,1\n", "a-b b-c"),
+        ("Day,Host,Guest\n2020-01-01,a,b\n2020-01-02,b,c\n", "a-b b-c"),
+        ("Host,Guest,Q1,Q2\na,b,1,2\nb,c,0,1\n", "a-b b-c"),
+        ("2020-01-01,a,b\n2020-01-02,b,c\n", "a-b b-c"),
+        ("source,target\na,b\nb,c\n\nSource: a survey, wave 1\n", "a-b b-c"),
+        ("(0, 0) (0, 1) {}\n(0, 1) (1, 1) {}\n", "(0, 0)-(0, 1) (0, 1)-(1, 1)"),
+    ],
+)
+def test_what_r_pandas_and_networkx_write(load, links, text, expected):
+    network = load(text)
+    assert (links(network), network.n_nodes) == (expected, 3)
+
+
+def test_a_first_row_that_may_be_pandas_header_is_noted(load, notes):
+    assert "set header" in notes(load("0,1\n10,11\n11,12\n12,13\n"))
+
+
+def test_times_before_the_ends_are_not_nodes(load):
+    rows = [(20 * at + 20, 1 + at % 30, 1 + (at + 7) % 30) for at in range(60)]
+    assert load("\n".join(f"{t} {i} {j}" for t, i, j in rows)).n_nodes == 30

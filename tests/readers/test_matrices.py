@@ -93,3 +93,41 @@ def test_rows_and_columns_of_different_nodes_are_two_sides(load, text, sides):
 def test_a_matrix_that_does_not_add_up_is_refused(load, text, message):
     with pytest.raises(InputError, match=message):
         load(text)
+
+
+@pytest.mark.parametrize("total", ["All", "Grand Total"])
+def test_the_totals_of_a_pivot_table_are_not_nodes(load, links, total):
+    square = f"k,a,b,c,{total}\na,0,1,1,2\nb,1,0,0,1\nc,1,0,0,1\n{total},2,1,1,4\n"
+    tall = f"k,x,y,{total}\na,0,1,1\nb,1,0,1\nc,1,0,1\nd,1,1,2\n{total},3,2,5\n"
+    assert links(load(square)) == "a-b a-c"
+    assert links(load(tall)) == "a-y b-x c-x d-x d-y"
+
+
+def test_a_node_named_all_is_kept(load, links):
+    assert links(load(",a,b,All\na,0,1,0\nb,1,0,1\nAll,0,1,0\n")) == "All-b a-b"
+
+
+def test_a_table_of_sources_by_targets_is_one_set_of_nodes_on_request(load, links):
+    text = "source,b,c,d\na,1,0,0\nb,0,1,0\nc,1,0,1\n"
+    with pytest.raises(InputError, match="False if the table leaves out"):
+        load(text)
+    assert links(load(text, bipartite=False)) == "a>b b>c c>b c>d"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",a,b,c\n0,0,1,0\n1,1,0,1\n2,0,1,0\n",
+        ",V1,V2,V3\na,0,1,0\nb,1,0,1\nc,0,1,0\n",
+        ",B,A,C\na,1,0,0\nb,0,1,1\nc,1,0,0\n",
+        "Count,Column Labels,,,\nRow Labels,a,b,c,Grand Total\na,,1,,1\nb,1,,1,2\nc,,1,,1\n"
+        "Grand Total,1,2,1,4\n",
+    ],
+)
+def test_rows_and_columns_are_one_set_of_nodes_however_they_are_headed(load, links, text):
+    network = load(text)
+    assert (links(network), network.n_nodes) == ("a-b b-c", 3)
+
+
+def test_numbered_rows_are_a_side_on_request(load):
+    assert load(",a,b,c\n0,0,1,0\n1,1,0,1\n2,0,1,0\n", bipartite=True).n_nodes == 6

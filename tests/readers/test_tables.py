@@ -1,5 +1,7 @@
 """Node tables and pair tables."""
 
+import networkx as nx
+import pandas as pd
 import pytest
 
 from lfbm import InputError
@@ -130,3 +132,31 @@ def test_tables_find_the_nodes_of_sides_that_share_ids(load):
 def test_a_covariate_may_be_a_matrix_in_any_order(load, corner, name):
     network = load("a,b\nb,c", pairs=f"{corner},c,a,b\na,2,0,1\nb,3,1,0\nc,0,2,3")
     assert network.covariates[name].toarray().tolist() == [[0, 1, 2], [1, 0, 3], [2, 3, 0]]
+
+
+def test_columns_that_hold_the_answers_are_not_attributes(load):
+    graph = nx.karate_club_graph()
+    is_officer = [club == "Officer" for _, club in graph.nodes(data="club")]
+    table = pd.DataFrame({"id": list(graph), "age": [20 + node % 7 for node in graph]}).assign(
+        club=["", *("xy"[each] for each in is_officer[1:])],
+        is_officer=is_officer,
+        popularity=[round(degree / 33, 3) for _, degree in graph.degree],
+        AverageShortestPathLength=range(34),
+        Stress=range(34),
+    )
+    edges = "\n".join(nx.generate_edgelist(graph, data=False))
+    assert load(edges, table.to_csv(index=False)).feature_names == ["age"]
+    survey = table[["id", "Stress"]].assign(Stress=table["age"])
+    assert load(edges, survey.to_csv(index=False)).feature_names == ["Stress"]
+
+
+@pytest.mark.parametrize("table", ["*Vertices 4\n1\n1\n2\n2\n", "id,value\n1,1\n2,1\n3,2\n4,2\n"])
+def test_classes_from_pajek_and_from_converted_gml_are_labels(load, table):
+    network = load("*Vertices 4\n*Edges\n1 2\n2 3\n3 4\n", table)
+    assert network.labels.tolist() == [1, 1, 2, 2] and network.features is None
+
+
+def test_a_table_that_counts_from_one_beside_links_from_zero_is_warned_of(load, notes):
+    files = "0 1\n1 2\n2 3\n", "id,group\n1,x\n2,x\n3,y\n4,y\n"
+    assert "Warning: the network counts its nodes from 0" in notes(load(*files))
+    assert load(*files, id_column="(row order)").labels.tolist() == list("xxyy")

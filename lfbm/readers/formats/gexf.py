@@ -2,8 +2,9 @@
 
 import re
 
+from lfbm.readers.builder import GraphBuilder
 from lfbm.readers.formats.xml_stream import elements
-from lfbm.readers.graph import Graph, GraphBuilder
+from lfbm.readers.graph import Graph
 from lfbm.readers.reading import Reading
 
 SIGNATURE = re.compile(r"\s*(?=<).*?<(\w+:)?gexf[\s>]", re.DOTALL | re.IGNORECASE)

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from lfbm.errors import InputError
+from lfbm.readers.builder import GraphBuilder
 from lfbm.readers.cells import shown
-from lfbm.readers.graph import Graph, GraphBuilder, choose_layer
+from lfbm.readers.graph import Graph, choose_layer
 from lfbm.readers.limits import check_limit
 from lfbm.readers.reading import Reading
 

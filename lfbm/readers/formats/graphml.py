@@ -4,8 +4,9 @@ import re
 from xml.etree.ElementTree import Element
 
 from lfbm.errors import InputError
+from lfbm.readers.builder import GraphBuilder
 from lfbm.readers.formats.xml_stream import elements
-from lfbm.readers.graph import Graph, GraphBuilder, choose_layer
+from lfbm.readers.graph import Graph, choose_layer
 from lfbm.readers.reading import Reading
 
 SIGNATURE = re.compile(r"\s*(?=<).*?<(\w+:)?graphml[\s>]", re.DOTALL | re.IGNORECASE)

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from lfbm.errors import InputError
+from lfbm.readers.builder import GraphBuilder
 from lfbm.readers.cells import as_text, is_integer, key, shown
-from lfbm.readers.graph import Graph, GraphBuilder, choose_layer
+from lfbm.readers.graph import Graph, choose_layer
 from lfbm.readers.limits import check_limit
 from lfbm.readers.reading import Reading
 from lfbm.readers.vocabulary import first_named, named_ends
@@ -49,6 +50,8 @@ def _parse(text: str) -> Any:
     try:
         return json.loads(text, strict=False)
     except ValueError as error:
+        if str(error).startswith("Extra data: line 2 column 1 "):
+            raise InputError("The JSON has a record on each line. Save them as one list.") from None
         raise InputError(f"The JSON is damaged or cut short: {error}. Export it again.") from None
 
 

@@ -1,9 +1,10 @@
 """Cytoscape's SIF: a source, a kind of link, and any number of targets."""
 
 from lfbm.errors import InputError
+from lfbm.readers.builder import GraphBuilder
 from lfbm.readers.cells import key, listing
 from lfbm.readers.decoding import lines
-from lfbm.readers.graph import Graph, GraphBuilder
+from lfbm.readers.graph import Graph
 from lfbm.readers.reading import Reading
 
 _HEADERS = (("source", "target"), ("participanta", "participantb"))

@@ -1,0 +1,183 @@
+"""Guesses about a grid: whether it is a matrix, and which of its cells are names or totals."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lfbm.readers.cells import (
+    is_integer,
+    is_missing,
+    is_number,
+    key,
+    numbers,
+)
+from lfbm.readers.grid import Grid
+from lfbm.readers.vocabulary import TOTALS, WEIGHT, named_ends
+
+_SAMPLE = 200
+_TICKS = ["x", "X", "×", "✓", "✔"]
+
+
+def looks_like_matrix(grid: Grid, header: bool | None) -> bool:
+    cells = tidied(grid.cells)[0]
+    if min(cells.shape) < 2 or named_ends(list(cells[0]), strict=True):
+        return False
+    header, row_names = margins(cells, header)
+    body = cells[int(header) :, int(row_names) :]
+    (n_rows, width), is_square = body.shape, body.shape[0] == body.shape[1]
+    values, wrong, _ = numbers(body[:_SAMPLE, :_SAMPLE])
+    is_named_square = header and row_names and is_square and n_rows > 1
+    if is_named_square and column_order(list(cells[1:, 0]), list(cells[0, 1:])):
+        return n_rows > 2 or not wrong.all()
+    if min(n_rows, width) < 2 or wrong.mean() > 0.25 or wrong.mean(axis=0).max() > 0.5:
+        return False
+    if row_names and len(set(cells[int(header) :, 0])) < 0.9 * n_rows:
+        return False
+    empty = np.nan_to_num(values) == 0
+    is_binary = bool((empty | (values == 1)).all())
+    if not is_square and header and (named_ends(list(cells[0, :4])) or key(cells[0, -1]) in WEIGHT):
+        return is_binary and width > 2
+    if is_binary:
+        is_weighted_list = width == 3 and not row_names and not empty[:, 2].any()
+        return is_square or (width > 2 and not is_weighted_list) or (header and row_names)
+    if header and row_names and not is_integer(cells[1, 0]):
+        return not cells[0, 0] or width > 2 or bool(empty.any())
+    if len(set(grid.widths[1:])) > 1 and not (header or row_names) and not empty.diagonal().all():
+        return False  # neighbour lists
+    if is_square:
+        return width > 4 or bool(empty.diagonal().all())
+    # The first two columns of a list are ids, which are seldom zero and never fractions.
+    is_sparse = empty.mean() >= 0.4 and (empty[:, :2].mean(axis=0) >= 0.25).all()
+    has_fractions = (np.nan_to_num(values[:, :4]) % 1 != 0).any(axis=0).all()
+    return width > 3 and bool(is_sparse or has_fractions)
+
+
+def _ticks_as_ones(cells: np.ndarray) -> np.ndarray:
+    """A named matrix filled in by hand, with a tick for each link and nothing else."""
+    marks = set(cells[1:_SAMPLE, 1:].ravel()) - {""}
+    if not marks or not marks <= set(_TICKS) or min(cells.shape) < 3:
+        return cells
+    cells = cells.copy()
+    body = cells[1:, 1:]
+    body[np.isin(body, _TICKS)], body[body == ""] = "1", "0"
+    return cells
+
+
+def tidied(cells: np.ndarray) -> tuple[np.ndarray, list[str]]:
+    """The names and values of a matrix alone; and the names of the rows and columns left out."""
+    cells, column = _without_totals(cells)
+    turned, row = _without_totals(cells.T)
+    cells, remarks = _without_remarks(turned.T)
+    return _ticks_as_ones(cells), list(dict.fromkeys([*column, *row, *remarks]))
+
+
+def _without_totals(cells: np.ndarray) -> tuple[np.ndarray, list[str]]:
+    """A pivot table ends with the sums of its rows. A node named "All" does not add up."""
+    if len(cells) < 3 or cells.shape[1] < 4 or key(cells[0, -1]) not in (*TOTALS, "all"):
+        return cells, []
+    values = np.nan_to_num(numbers(cells[1:_SAMPLE, 1:]).values)
+    if not np.allclose(values[:, :-1].sum(axis=1), values[:, -1], 0.01):
+        return cells, []
+    return cells[:, :-1], [cells[0, -1]]
+
+
+def _without_remarks(cells: np.ndarray) -> tuple[np.ndarray, list[str]]:
+    """A named matrix with its row names first and no other columns; and the names of those."""
+    header = cells[0]
+    if not 2 < len(cells) <= len(header) or not _are_names(header):
+        return cells, []
+    named = set(header) - {""}
+    for at in range(len(header)):
+        if cells[1, at] in named and len(rows := named & set(cells[1:, at])) == len(cells) - 1:
+            break
+    else:
+        at, rows = 0, set()
+    skipped = [
+        other
+        for other, name in enumerate(header)
+        if other != at
+        and name not in rows
+        and (key(name) in TOTALS or (rows and _are_names(cells[1:, other])))
+    ]
+    if not at and not skipped:
+        return cells, []
+    order = [at, *np.setdiff1d(np.arange(len(header)), [at, *skipped])]
+    return cells[:, order], list(header[skipped])
+
+
+def margins(cells: np.ndarray, header: bool | None) -> tuple[bool, bool]:
+    """Whether the first row, and the first column, hold names."""
+    corner, across, down = cells[0, 0], cells[0, 1:], cells[1:, 0]
+    n_rows, width = cells.shape
+    if header is not False and corner == "0" and _has_numbered_margins(cells):
+        return True, True
+    if header is not False and _is_margin_of_ids(cells):
+        return True, False
+    if not header and _is_margin_of_ids(cells.T):
+        return False, True
+    named_across, named_down = _are_names(across), _are_names(down)
+    counts = _counts(across) and width > 2 and not is_number(corner)
+    # A blank corner may also be the diagonal of a bare matrix.
+    bare = n_rows == width and all(map(is_missing, cells.diagonal())) and not counts
+    distinct = _are_distinct(across) and _are_distinct(down)
+    ids_on_both = not is_number(corner) and distinct and not bare and all(across) and all(down)
+    if header is None:
+        numbers_columns = _counts(cells[0]) and (width > 3 or n_rows == width + 1 > 3)
+        header = named_across or (ids_on_both and (not corner or not named_down)) or counts
+        header = header or numbers_columns
+    has_index = header and not is_number(corner) and _are_distinct(down)
+    has_index = has_index and (not corner or n_rows != width + 1)
+    return bool(header), bool(named_down or has_index)
+
+
+def _has_numbered_margins(cells: np.ndarray) -> bool:
+    """Ids along both edges could be distances from the first node, but those are never 0."""
+    ids = list(cells[0, 1:])
+    if len(ids) < 4 or ids != list(cells[1:, 0]) or len(set(ids)) < len(ids):
+        return False
+    body = numbers(cells[1:_SAMPLE, 1:_SAMPLE]).values
+    return all(map(is_integer, ids)) and bool((body == 0).sum() > 2 * len(body))
+
+
+def _is_margin_of_ids(cells: np.ndarray) -> bool:
+    """Whether the first row is a distinct number for each column of a square with many zeros."""
+    ids = cells[0]
+    if not 4 < len(ids) == len(cells) - 1 or len(set(ids)) < len(ids):
+        return False
+    body = numbers(cells[1:_SAMPLE, :_SAMPLE]).values
+    return all(map(is_integer, ids)) and bool((body == 0).mean() >= 0.3)
+
+
+def _are_names(cells: np.ndarray) -> bool:
+    sample = cells[:_SAMPLE]
+    return 2 * sum(not is_number(cell) and not is_missing(cell) for cell in sample) > len(sample)
+
+
+def _are_distinct(cells: np.ndarray) -> bool:
+    """A long list of links soon repeats a node, so its start is tried first."""
+    return all(len(set(part)) == len(part) for part in (cells[:10_000], cells))
+
+
+def _counts(cells: Sequence[str] | np.ndarray) -> bool:
+    return any(all(c == str(n) for n, c in enumerate(cells, start)) for start in (0, 1))
+
+
+def is_numbering(names: Sequence[str]) -> bool:
+    """0, 1, 2 or 1, 2, 3, or R's V1, V2, V3."""
+    return len(names) > 2 and _counts([name.lstrip("VX") for name in names])
+
+
+def column_order(rows: Sequence[str], columns: Sequence[str]) -> list[int] | None:
+    """The column of each row's node; None if rows and columns are not the same nodes."""
+    if len(rows) != len(columns):
+        return None
+    for spelling in (str, key):
+        position = {spelling(name): at for at, name in enumerate(columns)}
+        if len(position) == len(columns) and position.keys() == set(map(spelling, rows)):
+            return [position[spelling(name)] for name in rows]
+    # R turns the column names 7 and "Ann Lee" into X7 and Ann.Lee, and numbers unnamed ones V1.
+    in_order = all(
+        key(column) in (key(row), f"x{key(row)}", f"v{key(row)}")
+        for row, column in zip(rows, columns, strict=True)
+    )
+    return list(range(len(rows))) if in_order else None
