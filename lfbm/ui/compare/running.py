@@ -11,11 +11,12 @@ from typing import Any
 
 import streamlit as st
 
+from lfbm.compiling import is_compiling
 from lfbm.errors import InputError
 from lfbm.evaluation.experiment import Experiment, Outcomes
 from lfbm.evaluation.scoring import Outcome
 from lfbm.runtime import Steps
-from lfbm.ui import warm_up, work
+from lfbm.ui import work
 from lfbm.ui.pool import Job
 from lfbm.ui.text import show_error
 from lfbm.ui.workspace import Workspace
@@ -70,7 +71,7 @@ class Task:
         reported = time.monotonic()
         spent, resumed = 0.0, time.thread_time()
         for step in self.steps():
-            spent += 0 if warm_up.is_compiling() else time.thread_time() - resumed
+            spent += 0 if is_compiling() else time.thread_time() - resumed
             if step is None and (latest is None or time.monotonic() - reported < _REDRAW_SECONDS):
                 yield None
             else:
