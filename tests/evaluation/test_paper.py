@@ -1,0 +1,105 @@
+"""The paper's experiments, and the claims that docs/paper.md makes from their saved results."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+
+import lfbm
+from benchmarks import paper as benchmark
+from lfbm.evaluation import paper
+from lfbm.evaluation.paper_experiments import AS_PRINTED, EXPERIMENTS, Unfitted
+from lfbm.runtime import finish
+
+AT_THEIRS, AT_OURS = "At the paper's settings", "At our defaults"
+
+
+def means(name, part, measure):
+    rows = paper.saved(name).query("part == @part and measure == @measure")
+    return rows.set_index("model")["mean"]
+
+
+@pytest.fixture(scope="module")
+def synthetic():
+    return finish(paper.rerun("synthetic"))
+
+
+def test_the_saved_quick_experiment_is_what_a_rerun_gives(synthetic):
+    saved = paper.saved("synthetic")
+    pd.testing.assert_frame_equal(synthetic, saved, check_dtype=False, atol=0.01)
+
+
+@pytest.mark.parametrize("name", EXPERIMENTS)
+def test_saved_results_cover_the_experiment_as_it_is_now(name):
+    experiment, saved = EXPERIMENTS[name], paper.saved(name).query("kind != ''")
+    rows = [(row.part, row.label, row.d, row.K, row.published) for row in experiment.rows]
+    expected = pd.DataFrame(rows * len(experiment.measures))
+    found = saved[["part", "model", "d", "K", "published"]].set_axis(expected.columns, axis=1)
+    pd.testing.assert_frame_equal(found, expected, check_dtype=False)
+    assert saved["mean"].between(0, 1).all()
+    assert json.loads(paper.SAVED.read_text())[name]["command"] == paper.command(name)
+
+
+def test_saving_one_experiment_keeps_the_others(synthetic, tmp_path, monkeypatch):
+    monkeypatch.setattr(paper, "SAVED", tmp_path / "results.json")
+    paper.save("cora", synthetic.head(2))
+    paper.save("synthetic", synthetic)
+    assert len(paper.saved("cora")) == 2
+    pd.testing.assert_frame_equal(paper.saved("synthetic"), synthetic, check_dtype=False, atol=1e-4)
+
+
+def test_as_printed_has_none_of_our_additions():
+    rows = [row for each in EXPERIMENTS.values() for row in each.rows if row.label == AS_PRINTED]
+    assert [(row.model.eta, row.model.lambda_u) for row in rows] == [
+        (0.2, 1),
+        (0.25, 0.5),
+        (0.25, 0.5),
+        (0.2, 0.5),
+    ]
+    for model in (row.model for row in rows):
+        assert (model.solver, model.init, model.pairs) == ("mm", "random", "all")
+        assert not model.degree_terms and not model.attribute_term
+
+
+def test_before_fitting_is_the_first_snapshot():
+    network = lfbm.load_dataset("football")
+    first = next(lfbm.LFBM(2, 12).iter_fit(network))
+    assert first.stage == "start"
+    np.testing.assert_array_equal(Unfitted(2, 12).fit(network).labels_, first.labels)
+
+
+def test_the_coauthor_stand_in_has_the_size_of_the_papers_sample():
+    assert EXPERIMENTS["coauthor"].load().n_nodes == 2403
+
+
+def test_an_unknown_experiment_is_refused():
+    with pytest.raises(lfbm.InputError, match="'cora'"):
+        finish(paper.rerun("livejournal"))
+
+
+def test_on_synthetic_blocks_all_are_at_the_ceiling_and_only_blockmodels_find_three():
+    auc, nmi = (means("synthetic", AT_THEIRS, measure) for measure in ("auc", "nmi"))
+    assert (auc - auc["True probabilities"]).abs().max() < 0.01
+    assert nmi[["MMSB", AS_PRINTED]].min() > 0.9 > nmi[["NMF", "MLFM", "GLFM"]].max()
+
+
+def test_the_published_margins_do_not_appear_on_the_stand_ins():
+    social, coauthor = (means(name, AT_OURS, "auc") for name in ("social", "coauthor"))
+    assert 0 < social["LFBM"] - social["MMSB"] < 0.01
+    assert coauthor["LFBM"] < coauthor["MLFM"]
+
+
+def test_on_cora_the_start_supplies_the_blocks():
+    nmi = means("cora", "Before and after fitting, with words", "nmi")
+    assert nmi[f"{AS_PRINTED}, after"] < 0.1
+    assert nmi["LFBM, after"] > 0.5195
+    assert nmi["LFBM, after"] == pytest.approx(nmi["LFBM, before"], abs=0.01)
+
+
+def test_the_docs_show_the_saved_results():
+    printed = CliRunner().invoke(benchmark.main, ["--saved"]).output
+    assert "0.5195" in printed
+    assert (Path(__file__).parents[2] / "docs" / "paper.md").read_text("utf-8").endswith(printed)
