@@ -10,8 +10,6 @@ from lfbm.models.lfbm import LFBM
 from lfbm.network import Network
 from lfbm.runtime import Steps, quietly
 
-NETWORKS = ("paper", "football", "adjnoun", "core-periphery")
-
 
 @dataclass(frozen=True, eq=False)
 class Reordering:
