@@ -5,6 +5,7 @@
 
 import sys
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 import click
 import pandas as pd
@@ -41,7 +42,7 @@ def _means(
     means = {}
     for case in cases:
         if (network := case.network()) is not None:
-            sizes = {"n_factors": case.n_factors, "n_blocks": case.n_blocks}
+            sizes: dict[str, Any] = {"n_factors": case.n_factors, "n_blocks": case.n_blocks}
             result = lfbm.compare(
                 network, names, hidden=hidden, repeats=len(seeds), random_state=seeds[0], **sizes
             )
@@ -79,7 +80,7 @@ def blocks(seeds: range) -> list[str]:
 def _scale_rows(seed: int) -> Iterator[list[str]]:
     network = lfbm.load_dataset("communities", n_nodes=100_000, n_blocks=10, seed=seed)
     for name, entry in MODELS.items():
-        sizes = {"n_factors": 10, "n_blocks": 10}
+        sizes: dict[str, Any] = {"n_factors": 10, "n_blocks": 10}
         run = lfbm.compare(
             network, name, repeats=1, n_jobs=1, random_state=seed, **sizes
         ).runs.iloc[0]
