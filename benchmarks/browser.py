@@ -37,7 +37,7 @@ def _visit(browser: Browser, address: str) -> dict[str, float]:
     picker.fill("cora")
     began = perf_counter()
     picker.press("Enter")
-    _until(page, f"/Converged.*K = 7/.test(({_STATUS})())")
+    _until(page, f"/Converged.*of 7 blocks/.test(({_STATUS})())")
     waits["Picking Cora to its finished fit"] = perf_counter() - began
     page.close()
     return waits

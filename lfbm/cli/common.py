@@ -11,6 +11,7 @@ import click
 import numpy as np
 from tqdm import tqdm
 
+from lfbm import compiling
 from lfbm.datasets.catalogue import CATALOGUE, load_dataset, starting_settings
 from lfbm.errors import InputError
 from lfbm.evaluation.trial import Source
@@ -167,6 +168,8 @@ def run_with_progress(steps: Steps[T], label: str, describe: Callable[[Any], str
                 report = next(steps)
             except StopIteration as end:
                 return end.value
+            bar.desc = compiling.NOTICE if compiling.is_compiling() else label
+            bar.update(0)
             if isinstance(report, float):
                 bar.bar_format, bar.n = "{l_bar}{bar}| [{elapsed}]", report
                 bar.refresh()

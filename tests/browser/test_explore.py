@@ -16,7 +16,7 @@ def test_a_deep_link_on_a_cold_server_gets_the_whole_app(cold_server, page):
     expect(page.get_by_test_id("stSidebar")).to_contain_text("115 nodes")
     expect(page.get_by_test_id("stSidebarNav")).to_have_count(0)
     page.get_by_role("link", name="Explore").click()
-    expect(status(page)).to_contain_text("of K = 5 blocks")
+    expect(status(page)).to_contain_text("of 5 blocks")
     expect(page).to_have_url(re.compile("network=football&K=5"))
 
 
@@ -54,7 +54,7 @@ def test_a_real_network_is_picked_and_fitted(server, page):
     picker.click()
     picker.fill("cora")
     picker.press("Enter")
-    expect(status(page)).to_contain_text(re.compile("Converged.*K = 7"))
+    expect(status(page)).to_contain_text(re.compile("Converged.*of 7 blocks"))
     expect(page.locator(".curves output").nth(1)).to_have_text(re.compile(r"0\.9\d\d"))
     expect(page.locator(".legend")).to_contain_text("Neural Networks")
     expect(page).to_have_url(re.compile("network=cora$"))

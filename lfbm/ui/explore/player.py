@@ -46,8 +46,11 @@ def _draw(workspace: Workspace, job: Job, was_active: bool) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         _buttons(workspace, job)
         st.space("stretch")
-        st.caption("Order by", width="content")
-        order = st.segmented_control(
+        ordering = st.container(
+            horizontal=True, vertical_alignment="center", gap="xsmall", width="content", wrap=False
+        )
+        ordering.caption("Order by", width="content")
+        order = ordering.segmented_control(
             "Order the matrices by",
             [each for each in ORDERS if each != "labels" or workspace.network.labels is not None],
             default="blocks",
@@ -58,7 +61,7 @@ def _draw(workspace: Workspace, job: Job, was_active: bool) -> None:
         )
         fit_downloads(workspace)
     with st.container(key="status"):
-        show_error(job.error) if job.error else st.markdown(plain(_status(job, frame)))
+        show_error(job.error) if job.error else st.markdown(plain(_status(workspace, job, frame)))
     board.show(_payload(frame, order))
     if job.ending == "done" and not was_active:
         findings = work.result_of("findings", job, work.at_once(diagnose, job.result), "Checking")
@@ -90,22 +93,25 @@ def _buttons(workspace: Workspace, job: Job) -> None:
     button("Reset", "reset", icon=":material/skip_previous:", args=("reset",))
 
 
-def _status(job: Job, frame: Frame | None) -> str:
+def _status(workspace: Workspace, job: Job, frame: Frame | None) -> str:
     if frame is None:
         if job.ending:
             return "Stopped."
-        return work.delay(job) or f"Finding a start… {job.seconds:.0f} s"
+        sizes = (workspace.parameters[name] for name in ("n_factors", "n_blocks"))
+        doing = "Trying sizes on inner splits" if "auto" in sizes else "Finding a start"
+        return work.delay(job) or f"{doing}… {job.seconds:.0f} s"
     model = frame.trial.model
     snapshot = model._snapshot
     where = f"step {snapshot.iteration}"
     if snapshot.stage in _STAGES:
         where += f" ({_STAGES[snapshot.stage]})"
     state = "Fitting:" if job.active else "Stopped at" if job.ending else "Paused at"
+    progress = f"Converged at {where}." if snapshot.converged else snapshot.ending
     in_use = (
-        f"In use: {blocks_in_use(snapshot.predictor)} of K = {model.n_blocks_} blocks, "
-        f"{factors_in_use(snapshot.predictor, model.network_)} of d = {model.n_factors_} factors."
+        f"In use: {blocks_in_use(snapshot.predictor)} of {model.n_blocks_} blocks, "
+        f"{factors_in_use(snapshot.predictor, model.network_)} of {model.n_factors_} factors."
     )
-    return f"{snapshot.ending or f'{state} {where}.'} {in_use} {work.delay(job) * job.active}"
+    return f"{progress or f'{state} {where}.'} {in_use} {work.delay(job) * job.active}"
 
 
 def _payload(frame: Frame | None, order: str) -> bytes:
