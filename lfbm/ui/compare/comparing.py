@@ -92,18 +92,15 @@ def draw(found: Comparison, is_whole: bool) -> None:
         if is_whole:
             st.info(plain(found.verdict), icon=":material/gavel:")
         else:
-            st.caption("The verdict comes when all fits are done. The charts show them so far.")
+            st.caption("These are the fits so far. The verdict comes when all are done.")
         results.failures(found)
-    measures = results.chartable(found)
-    _scores(found, measures)
+    _scores(found)
     results.table(found)
-    if "auc" in measures:
-        _curves(found)
 
 
-def _scores(found: Comparison, measures: list[str]) -> None:
+def _scores(found: Comparison) -> None:
     titles = plots.AXIS_TITLES | {"seconds": "Time"}
-    offered = [*measures, "seconds"]
+    offered = [*results.chartable(found), "seconds"]
     with st.container(horizontal=True, vertical_alignment="center"):
         measure = st.segmented_control(
             "Measure",
@@ -130,7 +127,10 @@ def _scores(found: Comparison, measures: list[str]) -> None:
     st.caption(intervals)
 
 
-def _curves(found: Comparison) -> None:
+def curves(found: Comparison) -> None:
+    """Not while the work runs: redrawn each second, they would delay Stop in a slow browser."""
+    if found.runs["auc"].isna().all():
+        return
     left, right = st.columns(2)
     band = "Bands run from the worst split to the best."
     with left:
