@@ -74,7 +74,7 @@ def side_by_side(
         "zeroline": False,
         "title_standoff": 4,
     }
-    bare["constrain"] = "domain"
+    bare |= {"ticks": "", "constrain": "domain"}
     figure.update_xaxes(range=[-0.5, layout.shape[1] - 0.5], **bare)
     figure.update_yaxes(range=[layout.shape[0] - 0.5, -0.5], **bare)
     figure.update_xaxes(title_text=column_title, row=n_rows)

@@ -137,8 +137,7 @@ def close_up(trial: Trial, rows: np.ndarray, columns: np.ndarray) -> go.Figure:
         if cells.any():
             y, x = np.nonzero(cells)
             marker = {"symbol": symbol, "color": colour, "size": 7}
-            # The white rim shows a dot on the darkest cells. An open one is drawn by its line.
-            marker["line"] = {"width": 2} if "open" in symbol else {"width": 0.7, "color": "white"}
+            marker["line_width"] = 2 * symbol.endswith("open")
             figure.add_scatter(x=x, y=y, name=name, mode="markers", marker=marker, hoverinfo="skip")
     for update, nodes in ((figure.update_yaxes, rows), (figure.update_xaxes, columns)):
         names = [shortened(network.names[node], 18) for node in nodes]

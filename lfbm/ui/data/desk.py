@@ -48,6 +48,10 @@ def settle(workspace: Workspace) -> Reading | None:
         return None
     if draft is desk.accepted:
         is_current = desk.reading is not None and desk.reading.network is workspace.network
+        if is_current and workspace.saved is not None:
+            st.success(
+                "The saved fit is open. Explore and Inspect show it until a setting changes."
+            )
         return desk.reading if is_current and not draft.is_saved_fit else None
     outcome = work.result_of("reading", draft, work.at_once(draft.read), "Reading")
     if outcome is not None and outcome.reading.network is not None:

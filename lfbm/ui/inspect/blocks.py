@@ -8,9 +8,10 @@ from lfbm.evaluation.trial import Trial
 from lfbm.plots import blocks as plots
 from lfbm.ui import work
 from lfbm.ui.charts import chart
-from lfbm.ui.inspect.parts import heading, table
+from lfbm.ui.inspect.parts import heading, roomy, table
 
 _MOST_ROWS = 5_000  # on the page; the download has them all
+_MOST_ON_A_PHONE = 6  # blocks; with more, the densities would run into each other
 
 
 def show(trial: Trial) -> None:
@@ -62,12 +63,13 @@ def _matrices(trial: Trial, counts: block_summary.BlockCounts) -> None:
         )
     with right:
         heading("In the data: density")
-        chart(
-            plots.density(network, blocks, counts),
-            "block-density",
-            "The share of pairs that are links. Where it differs from C, factors or degrees "
-            "explain the rest.",
-        )
+        with roomy() if np.count_nonzero(counts.sizes) > _MOST_ON_A_PHONE else st.container():
+            chart(
+                plots.density(network, blocks, counts),
+                "block-density",
+                "The share of pairs that are links. Where it differs from C, factors or degrees "
+                "explain the rest.",
+            )
 
 
 def _members(trial: Trial) -> None:

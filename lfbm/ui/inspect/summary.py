@@ -11,6 +11,10 @@ from lfbm.ui.text import plain
 def show(trial: Trial) -> None:
     model, scores = trial.model, trial.scores
     facts = [f"**{plain(trial.source.name)}** at d = {model.n_factors_}, K = {model.n_blocks_}"]
+    if automatic := [
+        name for name, size in (("d", model.n_factors), ("K", model.n_blocks)) if size == "auto"
+    ]:
+        facts[0] += f" ({' and '.join(automatic)} chosen from the training pairs)"
     if scores["auc"] is not None:
         facts.append(f"AUC {scores['auc']:.3f} on hidden pairs")
     if scores["nmi"] is not None:
