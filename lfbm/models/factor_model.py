@@ -1,10 +1,18 @@
-"""What NMF, MLFM and GLFM share: sender and receiver factors, and a rule that reads blocks off them."""
+"""What NMF, MLFM and GLFM share: two sets of factors, and a rule that reads blocks off them."""
 
 import numpy as np
 
 from lfbm.engine import partitions, spectral
 from lfbm.models.base import Model, check_n_blocks, check_n_factors
 from lfbm.network import Network
+
+_MOST_PAIRS_UNSAMPLED = 20_000_000
+
+
+def pairs_to_visit(pairs: str, network: Network) -> str:
+    """With no blocks to guide it, a sample costs a factor model AUC. So "auto" takes one late."""
+    is_auto = isinstance(pairs, str) and pairs == "auto"
+    return "all" if is_auto and network.mask.n_possible <= _MOST_PAIRS_UNSAMPLED else pairs
 
 
 class FactorModel(Model):

@@ -11,7 +11,7 @@ from lfbm.engine.objective import Problem
 from lfbm.engine.pairs import Pass, arc_weight
 from lfbm.engine.parameters import Parameters, Predictor
 from lfbm.engine.quasi_newton import Climber, Point
-from lfbm.models.factor_model import FactorModel
+from lfbm.models.factor_model import FactorModel, pairs_to_visit
 from lfbm.models.lfbm import LFBM
 from lfbm.network import Network
 from lfbm.runtime import Steps
@@ -24,7 +24,7 @@ class GLFM(FactorModel):
 
     n_blocks: None takes each node's largest factor as its block; a number, k-means on the factors.
     lambda_u, lambda_v: penalties on the factors; None sets them as the LFBM does.
-    pairs: "all", "sampled" or "auto", as for the LFBM.
+    pairs: as for MLFM.
     """
 
     _is_logistic = True
@@ -46,16 +46,17 @@ class GLFM(FactorModel):
         self.pairs = pairs
         self.random_state = random_state
 
-    def _as_mlfm(self) -> LFBM:
+    def _as_mlfm(self, network: Network) -> LFBM:
         """It lends its checks, pairs, start and stopping rule."""
-        return LFBM(**self.get_params() | {"n_blocks": 1, "degree_terms": False})
+        pairs = pairs_to_visit(self.pairs, network)
+        return LFBM(**self.get_params() | {"n_blocks": 1, "degree_terms": False, "pairs": pairs})
 
     def _check(self, network: Network) -> None:
         super()._check(network)
-        self._as_mlfm()._check(network)
+        self._as_mlfm(network)._check(network)
 
     def _fit_steps(self, network: Network, seed: int) -> Steps[None]:
-        settings = self._as_mlfm()._settings(network, seed)
+        settings = self._as_mlfm(network)._settings(network, seed)
         problem, start = yield from fitting.begin(network.without_attributes(), settings)
         problem = replace(problem, pairs=problem.pairs.unfolded())
         posterior, climber = Posterior(problem, start.stages[-1][1].parameters), Climber()

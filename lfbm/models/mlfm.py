@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lfbm.models.factor_model import FactorModel
+from lfbm.models.factor_model import FactorModel, pairs_to_visit
 from lfbm.models.lfbm import LFBM
 from lfbm.network import Network
 from lfbm.runtime import Steps, quietly
@@ -14,7 +14,7 @@ class MLFM(FactorModel):
     n_blocks: None takes each node's largest factor as its block; a number, k-means on the factors.
     lambda_u, lambda_v: penalties on the factors; None sets them as the LFBM does.
     degree_terms, use_attributes: add the LFBM's a_i + b_j, and its β·x_ij.
-    pairs: "all", "sampled" or "auto", as for the LFBM.
+    pairs: "all", "sampled", or "auto" to sample only beyond 20 million pairs.
     """
 
     _is_logistic = True
@@ -40,15 +40,16 @@ class MLFM(FactorModel):
         self.pairs = pairs
         self.random_state = random_state
 
-    def _as_lfbm(self, seed: int) -> LFBM:
-        return LFBM(**self.get_params() | {"n_blocks": 1, "random_state": seed})
+    def _as_lfbm(self, network: Network, seed: int) -> LFBM:
+        pairs = pairs_to_visit(self.pairs, network)
+        return LFBM(**self.get_params() | {"n_blocks": 1, "pairs": pairs, "random_state": seed})
 
     def _check(self, network: Network) -> None:
         super()._check(network)
-        self._as_lfbm(0)._check(network)
+        self._as_lfbm(network, 0)._check(network)
 
     def _fit_steps(self, network: Network, seed: int) -> Steps[None]:
-        self._lfbm = fitted = self._as_lfbm(seed)
+        self._lfbm = fitted = self._as_lfbm(network, seed)
         yield from quietly(fitted._steps(network))
         self.intercept_ = fitted.intercept_
         self._keep_factors(network, fitted.sender_factors_, fitted.receiver_factors_, seed)
