@@ -8,7 +8,7 @@ def status(page):
 
 
 def press(page, name):
-    page.get_by_role("button", name=name).click()
+    page.get_by_test_id("stMain").get_by_role("button", name=name).click()
 
 
 def test_a_deep_link_on_a_cold_server_gets_the_whole_app(cold_server, page):
