@@ -19,7 +19,7 @@ T = TypeVar("T")
 
 MOST_SLOTS = 24  # results kept for one visitor
 _TICK_SECONDS = 0.25
-_CROWD, _SECONDS_PER_FRAME = 4, 0.03
+_SECONDS_PER_FRAME = 0.06
 _lock = threading.Lock()
 _pools: list[Pool] = []
 
@@ -136,13 +136,14 @@ def follow(followed: Job, draw: Callable[[], None], every: float = _TICK_SECONDS
 
     @st.fragment(run_every=every if live else None)
     def redraw() -> None:
+        is_tick = next(calls) > 0
         # A late tick can reach a fragment that was built idle, and would wipe what follows it.
-        if next(calls):
-            # Drawing shares the interpreter with the work, so a crowd gets fewer frames each.
-            if (n_active := pool().n_active) > _CROWD and live:
-                followed.wait(min(n_active * _SECONDS_PER_FRAME, 2))
-            if not (live and followed.active):
-                st.rerun()
+        if is_tick and not (live and followed.active):
+            st.rerun()
         draw()
+        if is_tick:
+            # The next tick discards whatever is not sent yet. And as drawing shares the
+            # interpreter with the work, a crowd gets fewer frames each.
+            followed.wait(min(pool().n_active * _SECONDS_PER_FRAME, 2))
 
     redraw()
