@@ -24,6 +24,12 @@ def _visit(browser: Browser, address: str) -> dict[str, float]:
     _until(page, _OBJECTIVE)
     waits["Opening, with an empty cache, to the first chart"] = perf_counter() - began
 
+    page.goto("about:blank")
+    began = perf_counter()
+    page.goto(address, wait_until="commit")
+    _until(page, _OBJECTIVE)
+    waits["Opening it again, to the first chart"] = perf_counter() - began
+
     _until(page, f"({_STATUS})().includes('Converged')")
     page.wait_for_timeout(1000)
     before = page.evaluate(_OBJECTIVE)
@@ -32,6 +38,7 @@ def _visit(browser: Browser, address: str) -> dict[str, float]:
     _until(page, f"({_OBJECTIVE})() !== '{before}'")
     waits["A change of K to the new fit's first picture"] = perf_counter() - began
 
+    _until(page, f"({_STATUS})().includes('of 4 blocks')")
     picker = page.locator(".st-key-control-network input")
     picker.click()
     picker.fill("cora")
@@ -39,6 +46,11 @@ def _visit(browser: Browser, address: str) -> dict[str, float]:
     picker.press("Enter")
     _until(page, f"/Converged.*of 7 blocks/.test(({_STATUS})())")
     waits["Picking Cora to its finished fit"] = perf_counter() - began
+
+    began = perf_counter()
+    page.goto(f"{address}/compare", wait_until="commit")
+    page.locator(".st-key-reconstructions").get_by_text("Original").wait_for()
+    waits["Opening Compare to its finished default comparison"] = perf_counter() - began
     page.close()
     return waits
 

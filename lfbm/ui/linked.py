@@ -14,7 +14,7 @@ import streamlit as st
 from lfbm.ui.choices import ECHO_SECONDS, left_out
 from lfbm.ui.controls import Control, as_text
 from lfbm.ui.text import plain
-from lfbm.ui.widgets import key_for
+from lfbm.ui.widgets import key_for, was_moved
 
 T = TypeVar("T")
 
@@ -59,7 +59,8 @@ def bound(
     key = key_for(control, value)
 
     def changed() -> None:
-        put(control.name, st.session_state[key], resets)
+        if was_moved(control.name, key):
+            put(control.name, st.session_state[key], resets)
 
     return value, {"key": key, "help": control.help or None, "on_change": changed}
 

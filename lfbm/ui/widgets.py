@@ -1,5 +1,7 @@
 """A control as a widget. The visitor's choices are the truth; the widget only mirrors them."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
@@ -31,22 +33,47 @@ def widget(control: Control, value: Any, idle: str = "") -> None:
         st.number_input(control.label, min(low, value), max(high, value), value, **common)
 
 
+@dataclass
+class _Drawn:
+    """A control's widget as the browser last had it."""
+
+    key: str
+    value: Any
+    labels: Mapping[str, str]
+    n_replaced: int = 0
+
+
+def _drawn() -> dict[str, _Drawn]:
+    return st.session_state.setdefault("drawn-widgets", {})
+
+
 def key_for(control: Control, value: Any) -> str:
     """A new key, and so a new widget, whenever its value or its labels change from outside.
 
     Setting a widget's state instead is one message, which a busy browser can miss.
     """
-    known = st.session_state.setdefault("widget-keys", {})
-    key, labels, count = known.get(control.name, (f"control-{control.name}", control.choices, 0))
-    if st.session_state.get(key, value) != value or labels != control.choices:
-        key, count = f"control-{control.name}-{count + 1}", count + 1
-    known[control.name] = key, control.choices, count
-    return key
+    first = _Drawn(f"control-{control.name}", value, control.choices)
+    old = _drawn().setdefault(control.name, first)
+    if (st.session_state.get(old.key, old.value), old.labels) == (value, control.choices):
+        old.value = value
+    else:
+        count = old.n_replaced + 1
+        _drawn()[control.name] = _Drawn(f"{first.key}-{count}", value, control.choices, count)
+    return _drawn()[control.name].key
+
+
+def was_moved(name: str, key: str) -> bool:
+    """For `on_change`, which Streamlit also calls for the widgets that a cut-off run never drew."""
+    drawn, value = _drawn()[name], st.session_state.get(key)
+    if key != drawn.key or value is None or value == drawn.value:
+        return False
+    drawn.value = value
+    return True
 
 
 def _changed(name: str, key: str) -> None:
-    if (value := st.session_state.get(key)) is not None:
-        choices.choose(**{name: value})
+    if was_moved(name, key):
+        choices.choose(**{name: st.session_state[key]})
 
 
 def _stops(control: Control, value: Any) -> list[Any]:

@@ -33,6 +33,13 @@ def test_a_change_reaches_the_url_and_a_new_network_gets_its_own_sizes(open_app)
     assert (workspace(app).parameters["n_blocks"], workspace(app).hidden) == (12, 0.1)
 
 
+def test_a_widget_that_reports_the_value_it_was_drawn_with_changes_nothing(open_app):
+    app = open_app(network="karate")
+    app.session_state["drawn-widgets"]["K"].value = 5  # as if the browser had had it all along
+    app.select_slider(key="control-K").set_value(5).run()
+    assert workspace(app).parameters["n_blocks"] == 2
+
+
 @pytest.mark.parametrize(
     "query",
     [
