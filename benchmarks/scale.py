@@ -16,15 +16,19 @@ from lfbm.evaluation import metrics
 from lfbm.runtime import computing, side_by_side
 
 
+def _timed(network: lfbm.Network, seed: int) -> tuple[float, float]:
+    began = perf_counter()
+    model = lfbm.LFBM(10, 10, random_state=seed).fit(network)
+    return perf_counter() - began, metrics.nmi(network, model.labels_) or 0.0
+
+
 def _fits() -> Iterator[list[str]]:
     lfbm.LFBM(2, 2, pairs="sampled").fit(lfbm.load_dataset("communities"))  # loads the kernels
     for n_nodes in (10_000, 100_000):
         network = lfbm.load_dataset("communities", n_nodes=n_nodes, n_blocks=10, mean_degree=20)
-        began = perf_counter()
-        model = lfbm.LFBM(10, 10).fit(network)
-        seconds, nmi = perf_counter() - began, metrics.nmi(network, model.labels_)
+        seconds, nmi = np.mean([_timed(network, seed) for seed in range(3)], axis=0)
         sizes = [f"{n_nodes:,}", f"{network.n_links:,}"]
-        yield [*sizes, f"{seconds:.1f}", f"{nmi:.3f}", f"{peak_megabytes():,.0f}"]
+        yield [*sizes, f"{seconds:.2f}", f"{nmi:.3f}", f"{peak_megabytes():,.0f}"]
 
 
 def _pass_against_products(d: int, n: int = 2048) -> list[str]:

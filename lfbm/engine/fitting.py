@@ -22,7 +22,7 @@ SOLVERS = {"lbfgs": lbfgs.iterate, "mm": mm.iterate}
 _SAMPLED_PAIR_COST = 6  # in units of a pair in a tile, with drawing it
 _LEAST_TO_SAMPLE = 500_000  # below this many pairs, exactness costs next to nothing
 _LEAST_TO_SAMPLE_UNGUIDED = 20_000_000
-_LEAST_TO_GUIDE_THE_PILOT = 50_000_000  # past this, draws by degree all but miss a node's own block
+_LEAST_TO_GUIDE_THE_PILOT = 50_000_000
 _PILOT_ITERATIONS = 1
 _BIAS_STEPS = 3
 
@@ -57,12 +57,21 @@ def build_problem(
     attributes, folded = encode(network), is_symmetric(network)
     pairs: PairSet
     if settings.sampled:
-        sample = sampling.sample_pairs(network, rng, sampling.PILOT if pilot else sampling.UNGUIDED)
+        if pilot and _guides_the_pilot(network):
+            sample = sampling.links_alone(network)  # all that choosing a partition needs
+        else:
+            effort = sampling.PILOT if pilot else sampling.UNGUIDED
+            sample = sampling.sample_pairs(network, rng, effort)
         pairs = SampledPairs(network.n_nodes, sample, attributes.covariates, folded)
     else:
         pairs = AllPairs(network, attributes.covariates, folded)
     membership = Membership(attributes, settings)
     return Problem(network, Links(network), attributes, membership, pairs, settings)
+
+
+def _guides_the_pilot(network: Network) -> bool:
+    """In a large network, draws by degree all but miss a node's own block."""
+    return network.mask.n_possible > _LEAST_TO_GUIDE_THE_PILOT
 
 
 def begin(network: Network, settings: Settings) -> Steps[tuple[Problem, Start]]:
@@ -73,11 +82,10 @@ def begin(network: Network, settings: Settings) -> Steps[tuple[Problem, Start]]:
     if settings.init == "random":
         problem = replace(problem, pairs=problem.pairs.unfolded())
         return problem, random_start(problem, rng)
-    if settings.sampled and network.mask.n_possible > _LEAST_TO_GUIDE_THE_PILOT:
+    if settings.sampled and _guides_the_pilot(network):
         problem, start = yield from guided_start(problem, rng)
     else:
         start = yield from auto_start(problem, rng)
-    first_pairs = problem.pairs
     if settings.sampled:
         stage, state = start.stages.pop()
         state = yield from advance(problem, state, _PILOT_ITERATIONS)
@@ -86,7 +94,7 @@ def begin(network: Network, settings: Settings) -> Steps[tuple[Problem, Start]]:
         yield None
     if settings.solver == "mm":  # it moves U and V in turn, so they do not stay symmetric
         problem = replace(problem, pairs=problem.pairs.unfolded())
-    if problem.pairs is not first_pairs:
+    if settings.sampled or (settings.solver == "mm" and is_symmetric(network)):  # new pairs
         start.stages[:] = [
             (name, problem.evaluate(old.parameters, old)) for name, old in start.stages
         ]
@@ -139,7 +147,7 @@ def fit(network: Network, settings: Settings) -> Generator[Snapshot | None, None
 def _recalibrated(problem: Problem, p: Parameters) -> Parameters:
     """The bias refitted on fresh pairs: a fit is always a little too sure of its own sample."""
     network, rng = problem.network, np.random.default_rng([problem.settings.seed, 1])
-    i, j, weights = sampling.sample_pairs(network, rng, sampling.FRESH)
+    i, j, weights = sampling.sample_pairs(network, rng, sampling.effort_for_a_total(network))
     one_arc = network.directed or problem.pairs.folded  # folded, both arcs are the same
     predictor = Predictor(p, one_arc, network.sides, problem.attributes.covariates)
     h = predictor.log_odds(np.column_stack([i, j]))

@@ -21,18 +21,31 @@ Sample = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 _PER_LINK, _PER_NODE = 3, 20  # non-links drawn by degree
 _MOST_GUIDED_PER_LINK = 25
+_MOST_FOR_A_TOTAL = 2_000_000
+_CHECKED_AT_ONCE = 1 << 20
 _PANEL = 64
 _BITS = 24  # probabilities are whole multiples of 2^-24
 
 
 class Effort(NamedTuple):
-    by_degree: int  # a multiple of the usual draws by degree
+    by_degree: float  # a multiple of the usual draws by degree
     per_expected_link: int  # draws by the guide, for each link that it expects
-    scanned: int  # pairs looked at for each usual draw by degree; keeps the cost linear
+    scanned: float  # pairs looked at for each usual draw by degree; keeps the cost linear
 
 
 PILOT, GUIDED_PILOT = Effort(1, 0, 6), Effort(1, 5, 60)
-GUIDED, UNGUIDED, FRESH = Effort(1, 10, 300), Effort(5, 0, 30), Effort(2, 0, 12)
+GUIDED, UNGUIDED = Effort(1, 10, 150), Effort(5, 0, 30)
+
+
+def effort_for_a_total(network: Network) -> Effort:
+    """Enough to estimate one sum over all pairs, which needs no more draws as a network grows."""
+    times = min(2, _MOST_FOR_A_TOTAL / _by_degree(network))
+    return Effort(times, 0, 6 * times)
+
+
+def links_alone(network: Network) -> Sample:
+    i, j = network.links.T.astype(np.int32, order="C")
+    return i, j, np.full(network.n_links, -1, F)
 
 
 def typical_size(network: Network) -> int:
@@ -87,7 +100,11 @@ def sample_pairs(
             left = np.column_stack([guide.U[panel], guide.a[panel], np.ones(len(panel), F)])
             drawn.append(_draw(left @ right.take(ends, 0).T, by_row, by_column, F(boost)))
         i, j, weights = (np.concatenate(part) for part in zip(*drawn, strict=True))
-        keep = mask.observed(i, j) & ~network.is_link(i, j)
+        drawn.clear()
+        keep = np.empty(len(i), dtype=bool)
+        for start in range(0, len(i), _CHECKED_AT_ONCE):  # the checks copy what they are given
+            part = slice(start, start + _CHECKED_AT_ONCE)
+            keep[part] = mask.observed(i[part], j[part]) & ~network.is_link(i[part], j[part])
         return i[keep], j[keep], weights[keep] * F(stride)
 
     right = np.column_stack([guide.V, np.ones(network.n_nodes, F), guide.b])
@@ -95,8 +112,9 @@ def sample_pairs(
         partial(scan, range(lane * _PANEL, len(rows), LANES * _PANEL), generator)
         for lane, generator in enumerate(rng.spawn(LANES))
     )
-    links = (*network.links.T.astype(np.int32), np.full(network.n_links, -1, F))
-    i, j, weights = (np.concatenate(part) for part in zip(links, *lanes, strict=True))
+    i, j, weights = (
+        np.concatenate(part) for part in zip(links_alone(network), *lanes, strict=True)
+    )
     return i, j, weights
 
 
