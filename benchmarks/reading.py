@@ -1,6 +1,6 @@
 """How long `read_network` takes, and whether that grows in line with the number of links.
 
-Run: python benchmarks/reading.py [--all-formats]. It fails if an edge list misses a target.
+Run: python -m benchmarks.reading [--all-formats]. It fails if an edge list misses a target.
 """
 
 import argparse

@@ -1,6 +1,6 @@
 """Whether "auto" finds the d and K that a network was drawn with, and what it picks on real ones.
 
-Run: python benchmarks/selection.py [NAME ...]. It fails if the planted network misses a target.
+Run: python -m benchmarks.selection [NAME ...]. It fails if the planted network misses a target.
 """
 
 import argparse
