@@ -1,5 +1,6 @@
 """A visitor's jobs: starting them on the shared pool, waiting for them and watching them."""
 
+import gc
 import itertools
 import threading
 import time
@@ -36,6 +37,7 @@ def _stop_all(jobs: dict[str, Job]) -> None:
     for each in list(jobs.values()):
         each.stop()
     jobs.clear()
+    gc.collect()  # sessions that have expired since are cycles, and may hold whole networks
 
 
 @st.cache_resource(scope="session", on_release=_stop_all, show_spinner=False)
