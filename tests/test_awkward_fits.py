@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import lfbm
-from lfbm.evaluation import metrics
+from lfbm.evaluation import metrics, scoring
 from lfbm.models.lfbm import blocks_in_use
 from lfbm.ui import defaults
 from lfbm.ui.controls import MODEL, RARE
@@ -49,3 +49,11 @@ def test_test_pairs_with_no_link_have_no_auc():
     held_out = next(each for each in splits if len(each.pairs) and not each.is_link.any())
     assert metrics.auc(held_out, np.zeros(len(held_out.pairs))) is None
     assert "hold no link" in metrics.why_undefined(held_out)
+
+
+def test_the_roc_curve_of_a_heuristic_that_scores_most_pairs_zero_reaches_the_corner():
+    held_out = lfbm.split(lfbm.load_dataset("football"))
+    scores = np.zeros(len(held_out.pairs))
+    scores[:3] = 1
+    rates = scoring._curves(held_out, scores).true_positive_rates
+    assert (scoring.FALSE_POSITIVE_RATES[-1], rates[-1]) == (1, 1) and rates[0] < 0.1
