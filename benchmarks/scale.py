@@ -35,9 +35,7 @@ def _pass_against_products(d: int, n: int = 2048) -> list[str]:
     """Both on the same cores, with the same tiles."""
     rng = np.random.default_rng(0)
     network = lfbm.Network(rng.random((n, n)) < 0.01, directed=True)
-    problem = fitting.build_problem(
-        network, lfbm.LFBM(d, 10, pairs="all")._settings(network, 0), rng
-    )
+    problem = fitting.build_problem(network, lfbm.LFBM(d, 10, pairs="all").resolve(network, 0), rng)
     p = random_start(problem, rng).stages[0][1].parameters
     U, V = p.U[:TILE_ROWS], p.V[:TILE_COLUMNS]
     transposed = V.T.copy()

@@ -20,7 +20,7 @@ def all_observed(network):
 def test_three_disjoint_links_fit(n_blocks, solver):
     model = lfbm.LFBM(1, n_blocks, solver=solver).fit(THREE_DISJOINT_LINKS)
     assert np.isfinite(model.link_scores(all_observed(model.network_))).all()
-    assert 1 <= blocks_in_use(model._predictor) <= n_blocks
+    assert 1 <= blocks_in_use(model.predictor_) <= n_blocks
 
 
 @pytest.mark.parametrize("solver", ["mm", "lbfgs"])

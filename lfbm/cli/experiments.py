@@ -41,9 +41,9 @@ def report(
     results: Comparison | Sweep, source: Source, findings: dict[str, Any], given: dict[str, Any]
 ) -> None:
     """Print the results and write them to --out. Exits with 1 if no model could be fitted."""
-    experiment, files = results._experiment, []
+    experiment, files = results.experiment, []
     if not given["as_json"]:
-        click.echo(f"{source.name}: {results._setup}\n{results!r}")
+        click.echo(f"{source.name}: {results.setup}\n{results!r}")
         for note in experiment.network.notes:
             click.echo(f"Note: {note}")
     if given["out"] is not None:
@@ -60,7 +60,7 @@ def report(
                 "settings": experiment.like.get_params(),
                 **findings,
                 "ceiling": results.ceiling,
-                **{name: table.to_dict("records") for name, table in results._tables.items()},
+                **{name: table.to_dict("records") for name, table in results.tables.items()},
                 "failures": results.failures,
                 "notes": experiment.network.notes,
                 "files": files,

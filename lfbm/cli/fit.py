@@ -34,7 +34,7 @@ def command(hidden: float, seed: int, as_json: bool, out: Path | None, **given: 
     model = LFBM(**common.model_settings(given, source, network), random_state=seed)
     held_out = split(network, hidden, seed)
     began = time.perf_counter()
-    steps = model._steps(held_out.train)
+    steps = model.steps(held_out.train)
     common.run_with_progress(steps, "Fitting", lambda at: f"objective {at.objective:,.1f}")
     trial = Trial(source, network, hidden, seed, held_out, model)
     result = _result(trial, time.perf_counter() - began)
@@ -60,12 +60,12 @@ def _result(trial: Trial, seconds: float) -> dict[str, Any]:
         "settings": model.get_params(),
         "n_factors": model.n_factors_,
         "n_blocks": model.n_blocks_,
-        "factors_in_use": factors_in_use(model._predictor, model.network_),
-        "blocks_in_use": blocks_in_use(model._predictor),
+        "factors_in_use": factors_in_use(model.predictor_, model.network_),
+        "blocks_in_use": blocks_in_use(model.predictor_),
         "block_sizes": np.bincount(model.labels_, minlength=model.n_blocks_).tolist(),
         "used_attributes": model.use_attributes and network.has_attributes,
         "objective": model.objective_history_[-1],
-        "objective_is_estimate": model._fitted_settings.sampled,
+        "objective_is_estimate": model.settings_.sampled,
         "converged": model.converged_,
         **trial.scores,
         "seconds": round(seconds, 3),

@@ -46,7 +46,7 @@ def command(vary: tuple[str, ...], **given: Any) -> None:
         },
         **common.model_settings(given | {"vary": vary}, source, network),
     )
-    experiments.report(results, source, {"grid": results._grid, "best": results.best}, given)
+    experiments.report(results, source, {"grid": results.grid, "best": results.best}, given)
 
 
 def _value(text: str) -> Any:

@@ -1,7 +1,7 @@
 """A whole fit as a generator of frozen snapshots."""
 
 from collections.abc import Generator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import expit
@@ -14,6 +14,7 @@ from lfbm.engine.pairs import PairSet, is_symmetric
 from lfbm.engine.parameters import Parameters, Predictor
 from lfbm.engine.sampled_pairs import SampledPairs
 from lfbm.engine.settings import Settings
+from lfbm.engine.snapshot import Snapshot, Stop
 from lfbm.engine.starts import Start, advance, auto_start, guided_start, random_start
 from lfbm.network import Network
 from lfbm.runtime import Steps
@@ -25,23 +26,6 @@ _LEAST_TO_SAMPLE_UNGUIDED = 20_000_000
 _LEAST_TO_GUIDE_THE_PILOT = 50_000_000
 _PILOT_ITERATIONS = 1
 _BIAS_STEPS = 3
-
-
-@dataclass(frozen=True, eq=False)
-class Snapshot:
-    """A fit at one moment. `iteration`, `objective`, `labels` and `converged` are public."""
-
-    iteration: int
-    stage: str  # "start", "blocks" and "factors" belong to the start; then "solver"
-    objective: float
-    predictor: Predictor
-    start_name: str
-    converged: bool = False
-    ending: str = ""  # on the last snapshot, why it is the last
-
-    @property
-    def labels(self) -> np.ndarray:
-        return self.predictor.parameters.z
 
 
 def sampling_is_cheaper(network: Network, init: str) -> bool:
@@ -121,30 +105,31 @@ def fit(network: Network, settings: Settings) -> Generator[Snapshot | None, None
     # A smaller η gains less a sweep without being any nearer the optimum.
     tolerance = settings.tol * (min(settings.eta, 1) if settings.solver == "mm" else 1)
     for count in range(1, settings.max_iter + 1):
-        previous, ending, converged = state, "", False
+        previous, stop, message = state, None, ""
         try:
             state = next(solver)
         except mm.Overshoot as overshoot:
-            ending = (
+            stop = Stop.OVERSHOOT
+            message = (
                 f"Stopped: with η = {settings.eta:g}, the update of {overshoot.part} would lower "
                 "the objective. Only η up to 2 is sure to raise it. Lower η, or use Armijo's rule."
             )
         else:
             gain = state.objective - previous.objective
-            converged = gain <= tolerance * max(-state.data.log_likelihood, 1.0)
-            if converged:
-                ending = f"Converged after {count} iteration{'s' * (count > 1)}."
+            if gain <= tolerance * max(-state.data.log_likelihood, 1.0):
+                stop = Stop.CONVERGED
+                message = f"Converged after {count} iteration{'s' * (count > 1)}."
             elif count == settings.max_iter:
-                ending = f"Stopped at the limit of {count} iterations, while still improving."
-        if ending and settings.sampled:
-            state = state._replace(parameters=_recalibrated(problem, state.parameters))
-        latest = snapshot(iteration + count, "solver", state)
-        yield replace(latest, converged=converged, ending=ending)
-        if ending:
+                stop = Stop.ITERATION_LIMIT
+                message = f"Stopped at the limit of {count} iterations, while still improving."
+        if stop and settings.sampled:
+            state = state._replace(parameters=recalibrated(problem, state.parameters))
+        yield replace(snapshot(iteration + count, "solver", state), stop=stop, stop_message=message)
+        if stop:
             return
 
 
-def _recalibrated(problem: Problem, p: Parameters) -> Parameters:
+def recalibrated(problem: Problem, p: Parameters) -> Parameters:
     """The bias refitted on fresh pairs: a fit is always a little too sure of its own sample."""
     network, rng = problem.network, np.random.default_rng([problem.settings.seed, 1])
     i, j, weights = sampling.sample_pairs(network, rng, sampling.effort_for_a_total(network))

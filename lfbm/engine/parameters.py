@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
+from scipy.special import expit
 
 from lfbm.engine.covariates import Covariate
 
@@ -53,7 +54,7 @@ def one_hot(z: np.ndarray, n_blocks: int) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class Predictor:
-    """Parameters with what else scoring a pair needs. All results are float64.
+    """A fit as the layers above the models see it: probabilities, log-odds and their parts.
 
     An undirected pair gets the mean of its two arcs. A bipartite pair is read from its first side.
     """
@@ -95,6 +96,14 @@ class Predictor:
         for start in range(0, len(pairs), _CHUNK):
             result[start : start + _CHUNK] = sum(self.parts(pairs[start : start + _CHUNK]).values())
         return result
+
+    def probabilities(self, pairs: np.ndarray) -> np.ndarray:
+        """(m,) the probability of a link for each of (m, 2) node positions."""
+        return expit(self.log_odds(pairs))
+
+    def probability_grid(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        """(len(rows), len(columns)) float32 probabilities, laid out as `grid` is."""
+        return expit(self.grid(rows, columns))
 
     def grid(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         """(len(rows), len(columns)) float32 log-odds; bipartite rows are of the first side."""

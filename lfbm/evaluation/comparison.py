@@ -26,7 +26,7 @@ class Comparison(Results):
     def summary(self) -> pd.DataFrame:
         """One row a model: each measure's mean and standard deviation over the splits."""
         means = self._means.set_index("model")
-        return means.loc[[c.name for c in self._experiment.contenders if c.name in means.index]]
+        return means.loc[[c.name for c in self.experiment.contenders if c.name in means.index]]
 
     @cached_property
     def differences(self) -> pd.DataFrame:
@@ -34,47 +34,47 @@ class Comparison(Results):
         rows = [
             (rival.name, measure, *difference)
             for measure in MEASURES
-            for rival, difference in self._differences(measure).items()
+            for rival, difference in self.differences_in(measure).items()
         ]
         return pd.DataFrame(rows, columns=["model", "measure", *Difference._fields])
 
     @property
-    def _reference(self) -> Contender:
-        everyone = self._experiment.contenders
+    def reference(self) -> Contender:
+        everyone = self.experiment.contenders
         return next((each for each in everyone if each.kind == "lfbm"), everyone[0])
 
-    def _differences(self, measure: str) -> dict[Contender, Difference]:
+    def differences_in(self, measure: str) -> dict[Contender, Difference]:
         def scores(contender: Contender) -> pd.Series:
             return self.runs[self.runs["model"] == contender.name].set_index("repeat")[measure]
 
-        ours = self._reference
-        rivals = [each for each in self._experiment.contenders if each is not ours]
+        ours = self.reference
+        rivals = [each for each in self.experiment.contenders if each is not ours]
         found = {rival: paired(scores(ours), scores(rival)) for rival in rivals}
         return {rival: each for rival, each in found.items() if each is not None}
 
     @cached_property
     def verdict(self) -> str:
         """One sentence on where the LFBM wins, ties and loses."""
-        ours = self._reference
+        ours = self.reference
         if ours.name not in self.summary.index:
             why = self.failures.get(ours.name)
             return f"No verdict, as {ours.title} failed: {why}" if why else "No verdict yet."
         clauses: list[str] = []
         compared: dict[Contender, Difference] = {}
         for measure, skill in (("auc", "predicting links"), ("nmi", "finding the known labels")):
-            if found := self._differences(measure):
+            if found := self.differences_in(measure):
                 compared |= found
                 subject = "it" if clauses else ours.title
                 standings = standing({rival.title: each for rival, each in found.items()})
                 clauses.append(f"at {skill} ({MEASURES[measure]}) {subject} {standings}")
         if not clauses:
-            why = "" if self.runs["auc"].notna().any() else self._why_no_auc()
+            why = "" if self.runs["auc"].notna().any() else self.why_no_auc()
             return f"No verdict: no other model shares a measure with {ours.title}. {why}".strip()
         clauses += self._caveats(compared)
         return f"A{'; '.join(clauses)[1:]}."
 
     def _caveats(self, compared: dict[Contender, Difference]) -> list[str]:
-        caveats, ours, used = [], self._reference, self.summary["used_attributes"]
+        caveats, ours, used = [], self.reference, self.summary["used_attributes"]
         gap = abs(self.summary.loc[ours.name, "auc"] - (self.ceiling or math.nan))
         if gap < _AT_THE_CEILING:
             within = (math.floor(gap * 1000) + 1) / 1000
@@ -85,19 +85,19 @@ class Comparison(Results):
         if used[ours.name] and (without := [c.title for c in compared if not used[c.name]]):
             caveats.append(f"it used node attributes, which {listing(without)} did not")
         failed = self.failures.keys() - set(self.summary.index)
-        if absent := [each.title for each in self._experiment.contenders if each.name in failed]:
+        if absent := [each.title for each in self.experiment.contenders if each.name in failed]:
             caveats.append(f"{listing(absent)} could not run")
         if any(each.result == "unknown" for each in compared.values()):
             caveats.append("one split cannot tell such gaps from chance")
         return caveats
 
     @property
-    def _tables(self) -> dict[str, pd.DataFrame]:
+    def tables(self) -> dict[str, pd.DataFrame]:
         summary = self.summary.reset_index()
         return {"summary": summary, "runs": self.runs, "differences": self.differences}
 
     def __repr__(self) -> str:
-        return "\n".join([*self._printed(self._tables["summary"]), self.verdict])
+        return "\n".join([*self._printed(self.tables["summary"]), self.verdict])
 
 
 def compare(

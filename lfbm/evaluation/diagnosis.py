@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from sklearn.linear_model import LogisticRegression
 
+from lfbm.engine.snapshot import Stop
 from lfbm.evaluation import metrics
 from lfbm.evaluation.trial import Trial
 from lfbm.holdout import Split, observed_sample
@@ -38,7 +39,7 @@ def _no_convergence(trial: Trial) -> Finding | None:
     model = trial.model
     if model.converged_ or not model.stop_reason_:
         return None
-    if len(model.objective_history_) < model.max_iter:  # an overshoot, which names its own cure
+    if model.snapshot_.stop is Stop.OVERSHOOT:  # its message names the cure
         return Finding("No convergence", model.stop_reason_, "The fit shown is from before it.")
     advice = "Allow more iterations, or raise the penalties."
     if model.solver == "mm":
@@ -48,7 +49,7 @@ def _no_convergence(trial: Trial) -> Finding | None:
 
 def _unused_blocks(trial: Trial) -> Finding | None:
     model = trial.model
-    used = blocks_in_use(model._predictor)
+    used = blocks_in_use(model.predictor_)
     if used == model.n_blocks_:
         return None
     advice = f"Lower K to {used}, or raise λ_U and λ_V so that the factors leave more to explain."
@@ -61,7 +62,7 @@ def _unused_blocks(trial: Trial) -> Finding | None:
 
 
 def _idle_factors(trial: Trial) -> Finding | None:
-    d, used = trial.model.n_factors_, factors_in_use(trial.model._predictor, trial.split.train)
+    d, used = trial.model.n_factors_, factors_in_use(trial.model.predictor_, trial.split.train)
     if used == d:
         return None
     return Finding(

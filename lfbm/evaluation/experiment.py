@@ -102,7 +102,7 @@ class Experiment:
         self.contenders, self.like, self.rules = list(contenders), like, rules
         if any(contender.estimator is None for contender in contenders):
             for point in points:
-                changed(like, Run(CEILING, like, point, 0).changes)._check(self.network)
+                changed(like, Run(CEILING, like, point, 0).changes).check(self.network)
 
         # Split by split, so that every model has a first result early.
         self.runs: list[Run] = []

@@ -31,7 +31,7 @@ def explain(trial: Trial, first: int, second: int) -> Explanation:
         raise InputError(
             "These nodes are on the same side, so they cannot link. Choose one of each."
         )
-    terms = {name: float(value[0]) for name, value in trial.model._predictor.parts(pair).items()}
+    terms = {name: float(value[0]) for name, value in trial.model.predictor_.parts(pair).items()}
     if not network.mask.observed(*pair.T)[0]:
         return Explanation(terms, "unobserved in the data")
     truth = "a link" if network.is_link(*pair.T)[0] else "a non-link"
@@ -46,4 +46,4 @@ def surprising_links(trial: Trial, count: int, node: int | None = None) -> np.nd
     links = trial.network.links
     if node is not None:
         links = links[(links == node).any(axis=1)]
-    return links[np.argsort(trial.model._predictor.log_odds(links), kind="stable")[:count]]
+    return links[np.argsort(trial.model.predictor_.log_odds(links), kind="stable")[:count]]

@@ -32,7 +32,7 @@ def rerun(
             results = step
             for key, why in results.failures.items():
                 raise InputError(f"{models[key]!r} failed. {why}")
-        yield step and step._progress[0] / step._progress[1]
+        yield step and step.progress[0] / step.progress[1]
     return _tidy(experiment, results)
 
 

@@ -25,22 +25,22 @@ class Results:
     """The outcomes so far of an experiment, as tables."""
 
     def __init__(self, experiment: Experiment, outcomes: Outcomes) -> None:
-        self._experiment, self._outcomes = experiment, dict(outcomes)
+        self.experiment, self.outcomes = experiment, dict(outcomes)
 
     @property
-    def _progress(self) -> tuple[int, int]:
+    def progress(self) -> tuple[int, int]:
         """Fits done, and fits in all."""
-        fits = self._experiment.fit_keys
-        return len(fits & self._outcomes.keys()), len(fits)
+        fits = self.experiment.fit_keys
+        return len(fits & self.outcomes.keys()), len(fits)
 
     @cached_property
-    def _finished(self) -> list[tuple[Run, Outcome]]:
-        runs = self._experiment.runs
-        return [(run, self._outcomes[run.key]) for run in runs if run.key in self._outcomes]
+    def finished(self) -> list[tuple[Run, Outcome]]:
+        runs = self.experiment.runs
+        return [(run, self.outcomes[run.key]) for run in runs if run.key in self.outcomes]
 
     @property
-    def _swept(self) -> list[str]:
-        return list(self._experiment.runs[0].point)
+    def swept(self) -> list[str]:
+        return list(self.experiment.runs[0].point)
 
     @cached_property
     def runs(self) -> pd.DataFrame:
@@ -50,11 +50,11 @@ class Results:
             | outcome.scores
             | {"used_attributes": outcome.used_attributes, "error": outcome.error}
             | {"chosen": describe(outcome.chosen)}
-            for run, outcome in self._finished
+            for run, outcome in self.finished
             if run.contender is not CEILING
         ]
         numbers = [*MEASURES, "seconds"]
-        columns = ["model", *self._swept, "repeat", "seed", *numbers]
+        columns = ["model", *self.swept, "repeat", "seed", *numbers]
         frame = pd.DataFrame(rows, columns=[*columns, "used_attributes", "chosen", "error"])
         return frame.astype(dict.fromkeys(numbers, float))
 
@@ -69,14 +69,14 @@ class Results:
         columns |= {"seconds": ("seconds", "median"), "repeats": ("repeat", "size")}
         columns["used_attributes"] = ("used_attributes", "any")
         fitted = self.runs[self.runs["error"] == ""]
-        groups = fitted.groupby(["model", *self._swept], sort=False, dropna=False)
+        groups = fitted.groupby(["model", *self.swept], sort=False, dropna=False)
         return groups.agg(**columns).reset_index()
 
     @property
     def failures(self) -> dict[str, str]:
         """Why a model failed, for each that did on any split or at any setting."""
         reasons: dict[str, str] = {}
-        for run, outcome in self._finished:
+        for run, outcome in self.finished:
             if outcome.error:
                 where = f"At {in_symbols(run.point)}: " if run.point else ""
                 reasons.setdefault(run.contender.name, where + outcome.error)
@@ -85,29 +85,29 @@ class Results:
     @property
     def ceiling(self) -> float | None:
         """The mean AUC of a synthetic network's true probabilities, on the same splits."""
-        return self._ceiling("auc")
+        return self.ceiling_of("auc")
 
-    def _ceiling(self, measure: str) -> float | None:
-        values = [each.scores[measure] for each in self._of(CEILING) if measure in each.scores]
+    def ceiling_of(self, measure: str) -> float | None:
+        values = [each.scores[measure] for each in self.of(CEILING) if measure in each.scores]
         return sum(values) / len(values) if values else None
 
-    def _of(self, contender: Contender) -> list[Outcome]:
-        return [outcome for run, outcome in self._finished if run.contender is contender]
+    def of(self, contender: Contender) -> list[Outcome]:
+        return [outcome for run, outcome in self.finished if run.contender is contender]
 
     @property
-    def _measures(self) -> list[str]:
+    def measures(self) -> list[str]:
         """Those that the network and the share hidden allow."""
         can_rank, has_labels = (
-            self._experiment.rules.hidden > 0,
-            self._experiment.network.labels is not None,
+            self.experiment.rules.hidden > 0,
+            self.experiment.network.labels is not None,
         )
         return [name for name in MEASURES if (has_labels if name in OF_BLOCKS else can_rank)]
 
     @property
-    def _setup(self) -> str:
+    def setup(self) -> str:
         """Such as "d = 2, K = 3; 5 splits, each with 20% of pairs hidden"."""
-        experiment = self._experiment
-        sizes = {name: getattr(experiment.like, name) for name in SIZES if name not in self._swept}
+        experiment = self.experiment
+        sizes = {name: getattr(experiment.like, name) for name in SIZES if name not in self.swept}
         splits = "1 split" if experiment.repeats == 1 else f"{experiment.repeats} splits, each"
         hidden = f"{splits} with {100 * experiment.rules.hidden:g}% of pairs hidden"
         as_printed = " by the paper's solver" * (experiment.like.solver == "mm")
@@ -115,12 +115,12 @@ class Results:
         remarks = ["tuned" * experiment.rules.tune, as_printed and f"LFBM{as_printed}"]
         return "; ".join(filter(None, [in_symbols(sizes), hidden, *remarks]))
 
-    def _measured(self, contender: Contender) -> list[str]:
-        return [name for name in MEASURES if any(name in o.scores for o in self._of(contender))]
+    def measured(self, contender: Contender) -> list[str]:
+        return [name for name in MEASURES if any(name in o.scores for o in self.of(contender))]
 
     def _printed(self, table: pd.DataFrame) -> list[str]:
         """The lines of a table that fits a terminal, then the ceiling and the failures."""
-        shown = table[["model", *self._swept]].map(as_words)
+        shown = table[["model", *self.swept]].map(as_words)
         for name, title in (MEASURES | {"average_precision": "AP"}).items():
             if table[name].notna().any():
                 shown[title] = list(map(with_spread, table[name], table[f"{name}_sd"]))
@@ -132,8 +132,8 @@ class Results:
             lines.append(f"The true probabilities have an AUC of {self.ceiling:.4f}.")
         return lines + [f"{name} failed. {why}" for name, why in self.failures.items()]
 
-    def _why_no_auc(self) -> str:
-        experiment = self._experiment
+    def why_no_auc(self) -> str:
+        experiment = self.experiment
         first = split(experiment.network, experiment.rules.hidden, experiment.runs[0].seed)
         return why_undefined(first) or ""
 
@@ -169,6 +169,6 @@ def to_the_end(steps: Steps[R], progress: bool) -> R:
     with computing(), tqdm(unit="fit", disable=not progress, leave=False) as bar:
         for step in steps:
             if step is not None:
-                results, (done, bar.total) = step, step._progress
+                results, (done, bar.total) = step, step.progress
                 bar.update(done - bar.n)
     return results

@@ -100,7 +100,7 @@ def _tune_and_fit(
     contender: Contender, model: Any, train: Network, tune: bool, seed: int
 ) -> Steps[tuple[Any, dict[str, Any]]]:
     if isinstance(model, Model):
-        model._check(train)
+        model.check(train)
     chosen: dict[str, Any] = {}
     if tune and contender.entry is not None and contender.entry.predicts_links:
         chosen = yield from _best_of(contender.entry.tuning(model, train), model, train, seed)
@@ -126,7 +126,7 @@ def _best_of(
 def _fitted(model: Any, changes: dict[str, Any], train: Network) -> Steps[Any]:
     model = clone(model).set_params(**changes)
     if isinstance(model, Model):
-        yield from quietly(model._steps(train))
+        yield from quietly(model.steps(train))
     else:
         model.fit(train)
     return model

@@ -39,7 +39,7 @@ def refit(model: LFBM, seed: int, n_refits: int = N_REFITS) -> Steps[Stability]:
             n_factors=model.n_factors_, n_blocks=n_blocks, random_state=own_seed
         )
         try:
-            steps = again._steps(model.network_.hiding(LEFT_OUT, own_seed))
+            steps = again.steps(model.network_.hiding(LEFT_OUT, own_seed))
         except InputError:  # a tiny network may be left with no link
             continue
         for _ in steps:

@@ -46,24 +46,24 @@ class Sweep(Results):
             row.pop("model"): {
                 name: None if pd.isna(value) else value for name, value in row.items()
             }
-            for row in rows[["model", *self._swept]].to_dict("records")
+            for row in rows[["model", *self.swept]].to_dict("records")
         }
 
     @cached_property
-    def _grid(self) -> dict[str, list[Any]]:
-        points = [run.point for run in self._experiment.runs if run.point]
-        return {name: list(dict.fromkeys(point[name] for point in points)) for name in self._swept}
+    def grid(self) -> dict[str, list[Any]]:
+        points = [run.point for run in self.experiment.runs if run.point]
+        return {name: list(dict.fromkeys(point[name] for point in points)) for name in self.swept}
 
     @property
-    def _findings(self) -> list[str]:
+    def findings(self) -> list[str]:
         return [
-            self._finding(each) for each in self._experiment.contenders if each.name in self.best
+            self._finding(each) for each in self.experiment.contenders if each.name in self.best
         ]
 
     def _finding(self, contender: Contender) -> str:
         """Where a model does best, and how little that may mean."""
         aucs: dict[tuple[Any, ...], dict[int, float]] = defaultdict(dict)
-        for run, outcome in self._finished:
+        for run, outcome in self.finished:
             if run.contender is contender and "auc" in outcome.scores:
                 aucs[tuple(run.point.values())][run.repeat] = outcome.scores["auc"]
         best = self.best[contender.name]
@@ -77,11 +77,11 @@ class Sweep(Results):
         return f"{sentence}."
 
     @property
-    def _tables(self) -> dict[str, pd.DataFrame]:
+    def tables(self) -> dict[str, pd.DataFrame]:
         return {"summary": self.summary, "runs": self.runs}
 
     def __repr__(self) -> str:
-        return "\n".join([*self._printed(self.summary), *self._findings])
+        return "\n".join([*self._printed(self.summary), *self.findings])
 
 
 def sweep(

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import expit
 
 from lfbm.engine.parameters import Predictor
 from lfbm.errors import check_integer
@@ -22,6 +23,10 @@ class TopLinks:
     log_odds: np.ndarray  # (m,)
     note: str = ""  # says so if only some of the pairs were searched
 
+    @property
+    def probabilities(self) -> np.ndarray:
+        return expit(self.log_odds)
+
 
 def likeliest_links(
     model: LFBM, count: int, node: int | None = None, known: Network | None = None
@@ -31,7 +36,7 @@ def likeliest_links(
     known: the network whose links are left out. By default it is the one that the model saw, so
     hidden links can be found again; pass the whole network to get new links only.
     """
-    predictor, network = model._predictor, model.network_ if known is None else known
+    predictor, network = model.predictor_, model.network_ if known is None else known
     count = check_integer("The number of links", count, 1, MOST_LINKS)
     rows, columns, note = network.mask.senders, network.mask.receivers, ""
     if node is not None:

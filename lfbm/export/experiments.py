@@ -20,7 +20,7 @@ from lfbm.runtime import finish
 
 
 def script(results: Results, source: Source) -> str:
-    experiment, defaults = results._experiment, LFBM().get_params()
+    experiment, defaults = results.experiment, LFBM().get_params()
     keywords = {
         "models": [contender.name for contender in experiment.contenders],
         "hidden": experiment.rules.hidden,
@@ -33,7 +33,7 @@ def script(results: Results, source: Source) -> str:
         if is_stated and name not in experiment.runs[0].changes:
             keywords[name] = value
     if isinstance(results, Sweep):
-        line = call("result = lfbm.sweep", ["network"], {"grid": results._grid} | keywords)
+        line = call("result = lfbm.sweep", ["network"], {"grid": results.grid} | keywords)
     else:
         line = call("result = lfbm.compare", ["network"], keywords)
     lines = [f"# Written by lfbm {version('lfbm')}.", "import lfbm", "", network_line(source), line]
@@ -42,22 +42,22 @@ def script(results: Results, source: Source) -> str:
 
 def figures(results: Comparison | Sweep) -> dict[str, go.Figure]:
     """By the stem of their files. A sweep of more than two settings has none."""
-    measured = [name for name in results._measures if results.runs[name].notna().any()]
+    measured = [name for name in results.measures if results.runs[name].notna().any()]
     found = {}
     if isinstance(results, Comparison):
         for measure in [*measured, "seconds"]:
             found[measure] = comparison_plots.scores(results, measure)
-        for measure in filter(results._differences, measured):
+        for measure in filter(results.differences_in, measured):
             found[f"{measure}-differences"] = comparison_plots.differences(results, measure)
         if "auc" in measured:
             found["roc"] = comparison_plots.roc_curves(results)
             found["precision-recall"] = comparison_plots.precision_recall_curves(results)
         found["reconstructions"] = finish(comparison_plots.reconstructions(results)).figure
-    elif len(results._grid) == 1:
+    elif len(results.grid) == 1:
         found = {measure: sweep_plots.curves(results, measure) for measure in measured}
-    elif len(results._grid) == 2:
-        for each in results._experiment.contenders:
-            for measure in results._measured(each):
+    elif len(results.grid) == 2:
+        for each in results.experiment.contenders:
+            for measure in results.measured(each):
                 found[f"{measure}-{each.name}"] = sweep_plots.grid_map(results, each, measure)
     return {name.replace("_", "-"): figure for name, figure in found.items()}
 
@@ -65,6 +65,6 @@ def figures(results: Comparison | Sweep) -> dict[str, go.Figure]:
 def write(
     results: Comparison | Sweep, source: Source, folder: str | os.PathLike[str]
 ) -> list[Path]:
-    files = {f"{name}.csv": to_csv(table) for name, table in results._tables.items()}
+    files = {f"{name}.csv": to_csv(table) for name, table in results.tables.items()}
     files["reproduce.py"] = script(results, source).encode()
     return write_files(files, figures(results), source, folder)

@@ -40,7 +40,7 @@ def to_html(trial: Trial) -> str:
         lstrip_blocks=True,
     )
     scores = {_SCORES[name]: f"{v:.4f}" for name, v in trial.scores.items() if v is not None}
-    objective = "Objective (estimate)" if trial.model._fitted_settings.sampled else "Objective"
+    objective = "Objective (estimate)" if trial.model.settings_.sampled else "Objective"
     versions = [f"{name} {version(name)}" for name in _LIBRARIES]
     return template.render(
         title=f"LFBM fit of {Path(trial.source.name).name}",
@@ -66,7 +66,7 @@ def figures(trial: Trial) -> dict[str, tuple[str, go.Figure]]:
     layout = binning.arrange(train, "blocks", model.labels_)
     pictures = {
         "Observed": binning.observed(train, layout),
-        "Reconstruction": matrices.reconstruction(train, model._predictor, layout),
+        "Reconstruction": matrices.reconstruction(train, model.predictor_, layout),
     }
     climb = style.figure("Step", "Objective (log-posterior)", height=260)
     climb.add_scatter(
@@ -94,7 +94,7 @@ def figures(trial: Trial) -> dict[str, tuple[str, go.Figure]]:
 
 def _outline(trial: Trial) -> str:
     model = trial.model
-    ending = model.stop_reason_ or f"The fit was paused at step {model._snapshot.iteration}."
+    ending = model.stop_reason_ or f"The fit was paused at step {model.snapshot_.iteration}."
     return (
         f"The Latent Factor Blockmodel with d = {model.n_factors_} and K = {model.n_blocks_}, "
         f"with {100 * trial.hidden:.3g}% of the pairs hidden by seed {trial.seed}. {ending}"
@@ -121,7 +121,7 @@ def _tables(trial: Trial) -> dict[str, tuple[str, pd.DataFrame]]:
 
 def _settings(trial: Trial) -> dict[str, Any]:
     """Each as it was used, also where the model was left to work it out."""
-    model, used = trial.model, trial.model._fitted_settings
+    model, used = trial.model, trial.model.settings_
     worked_out = vars(used) | {
         "random_state": used.seed,
         "pairs": "sampled" if used.sampled else "all",

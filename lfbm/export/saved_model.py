@@ -7,8 +7,8 @@ import pandas as pd
 from sklearn.base import clone
 
 from lfbm.engine.attributes import encode
-from lfbm.engine.fitting import Snapshot
 from lfbm.engine.parameters import Parameters, Predictor
+from lfbm.engine.snapshot import Snapshot, Stop
 from lfbm.errors import InputError
 from lfbm.export.archive import Reader, Writer
 from lfbm.models.base import MOST_BLOCKS, MOST_FACTORS
@@ -20,7 +20,7 @@ _CHECKED_PAIRS = 64
 
 def write_model(model: LFBM, writer: Writer) -> dict[str, Any]:
     """Adds the model's members, and returns its part of the header."""
-    snapshot, p = model._snapshot, model._predictor.parameters
+    snapshot, p = model.snapshot_, model.predictor_.parameters
     for name, values in {
         "blocks": p.z,
         "block_matrix": p.C,
@@ -39,7 +39,7 @@ def write_model(model: LFBM, writer: Writer) -> dict[str, Any]:
     return {
         "kind": "LFBM",
         "settings": model.get_params(),
-        "seed": model._fitted_settings.seed,
+        "seed": model.settings_.seed,
         "intercept": p.bias,
         "covariates": model.coef_names_,
         "start": snapshot.start_name,
@@ -60,7 +60,7 @@ def read_model(header: dict[str, Any], network: Network, reader: Reader) -> LFBM
     if d > MOST_FACTORS or K > MOST_BLOCKS or C.shape[1] != K or z.min() < 0 or z.max() >= K:
         raise ValueError("the blocks and factors do not fit together")
     # As fitted: "auto" has been chosen, and the settings may have been changed since.
-    used = clone(model).set_params(n_factors=d, n_blocks=K)._settings(network, int(header["seed"]))
+    used = clone(model).set_params(n_factors=d, n_blocks=K).resolve(network, int(header["seed"]))
     offered = {covariate.name: covariate for covariate in encode(network).covariates}
     covariates = [offered[name] for name in dict.fromkeys(header["covariates"])]
     parameters = Parameters(
@@ -80,10 +80,10 @@ def read_model(header: dict[str, Any], network: Network, reader: Reader) -> LFBM
         objective=history[-1],
         predictor=Predictor(parameters.frozen(), network.directed, network.sides, covariates),
         start_name=str(header["start"]),
-        converged=bool(header["converged"]),
-        ending=str(header["stop_reason"]),
+        stop=_stop(header),
+        stop_message=str(header["stop_reason"]),
     )
-    model._adopt(network, used, snapshot, history)
+    model.adopt(network, used, snapshot, history)
     tried = header.get("selection")
     model.selection_ = None if tried is None else pd.DataFrame(dict(tried))
     pairs = reader.array("check/pairs", int, None, 2)
@@ -91,3 +91,11 @@ def read_model(header: dict[str, Any], network: Network, reader: Reader) -> LFBM
     if not np.allclose(model.link_scores(pairs), saved, rtol=1e-4, atol=1e-3):
         raise ValueError("the model does not give the scores that were saved with it")
     return model
+
+
+def _stop(header: dict[str, Any]) -> Stop | None:
+    if header["converged"]:
+        return Stop.CONVERGED
+    if not (message := str(header["stop_reason"])):
+        return None
+    return Stop.OVERSHOOT if message.startswith("Stopped: with") else Stop.ITERATION_LIMIT

@@ -18,7 +18,7 @@ def script(trial: Trial) -> str:
     defaults = LFBM().get_params()
     settings = {"n_factors": model.n_factors, "n_blocks": model.n_blocks}
     settings |= {name: v for name, v in model.get_params().items() if v != defaults[name]}
-    settings["random_state"] = model._fitted_settings.seed
+    settings["random_state"] = model.settings_.seed
     train = "split.train" if trial.hidden else "network"
     lines = [network_line(trial.source)]
     if trial.hidden:
@@ -31,7 +31,7 @@ def script(trial: Trial) -> str:
     else:
         lines += [
             f"for snapshot in model.iter_fit({train}):",
-            f"    if snapshot.iteration == {model._snapshot.iteration}:  # where the fit stood",
+            f"    if snapshot.iteration == {model.snapshot_.iteration}:  # where the fit stood",
             "        break",
         ]
     lines += [

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
 
 from lfbm.evaluation.top_links import TopLinks, likeliest_links
 from lfbm.evaluation.trial import Trial
@@ -45,7 +44,7 @@ def node_facts(trial: Trial) -> pd.DataFrame:
 
 
 def nodes_table(trial: Trial) -> pd.DataFrame:
-    p = trial.model._predictor.parameters
+    p = trial.model.predictor_.parameters
     terms = {"sender_term": p.a, "receiver_term": p.b}
     for role, factors in (("sender", p.U), ("receiver", p.V)):
         terms |= {f"{role}_factor_{k}": column for k, column in enumerate(factors.T, 1)}
@@ -77,7 +76,7 @@ def links_table(trial: Trial, found: TopLinks) -> pd.DataFrame:
         {
             "source": names[i],
             "target": names[j],
-            "probability": expit(found.log_odds),
+            "probability": found.probabilities,
             "log_odds": found.log_odds,
             "source_block": blocks[i],
             "target_block": blocks[j],

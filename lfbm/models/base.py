@@ -31,14 +31,14 @@ class Model(BaseEstimator):
 
     def fit(self, network: Any, y: None = None) -> Self:
         """Fit to a Network, a networkx graph or an adjacency matrix."""
-        finish(self._steps(network))
+        finish(self.steps(network))
         return self
 
-    def _steps(self, network: Any) -> Steps[None]:
+    def steps(self, network: Any) -> Steps[None]:
         """The fit as a computation that can pause. Bad input is refused at once, not on `next`."""
         network = as_network(network)
         check_learnable(network)
-        self._check(network)
+        self.check(network)
         if self.random_state is not None:
             check_integer("random_state", self.random_state, 0, MOST_SEED)
         return self._run(network)
@@ -49,7 +49,7 @@ class Model(BaseEstimator):
         yield from self._fit_steps(network, seed)
         self.network_ = network
 
-    def _check(self, network: Network) -> None:
+    def check(self, network: Network) -> None:
         """Raise InputError if the settings are impossible, or the network is too large."""
 
     def _fit_steps(self, network: Network, seed: int) -> Steps[None]:

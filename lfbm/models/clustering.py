@@ -24,7 +24,7 @@ class Spectral(Model):
         self.n_blocks = n_blocks
         self.random_state = random_state
 
-    def _check(self, network: Network) -> None:
+    def check(self, network: Network) -> None:
         check_n_blocks(self.n_blocks, network)
 
     def _fit_steps(self, network: Network, seed: int) -> Steps[None]:
@@ -47,7 +47,7 @@ class Louvain(Model):
     def __init__(self, *, random_state: int | None = 0) -> None:
         self.random_state = random_state
 
-    def _check(self, network: Network) -> None:
+    def check(self, network: Network) -> None:
         if (size := network.n_nodes + network.n_links) > MOST_LOUVAIN_SIZE:
             raise InputError(
                 f"Louvain runs in pure Python, which is too slow for {size:,} nodes and links "

@@ -25,7 +25,7 @@ class FactorModel(Model):
     n_factors: int
     n_blocks: int | None
 
-    def _check(self, network: Network) -> None:
+    def check(self, network: Network) -> None:
         check_n_factors(self.n_factors, network, least=1)
         if self.n_blocks is not None:
             check_n_blocks(self.n_blocks, network)

@@ -51,12 +51,12 @@ class GLFM(FactorModel):
         pairs = pairs_to_visit(self.pairs, network)
         return LFBM(**self.get_params() | {"n_blocks": 1, "degree_terms": False, "pairs": pairs})
 
-    def _check(self, network: Network) -> None:
-        super()._check(network)
-        self._as_mlfm(network)._check(network)
+    def check(self, network: Network) -> None:
+        super().check(network)
+        self._as_mlfm(network).check(network)
 
     def _fit_steps(self, network: Network, seed: int) -> Steps[None]:
-        settings = self._as_mlfm(network)._settings(network, seed)
+        settings = self._as_mlfm(network).resolve(network, seed)
         problem, start = yield from fitting.begin(network.without_attributes(), settings)
         problem = replace(problem, pairs=problem.pairs.unfolded())
         posterior, climber = Posterior(problem, start.stages[-1][1].parameters), Climber()
@@ -73,14 +73,14 @@ class GLFM(FactorModel):
                 break
         parameters = posterior.as_mlfm(point.x)
         if settings.sampled:
-            parameters = fitting._recalibrated(problem, parameters)
-        self._predictor = Predictor(parameters, network.directed, network.sides)
+            parameters = fitting.recalibrated(problem, parameters)
+        self.predictor_ = Predictor(parameters, network.directed, network.sides)
         self.intercept_, self.objective_history_ = parameters.bias, np.array(history)
         U, V = posterior.factors(point.x)
         self._keep_factors(network, U, V, seed)
 
     def _scores(self, pairs: np.ndarray) -> np.ndarray:
-        return self._predictor.log_odds(pairs)
+        return self.predictor_.log_odds(pairs)
 
 
 class Posterior:

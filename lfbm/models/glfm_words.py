@@ -39,7 +39,7 @@ class WordsGLFM(Model):
         self.use_attributes = use_attributes
         self.random_state = random_state
 
-    def _check(self, network: Network) -> None:
+    def check(self, network: Network) -> None:
         d = check_n_factors(self.n_factors, network, least=1)
         check_n_blocks(self.n_blocks, network)
         check_integer("n_sweeps", self.n_sweeps, 0, 1000)

@@ -30,7 +30,7 @@ class SharedNeighbours(Model):
         self.rule = rule
         self.random_state = random_state
 
-    def _check(self, network: Network) -> None:
+    def check(self, network: Network) -> None:
         check_choice("rule", self.rule, tuple(_WEIGHTS))
         if network.bipartite and walks.three_step_work(network) > walks.MOST_THREE_STEP_WORK:
             raise InputError(
@@ -59,7 +59,7 @@ class PageRank(Model):
         self.damping = damping
         self.random_state = random_state
 
-    def _check(self, network: Network) -> None:
+    def check(self, network: Network) -> None:
         check_number("damping", self.damping, 0.01, 0.95)
         if walks.pagerank_work(network) > walks.MOST_PAGERANK_WORK:
             raise InputError(

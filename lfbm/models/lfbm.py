@@ -9,10 +9,10 @@ from sklearn.base import clone
 
 from lfbm.engine import fitting, mm
 from lfbm.engine.all_pairs import MOST_CELLS
-from lfbm.engine.fitting import Snapshot
 from lfbm.engine.pairs import is_symmetric
 from lfbm.engine.parameters import Predictor
 from lfbm.engine.settings import Settings
+from lfbm.engine.snapshot import Snapshot
 from lfbm.errors import InputError, check_choice, check_integer, check_number
 from lfbm.models.base import MOST_FACTORS, Model, check_n_blocks, check_n_factors
 from lfbm.models.selection import choose, is_auto
@@ -112,12 +112,12 @@ class LFBM(Model):
 
     def iter_fit(self, network: Any) -> Iterator[Snapshot]:
         """Fit step by step. At each snapshot, the model itself is usable as fitted so far."""
-        return _snapshots(self._steps(network))
+        return _snapshots(self.steps(network))
 
-    def _check(self, network: Network) -> None:
-        self._settings(network, seed=0)
+    def check(self, network: Network) -> None:
+        self.resolve(network, seed=0)
 
-    def _settings(self, network: Network, seed: int) -> Settings:
+    def resolve(self, network: Network, seed: int) -> Settings:
         """The checked settings; "auto" stands as the simplest value until it is chosen."""
         for name, choices in {
             "solver": tuple(fitting.SOLVERS),
@@ -173,27 +173,27 @@ class LFBM(Model):
         if is_auto(self.n_factors) or is_auto(self.n_blocks):
             d, K, self.selection_ = yield from quietly(choose(self, network, seed))
             sized = clone(self).set_params(n_factors=d, n_blocks=K)
-        settings = sized._settings(network, seed)
+        settings = sized.resolve(network, seed)
         history: list[float] = []
         for snapshot in fitting.fit(self._seen(network), settings):
             if snapshot is not None:
-                if snapshot.ending:
+                if snapshot.stop:
                     ordered = snapshot.predictor.parameters.with_blocks_by_size().frozen()
                     predictor = replace(snapshot.predictor, parameters=ordered)
                     snapshot = replace(snapshot, predictor=predictor)
                 history.append(snapshot.objective)
-                self._adopt(network, settings, snapshot, history)
+                self.adopt(network, settings, snapshot, history)
             yield snapshot
 
     def _seen(self, network: Network) -> Network:
         return network if self.use_attributes else network.without_attributes()
 
-    def _adopt(
+    def adopt(
         self, network: Network, settings: Settings, snapshot: Snapshot, history: list[float]
     ) -> None:
         """Become the model that a snapshot describes."""
         p = snapshot.predictor.parameters
-        self.network_, self._fitted_settings, self._snapshot = network, settings, snapshot
+        self.network_, self.settings_, self.snapshot_ = network, settings, snapshot
         self.labels_ = p.z
         self.block_matrix_ = (p.C + p.C.T) / 2 if is_symmetric(network) else p.C
         if network.bipartite and p.n_blocks > 1:  # only cells from the first side were fitted
@@ -203,14 +203,14 @@ class LFBM(Model):
         self.coef_names_ = [covariate.name for covariate in snapshot.predictor.covariates]
         self.n_factors_, self.n_blocks_ = p.n_factors, p.n_blocks
         self.objective_history_ = np.array(history)
-        self.converged_, self.stop_reason_ = snapshot.converged, snapshot.ending
+        self.converged_, self.stop_reason_ = snapshot.converged, snapshot.stop_message
 
     @property
-    def _predictor(self) -> Predictor:
-        return self._snapshot.predictor
+    def predictor_(self) -> Predictor:
+        return self.snapshot_.predictor
 
     def _scores(self, pairs: np.ndarray) -> np.ndarray:
-        return self._predictor.log_odds(pairs)
+        return self.predictor_.log_odds(pairs)
 
 
 def blocks_in_use(predictor: Predictor) -> int:

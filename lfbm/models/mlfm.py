@@ -44,15 +44,15 @@ class MLFM(FactorModel):
         pairs = pairs_to_visit(self.pairs, network)
         return LFBM(**self.get_params() | {"n_blocks": 1, "pairs": pairs, "random_state": seed})
 
-    def _check(self, network: Network) -> None:
-        super()._check(network)
-        self._as_lfbm(network, 0)._check(network)
+    def check(self, network: Network) -> None:
+        super().check(network)
+        self._as_lfbm(network, 0).check(network)
 
     def _fit_steps(self, network: Network, seed: int) -> Steps[None]:
         self._lfbm = fitted = self._as_lfbm(network, seed)
-        yield from quietly(fitted._steps(network))
+        yield from quietly(fitted.steps(network))
         self.intercept_ = fitted.intercept_
         self._keep_factors(network, fitted.sender_factors_, fitted.receiver_factors_, seed)
 
     def _scores(self, pairs: np.ndarray) -> np.ndarray:
-        return self._lfbm._scores(pairs)
+        return self._lfbm.link_scores(pairs)

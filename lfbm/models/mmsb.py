@@ -55,7 +55,7 @@ class MMSB(Model):
         self.tol = tol
         self.random_state = random_state
 
-    def _check(self, network: Network) -> None:
+    def check(self, network: Network) -> None:
         check_n_blocks(self.n_blocks, network)
         check_number("alpha", self.alpha, 1e-3, 1e3)
         check_choice("block_rule", self.block_rule, tuple(_BLOCK_RULES))

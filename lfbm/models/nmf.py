@@ -41,8 +41,8 @@ class NMF(FactorModel):
         self.tol = tol
         self.random_state = random_state
 
-    def _check(self, network: Network) -> None:
-        super()._check(network)
+    def check(self, network: Network) -> None:
+        super().check(network)
         check_number("penalty", self.penalty, 0, MOST_PENALTY)
         check_integer("max_iter", self.max_iter, 1, 1_000_000)
         check_number("tol", self.tol, 0, 1)

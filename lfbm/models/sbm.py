@@ -35,14 +35,14 @@ class SBM(Model):
     def _as_lfbm(self, seed: int) -> LFBM:
         return LFBM(**self.get_params() | {"n_factors": 0, "random_state": seed})
 
-    def _check(self, network: Network) -> None:
+    def check(self, network: Network) -> None:
         check_n_blocks(self.n_blocks, network)
-        self._as_lfbm(0)._check(network)
+        self._as_lfbm(0).check(network)
 
     def _fit_steps(self, network: Network, seed: int) -> Steps[None]:
         self._lfbm = fitted = self._as_lfbm(seed)
-        yield from quietly(fitted._steps(network))
+        yield from quietly(fitted.steps(network))
         self.labels_, self.block_matrix_ = fitted.labels_, fitted.block_matrix_
 
     def _scores(self, pairs: np.ndarray) -> np.ndarray:
-        return self._lfbm._scores(pairs)
+        return self._lfbm.link_scores(pairs)

@@ -74,7 +74,7 @@ class _Search:
         model = self._sized(size).set_params(random_state=self.seed, **_QUICK_AND_STEADY)
         losses = np.zeros(_BATCHES)
         for inner in self.splits:
-            yield from quietly(model._steps(inner.train))
+            yield from quietly(model.steps(inner.train))
             log_odds = _calibrated(model.link_scores(inner.pairs), inner)
             each = np.logaddexp(0, np.where(inner.is_link, -log_odds, log_odds)) * inner.weights
             # A pair falls in one batch on every split, so that overlap does not count as evidence.
@@ -119,7 +119,7 @@ class _Search:
 
     def _fits_in_memory(self, size: Size) -> bool:
         try:
-            self._sized(size)._check(self.network)
+            self._sized(size).check(self.network)
         except InputError:
             return False
         return True

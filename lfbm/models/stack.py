@@ -47,7 +47,7 @@ class Stack(Model):
         self.use_attributes = use_attributes
         self.random_state = random_state
 
-    def _check(self, network: Network) -> None:
+    def check(self, network: Network) -> None:
         check_choice("use_attributes", self.use_attributes, (True, False))
         if self.model is None:
             return
@@ -56,7 +56,7 @@ class Stack(Model):
                 "A stack takes a model that predicts links, such as lfbm.LFBM(), "
                 f"not {self.model!r}."
             )
-        self.model._check(network)
+        self.model.check(network)
 
     def _fit_steps(self, network: Network, seed: int) -> Steps[None]:
         self._whole = network if self.use_attributes else network.without_attributes()
@@ -89,7 +89,7 @@ class Stack(Model):
 
     def _inputs_of(self, network: Network, model: Model | None) -> Iterator[tuple[str, Input]]:
         if model is not None:
-            yield MODEL_INPUT, lambda i, j: model._scores(np.column_stack([i, j]))
+            yield MODEL_INPUT, lambda i, j: model.link_scores(np.column_stack([i, j]))
         yield from stack_inputs.inputs(network, self._whole, self._seed)
 
     def _scores(self, pairs: np.ndarray) -> np.ndarray:
@@ -107,7 +107,7 @@ class Stack(Model):
 def _fitted(model: Model | None, network: Network) -> Steps[Model | None]:
     if model is not None:
         model = clone(model)
-        yield from quietly(model._steps(network))
+        yield from quietly(model.steps(network))
     return model
 
 

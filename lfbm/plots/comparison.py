@@ -20,7 +20,7 @@ _DASHES = ("solid", "dash", "dashdot")  # neighbours in the legend differ in mor
 
 def label(results: Results, contender: Contender) -> str:
     """Wherever a model is named, it shows whether it had the help of attributes."""
-    used = any(outcome.used_attributes for outcome in results._of(contender))
+    used = any(outcome.used_attributes for outcome in results.of(contender))
     return style.literal(contender.title) + " + attributes" * used
 
 
@@ -30,7 +30,7 @@ def colour(contender: Contender) -> str:
 
 def ceiling_line(figure: go.Figure, results: Results, measure: str, across: str) -> None:
     """A dotted line at the score of the true probabilities, on the axis "x" or "y"."""
-    if (value := results._ceiling(measure)) is None or measure not in MEASURES:
+    if (value := results.ceiling_of(measure)) is None or measure not in MEASURES:
         return
     add = figure.add_vline if across == "x" else figure.add_hline
     add(value, line={"color": style.NEUTRAL, "dash": "dot", "width": 1.5}, opacity=1)
@@ -42,9 +42,9 @@ def ceiling_line(figure: go.Figure, results: Results, measure: str, across: str)
 def scores(comparison: Comparison, measure: str) -> go.Figure:
     """Each model's mean with its standard deviation; for seconds, the median and the quartiles."""
     rows: list[tuple[Contender, float, float, float]] = []
-    for contender in comparison._experiment.contenders:
+    for contender in comparison.experiment.contenders:
         found = [
-            each.scores[measure] for each in comparison._of(contender) if measure in each.scores
+            each.scores[measure] for each in comparison.of(contender) if measure in each.scores
         ]
         if found and measure == "seconds":
             # The slowest fit is often the one that loaded or compiled the kernels.
@@ -63,9 +63,9 @@ def scores(comparison: Comparison, measure: str) -> go.Figure:
 
 
 def differences(comparison: Comparison, measure: str) -> go.Figure:
-    found = comparison._differences(measure)
+    found = comparison.differences_in(measure)
     rows = sorted(((rival, *each[:3]) for rival, each in found.items()), key=lambda row: row[1])
-    ours = style.literal(comparison._reference.title)
+    ours = style.literal(comparison.reference.title)
     figure = _intervals(comparison, rows, f"{MEASURES[measure]}: {ours} minus the other")
     figure.update_xaxes(rangemode="tozero", zeroline=False)
     return figure.add_vline(0, line={"color": style.NEUTRAL, "width": 1.5}, opacity=1)
@@ -75,7 +75,7 @@ def _intervals(
     comparison: Comparison, rows: list[tuple[Contender, float, float, float]], title: str
 ) -> go.Figure:
     """A row a model, from the top down: a dot with a bar from low to high."""
-    height = max(120 + 26 * len(comparison._experiment.contenders), 260)
+    height = max(120 + 26 * len(comparison.experiment.contenders), 260)
     figure = style.figure(title, "Model", height)
     for contender, value, low, high in rows:
         has_bar = bool(high > low)
@@ -107,8 +107,8 @@ def precision_recall_curves(comparison: Comparison) -> go.Figure:
 
 def _curves(figure: go.Figure, comparison: Comparison, x: np.ndarray, field: str) -> go.Figure:
     """Each model's mean curve, in a band from its lowest split to its highest."""
-    for at, contender in enumerate([*comparison._experiment.contenders, CEILING]):
-        splits = [getattr(each.curves, field) for each in comparison._of(contender) if each.curves]
+    for at, contender in enumerate([*comparison.experiment.contenders, CEILING]):
+        splits = [getattr(each.curves, field) for each in comparison.of(contender) if each.curves]
         if not splits:
             continue
         common = {"mode": "lines", "legendgroup": contender.name}
@@ -125,7 +125,7 @@ def _curves(figure: go.Figure, comparison: Comparison, x: np.ndarray, field: str
                 **common,
             )
         line = {"color": colour(contender), "width": 1.6, "dash": _DASHES[at % len(_DASHES)]}
-        if contender is comparison._reference:
+        if contender is comparison.reference:
             line |= {"width": 2.8, "dash": "solid"}
         elif contender is CEILING:
             line["dash"] = "dot"
@@ -144,10 +144,10 @@ class Reconstructions(NamedTuple):
 
 def reconstructions(comparison: Comparison, per_row: int = 3) -> Steps[Reconstructions]:
     """The network beside the models that were kept from the first split."""
-    network = comparison._experiment.network
-    kept = {run.contender: each.model for run, each in comparison._finished if each.model}
+    network = comparison.experiment.network
+    kept = {run.contender: each.model for run, each in comparison.finished if each.model}
     kept.pop(CEILING, None)
-    blocks = getattr(kept.get(comparison._reference), "labels_", None)
+    blocks = getattr(kept.get(comparison.reference), "labels_", None)
     order = "labels" if network.labels is not None else "degree" if blocks is None else "blocks"
     layout = binning.arrange(network, order, blocks).coarser(_MOST_BINS)
     pictures, left_out = {"Original": binning.observed(network, layout)}, []

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
-from scipy.special import expit
 
 from lfbm.engine.parameters import Predictor
 from lfbm.network import Network
@@ -21,12 +20,7 @@ _PANEL = 240  # pixels; three fit a laptop, and one a phone
 
 def reconstruction(network: Network, predictor: Predictor, layout: Layout) -> np.ndarray:
     """An LFBM's mean link probability in each bin."""
-    return binning.predicted(
-        network,
-        layout,
-        lambda pairs: expit(predictor.log_odds(pairs)),
-        lambda rows, columns: expit(predictor.grid(rows, columns)),
-    )
+    return binning.predicted(network, layout, predictor.probabilities, predictor.probability_grid)
 
 
 def axis_titles(network: Network) -> tuple[str, str]:

@@ -2,7 +2,6 @@
 
 import numpy as np
 import plotly.graph_objects as go
-from scipy.special import expit
 
 from lfbm.evaluation.explanation import Explanation
 from lfbm.evaluation.trial import Trial
@@ -90,7 +89,7 @@ def overview(
 def close_up(trial: Trial, rows: np.ndarray, columns: np.ndarray) -> go.Figure:
     """Colour is the fit's probability, and dots are the links."""
     network = trial.network
-    chances = expit(trial.model._predictor.grid(rows, columns)).astype(np.float64)
+    chances = trial.model.predictor_.probability_grid(rows, columns).astype(np.float64)
     chances[rows[:, None] == columns] = np.nan
     linked = network.adjacency[rows][:, columns].toarray() > 0
     known = network.mask.observed_grid(rows, columns)

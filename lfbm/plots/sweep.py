@@ -35,9 +35,9 @@ _OUTLINE = {"color": style.CONTRAST, "width": 2.5}
 
 def curves(sweep: Sweep, measure: str, current: Any = None) -> go.Figure:
     """For a sweep of one setting, whose values stand evenly spaced in the order given."""
-    ((name, values),) = sweep._grid.items()
+    ((name, values),) = sweep.grid.items()
     figure = style.figure(_title(name), MEASURES[measure], 380)
-    for at, contender in enumerate(sweep._experiment.contenders):
+    for at, contender in enumerate(sweep.experiment.contenders):
         rows = _rows(sweep, contender, measure)
         if rows.empty:
             continue
@@ -67,7 +67,7 @@ def curves(sweep: Sweep, measure: str, current: Any = None) -> go.Figure:
 def grid_map(sweep: Sweep, contender: Contender, measure: str, current: Any = None) -> go.Figure:
     """For a sweep of two settings. `current` is the pair of values to outline."""
     rows = _rows(sweep, contender, measure)
-    figure = _map(sweep._grid, rows, measure, MEASURES[measure], ".3f", current)
+    figure = _map(sweep.grid, rows, measure, MEASURES[measure], ".3f", current)
     return figure.update_layout(title={"text": label(sweep, contender), "font": {"size": 14}})
 
 

@@ -100,7 +100,7 @@ def _with_settings(chosen: choices.Choices, loaded: networks.Loaded) -> Workspac
     if saved is not None:  # what a saved fit sets and no control does
         parameters["tol"] = saved.model.tol
         if values["seed"] == saved.seed:
-            parameters["random_state"] = saved.model._fitted_settings.seed
+            parameters["random_state"] = saved.model.settings_.seed
     as_saved = saved if all(values[name] == value for name, value in starting.items()) else None
     hidden, seed = values["hidden"], values["seed"]
     return Workspace(loaded.source, loaded.network, loaded.key, hidden, seed, parameters, as_saved)

@@ -83,7 +83,7 @@ def _fitting(workspace: Workspace) -> Steps[Trial]:
     held_out, model = split(network, hidden, seed), workspace.model()
     points: list[Point] = []
     blocks = np.empty(0)
-    for snapshot in model._steps(held_out.train):
+    for snapshot in model.steps(held_out.train):
         if snapshot is None:
             yield None
             continue
@@ -92,7 +92,7 @@ def _fitting(workspace: Workspace) -> Steps[Trial]:
         blocks = model.labels_
         points.append(_point(trial, points[-1].nmi if unmoved else metrics.nmi(network, blocks)))
         yield Frame(trial, tuple(points))
-        if snapshot.ending:
+        if snapshot.stop:
             break
     return trial
 

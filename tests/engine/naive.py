@@ -32,7 +32,7 @@ def network(kind, n=30, seed=0, attributes=True):
 
 
 def problem(network, folded=False, **settings):
-    checked = lfbm.LFBM(**settings)._settings(network, seed=0)
+    checked = lfbm.LFBM(**settings).resolve(network, seed=0)
     built = fitting.build_problem(network, checked, np.random.default_rng(0))
     return built if folded else replace(built, pairs=built.pairs.unfolded())
 

@@ -103,7 +103,7 @@ def test_the_automatic_start_keeps_the_blocks_that_a_random_one_loses():
         for init in ("auto", "random")
     )
     assert metrics.nmi(football, auto.labels_) > 0.88 > 0.7 > metrics.nmi(football, random.labels_)
-    assert blocks_in_use(auto._predictor) == 12
+    assert blocks_in_use(auto.predictor_) == 12
 
 
 def test_the_default_penalties_rise_with_hubs_and_with_nodes_of_few_links():
@@ -116,7 +116,7 @@ def test_the_default_penalties_rise_with_hubs_and_with_nodes_of_few_links():
 def test_a_heavy_prior_switches_factors_off():
     network = lfbm.load_dataset("planted", n_nodes=100)
     fits = [lfbm.LFBM(2, 4, lambda_u=each, lambda_v=each).fit(network) for each in (1, 1000)]
-    assert [factors_in_use(fit._predictor, network) for fit in fits] == [2, 0]
+    assert [factors_in_use(fit.predictor_, network) for fit in fits] == [2, 0]
 
 
 def test_too_long_a_step_ends_with_its_reason_unless_armijo_shortens_it():

@@ -110,7 +110,7 @@ def test_the_verdict_says_when_there_is_nothing_left_to_win(result):
 
 
 def test_the_curves_have_the_areas_in_the_table(result):
-    outcome = result._of(result._reference)[0]
+    outcome = result.of(result.reference)[0]
     area = np.trapezoid(outcome.curves.true_positive_rates, scoring.FALSE_POSITIVE_RATES)
     assert area == pytest.approx(outcome.scores["auc"], abs=0.01)
     precision = outcome.curves.precisions.mean()
@@ -165,7 +165,7 @@ def test_results_can_be_read_at_every_step():
     seen = [step for step in steps if step is not None]
     assert [len(each.summary) for each in seen] == [0, 1, 2, 2]
     assert seen[0].differences.empty and seen[1].verdict == "No verdict yet."
-    assert finish(comparison.steps(seen[0]._experiment)).verdict == seen[-1].verdict
+    assert finish(comparison.steps(seen[0].experiment)).verdict == seen[-1].verdict
 
 
 @pytest.mark.parametrize(

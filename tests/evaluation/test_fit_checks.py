@@ -55,7 +55,7 @@ def test_each_pair_is_drawn_with_its_probability(name, monkeypatch):
     trial = fitted(lfbm.load_dataset("planted", n_nodes=30) if name == "directed" else name, 2, 2)
     network, rng = trial.split.train, np.random.default_rng(100)
     nodes = np.arange(network.n_nodes)
-    draws = finish(simulation.draw_networks(network, trial.model._predictor, nodes, 1000, rng))
+    draws = finish(simulation.draw_networks(network, trial.model.predictor_, nodes, 1000, rng))
     shares = sparse.vstack(draws).toarray().reshape(1000, len(nodes), -1).mean(axis=0)
     if not network.directed:
         shares += shares.T
@@ -79,7 +79,7 @@ def test_measures_agree_with_networkx():
 def test_simulations_show_what_a_model_misses():
     def verdicts(n_blocks):
         trial = fitted("communities", 0, n_blocks, hidden=0)
-        result = finish(simulation.simulate(trial.network, trial.model._predictor, 100))
+        result = finish(simulation.simulate(trial.network, trial.model.predictor_, 100))
         return {each.name: each.verdict for each in result.statistics}
 
     assert verdicts(4)["Triangles"] == verdicts(1)["Links"] == "matches"
@@ -89,12 +89,12 @@ def test_simulations_show_what_a_model_misses():
 def test_a_large_network_is_simulated_on_a_part(monkeypatch):
     monkeypatch.setattr(simulation, "MOST_NODES", 80)
     trial = fitted("paper", 0, 3)
-    result = finish(simulation.simulate(trial.network, trial.model._predictor, 100))
+    result = finish(simulation.simulate(trial.network, trial.model.predictor_, 100))
     assert result.simulated_degrees.shape == (simulation.N_SIMULATIONS, 80)
     assert result.statistics[0].verdict == "matches"
     monkeypatch.setattr(simulation, "_MOST_DRAWS", 100)
     with pytest.raises(lfbm.InputError, match="so many links"):
-        finish(simulation.simulate(trial.network, trial.model._predictor, 100))
+        finish(simulation.simulate(trial.network, trial.model.predictor_, 100))
 
 
 def test_real_blocks_are_stable_and_blocks_of_noise_are_not():

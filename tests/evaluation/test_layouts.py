@@ -30,7 +30,7 @@ def test_linked_nodes_are_drawn_near_each_other():
 @pytest.mark.parametrize("name", ["lesmis", "drosophila", "davis"])
 def test_factor_axes_keep_the_factor_term(name):
     network = lfbm.load_dataset(name)
-    predictor = lfbm.LFBM(3, 2, lambda_u=0.3, lambda_v=0.3).fit(network)._predictor
+    predictor = lfbm.LFBM(3, 2, lambda_u=0.3, lambda_v=0.3).fit(network).predictor_
     axes, (i, j) = layouts.factor_axes(predictor), network.links.T
     products = (axes.senders[i] * axes.receivers[j]).sum(axis=1)
     assert products == pytest.approx(predictor.parts(network.links)["factors"], abs=1e-3)
@@ -38,7 +38,7 @@ def test_factor_axes_keep_the_factor_term(name):
 
 
 def test_no_factors_give_no_axes():
-    predictor = lfbm.LFBM(0, 2).fit(lfbm.load_dataset("karate"))._predictor
+    predictor = lfbm.LFBM(0, 2).fit(lfbm.load_dataset("karate")).predictor_
     assert layouts.factor_axes(predictor).senders.shape == (34, 0)
 
 

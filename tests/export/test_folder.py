@@ -46,7 +46,7 @@ def test_the_report_gives_the_scores_settings_and_versions(trial, no_drawing):
     text = Page(report.to_html(trial)).text
     assert all(f"{score:.4f}" in text for score in trial.scores.values() if score is not None)
     assert ("AUC undefined" in text) == (trial.hidden == 0)
-    assert f"lambda_u{trial.model._fitted_settings.lambda_u:g} (automatic)" in text
+    assert f"lambda_u{trial.model.settings_.lambda_u:g} (automatic)" in text
     assert "seed of the split100" in text
     assert f"numpy {np.__version__}" in text
 

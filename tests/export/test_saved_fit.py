@@ -67,7 +67,9 @@ def test_a_trial_reopens_with_its_network_split_and_scores(trial):
 def test_a_model_comes_back_exactly_and_fits_again_to_the_same(trial, tmp_path):
     lfbm.save(trial.model, tmp_path / "fit.lfbm")
     model, pairs = lfbm.load(tmp_path / "fit.lfbm"), every_pair(trial.network)
-    for name in filter(lambda name: name.endswith("_") and name != "network_", vars(trial.model)):
+    fitted = {name for name in vars(trial.model) if name.endswith("_")}
+    assert model.snapshot_.stop is trial.model.snapshot_.stop
+    for name in fitted - {"network_", "snapshot_"}:
         assert np.array_equal(getattr(model, name), getattr(trial.model, name)), name
     assert np.array_equal(model.link_scores(pairs), trial.model.link_scores(pairs))
     assert np.array_equal(

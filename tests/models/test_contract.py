@@ -151,7 +151,7 @@ def test_tunable_models_get_equally_many_valid_candidates(name):
     candidates = MODELS[name].tuning(model, network)
     assert len({repr(each) for each in candidates}) in (0, len(TUNING_MULTIPLES))
     for candidate in candidates:
-        clone(model).set_params(**candidate)._check(network)
+        clone(model).set_params(**candidate).check(network)
 
 
 @pytest.mark.parametrize("name", PAPER_MODELS)
@@ -166,7 +166,7 @@ def test_models_that_cannot_scale_say_so_before_they_start():
     refused = set()
     for name in MODELS:
         try:
-            build(name)._steps(network)
+            build(name).steps(network)
         except lfbm.InputError:
             refused.add(name)
     assert refused == {"nmf", "mmsb", "pagerank", "louvain", "glfm-words"}

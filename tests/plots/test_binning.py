@@ -29,10 +29,10 @@ def test_binned_pictures_keep_the_density_and_match_the_exact_means():
     density = network.n_links / network.mask.n_possible
     assert binning.observed(train, layout).mean() == pytest.approx(density, rel=0.05)
     nodes, starts = layout.rows.nodes, layout.rows.edges[:-1]
-    exact = 1 / (1 + np.exp(-model._predictor.grid(nodes, nodes)))
+    exact = 1 / (1 + np.exp(-model.predictor_.grid(nodes, nodes)))
     exact = np.add.reduceat(np.add.reduceat(exact, starts, 0), starts, 1)
     exact /= np.outer(layout.rows.sizes, layout.rows.sizes)
-    drawn = matrices.reconstruction(train, model._predictor, layout)
+    drawn = matrices.reconstruction(train, model.predictor_, layout)
     assert np.corrcoef(drawn.ravel(), exact.ravel())[0, 1] > 0.95
     assert drawn.mean() == pytest.approx(exact.mean(), rel=0.1)
 

@@ -61,7 +61,7 @@ def run(seed: int) -> Steps[Balance]:
         split, row = holdout.split(network, 0.2, seed), {}
         for name in RIVALS:
             model = MODELS[name].build(like)
-            for _ in model._steps(split.train):
+            for _ in model.steps(split.train):
                 yield done / len(BALANCES)
             row[name] = auc(split, model.link_scores(split.pairs))
         assert network.true_probabilities is not None

@@ -63,5 +63,5 @@ class Measures:
 def run() -> Steps[Measures]:
     network = planted(N_NODES, n_blocks=N_BLOCKS, n_factors=N_FACTORS, factor_sd=1.0)
     split, model = holdout.split(network, 0.2, seed=0), LFBM(N_FACTORS, N_BLOCKS)
-    yield from quietly(model._steps(split.train))
+    yield from quietly(model.steps(split.train))
     return Measures(split, model.link_probabilities(split.pairs), model.labels_)

@@ -78,7 +78,7 @@ def run(eta: float) -> Steps[Climb]:
     network = paper(n_nodes=60, noise=0.2)
     model = LFBM(2, 3, solver="mm", init="random", eta=eta, degree_terms=False)
     model.set_params(lambda_u=2.0, lambda_v=2.0)
-    problem, start = yield from quietly(fitting.begin(network, model._settings(network, seed=0)))
+    problem, start = yield from quietly(fitting.begin(network, model.resolve(network, seed=0)))
     # The usual start has factors near 0, whose first steps are too small to see.
     p = start.stages[-1][1].parameters
     U, V = (factors * np.float32(_START_SPREAD / factors.std()) for factors in (p.U, p.V))

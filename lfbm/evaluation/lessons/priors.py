@@ -61,7 +61,7 @@ def run(n_factors: int) -> Steps[Priors]:
     models, scores = {}, {}
     for done, penalty in enumerate(PENALTIES):
         model = models[penalty] = LFBM(n_factors, 1, lambda_u=penalty, lambda_v=penalty, tol=1e-3)
-        for _ in model._steps(split.train):
+        for _ in model.steps(split.train):
             yield done / len(PENALTIES)
         scores[penalty] = {name: auc(on, model.link_scores(on.pairs)) for name, on in parts.items()}
     assert network.true_probabilities is not None

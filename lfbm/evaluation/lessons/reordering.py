@@ -45,6 +45,6 @@ class Reordering:
 def run(name: str) -> Steps[Reordering]:
     dataset, network = CATALOGUE[name], load_dataset(name)
     model = LFBM(0, dataset.n_blocks, **dataset.other_settings)
-    yield from quietly(model._steps(network))
+    yield from quietly(model.steps(network))
     blocks = model.labels_
     return Reordering(network, blocks, count_between(network, blocks, model.n_blocks_))

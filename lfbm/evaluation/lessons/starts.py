@@ -54,7 +54,7 @@ def run(n_factors: int) -> Steps[Starts]:
         model = LFBM(n_factors, N_BLOCKS, solver="mm", init=init, degree_terms=False)
         model.set_params(max_iter=N_SWEEPS, random_state=seed, **settings)
         rows: list[tuple] = []
-        for snapshot in filter(None, model._steps(network)):
+        for snapshot in filter(None, model.steps(network)):
             if snapshot.stage != "solver":
                 rows.clear()  # of a start's stages, only the last is where the solver begins
             used = blocks_in_use(snapshot.predictor)

@@ -111,19 +111,19 @@ def _scores(found: Comparison) -> None:
             label_visibility="collapsed",
             key=f"measure-{'-'.join(offered)}",
         )
-        st.caption(f"{found._setup}.")
+        st.caption(f"{found.setup}.")
     left, right = st.columns(2)
     with left:
         how = "The median over the splits, with the quartiles. A busy server adds to it."
         if measure != "seconds":
             how = f"{_HOW_TO_READ[measure]} Bars reach one standard deviation over the splits."
         chart(plots.scores(found, measure), "scores", how)
-    if measure != "seconds" and len(found._experiment.contenders) > 1:
+    if measure != "seconds" and len(found.experiment.contenders) > 1:
         with right:
-            ours = found._reference.title
+            ours = found.reference.title
             how = f"Split by split. Right of zero {ours} is ahead; a bar across zero is a tie."
             chart(plots.differences(found, measure), "differences", how)
-    intervals = COVERAGE if found._experiment.repeats > 1 else "One split gives no intervals."
+    intervals = COVERAGE if found.experiment.repeats > 1 else "One split gives no intervals."
     st.caption(intervals)
 
 
@@ -143,7 +143,7 @@ def curves(found: Comparison) -> None:
 
 def reconstructions(found: Comparison, signature: Hashable) -> None:
     """Only of a whole comparison, so that Stop never starts other work."""
-    done, total = found._progress
+    done, total = found.progress
     if done < total or found.summary.empty:
         return
     steps = partial(plots.reconstructions, found)

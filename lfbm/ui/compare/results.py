@@ -28,7 +28,7 @@ _MOST_ROWS_SHOWN = 17
 
 
 def _titles(results: Comparison | Sweep) -> dict[str, str]:
-    return {each.name: each.title for each in results._experiment.contenders}
+    return {each.name: each.title for each in results.experiment.contenders}
 
 
 def failures(results: Comparison | Sweep) -> None:
@@ -42,18 +42,18 @@ def failures(results: Comparison | Sweep) -> None:
 
 def chartable(results: Comparison | Sweep) -> list[str]:
     """The measures that have values, or may yet."""
-    done, total = results._progress
-    return [name for name in results._measures if done < total or results.runs[name].notna().any()]
+    done, total = results.progress
+    return [name for name in results.measures if done < total or results.runs[name].notna().any()]
 
 
 def table(results: Comparison | Sweep) -> None:
-    summary = results._tables["summary"]
+    summary = results.tables["summary"]
     columns: dict[str, Any] = {"Model": summary["model"].map(_titles(results))}
-    columns |= {TITLES[name]: summary[name].map(as_words) for name in results._swept}
-    for name in results._measures:
+    columns |= {TITLES[name]: summary[name].map(as_words) for name in results.swept}
+    for name in results.measures:
         columns[MEASURES[name]] = list(map(with_spread, summary[name], summary[f"{name}_sd"]))
     columns |= {"Seconds": summary["seconds"].map("{:.2f}".format), "Splits": summary["repeats"]}
-    if results._experiment.network.has_attributes:
+    if results.experiment.network.has_attributes:
         columns["Attributes"] = summary["used_attributes"].map({True: "used", False: "not used"})
     height: Any = "content" if len(summary) <= _MOST_ROWS_SHOWN else "auto"
     # Streamlit sizes columns by the first rows that it gets, and the longest name may come last.
@@ -62,13 +62,13 @@ def table(results: Comparison | Sweep) -> None:
     st.dataframe(columns, hide_index=True, height=height, column_config=wide)
     notes = ["Mean ± standard deviation over the splits, and the median time of a fit."]
     n_scored = results.runs.dropna(subset="auc")["repeat"].nunique()
-    done, total = results._progress
+    done, total = results.progress
     if done == total and 0 < n_scored < summary["repeats"].max():
         notes.append(
             f"AUC and average precision come from {n_scored} of the splits: the others hid no "
             "link or no non-link."
         )
-    if results._experiment.network.labels is None:
+    if results.experiment.network.labels is None:
         notes.append("This network has no known labels, so there is no NMI or ARI.")
     else:
         notes += _block_rules(results)
@@ -76,7 +76,7 @@ def table(results: Comparison | Sweep) -> None:
 
 
 def _block_rules(results: Comparison | Sweep) -> list[str]:
-    experiment, by_rule = results._experiment, defaultdict(list)
+    experiment, by_rule = results.experiment, defaultdict(list)
     for contender in experiment.contenders:
         if rule := block_rule(contender.build(experiment.like, dict.fromkeys(SIZES, 1))):
             by_rule[rule].append(contender.title)
@@ -85,7 +85,7 @@ def _block_rules(results: Comparison | Sweep) -> list[str]:
 
 def downloads(results: Comparison | Sweep, source: Source, stem: str) -> None:
     with st.container(horizontal=True):
-        for name, frame in results._tables.items():
+        for name, frame in results.tables.items():
             st.download_button(
                 f"{name.capitalize()} (CSV)",
                 partial(to_csv, frame),

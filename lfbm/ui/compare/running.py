@@ -125,8 +125,8 @@ class _Memory:
         reused = None
         for results in steps(experiment, known=known):
             if results is not None:
-                self._keep({(basis, key): each for key, each in results._outcomes.items()})
-                done, total = results._progress
+                self._keep({(basis, key): each for key, each in results.outcomes.items()})
+                done, total = results.progress
                 reused = done if reused is None else reused
             yield results and Progress(results, done, total, reused or 0)
 

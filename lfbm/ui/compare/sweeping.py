@@ -164,22 +164,22 @@ def draw(workspace: Workspace, found: Sweep, is_whole: bool) -> None:
     with st.container():
         if is_whole and found.best:
             with st.container(horizontal=True, vertical_alignment="center"):
-                st.info(plain(" ".join(found._findings)), icon=":material/flag:")
+                st.info(plain(" ".join(found.findings)), icon=":material/flag:")
                 use_button(workspace, found.best.get("lfbm") or next(iter(found.best.values())))
         results.failures(found)
-        if "auc" not in measures and (why := found._why_no_auc()):
+        if "auc" not in measures and (why := found.why_no_auc()):
             st.warning(why, icon=":material/warning:")
     if measures:
         _charts(workspace, found, measures, is_whole)
     st.caption(
-        f"{found._setup}. A setting picked here has seen the hidden pairs, so its score flatters "
+        f"{found.setup}. A setting picked here has seen the hidden pairs, so its score flatters "
         f"it a little. “{_VARIED[AUTO]}” uses the training pairs alone."
     )
     results.table(found)
 
 
 def _charts(workspace: Workspace, found: Sweep, measures: list[str], is_whole: bool) -> None:
-    swept, here = found._swept, current(workspace, found._swept)
+    swept, here = found.swept, current(workspace, found.swept)
     if len(swept) == 1:
         how = (
             "Bars reach one standard deviation. Click a point to use it; the one in use is shaded."
@@ -187,9 +187,9 @@ def _charts(workspace: Workspace, found: Sweep, measures: list[str], is_whole: b
         for column, measure in zip(st.columns(len(measures)), measures, strict=True):
             with column:
                 clickable(plots.curves(found, measure, here[0]), f"sweep-{measure}", how, swept)
-    for contender in found._experiment.contenders if len(swept) == 2 else []:
+    for contender in found.experiment.contenders if len(swept) == 2 else []:
         for column, measure in zip(st.columns(len(measures)), measures, strict=True):
-            if measure in found._measured(contender) or not is_whole:
+            if measure in found.measured(contender) or not is_whole:
                 how = (
                     f"Mean {MEASURES[measure]}. Click a cell to use it; the one in use is outlined."
                 )

@@ -24,7 +24,7 @@ _DENSE = 0.15  # a network this dense needs no square root to be legible
 
 def describe(frame: Frame, order: str) -> dict[str, Any]:
     trial = frame.trial
-    train, predictor = trial.split.train, trial.model._predictor
+    train, predictor = trial.split.train, trial.model.predictor_
     layout = binning.arrange(train, order, trial.model.labels_)
     observed = binning.observed(train, layout)
     top = binning.top_of_scale(observed)
@@ -52,7 +52,7 @@ def describe(frame: Frame, order: str) -> dict[str, Any]:
 def _curves(frame: Frame) -> list[dict[str, Any]]:
     trial = frame.trial
     objective, auc, nmi = zip(*frame.points, strict=True)
-    is_estimate = trial.model._fitted_settings.sampled
+    is_estimate = trial.model.settings_.sampled
     return [
         {"title": "Objective (estimate)" if is_estimate else "Objective", "values": objective},
         {

@@ -101,12 +101,12 @@ def _status(workspace: Workspace, job: Job, frame: Frame | None) -> str:
         doing = "Trying sizes on inner splits" if "auto" in sizes else "Finding a start"
         return work.delay(job) or f"{doing}… {job.seconds:.0f} s"
     model = frame.trial.model
-    snapshot = model._snapshot
+    snapshot = model.snapshot_
     where = f"step {snapshot.iteration}"
     if snapshot.stage in _STAGES:
         where += f" ({_STAGES[snapshot.stage]})"
     state = "Fitting:" if job.active else "Stopped at" if job.ending else "Paused at"
-    progress = f"Converged at {where}." if snapshot.converged else snapshot.ending
+    progress = f"Converged at {where}." if snapshot.converged else snapshot.stop_message
     in_use = (
         f"In use: {blocks_in_use(snapshot.predictor)} of {model.n_blocks_} blocks, "
         f"{factors_in_use(snapshot.predictor, model.network_)} of {model.n_factors_} factors."

@@ -22,7 +22,7 @@ def show(trial: Trial) -> None:
 def _simulations(trial: Trial) -> None:
     heading("Would it draw a network like this one?")
     network = trial.network
-    steps = partial(simulate, network, trial.model._predictor, trial.seed)
+    steps = partial(simulate, network, trial.model.predictor_, trial.seed)
     if (simulation := work.result_of("simulation", trial, steps, "Drawing networks")) is None:
         return
     text = f"{N_SIMULATIONS} networks were drawn from the fit. {simulation.verdict()}"

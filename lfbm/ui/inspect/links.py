@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import streamlit as st
-from scipy.special import expit
 
 from lfbm.errors import InputError
 from lfbm.evaluation.explanation import explain, surprising_links
@@ -60,7 +59,7 @@ def _list(trial: Trial) -> np.ndarray:
         return found.pairs
     names = [[network.names[end] for end in pair] for pair in found.pairs]
     frame = pd.DataFrame(names, columns=_titles(trial))
-    frame["Probability"], frame["Log-odds"] = expit(found.log_odds), found.log_odds
+    frame["Probability"], frame["Log-odds"] = found.probabilities, found.log_odds
     key = f"listed-{hash((trial, kind, node))}"  # a new list starts with no row selected
     table(
         frame,
@@ -77,7 +76,7 @@ def _list(trial: Trial) -> np.ndarray:
 
 def _surprising(trial: Trial, node: int | None) -> TopLinks:
     pairs = surprising_links(trial, N_LISTED, node)
-    return TopLinks(pairs, trial.model._predictor.log_odds(pairs))
+    return TopLinks(pairs, trial.model.predictor_.log_odds(pairs))
 
 
 def _select(key: str, names: list[list[str]]) -> None:

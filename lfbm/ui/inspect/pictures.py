@@ -35,11 +35,11 @@ def show_network(trial: Trial) -> None:
 
 
 def show_factors(trial: Trial) -> None:
-    network, found = trial.network, layouts.factor_axes(trial.model._predictor)
+    network, found = trial.network, layouts.factor_axes(trial.model.predictor_)
     if trial.model.n_factors_ == 0:
         st.info("At d = 0 the model has no factors. Raise d to give each node a place of its own.")
         return
-    n_axes = min(len(found.shares), factors_in_use(trial.model._predictor, trial.split.train))
+    n_axes = min(len(found.shares), factors_in_use(trial.model.predictor_, trial.split.train))
     if n_axes == 0:
         st.info("No factor is in use, so there is no space to draw.")
         return

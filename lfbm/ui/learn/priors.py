@@ -32,7 +32,7 @@ def _show() -> None:
         figure = lessons.matrix(network, layout, "The truth", chances)
         chart(figure, "true-probabilities", "What the links were drawn from.")
     with fit:
-        chances = matrices.reconstruction(network, result.models[penalty]._predictor, layout)
+        chances = matrices.reconstruction(network, result.models[penalty].predictor_, layout)
         figure = lessons.matrix(network, layout, f"The fit at λ = {penalty:g}", chances)
         chart(figure, "fitted-probabilities", "Speckle here is overfitting.")
     takeaway(result.takeaway(penalty))
