@@ -18,7 +18,7 @@ T = TypeVar("T")
 Steps = Generator[Any, None, T]
 
 # Sums are always cut into this many parts, so that results do not depend on the number of cores.
-LANES = 2
+N_SHARDS = 2
 
 # Freedom to reorder sums lets loops vectorise. NaN and infinity keep their meaning.
 _FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
@@ -46,7 +46,7 @@ class _Cores:
         self.running = 0
         self.local = threading.local()
         self.blas_limit: Any = None
-        self.helpers = ThreadPoolExecutor(_core_count(), thread_name_prefix="lfbm-lane")
+        self.helpers = ThreadPoolExecutor(_core_count(), thread_name_prefix="lfbm-shard")
 
 
 @cache
@@ -70,7 +70,7 @@ if hasattr(os, "register_at_fork"):
 
 @contextmanager
 def computing() -> Iterator[None]:
-    """Hold libraries to one thread: lanes use the cores better, and sums keep one order."""
+    """Hold libraries to one thread: shards use the cores better, and sums keep one order."""
     if getattr(_cores.local, "inside", False):
         yield
         return
@@ -93,7 +93,7 @@ def computing() -> Iterator[None]:
 def side_by_side(tasks: Iterable[Callable[[], T]], worthwhile: bool = True) -> list[T]:
     """The tasks' results in order, computed on several cores if some are idle."""
     first, *others = tasks
-    if not worthwhile or max(_cores.running, 1) * LANES > _core_count():
+    if not worthwhile or max(_cores.running, 1) * N_SHARDS > _core_count():
         return [task() for task in (first, *others)]
     futures = [_cores.helpers.submit(task) for task in others]
     results = [first()]

@@ -3,12 +3,12 @@
 import streamlit as st
 
 from lfbm.ui import shell
-from lfbm.ui.data import catalogue, desk, options, overview, uploads
+from lfbm.ui.data import catalogue, editor, options, overview, uploads
 
 workspace = shell.current()
 uploads.show()
 with st.container():  # always there, so that what follows keeps its place
-    reading = desk.settle(workspace)
+    reading = editor.settle(workspace)
     if reading is not None and reading.error is not None:
         left, right = st.columns([2, 3], gap="medium")
         with left:

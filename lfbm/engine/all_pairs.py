@@ -10,7 +10,7 @@ from lfbm.engine.covariates import Covariate
 from lfbm.engine.pairs import Lines, Pass, arc_weight, arcs
 from lfbm.engine.parameters import Parameters, one_hot
 from lfbm.network import Network
-from lfbm.runtime import LANES, kernel, side_by_side
+from lfbm.runtime import N_SHARDS, kernel, side_by_side
 
 TILE_ROWS, TILE_COLUMNS = 128, 256
 UNOBSERVED, NON_LINK, LINK = 0, 1, 2
@@ -68,15 +68,15 @@ class AllPairs:
         inputs = (*by_row, V, V_tiles, column_terms, blocks)
         row_sums = tuple(np.zeros((len(rows), width), F) for width in (d, 1, blocks.shape[1]))
         starts = np.arange(0, len(rows), TILE_ROWS)
-        lanes = side_by_side(
+        shards = side_by_side(
             (
-                partial(self._lane, starts[k::LANES].copy(), p, inputs, row_sums)
-                for k in range(LANES)
+                partial(self._shard, starts[k::N_SHARDS].copy(), p, inputs, row_sums)
+                for k in range(N_SHARDS)
             ),
             worthwhile=self.size > _WORTH_THREADS,
         )
         loss, grad_V, received, grad_beta = (
-            sum(part[1:], part[0]) for part in zip(*lanes, strict=True)
+            sum(part[1:], part[0]) for part in zip(*shards, strict=True)
         )
         received = self._by_node(columns, received.T)
         grad_C = (received.T @ one_hot(p.z, K)).astype(np.float64)
@@ -93,8 +93,8 @@ class AllPairs:
         )
         return Pass(-self.weight * loss, gradient, *((sent, received) if by_block else ()))
 
-    def _lane(self, starts: np.ndarray, p: Parameters, inputs: tuple, row_sums: tuple) -> tuple:
-        """Sums over some panels of rows. Lanes share `row_sums`, but write to different rows."""
+    def _shard(self, starts: np.ndarray, p: Parameters, inputs: tuple, row_sums: tuple) -> tuple:
+        """Sums over some panels of rows. Shards share `row_sums`, but write to different rows."""
         sums = (aligned_zeros(self.width, p.n_factors), aligned_zeros(p.n_blocks, self.width))
         run = partial(_sum_tiles, self.states, self.folded, inputs, row_sums, sums)
         grad_beta = np.zeros(len(self.covariates))

@@ -9,7 +9,7 @@ from scipy.special import expit
 from lfbm.engine import lbfgs, mm, sampling
 from lfbm.engine.all_pairs import AllPairs
 from lfbm.engine.attributes import encode
-from lfbm.engine.objective import Links, Membership, Problem, State
+from lfbm.engine.objective import LinkSums, Membership, Problem, State
 from lfbm.engine.pairs import PairSet, is_symmetric
 from lfbm.engine.parameters import Parameters, Predictor
 from lfbm.engine.sampled_pairs import SampledPairs
@@ -50,7 +50,7 @@ def build_problem(
     else:
         pairs = AllPairs(network, attributes.covariates, folded)
     membership = Membership(attributes, settings)
-    return Problem(network, Links(network), attributes, membership, pairs, settings)
+    return Problem(network, LinkSums(network), attributes, membership, pairs, settings)
 
 
 def _guides_the_pilot(network: Network) -> bool:

@@ -10,7 +10,7 @@ from lfbm.engine.moves import sweep_promising
 from lfbm.engine.objective import Problem, State
 from lfbm.engine.pairs import arc_weight
 from lfbm.engine.parameters import Parameters
-from lfbm.engine.quasi_newton import Climber, Point
+from lfbm.engine.quasi_newton import LBFGS, Iterate
 
 STEPS_PER_ITERATION = 6
 _LEAST_CURVATURE = 0.05
@@ -45,12 +45,12 @@ class _Packing:
             arrays |= {"b": arrays["a"], "V": arrays["U"] * self.ties}
         return Parameters(bias=float(x[0] - arrays["beta"] @ self.means), z=z, **arrays)
 
-    def point(self, x: np.ndarray, state: State) -> Point[State]:
+    def point(self, x: np.ndarray, state: State) -> Iterate[State]:
         g = self.problem.gradient(state)
         arrays = vars(g) | {"beta": g.beta - g.bias * self.means}
         if self.folded:
             arrays |= {"C": (g.C + g.C.T) / 2, "a": g.a + g.b, "U": g.U + g.V * self.ties}
-        return Point(x, state.objective, self._join(g.bias, arrays), state)
+        return Iterate(x, state.objective, self._join(g.bias, arrays), state)
 
     def inverse_curvature(self, p: Parameters) -> np.ndarray:
         """From the links alone: at a good fit, Σ σ(1 − σ) over pairs is near a count of links."""
@@ -79,11 +79,11 @@ def factor_ratio(problem: Problem) -> float:
 
 def iterate(problem: Problem, state: State) -> Iterator[State]:
     """The state after each iteration, without end. The objective never falls."""
-    packing, climber = _Packing(problem, state.parameters), Climber()
+    packing, optimiser = _Packing(problem, state.parameters), LBFGS()
     point = packing.point(packing.pack(state.parameters), state)
     has_blocks = state.parameters.n_blocks > 1
 
-    def evaluate(x: np.ndarray, by_block: bool) -> Point[State]:
+    def evaluate(x: np.ndarray, by_block: bool) -> Iterate[State]:
         parameters = packing.unpack(x, point.detail.parameters.z)
         return packing.point(x, problem.evaluate(parameters, point.detail, by_block))
 
@@ -92,7 +92,7 @@ def iterate(problem: Problem, state: State) -> Iterator[State]:
             scale = packing.inverse_curvature(point.detail.parameters)
             for step in range(1, STEPS_PER_ITERATION + 1):
                 by_block = has_blocks and step == STEPS_PER_ITERATION
-                higher = climber.step(point, partial(evaluate, by_block=by_block), scale)
+                higher = optimiser.step(point, partial(evaluate, by_block=by_block), scale)
                 if higher is None:
                     break
                 point = higher

@@ -21,7 +21,7 @@ PSEUDO_COUNT = 0.5
 _RUN = 1 << 14
 
 
-class Links:
+class LinkSums:
     """The observed links in the forms that starts and solvers keep asking for."""
 
     def __init__(self, network: Network) -> None:
@@ -79,7 +79,7 @@ class State(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Problem:
     network: Network
-    links: Links
+    links: LinkSums
     attributes: Attributes
     membership: Membership
     pairs: PairSet

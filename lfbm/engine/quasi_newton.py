@@ -17,25 +17,25 @@ _SUFFICIENT_RISE = 1e-4
 _MOST_TRIALS = 12
 
 
-class Point(NamedTuple, Generic[Detail]):
+class Iterate(NamedTuple, Generic[Detail]):
     x: np.ndarray
     value: float
     gradient: np.ndarray
     detail: Detail
 
 
-class Climber:
-    """Remembers recent steps, to estimate the curvature."""
+class LBFGS:
+    """Maximises. It keeps the recent steps s, the falls y of the gradient, and each sᵀy."""
 
     def __init__(self) -> None:
         self.history: deque[tuple[np.ndarray, np.ndarray, float]] = deque(maxlen=_MEMORY)
 
     def step(
         self,
-        point: Point[Detail],
-        evaluate: Callable[[np.ndarray], Point[Detail]],
+        point: Iterate[Detail],
+        evaluate: Callable[[np.ndarray], Iterate[Detail]],
         inverse_curvature: np.ndarray,
-    ) -> Point[Detail] | None:
+    ) -> Iterate[Detail] | None:
         """A strictly higher point, or None if none can be found."""
         direction = self._direction(point.gradient, inverse_curvature)
         slope, length = float(direction @ point.gradient), 1.0
@@ -45,8 +45,8 @@ class Climber:
             rise = trial.value - point.value
             if rise > _SUFFICIENT_RISE * length * slope:
                 change = point.gradient - trial.gradient
-                if (bend := float(step @ change)) > 1e-10:
-                    self.history.append((step, change, bend))
+                if (curvature := float(step @ change)) > 1e-10:
+                    self.history.append((step, change, curvature))
                 return trial
             if length * slope < 1e-7 * abs(point.value):  # below what float32 can tell
                 break
@@ -59,15 +59,17 @@ class Climber:
 
     def _direction(self, gradient: np.ndarray, inverse_curvature: np.ndarray) -> np.ndarray:
         direction, shares = gradient.copy(), []
-        for step, change, bend in reversed(self.history):
-            shares.append(float(step @ direction) / bend)
+        for step, change, curvature in reversed(self.history):
+            shares.append(float(step @ direction) / curvature)
             direction = saxpy(change, direction, a=-shares[-1])
         direction *= inverse_curvature
         if self.history:
-            _, change, bend = self.history[-1]
-            direction *= np.float32(bend / max(float(change @ (change * inverse_curvature)), 1e-30))
+            _, change, curvature = self.history[-1]
+            direction *= np.float32(
+                curvature / max(float(change @ (change * inverse_curvature)), 1e-30)
+            )
         else:
             direction *= np.float32(0.5)  # the bias, blocks and degrees all correct the same error
-        for (step, change, bend), share in zip(self.history, reversed(shares), strict=True):
-            direction = saxpy(step, direction, a=share - float(change @ direction) / bend)
+        for (step, change, curvature), share in zip(self.history, reversed(shares), strict=True):
+            direction = saxpy(step, direction, a=share - float(change @ direction) / curvature)
         return direction

@@ -17,7 +17,7 @@ from lfbm.engine.arithmetic import (
 from lfbm.engine.covariates import Covariate
 from lfbm.engine.pairs import Lines, Pass
 from lfbm.engine.parameters import Parameters
-from lfbm.runtime import LANES, kernel, side_by_side
+from lfbm.runtime import N_SHARDS, kernel, side_by_side
 
 _BATCH = 256  # pairs whose rows of factors stay in the nearest cache between the three loops
 _STRIP = 2048  # columns whose factors and gradients stay in the second cache
@@ -58,20 +58,20 @@ class SampledPairs:
     def evaluate(self, parameters: Parameters, by_block: bool = False) -> Pass:
         p, d = parameters, parameters.n_factors
         inputs = (*_extended(p, p.a, p.b), p.z.astype(np.uint32), p.C.astype(F), p.beta.astype(F))
-        cuts = np.linspace(0, self.size, LANES + 1).astype(int)
-        lanes = side_by_side(
-            (partial(self._lane, cuts[k], cuts[k + 1], inputs, by_block) for k in range(LANES)),
+        cuts = np.linspace(0, self.size, N_SHARDS + 1).astype(int)
+        shards = side_by_side(
+            (partial(self._shard, cuts[k], cuts[k + 1], inputs, by_block) for k in range(N_SHARDS)),
             worthwhile=self.size > _WORTH_THREADS,
         )
         loss, left, right, C, beta, sent, received = (
-            sum(part[1:], part[0]) for part in zip(*lanes, strict=True)
+            sum(part[1:], part[0]) for part in zip(*shards, strict=True)
         )
         gradient = Parameters(
             float(C.sum()), left[:, d], right[:, d + 1], left[:, :d], right[:, :d], C, beta, p.z
         )
         return Pass(-loss, gradient, *((sent, received) if by_block else ()))
 
-    def _lane(self, first: int, last: int, inputs: tuple, by_block: bool) -> tuple:
+    def _shard(self, first: int, last: int, inputs: tuple, by_block: bool) -> tuple:
         shape, K = inputs[0].shape, len(inputs[3])
         sums = (
             aligned_zeros(*shape),

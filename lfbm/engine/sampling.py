@@ -15,7 +15,7 @@ from lfbm.engine.arithmetic import F, exp_minus
 from lfbm.engine.pairs import is_symmetric
 from lfbm.engine.parameters import Parameters
 from lfbm.network import Network
-from lfbm.runtime import LANES, kernel, side_by_side
+from lfbm.runtime import N_SHARDS, kernel, side_by_side
 
 Sample = tuple[np.ndarray, np.ndarray, np.ndarray]
 
@@ -108,12 +108,12 @@ def sample_pairs(
         return i[keep], j[keep], weights[keep] * F(stride)
 
     right = np.column_stack([guide.V, np.ones(network.n_nodes, F), guide.b])
-    lanes = side_by_side(
-        partial(scan, range(lane * _PANEL, len(rows), LANES * _PANEL), generator)
-        for lane, generator in enumerate(rng.spawn(LANES))
+    shards = side_by_side(
+        partial(scan, range(shard * _PANEL, len(rows), N_SHARDS * _PANEL), generator)
+        for shard, generator in enumerate(rng.spawn(N_SHARDS))
     )
     i, j, weights = (
-        np.concatenate(part) for part in zip(links_alone(network), *lanes, strict=True)
+        np.concatenate(part) for part in zip(links_alone(network), *shards, strict=True)
     )
     return i, j, weights
 

@@ -33,12 +33,12 @@ class Contender:
     def title(self) -> str:
         return MODELS[self.name].title if self.name == self.kind else self.name
 
-    def build(self, like: LFBM, changes: Mapping[str, Any]) -> Any:
-        """Unfitted, with the seed of `like`. A named model follows the rest of `like` too."""
+    def build(self, template: LFBM, changes: Mapping[str, Any]) -> Any:
+        """Unfitted, with the seed of `template`. A named model follows the rest of `template` too."""
         if self.estimator is None:
-            return MODELS[str(self.kind)].build(changed(like, changes))
-        shared: dict[str, Any] = {"random_state": like.random_state}
-        if not like.use_attributes:
+            return MODELS[str(self.kind)].build(changed(template, changes))
+        shared: dict[str, Any] = {"random_state": template.random_state}
+        if not template.use_attributes:
             shared["use_attributes"] = False
         return changed(self.estimator, {**changes, **shared})
 

@@ -30,13 +30,13 @@ Outcomes = dict[str, Outcome]  # by the key of their run
 @dataclass(frozen=True, eq=False)
 class Run:
     contender: Contender
-    like: LFBM  # its random_state seeds the split and the fit
+    template: LFBM  # its random_state seeds the split and the fit
     point: dict[str, Any]  # what a sweep changes
     repeat: int
 
     @property
     def seed(self) -> int:
-        return int(self.like.random_state or 0)
+        return int(self.template.random_state or 0)
 
     @property
     def changes(self) -> dict[str, Any]:
@@ -50,11 +50,11 @@ class Run:
         """The LFBM whose "auto" must be settled before a named model can be built to match it."""
         if self.contender.estimator is not None:
             return None
-        like = changed(self.like, self.changes)
-        return like if any(is_auto(getattr(like, name)) for name in SIZES) else None
+        template = changed(self.template, self.changes)
+        return template if any(is_auto(getattr(template, name)) for name in SIZES) else None
 
     def model(self, **sizes: int) -> Any:
-        return self.contender.build(self.like, self.changes | sizes)
+        return self.contender.build(self.template, self.changes | sizes)
 
     @cached_property
     def key(self) -> str:
@@ -78,7 +78,7 @@ class Experiment:
         self,
         network: Network,
         contenders: Sequence[Contender],
-        like: LFBM,
+        template: LFBM,
         rules: Rules,
         repeats: int,
         points: Sequence[dict[str, Any]] = ({},),
@@ -86,9 +86,9 @@ class Experiment:
         check_learnable(network)
         check_number("The share of pairs hidden", rules.hidden, 0, 0.95)
         check_choice("tune", rules.tune, (True, False))
-        check_choice("use_attributes", like.use_attributes, (True, False))
+        check_choice("use_attributes", template.use_attributes, (True, False))
         self.repeats = check_integer("repeats", repeats, 1, MOST_REPEATS)
-        seed = check_integer("random_state", like.random_state, 0, MOST_SEED)
+        seed = check_integer("random_state", template.random_state, 0, MOST_SEED)
         if rules.hidden == 0 and network.labels is None:
             raise InputError(
                 "With no pairs hidden and no known labels there is nothing to measure. "
@@ -98,16 +98,16 @@ class Experiment:
             raise InputError(
                 f"That is {count:,} fits, and the limit is {MOST_RUNS:,}. Ask for fewer."
             )
-        self.network = network if like.use_attributes else network.without_attributes()
-        self.contenders, self.like, self.rules = list(contenders), like, rules
+        self.network = network if template.use_attributes else network.without_attributes()
+        self.contenders, self.template, self.rules = list(contenders), template, rules
         if any(contender.estimator is None for contender in contenders):
             for point in points:
-                changed(like, Run(CEILING, like, point, 0).changes).check(self.network)
+                changed(template, Run(CEILING, template, point, 0).changes).check(self.network)
 
         # Split by split, so that every model has a first result early.
         self.runs: list[Run] = []
         for repeat in range(repeats):
-            seeded = changed(like, {"random_state": (seed + repeat) % (MOST_SEED + 1)})
+            seeded = changed(template, {"random_state": (seed + repeat) % (MOST_SEED + 1)})
             self.runs += [
                 Run(each, seeded, point, repeat) for point in points for each in contenders
             ]
@@ -170,13 +170,13 @@ class Experiment:
 
 
 def _sizes(run: Run, network: Network, hidden: float) -> Steps[dict[str, int] | str]:
-    train, like = blindfolded(split(network, hidden, run.seed).train), run.undecided
+    train, template = blindfolded(split(network, hidden, run.seed).train), run.undecided
     try:
         check_learnable(train)
-        choice = yield from choose(like, train, run.seed)
+        choice = yield from choose(template, train, run.seed)
     except (InputError, MemoryError) as error:
         return reason(error)
-    return {name: getattr(choice, name) for name in SIZES if is_auto(getattr(like, name))}
+    return {name: getattr(choice, name) for name in SIZES if is_auto(getattr(template, name))}
 
 
 def settings_for(contenders: Sequence[Contender], settings: Mapping[str, Any]) -> LFBM:

@@ -83,7 +83,7 @@ def _line(record: dict[str, Any]) -> bytes:
 
 def _header(experiment: Experiment) -> dict[str, Any]:
     first = experiment.runs[0]
-    settings = experiment.like.get_params()
+    settings = experiment.template.get_params()
     return {
         "version": version("lfbm"),
         "network": _fingerprint(experiment.network),

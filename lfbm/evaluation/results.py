@@ -107,11 +107,13 @@ class Results:
     def setup(self) -> str:
         """Such as "d = 2, K = 3; 5 splits, each with 20% of pairs hidden"."""
         experiment = self.experiment
-        sizes = {name: getattr(experiment.like, name) for name in SIZES if name not in self.swept}
+        sizes = {
+            name: getattr(experiment.template, name) for name in SIZES if name not in self.swept
+        }
         splits = "1 split" if experiment.repeats == 1 else f"{experiment.repeats} splits, each"
         hidden = f"{splits} with {100 * experiment.rules.hidden:g}% of pairs hidden"
-        as_printed = " by the paper's solver" * (experiment.like.solver == "mm")
-        as_printed += " from a random start" * (experiment.like.init == "random")
+        as_printed = " by the paper's solver" * (experiment.template.solver == "mm")
+        as_printed += " from a random start" * (experiment.template.init == "random")
         remarks = ["tuned" * experiment.rules.tune, as_printed and f"LFBM{as_printed}"]
         return "; ".join(filter(None, [in_symbols(sizes), hidden, *remarks]))
 

@@ -9,10 +9,10 @@ import joblib
 from lfbm.errors import InputError, check_integer
 from lfbm.runtime import Steps, finish
 
-Task = Callable[[], Steps[Any]]
+Computation = Callable[[], Steps[Any]]
 # (position, result) as each task ends, in any order. None marks a pause with nothing to report.
 Finished = Generator[tuple[int, Any] | None, None, None]
-Driver = Callable[[Sequence[Task]], Finished]
+Driver = Callable[[Sequence[Computation]], Finished]
 
 MOST_JOBS = 1024
 # A worker process takes seconds to import the libraries, so work starts here and moves only if
@@ -21,7 +21,7 @@ TRIAL_SECONDS = 3.0
 WORTH_PROCESSES_SECONDS = 12.0
 
 
-def stepwise(tasks: Sequence[Task]) -> Finished:
+def stepwise(tasks: Sequence[Computation]) -> Finished:
     """One task after another in this thread, pausing wherever they do."""
     for position, task in enumerate(tasks):
         steps = task()
@@ -47,7 +47,7 @@ def driver(n_jobs: int | None = None, scheduler: str | None = None) -> Driver:
     return stepwise if n_jobs == 1 else lambda tasks: _in_processes(dict(enumerate(tasks)), n_jobs)
 
 
-def _here_then_in_processes(tasks: Sequence[Task]) -> Finished:
+def _here_then_in_processes(tasks: Sequence[Computation]) -> Finished:
     left, began, cores = dict(enumerate(tasks)), time.perf_counter(), joblib.cpu_count()
     for finished in stepwise(tasks):
         if finished is not None:
@@ -62,7 +62,7 @@ def _here_then_in_processes(tasks: Sequence[Task]) -> Finished:
             return
 
 
-def _in_processes(tasks: dict[int, Task], n_jobs: int) -> Finished:
+def _in_processes(tasks: dict[int, Computation], n_jobs: int) -> Finished:
     try:
         # Memory-mapped arrays are read-only, for which every kernel would be compiled again.
         yield from _through_joblib(tasks, n_jobs=n_jobs, max_nbytes=None)
@@ -72,7 +72,7 @@ def _in_processes(tasks: dict[int, Task], n_jobs: int) -> Finished:
         ) from error
 
 
-def _on_cluster(tasks: Sequence[Task], scheduler: str) -> Finished:
+def _on_cluster(tasks: Sequence[Computation], scheduler: str) -> Finished:
     if not tasks:
         return
     try:
@@ -85,10 +85,10 @@ def _on_cluster(tasks: Sequence[Task], scheduler: str) -> Finished:
         yield from _through_joblib(dict(enumerate(tasks)), backend=backend)
 
 
-def _through_joblib(tasks: dict[int, Task], **options: Any) -> Finished:
+def _through_joblib(tasks: dict[int, Computation], **options: Any) -> Finished:
     parallel = joblib.Parallel(return_as="generator_unordered", batch_size=1, **options)
     yield from parallel(joblib.delayed(_whole)(*numbered) for numbered in tasks.items())
 
 
-def _whole(position: int, task: Task) -> tuple[int, Any]:
+def _whole(position: int, task: Computation) -> tuple[int, Any]:
     return position, finish(task())

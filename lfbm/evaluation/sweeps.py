@@ -117,11 +117,11 @@ def plan(
     network: Any, grid: Any, models: Models, hidden: float, repeats: int, **settings: Any
 ) -> Experiment:
     chosen = contenders(models)
-    like = settings_for(chosen, settings)
+    template = settings_for(chosen, settings)
     points = _points(grid)
     for name in grid:
-        _check_sweepable(name, grid, chosen, like)
-    return Experiment(as_network(network), chosen, like, Rules(hidden), repeats, points)
+        _check_sweepable(name, grid, chosen, template)
+    return Experiment(as_network(network), chosen, template, Rules(hidden), repeats, points)
 
 
 def steps(
@@ -161,13 +161,13 @@ def _points(grid: Any) -> list[dict[str, Any]]:
     return [dict(zip(grid, values, strict=True)) for values in itertools.product(*axes)]
 
 
-def _check_sweepable(name: str, grid: Any, chosen: list[Contender], like: LFBM) -> None:
+def _check_sweepable(name: str, grid: Any, chosen: list[Contender], template: LFBM) -> None:
     """Refuse a sweep that would only draw a flat line."""
     if name == "random_state":
         raise InputError("The seed already varies from split to split. Ask for more repeats.")
     if name == BOTH_PENALTIES and grid.keys() & {"lambda_u", "lambda_v"}:
         raise InputError(f"{name} sets lambda_u and lambda_v. Vary it or them, not both.")
-    models = [like if each.estimator is None else each.estimator for each in chosen]
+    models = [template if each.estimator is None else each.estimator for each in chosen]
     argument = "lambda_u" if name == BOTH_PENALTIES else name
     if not any(has_argument(model, argument) for model in models):
         names = dict.fromkeys(name for model in models for name in model.get_params())

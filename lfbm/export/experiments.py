@@ -28,7 +28,7 @@ def script(results: Results, source: Source) -> str:
     }
     if experiment.rules.tune:
         keywords["tune"] = True
-    for name, value in experiment.like.get_params().items():
+    for name, value in experiment.template.get_params().items():
         is_stated = value != defaults[name] or name in ("n_factors", "n_blocks", "random_state")
         if is_stated and name not in experiment.runs[0].changes:
             keywords[name] = value

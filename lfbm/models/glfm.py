@@ -10,7 +10,7 @@ from lfbm.engine.lbfgs import STEPS_PER_ITERATION
 from lfbm.engine.objective import Problem
 from lfbm.engine.pairs import Pass, arc_weight
 from lfbm.engine.parameters import Parameters, Predictor
-from lfbm.engine.quasi_newton import Climber, Point
+from lfbm.engine.quasi_newton import LBFGS, Iterate
 from lfbm.models.factor_model import FactorModel, pairs_to_visit
 from lfbm.models.lfbm import LFBM
 from lfbm.network import Network
@@ -59,14 +59,14 @@ class GLFM(FactorModel):
         settings = self._as_mlfm(network).resolve(network, seed)
         problem, start = yield from fitting.begin(network.without_attributes(), settings)
         problem = replace(problem, pairs=problem.pairs.unfolded())
-        posterior, climber = Posterior(problem, start.stages[-1][1].parameters), Climber()
+        posterior, optimiser = Posterior(problem, start.stages[-1][1].parameters), LBFGS()
         point = posterior.evaluate(posterior.start)
         history = [point.value]
         for _ in range(settings.max_iter):
             scale = posterior.inverse_curvature(point.x)
             for _ in range(STEPS_PER_ITERATION):
                 with np.errstate(over="ignore", invalid="ignore"):  # a wild step is just refused
-                    point = climber.step(point, posterior.evaluate, scale) or point
+                    point = optimiser.step(point, posterior.evaluate, scale) or point
                 yield None
             history.append(point.value)
             if point.value - history[-2] <= settings.tol * max(-point.detail.log_likelihood, 1.0):
@@ -99,13 +99,13 @@ class Posterior:
         U, V = self.factors(x)
         return replace(self.template, bias=float(x[0]), U=U, V=(U + V) / 2)
 
-    def evaluate(self, x: np.ndarray) -> Point[Pass]:
+    def evaluate(self, x: np.ndarray) -> Iterate[Pass]:
         U, V = self.factors(x)
         data = self.problem.pairs.evaluate(self.as_mlfm(x))
         g, pull_u, pull_v = data.gradient, self.lambda_u * U, self.lambda_v * V
         penalty = float(np.sum(U * pull_u + V * pull_v, dtype=np.float64)) / 2
         gradient = _join(g.bias, g.U + g.V / 2 - pull_u, g.V / 2 - pull_v)
-        return Point(x, data.log_likelihood - penalty, gradient, data)
+        return Iterate(x, data.log_likelihood - penalty, gradient, data)
 
     def inverse_curvature(self, x: np.ndarray) -> np.ndarray:
         """A diagonal estimate from the links alone, as the LFBM's solver makes."""

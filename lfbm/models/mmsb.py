@@ -92,7 +92,7 @@ class MMSB(Model):
         return scores
 
 
-class Counts(NamedTuple):
+class ExpectedCounts(NamedTuple):
     """What some pairs are expected to add to each node's blocks, and to each cell of B."""
 
     by_node: np.ndarray  # (n, K)
@@ -131,13 +131,13 @@ class VariationalEM:
         B = (links / np.maximum(pairs, 1e-300)).clip(_EDGE, 1 - _EDGE)
         return (B + B.T) / 2 if is_symmetric(self.network) else B
 
-    def link_counts(self, P: np.ndarray, B: np.ndarray) -> Counts:
+    def link_counts(self, P: np.ndarray, B: np.ndarray) -> ExpectedCounts:
         left, right, links = P[self.cells.rows], P[self.cells.columns], self.cells.links
         chances = row_products((left @ B).astype(F), right.astype(F), *self.link_cells)
         ratios = sparse.csr_array((1 / chances, links.indices, links.indptr), shape=links.shape)
         return self._counts(P, B, ratios @ right, ratios.T @ left, np.log(chances).sum())
 
-    def _non_link_counts(self, P: np.ndarray, B: np.ndarray) -> Counts:
+    def _non_link_counts(self, P: np.ndarray, B: np.ndarray) -> ExpectedCounts:
         left, right = P[self.cells.rows].astype(F), P[self.cells.columns].astype(F)
         reach, log_evidence = (right @ B.T).T.astype(F), 0.0
         sent, received = np.empty_like(left), np.zeros_like(right)
@@ -153,11 +153,11 @@ class VariationalEM:
 
     def _counts(
         self, P: np.ndarray, B: np.ndarray, sent: np.ndarray, received: np.ndarray, log: float
-    ) -> Counts:
+    ) -> ExpectedCounts:
         """From R·P and Rᵀ·P, where R is one over each pair's chance of being as it is."""
         by_node = self._both_ends(sent @ B.T, received @ B) * P
         by_cell = B * (P[self.cells.rows].T @ sent)
-        return Counts(by_node, self.weight * by_cell, self.weight * log)
+        return ExpectedCounts(by_node, self.weight * by_cell, self.weight * log)
 
     def _both_ends(self, as_sender: np.ndarray, as_receiver: np.ndarray) -> np.ndarray:
         total = np.zeros(self.allowed.shape)

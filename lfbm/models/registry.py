@@ -94,23 +94,25 @@ def _stacked_penalties(model: Any, network: Network) -> Candidates:
 
 def _matching(kind: type[Model], *names: str) -> Callable[[LFBM], Model]:
     """A builder that copies these arguments and the seed."""
-    return lambda like: kind(**{name: getattr(like, name) for name in (*names, "random_state")})
+    return lambda template: kind(
+        **{name: getattr(template, name) for name in (*names, "random_state")}
+    )
 
 
 _logistic_factors = ("n_factors", "n_blocks", "lambda_u", "lambda_v", "pairs")
 
 
-def _wide_mlfm(like: Any) -> Model:
-    model = _matching(MLFM, *_logistic_factors, "use_attributes")(like)
-    return model.set_params(n_factors=like.n_factors + like.n_blocks, degree_terms=True)
+def _wide_mlfm(template: Any) -> Model:
+    model = _matching(MLFM, *_logistic_factors, "use_attributes")(template)
+    return model.set_params(n_factors=template.n_factors + template.n_blocks, degree_terms=True)
 
 
-def _mmsb(like: LFBM) -> Model:
-    return _matching(MMSB, "n_blocks")(like).set_params(block_rule="links")
+def _mmsb(template: LFBM) -> Model:
+    return _matching(MMSB, "n_blocks")(template).set_params(block_rule="links")
 
 
-def _stack(like: LFBM) -> Model:
-    return _matching(Stack, "use_attributes")(like).set_params(model=clone(like))
+def _stack(template: LFBM) -> Model:
+    return _matching(Stack, "use_attributes")(template).set_params(model=clone(template))
 
 
 def _shared_neighbours(title: str, description: str, colour: str, rule: str) -> Entry:
@@ -118,7 +120,7 @@ def _shared_neighbours(title: str, description: str, colour: str, rule: str) -> 
         title,
         description,
         colour,
-        lambda like: SharedNeighbours(rule, random_state=like.random_state),
+        lambda template: SharedNeighbours(rule, random_state=template.random_state),
         finds_blocks=False,
     )
 

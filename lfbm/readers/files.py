@@ -17,7 +17,7 @@ from lfbm.errors import InputError
 from lfbm.readers.cells import shown
 from lfbm.readers.limits import LIMITS, check_limit
 
-Source = str | os.PathLike[str] | IO[bytes] | IO[str]
+PathOrStream = str | os.PathLike[str] | IO[bytes] | IO[str]
 _CHUNK = 2**22
 _COMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -60,7 +60,7 @@ class File:
         return self.data.startswith(b"PK\x03\x04")  # any other zip file has been unpacked
 
 
-def open_files(source: Source) -> list[File]:
+def open_files(source: PathOrStream) -> list[File]:
     """The file itself, or the files of an archive."""
     file = _load(source)
     try:
@@ -82,7 +82,7 @@ def refuse_foreign(file: File) -> None:
             raise InputError(f"This is {kind}. Save the network as CSV, xlsx or GraphML.")
 
 
-def _load(source: Source) -> File:
+def _load(source: PathOrStream) -> File:
     name = getattr(source, "name", "")
     name = Path(name).name if isinstance(name, str) else ""
     try:

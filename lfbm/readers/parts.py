@@ -8,7 +8,7 @@ from lfbm.errors import InputError
 from lfbm.readers.cells import listing
 from lfbm.readers.decoding import decode
 from lfbm.readers.delimited import read_delimited
-from lfbm.readers.files import File, Source, open_files
+from lfbm.readers.files import File, PathOrStream, open_files
 from lfbm.readers.formats import GRAPH_FORMATS
 from lfbm.readers.grid import Grid
 from lfbm.readers.reading import Reading
@@ -38,7 +38,7 @@ class Part:
         return read_delimited(decode(self.file, reading), reading, main=False)
 
 
-def network_parts(source: Source, reading: Reading) -> tuple[Part, Part | None]:
+def network_parts(source: PathOrStream, reading: Reading) -> tuple[Part, Part | None]:
     """The part with the links, and the node table if one is packed with it."""
     parts = _parts(source)
     if len(parts) == 1 and (parts[0].sheet is None or reading.options["sheet"] is None):
@@ -66,7 +66,7 @@ def network_parts(source: Source, reading: Reading) -> tuple[Part, Part | None]:
     return links, node_tables[0] if len(node_tables) == 1 else None
 
 
-def table_grid(source: Source, table: str, reading: Reading) -> Grid:
+def table_grid(source: PathOrStream, table: str, reading: Reading) -> Grid:
     """The grid of the "node" or "pair" table."""
     parts = _parts(source)
     data = [part for part in parts if not part.matches(_ABOUT)] or parts
@@ -77,7 +77,7 @@ def table_grid(source: Source, table: str, reading: Reading) -> Grid:
     return likely[0].grid(reading)
 
 
-def _parts(source: Source) -> list[Part]:
+def _parts(source: PathOrStream) -> list[Part]:
     parts = []
     for file in open_files(source):
         sheets = sheet_names(file) if file.is_workbook else []

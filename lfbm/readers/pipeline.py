@@ -11,7 +11,7 @@ from lfbm.network import Network
 from lfbm.readers.decoding import decode
 from lfbm.readers.delimited import read_delimited
 from lfbm.readers.edge_list import read_edge_list
-from lfbm.readers.files import Source
+from lfbm.readers.files import PathOrStream
 from lfbm.readers.formats import GRAPH_FORMATS, detect
 from lfbm.readers.graph import Graph, preview_links, settle_case
 from lfbm.readers.links import settle_links
@@ -35,11 +35,11 @@ FORMATS = (*_TABLE_FORMATS, *GRAPH_FORMATS)
 
 
 def read_network(
-    source: Source,
-    nodes: Source | None = None,
+    source: PathOrStream,
+    nodes: PathOrStream | None = None,
     directed: bool | None = None,
     *,
-    pairs: Source | None = None,
+    pairs: PathOrStream | None = None,
     **options: Any,
 ) -> Network:
     """Read a network. What was merged, dropped or assumed is in its `notes`.
@@ -57,11 +57,11 @@ def read_network(
 
 
 def read(
-    source: Source,
-    nodes: Source | None = None,
+    source: PathOrStream,
+    nodes: PathOrStream | None = None,
     directed: bool | None = None,
     *,
-    pairs: Source | None = None,
+    pairs: PathOrStream | None = None,
     **options: Any,
 ) -> Reading:
     """As `read_network`, with all that was found. Bad input sets `error` and is not raised."""
@@ -74,7 +74,9 @@ def read(
     return reading
 
 
-def _read(reading: Reading, source: Source, nodes: Source | None, pairs: Source | None) -> Network:
+def _read(
+    reading: Reading, source: PathOrStream, nodes: PathOrStream | None, pairs: PathOrStream | None
+) -> Network:
     reading.choices = {option.name: None for option in OPTIONS}
     reading.offer(FORMATS, "format")
     part, packed_nodes = network_parts(source, reading)

@@ -46,7 +46,7 @@ class Balance:
 
 
 def run(seed: int) -> Steps[Balance]:
-    like = LFBM(N_FACTORS, N_BLOCKS, random_state=seed)
+    template = LFBM(N_FACTORS, N_BLOCKS, random_state=seed)
     networks, scores, ceiling = {}, {}, {}
     for done, balance in enumerate(BALANCES):
         share = balance / 100
@@ -60,7 +60,7 @@ def run(seed: int) -> Steps[Balance]:
         )
         split, row = holdout.split(network, 0.2, seed), {}
         for name in RIVALS:
-            model = MODELS[name].build(like)
+            model = MODELS[name].build(template)
             for _ in model.steps(split.train):
                 yield done / len(BALANCES)
             row[name] = auc(split, model.link_scores(split.pairs))

@@ -78,7 +78,7 @@ def table(results: Comparison | Sweep) -> None:
 def _block_rules(results: Comparison | Sweep) -> list[str]:
     experiment, by_rule = results.experiment, defaultdict(list)
     for contender in experiment.contenders:
-        if rule := block_rule(contender.build(experiment.like, dict.fromkeys(SIZES, 1))):
+        if rule := block_rule(contender.build(experiment.template, dict.fromkeys(SIZES, 1))):
             by_rule[rule].append(contender.title)
     return [f"Blocks of {listing(titles)}: {rule}." for rule, titles in by_rule.items()]
 

@@ -119,7 +119,7 @@ class _Memory:
                 f"That is {total:,} fits, and the app runs up to {MOST_FITS:,} at a time. "
                 "Ask for fewer, or use the command line."
             )
-        basis = experiment.rules, experiment.like.use_attributes
+        basis = experiment.rules, experiment.template.use_attributes
         found = self.light | self.latest
         known: Outcomes = {k: found[basis, k] for k in experiment.distinct if (basis, k) in found}
         reused = None

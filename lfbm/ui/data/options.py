@@ -8,7 +8,7 @@ import streamlit as st
 from lfbm.readers import OPTIONS, Option, Reading
 from lfbm.readers.decoding import CODE_PAGES
 from lfbm.readers.delimited import DELIMITERS
-from lfbm.ui.data import desk
+from lfbm.ui.data import editor
 
 _BY_NAME = {option.name: option for option in OPTIONS}
 _SWITCHES = ("directed", "bipartite", "ignore_case")
@@ -33,7 +33,7 @@ def show(reading: Reading) -> None:
         _widgets([name for name in names if _applies(name, reading)], reading)
     with st.expander("File format", expanded=reading.error is not None):
         _widgets([name for name in _FILE if reading.error or _applies(name, reading)], reading)
-    if (mine := desk.current()).draft.options:
+    if (mine := editor.current()).draft.options:
         st.button("Guess again", on_click=mine.forget_options, icon=":material/undo:")
 
 
@@ -109,4 +109,4 @@ def _mirroring(option: Option, value: Any, variant: str = "") -> dict[str, Any]:
 
 
 def _changed(name: str, key: str) -> None:
-    desk.current().set_option(name, st.session_state.get(key))
+    editor.current().set_option(name, st.session_state.get(key))

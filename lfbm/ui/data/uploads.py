@@ -6,7 +6,7 @@ import streamlit as st
 
 from lfbm.readers.files import File
 from lfbm.readers.limits import LIMITS
-from lfbm.ui.data import desk
+from lfbm.ui.data import editor
 from lfbm.ui.text import plain
 
 
@@ -44,7 +44,7 @@ def show() -> None:
 
 
 def _show_slot(role: str) -> None:
-    mine, slot = desk.current(), _SLOTS[role]
+    mine, slot = editor.current(), _SLOTS[role]
     file, key = mine.draft.files.get(role), f"{role}-{mine.n_opened}"
     is_idle = role != "links" and mine.draft.is_saved_fit
     st.file_uploader(
@@ -86,15 +86,15 @@ def _show_file(role: str, file: File) -> None:
         icon=":material/description:",
     )
     if role != "links":
-        remove = desk.current().set_file
+        remove = editor.current().set_file
         st.button("Remove", f"remove-{role}", on_click=remove, args=(role, None), type="tertiary")
 
 
 def _uploaded(role: str, key: str) -> None:
     if (upload := st.session_state.get(key)) is not None:
-        desk.current().set_file(role, File(upload.name, upload.getvalue()))
+        editor.current().set_file(role, File(upload.name, upload.getvalue()))
 
 
 def _pasted(role: str, key: str) -> None:
     text = st.session_state.get(key, "")
-    desk.current().set_file(role, File(_PASTED.format(role), text.encode(errors="replace")))
+    editor.current().set_file(role, File(_PASTED.format(role), text.encode(errors="replace")))

@@ -14,7 +14,7 @@ from lfbm.ui.workspace import Workspace
 
 
 @dataclass
-class Desk:
+class DraftEditor:
     draft: Draft = field(default_factory=Draft)
     accepted: Draft = field(default_factory=Draft)  # the last draft that gave a network
     reading: Reading | None = None  # of that draft
@@ -34,28 +34,28 @@ class Desk:
         self.draft = self.accepted
 
 
-def current() -> Desk:
-    return st.session_state.setdefault("desk", Desk())
+def current() -> DraftEditor:
+    return st.session_state.setdefault("draft editor", DraftEditor())
 
 
 def settle(workspace: Workspace) -> Reading | None:
     """Read the draft if it has changed. Returns its reading, if it has options to show."""
-    desk = current()
-    draft = desk.draft
+    state = current()
+    draft = state.draft
     if "links" not in draft.files:
         if draft.files:
             st.info("Now add the links that this table belongs to.")
         return None
-    if draft is desk.accepted:
-        is_current = desk.reading is not None and desk.reading.network is workspace.network
+    if draft is state.accepted:
+        is_current = state.reading is not None and state.reading.network is workspace.network
         if is_current and workspace.saved is not None:
             st.success(
                 "The saved fit is open. Explore and Inspect show it until a setting changes."
             )
-        return desk.reading if is_current and not draft.is_saved_fit else None
+        return state.reading if is_current and not draft.is_saved_fit else None
     outcome = work.result_of("reading", draft, work.at_once(draft.read), "Reading")
     if outcome is not None and outcome.reading.network is not None:
-        desk.accepted, desk.reading = draft, outcome.reading
+        state.accepted, state.reading = draft, outcome.reading
         if outcome.saved is None:
             choices.use_network(draft.source, outcome.reading.network)
         else:
@@ -66,5 +66,5 @@ def settle(workspace: Workspace) -> Reading | None:
     with st.container(horizontal=True, vertical_alignment="center"):
         name = plain(workspace.source.name)
         st.markdown(f"Nothing has changed: the network is still **{name}**.", width="content")
-        st.button("Undo", on_click=desk.undo, icon=":material/undo:")
+        st.button("Undo", on_click=state.undo, icon=":material/undo:")
     return None if outcome is None or draft.is_saved_fit else outcome.reading
