@@ -77,7 +77,7 @@ def figures(trial: Trial) -> dict[str, tuple[str, go.Figure]]:
     return {
         "matrices": (
             "The links that the model saw, and the probabilities that it gives, with nodes in "
-            "order of block. Orange pairs were hidden or unobserved.",
+            "order of block. Grey pairs were hidden or unobserved.",
             matrices.side_by_side(train, layout, pictures, row_height=400),
         ),
         "block-matrix": (

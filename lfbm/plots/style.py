@@ -5,8 +5,10 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+# One meaning each. Blue is a link, or what speaks for one; orange is what speaks against.
 ACCENT, CONTRAST, NEUTRAL = "#1F87C9", "#D55E00", "#8A8F98"
-UNOBSERVED = "rgba(230,159,0,0.35)"
+HIGHLIGHT = "#E6007E"  # what the reader has picked
+UNOBSERVED = "rgba(138,143,152,0.3)"
 # Zero is transparent, so that the page's own background shows whatever the theme.
 SEQUENTIAL = [[0, "rgba(31,135,201,0.04)"], [1, "rgba(31,135,201,1)"]]
 # Each half keeps its hue and only fades, as a blend with grey would turn the orange brown.
@@ -17,14 +19,15 @@ DIVERGING = [
     [1, "rgba(31,135,201,1)"],
 ]
 
-# Okabe and Ito's colours, then Paul Tol's. Labels take another order, as they are not blocks.
+# No block or label is blue, orange or grey, and the first few differ in lightness as well as hue.
 _BLOCKS = (
-    *("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#D9CB2E"),
-    *("#6B5BCC", "#999933", "#A33B6F", "#44AA99", "#8A8F98"),
+    *("#7A5AD8", "#12A07A", "#E0C225", "#F29BC1", "#6FD3E0", "#A33B5E", "#8A8F2A"),
+    *("#C3B1F0", "#8C6A4F", "#A5D97A", "#2C7480", "#C45AC9"),
 )
+# Known labels take another order, as they are not blocks.
 _LABELS = (
-    *("#AA4499", "#44AA99", "#DDCC77", "#6B5BCC", "#CC6677", "#88CCEE", "#228844"),
-    *("#EE8866", "#999933", "#A33B6F", "#BBBBBB", "#4477AA"),
+    *("#AA4499", "#88CCBB", "#8C6A4F", "#B8A9EE", "#CC6677", "#DDCC77", "#228844"),
+    *("#5B4BB5", "#999933", "#F2B8D0", "#2C7480", "#A5D97A"),
 )
 
 

@@ -102,7 +102,7 @@ def pictures(overview: Overview) -> None:
         chart(
             overview.matrix,
             "matrix",
-            f"Ordered {order}. Blue: link.{' Orange: unobserved.' * overview.has_gaps}",
+            f"Ordered {order}. Blue: link.{' Grey: unobserved.' * overview.has_gaps}",
         )
     with right:
         st.markdown("##### Degree distribution")
