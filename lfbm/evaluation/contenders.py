@@ -34,7 +34,7 @@ class Contender:
         return MODELS[self.name].title if self.name == self.kind else self.name
 
     def build(self, template: LFBM, changes: Mapping[str, Any]) -> Any:
-        """Unfitted, with the seed of `template`. A named model follows the rest of `template` too."""
+        """Unfitted, with the seed of `template`. A named model follows its other settings too."""
         if self.estimator is None:
             return MODELS[str(self.kind)].build(changed(template, changes))
         shared: dict[str, Any] = {"random_state": template.random_state}
