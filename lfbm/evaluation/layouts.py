@@ -1,15 +1,16 @@
-"""Where to draw the nodes: in a disc for each block, or at their factors."""
+"""Where to draw the nodes: by their links alone, in a disc for each block, or at their factors."""
 
 from dataclasses import dataclass
 
 import networkx as nx
 import numpy as np
 from scipy import sparse
+from scipy.sparse import csgraph
 
 from lfbm.engine.parameters import Predictor
 from lfbm.evaluation.block_summary import count_between
 from lfbm.network import Network
-from lfbm.runtime import Steps, kernel
+from lfbm.runtime import Steps, finish, kernel
 
 MOST_DRAWN_NODES = 3_000
 MOST_DRAWN_LINKS = 6_000
@@ -17,6 +18,102 @@ _ROUNDS = 80
 _REPULSIONS_A_ROUND = 2_000_000
 _DISC_GAP = 1.3
 _FAINT = 1e-6
+_FORCE_ROUNDS = 150  # from a start at the graph distances, more move little
+_FORCE_REPULSIONS = 600_000  # pairs a round; in a larger component a random share of nodes repels
+_PIVOTS = 24  # nodes from which distances are measured for the start
+_GRAVITY = 0.25  # keeps long chains from making the rest of a drawing small
+
+
+def force_layout(network: Network, seed: int = 0) -> np.ndarray:
+    """(n, 2) positions from the links alone: links pull, and all nodes push each other away.
+
+    The middle is at 0, and the longer side, mostly the first, runs from −1 to 1.
+    """
+    return finish(force_steps(network.adjacency, seed))
+
+
+def force_steps(adjacency: sparse.csr_array, seed: int = 0) -> Steps[np.ndarray]:
+    """`force_layout` for a matrix of links. Components are drawn apart, the largest first."""
+    links = sparse.csr_array(adjacency + adjacency.T > 0).astype(np.float64)
+    component = csgraph.connected_components(links, directed=False)[1]
+    sizes, rng = np.bincount(component), np.random.default_rng(seed)
+    order = np.lexsort((component, -sizes[component]))
+    links, n = links[order][:, order], len(order)
+    drawings, start = [], 0
+    for size in np.sort(sizes)[::-1].tolist():
+        if size <= 2:
+            drawings.append(np.array([[0.0, 0.0], [0.0, 0.8]])[:size])
+        else:
+            own = links[start : start + size, start : start + size]
+            points = _at_graph_distances(own, rng)
+            for share in _spread(points, own, rng):
+                yield (start + share * size) / n
+            drawings.append(_lying_down(points))
+        start += size
+    points = np.empty((n, 2))
+    points[order] = _packed(drawings)
+    points -= (points.min(axis=0) + points.max(axis=0)) / 2
+    return points / max(np.abs(points).max(), _FAINT)
+
+
+def _at_graph_distances(links: sparse.csr_array, rng: np.random.Generator) -> np.ndarray:
+    """Brandes and Pich's pivot scaling, as a start that is already untangled."""
+    n = links.shape[0]
+    pivots = rng.choice(n, min(n, _PIVOTS), replace=False)
+    squares = csgraph.dijkstra(links, indices=pivots, unweighted=True).T ** 2
+    squares -= squares.mean(axis=0)
+    squares -= squares.mean(axis=1, keepdims=True)
+    axes = np.linalg.svd(squares, full_matrices=False)[0][:, :2]
+    return n * axes / 2 + rng.normal(0, 0.3, (n, 2))
+
+
+def _spread(points: np.ndarray, links: sparse.csr_array, rng: np.random.Generator) -> Steps[None]:
+    """Fruchterman and Reingold's rounds, in place. It yields the share done.
+
+    A link pulls less the more links its ends have, so that a clique leaves room for its names.
+    """
+    n, degrees = len(points), np.diff(links.indptr)
+    i, j = links.nonzero()
+    strengths = 1 / np.sqrt(degrees[i] * degrees[j]) * n**0.25
+    n_rounds, n_pushing = min(_FORCE_ROUNDS, 20 + 3 * n), min(n, max(_FORCE_REPULSIONS // n, 20))
+    for done in range(n_rounds):
+        near = points.astype(np.float32)
+        pushing = near if n_pushing == n else near[rng.choice(n, n_pushing, replace=False)]
+        push = np.square(near[:, :1] - pushing[:, 0])
+        push += np.square(near[:, 1:] - pushing[:, 1])
+        push = np.reciprocal(push + np.float32(0.01), out=push)
+        force = (near * push.sum(axis=1, keepdims=True) - push @ pushing) * (n / n_pushing)
+        along = points[j] - points[i]
+        pull = strengths * np.hypot(*along.T)
+        force = force + np.column_stack([np.bincount(i, pull * each, n) for each in along.T])
+        force -= _GRAVITY * points
+        # Dividing by the stiffness stops nodes from swinging about their places.
+        move = force / (1 + 1.5 * np.bincount(i, pull, n))[:, None]
+        most = 0.25 * np.sqrt(n) * (1 - done / n_rounds) ** 2
+        points += move * (most / np.hypot(*move.T).clip(most))[:, None]
+        yield done / n_rounds
+
+
+def _lying_down(points: np.ndarray) -> np.ndarray:
+    """Turned so that it is wider than high, and scaled to about a unit of area for each node."""
+    points = points - points.mean(axis=0)
+    points = points @ np.linalg.eigh(points.T @ points)[1][:, ::-1]
+    points -= points.min(axis=0)
+    return points * (1.3 * np.sqrt(len(points)) / points.max())
+
+
+def _packed(drawings: list[np.ndarray]) -> np.ndarray:
+    """Side by side in columns, none higher than the first drawing or than a squarish whole."""
+    gap = 0.6
+    boxes = np.array([each.max(axis=0) for each in drawings]) + gap
+    height = max(boxes[:, 1].max(), np.sqrt(boxes.prod(axis=1).sum() / 1.5))
+    placed, left, right, top = [], 0.0, 0.0, 0.0
+    for drawing, (wide, high) in zip(drawings, boxes.tolist(), strict=True):
+        if top + high > height + _FAINT:
+            left, top = right, 0.0
+        placed.append(drawing + np.array([left, -top - high]))
+        right, top = max(right, left + wide), top + high
+    return np.vstack(placed)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import sparse
 from scipy.spatial.distance import pdist
 
 import lfbm
@@ -51,3 +52,22 @@ def test_the_drawn_part_is_bounded_and_holds_the_node_searched_for(monkeypatch):
     leaf = int(network.degrees.argmin())
     part = layouts.drawn_part(network, leaf)
     assert leaf in part.nodes and len(part.own_links) == 1
+
+
+def test_the_force_layout_repeats_and_draws_linked_nodes_near_but_apart():
+    network = lfbm.load_dataset("lesmis")
+    points = layouts.force_layout(network)
+    assert (points == layouts.force_layout(network)).all()
+    assert (points != layouts.force_layout(network, seed=1)).any()
+    lengths = np.linalg.norm(np.subtract(*points[network.links.T]), axis=1)
+    assert lengths.mean() < 0.4 * pdist(points).mean()
+    assert pdist(points).min() > 0.03 and np.abs(points).max() == pytest.approx(1)
+
+
+def test_the_force_layout_keeps_components_and_lone_nodes_clear_of_each_other():
+    parts = [np.zeros((1, 1))] * 5 + [1 - np.eye(size) for size in (2, 3, 6, 6)]
+    points = layouts.force_layout(lfbm.Network(sparse.block_diag(parts)))
+    own = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
+    for part in range(len(parts)):
+        low, high = points[own == part].min(axis=0) - 0.05, points[own == part].max(axis=0) + 0.05
+        assert not ((points > low) & (points < high)).all(axis=1)[own != part].any()
