@@ -1,10 +1,19 @@
 """The benchmark networks, and what the benchmarks share."""
 
+import re
 import sys
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
+import click
+import numpy as np
+from scipy import sparse
+
 import lfbm
+
+ROOT = Path(__file__).parents[1]
+FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
 
 
 class Case(NamedTuple):
@@ -35,8 +44,58 @@ CORA = Case("Cora, links only", "cora", 20, 7)
 CORA_WORDS = Case("Cora with words", "cora", 20, 7, attributes=True)
 
 
+def read_folder(folder: Path) -> dict[str, lfbm.Network]:
+    """The network in each .npz file of a folder, by the file's name, smallest first.
+
+    A file holds `n`, `directed` and `links` (m × 2 positions, an undirected link once). It may hold
+    `labels` (n, with -1 for unknown) and `n_left` (the size of the first of two sides).
+    """
+    networks = {path.stem: _read_npz(path) for path in sorted(folder.glob("*.npz"))}
+    if not networks:
+        raise click.UsageError(f"{folder} holds no .npz file.")
+    return dict(sorted(networks.items(), key=lambda item: item[1].n_nodes))
+
+
+def _read_npz(path: Path) -> lfbm.Network:
+    with np.load(path) as file:
+        n, directed, ends = int(file["n"]), bool(file["directed"]), tuple(file["links"].T)
+        links = sparse.csr_array((np.ones(len(ends[0])), ends), shape=(n, n))
+        labels = [None if each < 0 else each for each in file.get("labels", np.empty(0)).tolist()]
+        sides = (np.arange(n) >= file["n_left"]).astype(int) if "n_left" in file else None
+    adjacency = links if directed else links + links.T
+    return lfbm.Network(adjacency, directed, labels=labels or None, sides=sides)
+
+
+def size_for(network: lfbm.Network) -> int:
+    """Both d and K for a network from a folder, so that neither is tuned."""
+    return 4 if network.n_nodes < 150 else 8
+
+
+def splits_for(network: lfbm.Network) -> int:
+    """How many splits of a network from a folder are averaged. Small ones vary more."""
+    return 3 if network.n_nodes < 400 else 1
+
+
+def markdown(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    return "\n".join([_row(header), "|---" * len(header) + "|", *map(_row, rows)])
+
+
+def _row(cells: Sequence[Any]) -> str:
+    return "| " + " | ".join(map(str, cells)) + " |"
+
+
 def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     """In Markdown, each row as soon as it is ready."""
-    print("\n| " + " | ".join(header) + " |\n" + "|---" * len(header) + "|")
+    print("\n" + markdown(header, []))
     for row in rows:
-        print("| " + " | ".join(map(str, row)) + " |", flush=True)
+        print(_row(row), flush=True)
+
+
+def write_into(page: str, name: str, text: str) -> None:
+    """Replace what a page of the docs has between `<!-- name -->` and `<!-- end -->`."""
+    path = ROOT / page
+    place = re.compile(f"(?<=<!-- {re.escape(name)} -->\n).*?(?=<!-- end -->)", re.DOTALL)
+    written, count = place.subn(lambda _: f"\n{text.strip()}\n\n", path.read_text("utf-8"))
+    if count != 1:
+        raise click.ClickException(f"{page} must mark one place with <!-- {name} -->.")
+    path.write_text(written, "utf-8")
