@@ -7,7 +7,7 @@ from tqdm import tqdm
 from benchmarks.common import print_table
 from lfbm.evaluation import paper, runner
 from lfbm.evaluation.scoring import MEASURES
-from lfbm.runtime import computing
+from lfbm.runtime import computing, finish
 
 
 def _rerun(name: str, n_jobs: int | None) -> pd.DataFrame:
@@ -50,6 +50,8 @@ def main(names: tuple[str, ...], save: bool, saved: bool, jobs: int | None) -> N
         frame = paper.saved(name) if saved else _rerun(name, jobs)
         if save:
             paper.save(name, frame)
+        if saved and (changed := finish(paper.outdated(name))):
+            click.echo(f"{name}: saved before these models changed: {'; '.join(changed)}", err=True)
         experiment = paper.EXPERIMENTS[name]
         print(f"\n## {experiment.title}\n\n{experiment.settings} {experiment.note}")
         for part, rows in frame.groupby("part", sort=False):

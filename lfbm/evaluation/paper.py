@@ -8,9 +8,9 @@ import joblib
 import pandas as pd
 
 from lfbm.errors import InputError, check_choice
-from lfbm.evaluation import comparison, runner
-from lfbm.evaluation.paper_experiments import EXPERIMENTS, PaperExperiment
-from lfbm.runtime import Steps
+from lfbm.evaluation import comparison, fingerprint, runner
+from lfbm.evaluation.paper_experiments import EXPERIMENTS, PaperExperiment, Row
+from lfbm.runtime import Steps, finish
 
 REPEATS = 5
 SAVED = Path(__file__).with_name("paper_results.json")
@@ -63,14 +63,35 @@ def saved(name: str) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=COLUMNS).astype({"sd": float, "published": float})
 
 
+def outdated(name: str) -> Steps[list[str]]:
+    """The models that no longer behave as they did when this experiment's results were saved."""
+    then = json.loads(SAVED.read_text("utf-8"))[name].get("fingerprint", {})
+    keys = fingerprint.moved(then, (yield from _fingerprint(name)))
+    return list(dict.fromkeys(row.label for row in EXPERIMENTS[name].rows if _key(row) in keys))
+
+
+def _key(row: Row) -> str:
+    return f"{row.part}: {row.label}"
+
+
+def _fingerprint(name: str) -> Steps[fingerprint.Fingerprint]:
+    experiment = EXPERIMENTS[name]
+    return fingerprint.take({_key(row): row.model for row in experiment.rows}, experiment.load())
+
+
 def save(name: str, frame: pd.DataFrame) -> None:
-    """Replace one experiment's saved results. One row a line keeps the changes readable."""
+    """Replace one experiment's saved results, and record how the models that made them behave."""
     everything = json.loads(SAVED.read_text("utf-8")) if SAVED.exists() else {}
     rows = json.loads(frame[COLUMNS].to_json(orient="values", double_precision=4))
     everything[name] = {"command": command(name), "columns": COLUMNS, "rows": rows}
+    everything[name]["fingerprint"] = finish(_fingerprint(name))
     sections = [
-        f'"{key}": ' + json.dumps(everything[key]).replace("], ", "],\n  ").replace("[[", "[\n  [")
-        for key in EXPERIMENTS
-        if key in everything
+        f'"{key}": {_in_lines(everything[key])}' for key in EXPERIMENTS if key in everything
     ]
     SAVED.write_text("{\n" + ",\n".join(sections) + "\n}\n", "utf-8")
+
+
+def _in_lines(section: dict[str, object]) -> str:
+    """JSON with one row a line, which keeps the changes readable."""
+    text = json.dumps(section).replace("[[", "[\n  [")
+    return text.replace("], ", "],\n  ").replace("}, ", "},\n  ")

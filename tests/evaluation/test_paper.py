@@ -10,8 +10,9 @@ from click.testing import CliRunner
 
 import lfbm
 from benchmarks import paper as benchmark
-from lfbm.evaluation import paper
+from lfbm.evaluation import fingerprint, paper
 from lfbm.evaluation.paper_experiments import AS_PRINTED, EXPERIMENTS, Unfitted
+from lfbm.models import lfbm as lfbm_model
 from lfbm.runtime import finish
 
 AT_THEIRS, AT_OURS = "At the paper's settings", "At our defaults"
@@ -20,6 +21,11 @@ AT_THEIRS, AT_OURS = "At the paper's settings", "At our defaults"
 def means(name, part, measure):
     rows = paper.saved(name).query("part == @part and measure == @measure")
     return rows.set_index("model")["mean"]
+
+
+def no_fingerprint(models, like):
+    yield None
+    return {}
 
 
 @pytest.fixture(scope="module")
@@ -45,10 +51,32 @@ def test_saved_results_cover_the_experiment_as_it_is_now(name):
 
 def test_saving_one_experiment_keeps_the_others(synthetic, tmp_path, monkeypatch):
     monkeypatch.setattr(paper, "SAVED", tmp_path / "results.json")
+    monkeypatch.setattr(fingerprint, "take", no_fingerprint)
     paper.save("cora", synthetic.head(2))
     paper.save("synthetic", synthetic)
     assert len(paper.saved("cora")) == 2
     pd.testing.assert_frame_equal(paper.saved("synthetic"), synthetic, check_dtype=False, atol=1e-4)
+
+
+def test_saved_results_are_outdated_by_the_models_that_change_and_no_others(tmp_path, monkeypatch):
+    results = paper.saved("synthetic")
+    monkeypatch.setattr(paper, "SAVED", tmp_path / "results.json")
+    paper.save("synthetic", results)
+    assert finish(paper.outdated("synthetic")) == []
+    usual = lfbm_model.default_penalty
+    monkeypatch.setattr(lfbm_model, "default_penalty", lambda *given: 1.1 * usual(*given))
+    changed = finish(paper.outdated("synthetic"))
+    assert "LFBM" in changed and not {AS_PRINTED, "NMF", "MMSB"} & set(changed)
+
+
+def test_a_fingerprint_ignores_rounding_and_distrusts_a_model_without_a_record():
+    network = lfbm.load_dataset("paper")
+    then, now = (
+        finish(fingerprint.take({"ours": lfbm.LFBM(lambda_u=penalty)}, network))
+        for penalty in (2.0, 2.00001)
+    )
+    assert fingerprint.moved(then, now) == []
+    assert fingerprint.moved({}, now) == ["ours"]
 
 
 def test_as_printed_has_none_of_our_additions():
@@ -99,7 +127,8 @@ def test_on_cora_the_start_supplies_the_blocks():
     assert nmi["LFBM, after"] == pytest.approx(nmi["LFBM, before"], abs=0.01)
 
 
-def test_the_docs_show_the_saved_results():
-    printed = CliRunner().invoke(benchmark.main, ["--saved"]).output
+def test_the_docs_show_the_saved_results(monkeypatch):
+    monkeypatch.setattr(fingerprint, "take", no_fingerprint)
+    printed = CliRunner().invoke(benchmark.main, ["--saved"]).stdout
     assert "0.5195" in printed
     assert (Path(__file__).parents[2] / "docs" / "paper.md").read_text("utf-8").endswith(printed)

@@ -17,6 +17,12 @@ def short_lessons(monkeypatch):
     monkeypatch.setattr(lesson, "_results", {})
     monkeypatch.setattr(balance, "BALANCES", (0, 40))
     monkeypatch.setattr(paper, "rerun", rerun_as_saved)
+    monkeypatch.setattr(paper, "outdated", only_cora_is_outdated)
+
+
+def only_cora_is_outdated(name):
+    yield None
+    return ["GLFM"] * (name == "cora")
 
 
 def rerun_as_saved(name):
@@ -48,6 +54,9 @@ def test_every_part_of_an_experiment_shows_and_says_where_it_came_from(open_app,
     for part in range(1, len(app.selectbox[1].options) + 1):
         app.selectbox[1].set_value(part).run()
         assert any(origin in each.value for each in app.markdown)
+        assert any("older than the models" in each.value for each in app.warning) == (
+            name == "cora"
+        )
         assert "is highest" in app.info[0].value
 
 

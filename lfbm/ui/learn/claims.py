@@ -48,6 +48,12 @@ def _rows(name: str) -> pd.DataFrame | None:
         st.markdown(f":green-badge[Computed here] {about}")
         return computed(paper.rerun, name)
     st.markdown(f":orange-badge[Saved results] Made by `{paper.command(name)}`. {about}")
+    if changed := computed(paper.outdated, name):
+        st.warning(
+            f"These saved results are older than the models. A new run may give other figures "
+            f"for: {'; '.join(changed)}.",
+            icon=":material/history:",
+        )
     return paper.saved(name)
 
 
