@@ -10,22 +10,60 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from lfbm import validation
-from lfbm.errors import InputError
+from lfbm import graph_attributes, link_values, validation
+from lfbm.errors import InputError, check_choice
 from lfbm.pairmask import PairMask, holds
 
 
 class Network:
     """Nodes, and pairs of them that are links, non-links or unobserved.
 
-    adjacency: dense or sparse; above 0 is a link, NaN is unobserved. A matrix that is not square
-        is a bipartite network whose nodes are its rows, then its columns.
-    directed: None takes a symmetric matrix as undirected and any other as directed.
-    features: node attributes, one row a node: dense, sparse or a DataFrame.
-    labels: known classes, None or NaN where unknown. They judge a fit and never steer it.
-    missing: (m, 2) node positions that are unobserved whatever `adjacency` says.
-    sides: 0 or 1 for each node of a bipartite network.
-    covariates: name -> (n, n) dense or sparse matrix of a number known for each pair.
+    Parameters
+    ----------
+    adjacency : array, sparse matrix or DataFrame
+        A value above 0 is a link, and NaN is an unobserved pair. A matrix that is not square is a
+        bipartite network, whose nodes are its rows and then its columns.
+    directed : bool or None, default False
+        None takes a symmetric matrix as undirected, and any other as directed.
+    names : sequence, optional
+        One name for each node.
+    features : array, sparse matrix or DataFrame, optional
+        Node attributes that a model may learn from, one row a node.
+    labels : sequence, optional
+        Known classes, None or NaN where unknown. They judge a fit and never steer it.
+    missing : (m, 2) array, optional
+        Node positions of pairs that are unobserved, whatever `adjacency` says.
+    weighted : bool, default False
+        Whether to keep the values of `adjacency` as the links' weights.
+    sides : sequence, optional
+        0 or 1 for each node of a bipartite network.
+    covariates : dict, optional
+        For each name, an (n, n) dense or sparse matrix of a number that is known for every pair.
+    feature_names : sequence of str, optional
+        The names of the columns of `features`.
+    notes : sequence of str, optional
+        What was assumed in making the network. More are added here.
+
+    Attributes
+    ----------
+    n_nodes, n_links : int
+        An undirected link counts once.
+    adjacency : (n, n) sparse matrix
+        1 for each observed link.
+    weights : (n, n) sparse matrix or None
+        The weight of each observed link, in the cells of `adjacency`. Only a model with
+        ``use_weights=True`` learns from them.
+    node_columns : DataFrame or None
+        All that a file or a graph said about the nodes, one row a node. No model reads it.
+
+    Examples
+    --------
+    >>> import lfbm
+    >>> network = lfbm.Network([[0, 5, 0], [5, 0, 2], [0, 2, 0]], weighted=True)
+    >>> network
+    <Network: 3 nodes, 2 links, undirected>
+    >>> float(network.weights[0, 1])
+    5.0
     """
 
     def __init__(
@@ -37,19 +75,33 @@ class Network:
         labels: Any = None,
         missing: Any = None,
         *,
+        weighted: bool = False,
         sides: Any = None,
         covariates: Mapping[str, Any] | None = None,
         feature_names: Sequence[str] | None = None,
         notes: Iterable[str] = (),
     ) -> None:
         self.notes: list[str] = list(notes)
-        links, unobserved, sides = validation.links_and_gaps(adjacency, sides, self.notes)
+        check_choice("weighted", weighted, (True, False))
+        cells, sides = validation.square_cells(adjacency, sides, self.notes)
+        if not weighted and _holds_weights(cells.data):
+            self.notes.append(
+                "The matrix holds weights. Every value above 0 counts as one link; "
+                "weighted=True keeps the values too."
+            )
+        links, unobserved = validation.links_and_gaps(cells, self.notes)
         n = links.shape[0]
         self.names: list[str] = validation.node_names(names, n)
         self.sides: np.ndarray | None = validation.node_sides(sides, links, self.names)
         if missing is not None:
             i, j = validation.pairs(missing, n).T
             unobserved = unobserved + validation.pattern(i, j, n)
+        if weighted and directed is None:
+            gaps = unobserved.tocoo()
+            seen = ~holds(validation.pattern(gaps.row, gaps.col, n), cells.row, cells.col)
+            seen &= cells.data > 0
+            ends = np.column_stack(cells.coords)[seen]
+            directed = True if link_values.count_lopsided(ends, cells.data[seen], n) else None
         self.directed, links, unobserved = validation.settle_direction(
             links, unobserved, directed, self.sides, self.notes
         )
@@ -63,6 +115,111 @@ class Network:
         self.mask = PairMask(unobserved, self.directed, self.sides)
         # Set by the generators: (m, 2) pairs -> the probabilities that they were drawn with.
         self.true_probabilities: Callable[[np.ndarray], np.ndarray] | None = None
+        self.weights: sparse.csr_array | None = None
+        # (n, n) weights of the pairs that were listed, but are too light to be links.
+        self.below_threshold: sparse.csr_array | None = None
+        self.node_columns: pd.DataFrame | None = None
+        # All else that a file or a graph said about the links, in the order of `links`.
+        self.link_columns: pd.DataFrame | None = None
+        if weighted:
+            self.describe_links(np.column_stack(cells.coords), cells.data)
+
+    @classmethod
+    def from_networkx(
+        cls,
+        graph: nx.Graph,
+        *,
+        weight: str | None = "weight",
+        features: Sequence[str] = (),
+        labels: str | None = None,
+    ) -> "Network":
+        """Make a network from a networkx graph, keeping its weights and attributes.
+
+        Every edge is a link, whatever its weight. Nodes marked 0 and 1 by the attribute
+        ``bipartite`` are the two sides of a bipartite network.
+
+        Parameters
+        ----------
+        graph : networkx.Graph
+            Directed or not. Of parallel edges, the one with the largest weight is kept.
+        weight : str or None, default "weight"
+            The edge attribute that holds the weights. An edge without it has the weight 1.
+        features : sequence of str, optional
+            The node attributes that a model may learn from. By default it learns from none.
+        labels : str, optional
+            The node attribute with known classes, which judge a fit and never steer it.
+
+        Returns
+        -------
+        Network
+            With every node attribute in `node_columns`.
+
+        Examples
+        --------
+        >>> import lfbm
+        >>> import networkx as nx
+        >>> network = lfbm.Network.from_networkx(nx.karate_club_graph(), labels="club")
+        >>> network.labels[0], float(network.weights[0, 1])
+        ('Mr. Hi', 4.0)
+        """
+        if not isinstance(graph, nx.Graph):
+            raise InputError(f"Expected a networkx graph, not a {type(graph).__name__}.")
+        if len(graph) == 0:
+            raise InputError("The graph has no nodes.")
+        features = [features] if isinstance(features, str) else list(features)
+        nodes = graph_attributes.of_nodes(graph, [*features, *filter(None, [labels])])
+        ends, weights, columns, notes = graph_attributes.of_edges(graph, weight)
+        if set(nodes) - {"bipartite", labels, *features}:
+            notes.append(
+                "The graph's node attributes are kept, but a fit learns only from those named "
+                "in lfbm.Network.from_networkx(graph, features=[...])."
+            )
+        marks = [mark for _, mark in graph.nodes(data="bipartite")]
+        links = validation.pattern(ends[:, 0], ends[:, 1], len(graph))
+        network = cls(
+            links if graph.is_directed() else links + links.T,
+            graph.is_directed(),
+            list(graph),
+            nodes[features] if features else None,
+            nodes[labels].to_numpy(object, na_value=None) if labels else None,
+            sides=marks if set(marks) == {0, 1} else None,
+            notes=notes,
+        )
+        network.node_columns = None if nodes.empty else nodes
+        network.describe_links(ends, weights, columns)
+        return network
+
+    def describe_links(
+        self, pairs: np.ndarray, weights: np.ndarray | None, columns: pd.DataFrame | None = None
+    ) -> None:
+        """Set the weights and columns from those of (m, 2) listed pairs, every link among them.
+
+        Of a pair that is listed twice, the row with the larger weight is kept.
+        """
+        n, directed = self.n_nodes, self.directed
+        has_columns = columns is not None and not columns.empty
+        if weights is None and not has_columns:
+            return
+        values = np.ones(len(pairs)) if weights is None else np.asarray(weights, dtype=np.float64)
+        rows = np.flatnonzero(self.mask.observed(*pairs.T) & ~np.isnan(values))
+        if not directed and (count := link_values.count_lopsided(pairs[rows], values[rows], n)):
+            self.notes.append(
+                f"The network is undirected, but the two directions of {count:,} pairs have "
+                "different weights. The larger of each was kept."
+            )
+        keys = link_values.pair_keys(pairs[rows], n, directed)
+        rows = rows[link_values.heaviest(keys, values[rows])]
+        is_link = self.is_link(*pairs[rows].T)
+        linked, light = rows[is_link], rows[~is_link & (values[rows] != 0)]
+        if len(linked) != self.n_links:
+            raise ValueError("Some links are not among the listed pairs.")
+        if weights is not None:
+            self.weights = link_values.as_matrix(pairs[linked], values[linked], n, directed)
+        if len(light):
+            self.below_threshold = link_values.as_matrix(pairs[light], values[light], n, directed)
+        if columns is not None and has_columns:
+            order = linked[link_values.find(self.links, pairs[linked], n, directed)]
+            self.link_columns = columns.iloc[order].reset_index(drop=True)
 
     @property
     def n_nodes(self) -> int:
@@ -102,6 +259,14 @@ class Network:
     def is_link(self, i: np.ndarray, j: np.ndarray) -> np.ndarray:
         return holds(self.adjacency, i, j)
 
+    def weights_of(self, pairs: np.ndarray) -> np.ndarray:
+        """(m,) the weight of each of (m, 2) pairs; NaN for one that is not a weighted link."""
+        return link_values.look_up(self.weights, pairs)
+
+    def weights_below_threshold(self, pairs: np.ndarray) -> np.ndarray:
+        """(m,) the weight of each pair that was listed but is too light for a link, else NaN."""
+        return link_values.look_up(self.below_threshold, pairs)
+
     def label_codes(self) -> tuple[np.ndarray, list[str]]:
         """(n,) the number of each node's known label, -1 where it has none; and the labels."""
         if self.labels is None:
@@ -116,6 +281,11 @@ class Network:
         i, j = self.adjacency.nonzero()
         keep = hidden.mask.observed(i, j)
         hidden.adjacency = validation.pattern(i[keep], j[keep], self.n_nodes).astype(np.float64)
+        hidden.weights = link_values.observed_part(self.weights, hidden.mask)
+        hidden.below_threshold = link_values.observed_part(self.below_threshold, hidden.mask)
+        if self.link_columns is not None:
+            kept = hidden.mask.observed(*self.links.T)
+            hidden.link_columns = self.link_columns[kept].reset_index(drop=True)
         return hidden
 
     def without_attributes(self) -> "Network":
@@ -129,22 +299,16 @@ class Network:
         return f"<Network: {self.n_nodes:,} nodes, {self.n_links:,} links, {kind}>"
 
 
+def _holds_weights(values: np.ndarray) -> bool:
+    return bool((values[values > 0] != 1).any())
+
+
 def as_network(data: Any) -> Network:
-    """A Network as it is, or one made from a networkx graph or a matrix."""
+    """A Network as it is, or one made from a networkx graph or a matrix, with its weights."""
     if isinstance(data, Network):
         return data
     if isinstance(data, nx.Graph):
-        if len(data) == 0:
-            raise InputError("The graph has no nodes.")
-        adjacency = nx.to_scipy_sparse_array(data, weight=None)
-        marks = [mark for _, mark in data.nodes(data="bipartite")]
-        sides = marks if set(marks) == {0, 1} else None
-        notes = []
-        if any(weight != 1 for *_, weight in data.edges(data="weight", default=1)):
-            notes.append("The graph's weights were not used: every edge is one link.")
-        if any(each.keys() - {"bipartite"} for _, each in data.nodes(data=True)):
-            notes.append("The graph's node attributes were not used. lfbm.Network takes them.")
-        return Network(adjacency, data.is_directed(), list(data), sides=sides, notes=notes)
+        return Network.from_networkx(data)
     if isinstance(data, str | os.PathLike):
         raise InputError(
             f"Expected a network, not the text {os.fspath(data)!r}. "
@@ -157,10 +321,21 @@ def as_network(data: Any) -> Network:
         )
     if isinstance(data, pd.DataFrame) and data.index.is_unique and data.columns.is_unique:
         if set(data.index) == set(data.columns):
-            return Network(data[data.index], None, data.index)
+            return _from_matrix(data[data.index], data.index)
         if set(map(str, data.index)).isdisjoint(map(str, data.columns)) and np.ptp(data.shape):
-            return Network(data, None, [*data.index, *data.columns])
-    return Network(data, directed=None)
+            return _from_matrix(data, [*data.index, *data.columns])
+    return _from_matrix(data)
+
+
+def _from_matrix(matrix: Any, names: Iterable[Any] | None = None) -> Network:
+    network = Network(matrix, None, names)
+    if not _holds_weights(validation.square_cells(matrix, None, [])[0].data):
+        return network
+    # The links settle the direction, so that weights change no fit that does not use them.
+    # Where every pair is a link, only the weights can tell.
+    directed = None if is_complete(network) else network.directed
+    notes = ["The matrix holds weights. Every value above 0 is a link, and keeps its weight."]
+    return Network(matrix, directed, names, weighted=True, notes=notes)
 
 
 def _lists_links(data: Any) -> bool:
@@ -173,6 +348,16 @@ def _lists_links(data: Any) -> bool:
     return len(set(map(str, rows[:, :2].ravel()))) > 3
 
 
+def is_complete(network: Network) -> bool:
+    """Whether every observed pair is a link."""
+    mask = network.mask
+    n_observed = mask.expected_observed
+    if mask.draws and 2 * network.n_links > n_observed - 100:  # too close to trust an expectation
+        n_cells = int(mask.observed_grid(mask.senders, mask.receivers).sum())
+        n_observed = n_cells if network.directed or network.bipartite else n_cells // 2
+    return network.n_links >= n_observed
+
+
 def check_learnable(network: Network) -> None:
     """Refuse a network that no model can learn from."""
     if network.n_links == 0:
@@ -180,12 +365,7 @@ def check_learnable(network: Network) -> None:
             "The network has no observed links, so there is nothing to learn. "
             "Check the weight threshold, or hide fewer pairs."
         )
-    mask = network.mask
-    n_observed = mask.expected_observed
-    if mask.draws and 2 * network.n_links > n_observed - 100:  # too close to trust an expectation
-        n_cells = int(mask.observed_grid(mask.senders, mask.receivers).sum())
-        n_observed = n_cells if network.directed or network.bipartite else n_cells // 2
-    if network.n_links >= n_observed:
+    if is_complete(network):
         raise InputError(
             "Every observed pair is a link, so there are no non-links to learn from. "
             "If the links have weights, raise the threshold."

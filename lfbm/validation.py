@@ -53,8 +53,8 @@ def _finite(what: str, values: Any) -> Any:
     return matrix
 
 
-def links_and_gaps(adjacency: Any, sides: Any, notes: list[str]) -> tuple[Matrix, Matrix, Any]:
-    """Square patterns of the links and of the NaN cells, and the sides a rectangle implies."""
+def square_cells(adjacency: Any, sides: Any, notes: list[str]) -> tuple[sparse.coo_array, Any]:
+    """The cells that are not 0, one row and column a node; and the sides a rectangle implies."""
     what = "The adjacency matrix"
     cells = sparse.coo_array(_numbers(what, adjacency))
     _refuse_cells(what, cells, np.isinf(cells.data), "Use 1, 0, or NaN for unobserved.")
@@ -67,15 +67,19 @@ def links_and_gaps(adjacency: Any, sides: Any, notes: list[str]) -> tuple[Matrix
             raise InputError("With sides, the adjacency matrix must be square: one row a node.")
         notes.append(f"The matrix is {n:,} × {n_columns:,}, so it was read as bipartite.")
         sides, j, n = np.repeat([0, 1], [n, n_columns]), j + n, n + n_columns
+    return sparse.coo_array((cells.data, (i, j)), shape=(n, n)), sides
+
+
+def links_and_gaps(cells: sparse.coo_array, notes: list[str]) -> tuple[Matrix, Matrix]:
+    """The patterns of the links and of the NaN cells."""
+    i, j, n = cells.row, cells.col, cells.shape[0]
     is_link, is_gap = cells.data > 0, np.isnan(cells.data)
-    if (cells.data[is_link] != 1).any():
-        notes.append("The matrix holds weights. Every value above 0 counts as one link.")
     if n_negative := int((cells.data < 0).sum()):
         notes.append(f"{n_negative:,} negative values count as non-links.")
     if n_loops := int((is_link & (i == j)).sum()):
         notes.append(f"{n_loops:,} self-loops were dropped: the model has no diagonal.")
     is_link &= i != j
-    return pattern(i[is_link], j[is_link], n), pattern(i[is_gap], j[is_gap], n), sides
+    return pattern(i[is_link], j[is_link], n), pattern(i[is_gap], j[is_gap], n)
 
 
 def settle_direction(

@@ -96,6 +96,10 @@ def test_a_list_of_links_does_not_pass_for_a_matrix(kind):
         as_network(kind(list(nx.path_graph(6).edges)))
 
 
-def test_what_a_networkx_graph_loses_is_noted():
-    weights, attributes = as_network(nx.karate_club_graph()).notes
-    assert "weights" in weights and "attributes" in attributes
+def test_a_networkx_graph_keeps_its_weights_and_attributes_but_they_steer_nothing():
+    graph = nx.karate_club_graph()
+    network = as_network(graph)
+    assert (network.weights != nx.to_scipy_sparse_array(graph)).nnz == 0
+    assert network.node_columns["club"].tolist() == [club for _, club in graph.nodes(data="club")]
+    assert not network.has_attributes and network.labels is None
+    assert "attributes" in network.notes[-1]

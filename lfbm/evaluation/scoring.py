@@ -86,7 +86,7 @@ def judge(
 def blindfolded(network: Network) -> Network:
     """A copy without the answers, so that no model can peek, whoever wrote it."""
     blind = copy.copy(network)
-    blind.labels = blind.true_probabilities = None
+    blind.labels = blind.node_columns = blind.true_probabilities = None
     return blind
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from lfbm.errors import InputError
 from lfbm.readers.cells import as_text, counted, listing
-from lfbm.readers.graph import Graph, link_weights, preview_links, state_direction
+from lfbm.readers.graph import Graph, describe_links, preview_links, state_direction
 from lfbm.readers.limits import LIMITS, check_limit
 from lfbm.readers.reading import Reading
 from lfbm.readers.vocabulary import NAME, first_named
@@ -103,7 +103,7 @@ class GraphBuilder:
         graph.node_columns = self._node_columns.filled(len(graph.ids), self.node_defaults)
         columns = self._link_columns.filled(len(graph.ends), self.link_defaults)
         preview_links(graph, columns, reading)
-        graph.weights = link_weights(columns, "", reading)
+        describe_links(graph, columns, "", reading)
         return graph
 
     def _by_label(self, mentioned: Sequence[str], reading: Reading) -> list[int]:

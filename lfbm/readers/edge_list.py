@@ -16,7 +16,7 @@ from lfbm.readers.cells import (
     shown,
     whole_ids,
 )
-from lfbm.readers.graph import Graph, link_weights, state_direction, two_sided
+from lfbm.readers.graph import Graph, describe_links, state_direction, two_sided
 from lfbm.readers.grid import Grid
 from lfbm.readers.limits import check_limit
 from lfbm.readers.list_columns import guess_ends, guess_header, guess_weight
@@ -60,7 +60,7 @@ def read_edge_list(grid: Grid, reading: Reading) -> Graph:
     extra = {name: table[name].to_numpy()[whole] for name in table if name not in (source, target)}
     graph.directed = grid.states == "directed" or None
     _state_direction(graph, kind, grid.comments, extra)
-    graph.weights = link_weights(extra, guess_weight(graph, extra, header), reading)
+    describe_links(graph, extra, guess_weight(graph, extra, header), reading)
     _check_stated_count(grid.comments, kind, len(graph.ends), reading)
     if len(graph.ends) >= 10 and len(graph.ids) > 1.7 * len(graph.ends):
         reading.note(

@@ -23,6 +23,7 @@ class Graph:
     two_way: np.ndarray | None = None  # (m,) the undirected links of a directed file
     sides: np.ndarray | None = None
     node_columns: dict[str, np.ndarray] = field(default_factory=dict)  # text, "" where blank
+    link_columns: dict[str, np.ndarray] = field(default_factory=dict)  # the same, one row a link
     is_matrix: bool = False  # whether the file states the non-links too
     lists_nodes: bool = True  # False if the nodes are only met in the links
     side_titles: tuple[str, ...] = ()  # put before the ids, where the two sides share some
@@ -76,8 +77,13 @@ def settle_case(graph: Graph, reading: Reading) -> None:
     graph.sides = None if graph.sides is None else graph.sides[first]
 
 
-def link_weights(columns: Mapping[str, Any], guess: str, reading: Reading) -> np.ndarray | None:
-    """The weights from the chosen one of the links' own columns."""
+def describe_links(graph: Graph, columns: Mapping[str, Any], guess: str, reading: Reading) -> None:
+    """Give the graph the links' own columns, and its weights from the chosen one of them."""
+    graph.weights = _link_weights(columns, guess, reading)
+    graph.link_columns = dict(columns)
+
+
+def _link_weights(columns: Mapping[str, Any], guess: str, reading: Reading) -> np.ndarray | None:
     reading.offer(list(columns), "weight_column")
     for name in [] if guess else first_named(columns, WEIGHT):
         if key(name) == "weight" or not numbers(columns[name]).wrong.any():

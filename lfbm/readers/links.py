@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from lfbm import validation
+from lfbm import link_values, validation
 from lfbm.readers.cells import counted
 from lfbm.readers.graph import Graph
 from lfbm.readers.reading import Reading
@@ -63,8 +63,8 @@ def _threshold(graph: Graph, weights: np.ndarray, reading: Reading) -> float:
     column = reading.choices["weight_column"]
     reading.note(
         f"The weights{f' in {column!r}' if column else ''} run from {weights.min():g} to "
-        f"{weights.max():g}. Each above the threshold of {threshold:g} is one link"
-        + (f"; {n_below:,} of {len(weights):,} are not." if n_below else ".")
+        f"{weights.max():g}. Each above the threshold of {threshold:g} is a link, and keeps its "
+        "weight" + (f"; {n_below:,} of {len(weights):,} are not above it." if n_below else ".")
     )
     if threshold < 0 and graph.is_matrix:
         reading.note("The zeros of a matrix are non-links whatever the threshold.")
@@ -87,7 +87,7 @@ def _direction(
             reading.note("A bipartite network has no direction, so that of its links was dropped.")
         return False
     if wanted is None and graph.directed is None:
-        directed, reason = _infer(graph, patterns[0], counts)
+        directed, reason = _infer(graph, patterns, gaps, counts)
         reading.note(
             f"The file does not say whether it is directed. {reason}, so it was read as "
             f"{'directed' if directed else 'undirected'}. The directed option overrides this."
@@ -114,8 +114,12 @@ def _direction(
 
 
 def _infer(
-    graph: Graph, links: sparse.csr_array, counts: list[tuple[int, int]]
+    graph: Graph,
+    patterns: list[sparse.csr_array],
+    gaps: sparse.csr_array,
+    counts: list[tuple[int, int]],
 ) -> tuple[bool, str]:
+    links = patterns[0]
     for one_way, both_ways in counts:
         if one_way and both_ways:
             return (
@@ -123,7 +127,7 @@ def _infer(
                 f"Some pairs are linked one way ({one_way:,}) and some both ({both_ways:,})",
             )
     if not counts[0][0]:
-        if counts[-1][0]:
+        if counts[-1][0] or _is_complete_and_lopsided(graph, patterns[-1] + gaps):
             return True, "The weights differ between the two directions"
         return False, "Every linked pair is listed both ways"
     if not graph.is_matrix:
@@ -131,3 +135,12 @@ def _infer(
     if sparse.triu(links).nnz and sparse.tril(links).nnz:
         return True, "The matrix is not symmetric"
     return False, "Only one triangle of the matrix has links"
+
+
+def _is_complete_and_lopsided(graph: Graph, linked_or_unobserved: sparse.csr_array) -> bool:
+    """Where every pair is a link, only the weights can show a direction."""
+    n = len(graph.ids)
+    if graph.weights is None or linked_or_unobserved.nnz < n * (n - 1):
+        return False
+    known = ~np.isnan(graph.weights)
+    return link_values.count_lopsided(graph.ends[known], graph.weights[known], n) > 0

@@ -14,6 +14,7 @@ from lfbm.readers.edge_list import read_edge_list
 from lfbm.readers.files import PathOrStream
 from lfbm.readers.formats import GRAPH_FORMATS, detect
 from lfbm.readers.graph import Graph, preview_links, settle_case
+from lfbm.readers.kept_values import keep_values
 from lfbm.readers.links import settle_links
 from lfbm.readers.matrix import read_matrix
 from lfbm.readers.matrix_layout import looks_like_matrix
@@ -105,7 +106,7 @@ def _read(
     for name, value in reading.options.items():
         if value and reading.choices[name] is None and name not in ("encoding", "threshold"):
             reading.note(f"The option {name} does not apply to these files and was not used.")
-    return Network(
+    network = Network(
         links.adjacency,
         links.directed,
         missing=missing,
@@ -114,6 +115,8 @@ def _read(
         notes=reading.notes,
         **described,
     )
+    keep_values(network, graph, reading)
+    return network
 
 
 def _read_graph(part: Part, reading: Reading) -> Graph:
