@@ -1,5 +1,6 @@
 """What each block of a fit is: its size, whom it links to, and what its members share."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,8 +32,11 @@ class BlockCounts:
         return self.links / np.where(self.pairs > 0, self.pairs, np.nan)
 
 
-def block_name(block: int) -> str:
-    return f"Block {block + 1}"
+BlockNames = Mapping[int, str] | None  # the names that a user gave, by block
+
+
+def block_name(block: int, names: BlockNames = None) -> str:
+    return (names or {}).get(block) or f"Block {block + 1}"
 
 
 def count_between(network: Network, blocks: np.ndarray, n_blocks: int) -> BlockCounts:
@@ -52,20 +56,22 @@ def count_between(network: Network, blocks: np.ndarray, n_blocks: int) -> BlockC
     return BlockCounts(np.bincount(blocks, minlength=n_blocks), links, np.maximum(pairs, links))
 
 
-def describe_blocks(network: Network, blocks: np.ndarray, counts: BlockCounts) -> pd.DataFrame:
+def describe_blocks(
+    network: Network, blocks: np.ndarray, counts: BlockCounts, names: BlockNames = None
+) -> pd.DataFrame:
     """One row for each block in use."""
     used = np.flatnonzero(counts.sizes).tolist()
     table = {
-        "Block": [block_name(block) for block in used],
+        "Block": [block_name(block, names) for block in used],
         "Nodes": counts.sizes[used],
-        "Kind": [_kind(network, blocks, counts, block) for block in used],
+        "Kind": [kind_of(network, blocks, counts, block) for block in used],
     }
     if network.directed:
-        table["Sends to"] = [_partners(counts.links[block], block) for block in used]
-        table["Receives from"] = [_partners(counts.links[:, block], block) for block in used]
+        table["Sends to"] = [_partners(counts.links[block], block, names) for block in used]
+        table["Receives from"] = [_partners(counts.links[:, block], block, names) for block in used]
     else:
         ends = counts.links + np.diag(np.diag(counts.links))  # a link inside has both ends there
-        table["Links to"] = [_partners(ends[block], block) for block in used]
+        table["Links to"] = [_partners(ends[block], block, names) for block in used]
     by_degree = np.argsort(-network.degrees, kind="stable")
     leaders = (by_degree[blocks[by_degree] == block][:_MOST_NAMED] for block in used)
     table["Best linked"] = ["; ".join(network.names[node] for node in each) for each in leaders]
@@ -75,7 +81,7 @@ def describe_blocks(network: Network, blocks: np.ndarray, counts: BlockCounts) -
     return pd.DataFrame(table)
 
 
-def _kind(network: Network, blocks: np.ndarray, counts: BlockCounts, block: int) -> str:
+def kind_of(network: Network, blocks: np.ndarray, counts: BlockCounts, block: int) -> str:
     if counts.sizes[block] == network.n_nodes:
         return "whole network"
     if network.sides is not None:
@@ -93,11 +99,12 @@ def _kind(network: Network, blocks: np.ndarray, counts: BlockCounts, block: int)
     return "sparse" if inside < outside / _CLEAR_RATIO else "neither"
 
 
-def _partners(links: np.ndarray, own: int) -> str:
+def _partners(links: np.ndarray, own: int, names: BlockNames) -> str:
     shares = links / max(links.sum(), 1)
     order = np.argsort(-shares, kind="stable")[:_MOST_PARTNERS]
+    called = {**(names or {}), own: "itself"}
     named = [
-        f"{'itself' if block == own else block_name(block).lower()} ({shares[block]:.0%})"
+        f"{called.get(block) or block_name(block).lower()} ({shares[block]:.0%})"
         for block in order
         if shares[block] >= 0.05 or (block == order[0] and shares[block] > 0)
     ]
@@ -160,12 +167,14 @@ def cross_table(network: Network, blocks: np.ndarray) -> pd.DataFrame | None:
     return pd.DataFrame(values[used], [block_name(block) for block in used], columns)
 
 
-def list_members(network: Network, blocks: np.ndarray, nodes: np.ndarray) -> pd.DataFrame:
+def list_members(
+    network: Network, blocks: np.ndarray, nodes: np.ndarray, names: BlockNames = None
+) -> pd.DataFrame:
     """These nodes in this order, with what is known of each."""
     table = pd.DataFrame(
         {
             "Node": [network.names[node] for node in nodes],
-            "Block": [block_name(block) for block in blocks[nodes]],
+            "Block": [block_name(block, names) for block in blocks[nodes]],
             "Links": network.degrees[nodes],
         }
     )

@@ -1,5 +1,6 @@
 """Trial: one fitted model with all that is needed to judge it, export it and repeat it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
@@ -9,6 +10,7 @@ import numpy as np
 from lfbm.evaluation import metrics
 from lfbm.holdout import Split
 from lfbm.models.lfbm import LFBM
+from lfbm.models.stack import Stack
 from lfbm.network import Network
 
 
@@ -31,6 +33,18 @@ class Trial:
     seed: int
     split: Split
     model: LFBM
+    held_out: "Trial | None" = None  # the same settings with pairs hidden, if this fit saw them
+    stack: Stack | None = None  # fitted as `model` was; it ranks the missing links if it is there
+    block_names: Mapping[int, str] = field(default_factory=dict)  # those that the user gave
+
+    @property
+    def scored(self) -> "Trial":
+        """The trial whose hidden pairs say how good this one's predictions are."""
+        return self.held_out or self
+
+    @property
+    def fitted_to(self) -> str:
+        return f"{100 * (1 - self.hidden):.3g}% of the pairs" if self.hidden else "all the data"
 
     @cached_property
     def test_scores(self) -> np.ndarray:
