@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 from lfbm.datasets import downloads
@@ -44,7 +44,7 @@ def load(choices: Choices) -> Loaded | None:
     }
     key = (name, *options.items())
     absent = any(downloads.find(file) is None for file in CATALOGUE[name].files)
-    job = work.ensure("network", key, partial(_steps, name, options))
+    job = work.ensure("network", key, partial(_steps, name, options), shared=True)
     network = work.wait_for(job, "network", f"{'Downloading' if absent else 'Loading'} {name}")
     return None if network is None else Loaded(Source("catalogue", name, options), network, key)
 
@@ -52,8 +52,7 @@ def load(choices: Choices) -> Loaded | None:
 def _steps(name: str, options: dict[str, Any]) -> Steps[Network]:
     for file in CATALOGUE[name].files:
         yield from _fetching(file)
-    is_drawn = CATALOGUE[name].kind == "synthetic"
-    return (load_dataset if is_drawn else _shared)(name, **options)
+    return load_dataset(name, **options)
 
 
 def _fetching(file: str) -> Steps[None]:
@@ -65,7 +64,3 @@ def _fetching(file: str) -> Steps[None]:
     while not wait([fetched], 0.02).done:
         yield shares[-1]
     fetched.result()
-
-
-# Bounded by the catalogue: a real network has no option but its direction.
-_shared = cache(load_dataset)

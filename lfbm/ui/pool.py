@@ -3,54 +3,139 @@
 import logging
 import threading
 import time
+from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from typing import Any, Literal
+from weakref import WeakValueDictionary
 
 from lfbm.errors import InputError
 from lfbm.runtime import Steps, computing
+from lfbm.ui import memory
 
 MOST_JOBS = 200
+MOST_SHARED_BYTES = 256e6  # of finished results that are kept for whoever asks next
+SMALL_BYTES = 50e6  # a job that needs less is never the cause of a full server
+_LARGE_JOBS_SHARE = 0.85  # of the bound; the rest keeps small networks working for everyone
 _SLICE_SECONDS = 0.05
 _log = logging.getLogger(__name__)
 
 Ending = Literal["done", "failed", "stopped"]
 
 
-class Job:
-    """A stepped computation on a pool. Whatever it yields, other than None, is a report.
+class _Run:
+    """A computation, and the jobs that wait for it."""
 
-    `pace` gives the seconds to rest after so many reports. A job that rests or is paused holds
-    no thread.
-    """
-
-    def __init__(self, pool: "Pool", steps: Callable[[], Steps[Any]], signature: Hashable) -> None:
-        self.signature = signature
+    def __init__(self, steps: Callable[[], Steps[Any]], needs: float = 0) -> None:
+        self.steps = _lazily(steps)
+        self.jobs: list[Job] = []
+        self.key: Hashable = None  # if it is shared
         self.latest: Any = None
         self.result: Any = None
         self.error = ""
         self.ending: Ending | None = None
-        self.seconds = 0.0  # spent computing
+        self.seconds = self.turn = self.not_before = 0.0
+        self.needs, self.grown = needs, 0  # bytes: expected, and measured
+        self.has_begun = self.on_thread = False
         self.pace: Callable[[int], float] | None = None
-        self._pool, self._steps = pool, _lazily(steps)
+        self.n_reports = 0
+        self.reports_allowed = float("inf")
+
+    @property
+    def active(self) -> bool:
+        return self.ending is None and self.n_reports < self.reports_allowed
+
+    def end(self, ending: Ending, error: str = "") -> None:
+        if self.ending is None:
+            self.error, self.ending = error, ending
+        while self.jobs:
+            self.jobs.pop()._ended.set()
+
+    def advance(self) -> tuple[Ending | None, str]:
+        """Compute for one slice of time, or until it has to rest. Returns any ending and error."""
+        began, before = time.monotonic(), memory.used()
+        try:
+            with computing():
+                while self.active and self.not_before <= began:
+                    self._publish(next(self.steps))
+                    if time.monotonic() - began > _SLICE_SECONDS:
+                        break
+        except StopIteration as end:
+            self.result = end.value
+            return "done", ""
+        except Exception as error:
+            return "failed", _explained(error)
+        finally:
+            self.seconds += time.monotonic() - began
+            self.turn += time.monotonic() - began
+            self.grown += memory.used() - before
+        return None, ""
+
+    def _publish(self, report: Any) -> None:
+        if report is None:
+            return
+        self.latest = report
+        self.n_reports += 1
+        if (pace := self.pace) is not None:
+            self.not_before = time.monotonic() + pace(self.n_reports)
+
+
+class Job:
+    """One visitor's hold on a stepped computation. Whatever that yields but None is a report.
+
+    `needs` is the memory that it is expected to take, in bytes. `pace` gives the seconds to rest
+    after so many reports. A job that rests or is paused holds no thread.
+    """
+
+    def __init__(
+        self, pool: "Pool", steps: Callable[[], Steps[Any]], signature: Hashable, needs: float = 0
+    ) -> None:
+        self.signature = signature
+        self.attended = True  # whether its visitor is connected
+        self._pool, self._run = pool, _Run(steps, needs)
         self._ended = threading.Event()
-        self._n_reports = 0
-        self._reports_allowed = float("inf")
-        self._not_before = self._turn = 0.0
-        self._on_thread = False
+
+    @property
+    def latest(self) -> Any:
+        return self._run.latest
+
+    @property
+    def result(self) -> Any:
+        return self._run.result
+
+    @property
+    def error(self) -> str:
+        return self._run.error
+
+    @property
+    def ending(self) -> Ending | None:
+        return self._run.ending
+
+    @property
+    def seconds(self) -> float:
+        """Spent computing."""
+        return self._run.seconds
+
+    @property
+    def pace(self) -> Callable[[int], float] | None:
+        return self._run.pace
+
+    @pace.setter
+    def pace(self, pace: Callable[[int], float] | None) -> None:
+        self._run.pace = pace
 
     @property
     def paused(self) -> bool:
-        return self.ending is None and self._n_reports >= self._reports_allowed
+        return self.ending is None and not self.active
 
     @property
     def active(self) -> bool:
         """Whether it will go on by itself."""
-        return self.ending is None and not self.paused
+        return self._run.active
 
     @property
     def ahead(self) -> int:
         """How many jobs have their turn before this one; 0 unless all threads are taken."""
-        return self._pool.ahead_of(self)
+        return self._pool.ahead_of(self._run)
 
     def wait(self, seconds: float | None = None) -> bool:
         """Whether it ended in time."""
@@ -63,64 +148,57 @@ class Job:
             self._ended.wait(0.005)
 
     def pause(self) -> None:
-        self._allow(max(self._n_reports, 1))  # there is always something to show
+        self._allow(max(self._run.n_reports, 1))  # there is always something to show
 
     def step(self) -> None:
-        self._allow(self._n_reports + 1)
+        self._allow(self._run.n_reports + 1)
 
     def resume(self, pace: Callable[[int], float] | None = None) -> None:
         self.pace = pace
         self._allow(float("inf"))
 
     def stop(self) -> None:
+        """For this visitor. The computation ends once nobody waits for it."""
         with self._pool.changed:
-            self._end("stopped")
+            if self in (run := self._run).jobs and len(run.jobs) > 1:
+                run.jobs.remove(self)
+                self._join(_Run(_nothing))
+                self._run.latest, self._run.seconds = run.latest, run.seconds
+            self._run.end("stopped")
             self._pool.changed.notify()
+
+    def twin(self) -> "Job":
+        """Another hold on the same computation, for another tab."""
+        twin = Job(self._pool, _nothing, self.signature)
+        with self._pool.changed:
+            twin._join(self._run)
+        return twin
+
+    def _join(self, run: _Run) -> None:
+        self._run = run
+        self._ended.set() if run.ending else run.jobs.append(self)
 
     def _allow(self, n_reports: float) -> None:
         with self._pool.changed:
-            self._reports_allowed, self._not_before = n_reports, 0.0
-            self._pool.changed.notify()
-
-    def _end(self, ending: Ending) -> None:
-        self.ending = self.ending or ending
-        self._ended.set()
-
-    def _advance(self) -> None:
-        """Compute for one slice of time, or until the job has to rest."""
-        began = time.monotonic()
-        try:
-            with computing():
-                while self.active and self._not_before <= began:
-                    self._publish(next(self._steps))
-                    if time.monotonic() - began > _SLICE_SECONDS:
-                        break
-            ending: Ending | None = None
-        except StopIteration as end:
-            self.result, ending = end.value, "done"
-        except Exception as error:
-            self.error, ending = _explained(error), "failed"
-        self.seconds += time.monotonic() - began
-        self._turn += time.monotonic() - began
-        if ending:
-            self._end(ending)
-
-    def _publish(self, report: Any) -> None:
-        if report is None:
-            return
-        self.latest = report
-        self._n_reports += 1
-        if (pace := self.pace) is not None:
-            self._not_before = time.monotonic() + pace(self._n_reports)
+            if self._run.key is None:  # nobody may hold up what is shared
+                self._run.reports_allowed, self._run.not_before = n_reports, 0.0
+                self._pool.changed.notify()
 
 
 class Pool:
-    """The next turn goes to the job that has computed least since it last had to wait."""
+    """The next turn goes to the job that has computed least since it last had to wait.
 
-    def __init__(self, n_threads: int) -> None:
+    `release` lets go of something that can be spared when memory is short, and says if it did.
+    """
+
+    def __init__(self, n_threads: int, release: Callable[[], bool] = lambda: False) -> None:
         self.changed = threading.Condition()
         self.n_threads = n_threads
-        self._jobs: list[Job] = []
+        self._release = release
+        self._runs: list[_Run] = []
+        self._shared: WeakValueDictionary[Hashable, _Run] = WeakValueDictionary()
+        self._kept: OrderedDict[_Run, int] = OrderedDict()  # with their bytes, oldest first
+        self._admitting = threading.Lock()
         self._turn = 0.0
         for _ in range(n_threads):
             threading.Thread(target=self._work, name="lfbm-pool", daemon=True).start()
@@ -128,60 +206,137 @@ class Pool:
     @property
     def n_active(self) -> int:
         with self.changed:
-            return sum(job.active for job in self._jobs)
+            return sum(run.active for run in self._runs)
 
-    def submit(self, job: Job) -> Job:
+    def submit(self, job: Job, shared_as: Hashable = None) -> Job:
+        """Jobs that are shared under equal keys get one computation, unless it fails or stops."""
         with self.changed:
+            found = self._shared.get(shared_as)
+            if found is not None and found.ending in (None, "done"):
+                job._join(found)
+                if found in self._kept:
+                    self._kept.move_to_end(found)
+                return job
+            job._join(run := job._run)
             if self.n_active >= MOST_JOBS:
-                job.error = f"The server is busy with {MOST_JOBS} jobs. Try again in a minute."
-                job._end("failed")
-            else:
-                self._jobs.append(job)
-                self.changed.notify()
+                busy = f"The server is busy with {MOST_JOBS} jobs. Try again in a minute."
+                run.end("failed", busy)
+                return job
+            if shared_as is not None:
+                run.key, self._shared[shared_as] = shared_as, run
+            self._runs.append(run)
+            self.changed.notify()
         return job
 
-    def ahead_of(self, job: Job) -> int:
+    def ahead_of(self, run: _Run) -> int:
         with self.changed:
             ready = self._ready()
-            on_threads = sum(other._on_thread for other in self._jobs)
-            if job not in ready or on_threads < self.n_threads:
+            on_threads = sum(other.on_thread for other in self._runs)
+            if run not in ready or on_threads < self.n_threads:
                 return 0
-            return on_threads + ready.index(job)
+            return on_threads + ready.index(run)
 
-    def _ready(self) -> list[Job]:
-        now = time.monotonic()
-        idle = (job for job in self._jobs if not job._on_thread)
-        ready = (job for job in idle if job.ending or (job.active and job._not_before <= now))
-        return sorted(ready, key=lambda job: (job.ending is None, job._turn))
+    def has_room(self, needs: float) -> bool:
+        """Whether so many more bytes fit within the bound, once what can be spared is let go."""
+        with self.changed:
+            promised = sum(max(run.needs - run.grown, 0) for run in self._runs if run.has_begun)
+        most = _room_for(needs) - needs - (promised if needs > SMALL_BYTES else 0)
+        while memory.used() > most:
+            with self.changed:
+                had_kept = bool(self._kept)
+                self._kept.clear()
+            if most <= 0 or not (had_kept or self._release()):
+                return False
+            memory.give_back()
+        return True
 
-    def _next_job(self) -> Job:
+    def _ready(self) -> list[_Run]:
+        active = [run for run in self._runs if run.active]
+        # Work for those who are away goes on only while nobody who is here is waiting.
+        wanted = [run for run in active if any(job.attended for job in run.jobs)] or active
+        now, ended = time.monotonic(), [run for run in self._runs if run.ending]
+        due = sorted((run for run in wanted if run.not_before <= now), key=lambda run: run.turn)
+        return [run for run in ended + due if not run.on_thread]
+
+    def _next_run(self) -> _Run:
         with self.changed:
             while not (ready := self._ready()):
-                rests = [j._not_before for j in self._jobs if j.active and not j._on_thread]
-                self.changed.wait(min(rests) - time.monotonic() if rests else None)
-            job = ready[0]
-            job._on_thread = True
+                is_idle = not any(run.active and not run.on_thread for run in self._runs)
+                self.changed.wait(None if is_idle else _SLICE_SECONDS)
+            run = ready[0]
+            run.on_thread = True
             # Time spent away earns no credit, or a newcomer would shut out the rest.
-            job._turn = self._turn = max(job._turn, self._turn)
+            run.turn = self._turn = max(run.turn, self._turn)
             self.changed.notify()  # another thread takes over watching the clock
-            return job
+            return run
 
     def _work(self) -> None:
         while True:
-            self._serve(self._next_job())
+            self._serve(self._next_run())
 
-    def _serve(self, job: Job) -> None:
-        job._advance()
-        over = job.ending is not None
-        if over:
-            try:
-                job._steps.close()  # frees its memory, and any processes that it started
-            except Exception:
-                _log.exception("A job failed to clean up")
+    def _serve(self, run: _Run) -> None:
+        refusal = "" if run.ending else self._refusal(run)
+        ending, error = ("failed", refusal) if refusal else run.advance()
         with self.changed:
-            job._on_thread = False
-            if over:
-                self._jobs.remove(job)
+            if ending:
+                run.end(ending, error)
+        is_over = run.ending is not None
+        if is_over:
+            self._clear_up(run)
+        with self.changed:
+            run.on_thread = False
+            if is_over:
+                self._runs.remove(run)
+
+    def _refusal(self, run: _Run) -> str:
+        """Why there is no memory for the run's next slice, if there is none."""
+        try:
+            if run.has_begun:
+                # Estimates can be wrong or missing, so what has grown large is watched as well.
+                fits = run.grown < SMALL_BYTES or self.has_room(0)
+            else:
+                with self._admitting:
+                    fits = run.has_begun = self.has_room(run.needs)
+        except InputError as error:
+            return str(error)
+        return "" if fits else no_room(max(run.needs, run.grown))
+
+    def _clear_up(self, run: _Run) -> None:
+        try:
+            run.steps.close()  # frees its memory, and any processes that it started
+        except Exception:
+            _log.exception("A job failed to clean up")
+        if max(run.needs, run.grown) > SMALL_BYTES:
+            memory.give_back()
+        if run.key is not None and run.ending == "done":
+            size = memory.size_of(run.key, run.result, run.latest)
+            with self.changed:
+                if size <= MOST_SHARED_BYTES:
+                    self._kept[run] = size
+                while sum(self._kept.values()) > MOST_SHARED_BYTES:
+                    self._kept.popitem(last=False)
+
+
+def no_room(needs: float) -> str:
+    """The refusal of work that would take so many bytes."""
+    if needs > _room_for(needs):
+        return (
+            f"This needs about {needs / 1e9:.1f} GB of memory, which is more than this server can "
+            "give. Nothing of yours is lost. Try a smaller network, or ask whoever runs the "
+            "server to start it with a higher --memory."
+        )
+    return (
+        "The server's memory is too full for this just now. Nothing of yours is lost. Try again "
+        "in a few minutes, or try a smaller network."
+    )
+
+
+def _room_for(needs: float) -> float:
+    return memory.bound() * (_LARGE_JOBS_SHARE if needs > SMALL_BYTES else 1)
+
+
+def _nothing() -> Steps[None]:
+    yield None
 
 
 def _lazily(steps: Callable[[], Steps[Any]]) -> Steps[Any]:

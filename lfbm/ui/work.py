@@ -1,10 +1,8 @@
 """A visitor's jobs: starting them on the shared pool, waiting for them and watching them."""
 
-import gc
 import itertools
 import threading
 import time
-from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
@@ -13,6 +11,7 @@ import streamlit as st
 
 from lfbm import compiling
 from lfbm.runtime import Steps
+from lfbm.ui import visitors
 from lfbm.ui.pool import Job, Pool
 from lfbm.ui.text import plain, show_error
 
@@ -29,33 +28,20 @@ def pool() -> Pool:
     """The server's one pool. Two threads at least, so that one long step blocks nobody."""
     with _lock:
         if not _pools:
-            _pools.append(Pool(min(max(joblib.cpu_count(), 2), 8)))
+            _pools.append(Pool(min(max(joblib.cpu_count(), 2), 8), visitors.forget_longest_away))
         return _pools[0]
-
-
-def _stop_all(jobs: dict[str, Job]) -> None:
-    for each in list(jobs.values()):
-        each.stop()
-    jobs.clear()
-    gc.collect()  # sessions that have expired since are cycles, and may hold whole networks
-
-
-@st.cache_resource(scope="session", on_release=_stop_all, show_spinner=False)
-def _jobs() -> OrderedDict[str, Job]:
-    """Released when the tab closes."""
-    return OrderedDict()
 
 
 def job(slot: str) -> Job | None:
     """The visitor's latest job of this kind, whatever its settings were."""
-    jobs = _jobs()
+    jobs = visitors.current().jobs
     if slot in jobs:
         jobs.move_to_end(slot)
     return jobs.get(slot)
 
 
 def discard(slot: str) -> None:
-    if (old := _jobs().pop(slot, None)) is not None:
+    if (old := visitors.current().jobs.pop(slot, None)) is not None:
         old.stop()
 
 
@@ -64,28 +50,39 @@ def start(
     signature: Hashable,
     steps: Callable[[], Steps[Any]],
     prepare: Callable[[Job], None] | None = None,
+    *,
+    shared: bool = False,
+    needs: float = 0,
 ) -> Job:
-    """Replace the slot's job. `steps` runs on the pool, so it must not call Streamlit."""
-    discard(slot)
-    new = _jobs()[slot] = Job(pool(), steps, signature)
-    if len(_jobs()) > MOST_SLOTS:
-        discard(next(iter(_jobs())))
-    if prepare is not None:
+    """Replace the slot's job. `steps` runs on the pool, so it must not call Streamlit.
+
+    A `shared` job is computed once for all visitors who ask with this slot and signature, and its
+    result is kept for later ones. So nobody may change the result, it must hold nothing private,
+    and it cannot be paused. `needs` is the memory that the job will take, in bytes, if it is much.
+    """
+    jobs, new = visitors.current().jobs, Job(pool(), steps, signature, needs)
+    if prepare is not None and not shared:
         prepare(new)
-    return pool().submit(new)
+    old = jobs.pop(slot, None)
+    jobs[slot] = pool().submit(new, (slot, signature) if shared else None)
+    if old is not None:
+        old.stop()
+    if len(jobs) > MOST_SLOTS:
+        discard(next(iter(jobs)))
+    return new
 
 
-def ensure(slot: str, signature: Hashable, steps: Callable[[], Steps[Any]]) -> Job:
-    """The slot's job if it has this signature; else a new one."""
+def ensure(slot: str, signature: Hashable, steps: Callable[[], Steps[Any]], **how: Any) -> Job:
+    """The slot's job if it has this signature; else a new one. `how` is as for `start`."""
     found = job(slot)
-    return found if found and found.signature == signature else start(slot, signature, steps)
+    return found if found and found.signature == signature else start(slot, signature, steps, **how)
 
 
 def result_of(
-    slot: str, signature: Hashable, steps: Callable[[], Steps[T]], label: str
+    slot: str, signature: Hashable, steps: Callable[[], Steps[T]], label: str, **how: Any
 ) -> T | None:
     """The result, computed once for a signature. None, with the reason shown, if there is none."""
-    return wait_for(ensure(slot, signature, steps), slot, label)
+    return wait_for(ensure(slot, signature, steps, **how), slot, label)
 
 
 def at_once(function: Callable[..., T], *arguments: Any) -> Callable[[], Steps[T]]:

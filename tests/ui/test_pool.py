@@ -1,10 +1,13 @@
 import itertools
 import threading
 import time
+import weakref
 
+import numpy as np
 import pytest
 
 import lfbm
+from lfbm.ui import memory
 from lfbm.ui import pool as pool_module
 from lfbm.ui.pool import Job, Pool
 
@@ -15,13 +18,14 @@ PATIENCE = 60  # seconds; only a broken pool waits this long
 def submit():
     pool, jobs = Pool(1), []
 
-    def submit(steps, prepare=lambda job: None):
-        jobs.append(Job(pool, steps, None))
-        prepare(jobs[-1])
-        return pool.submit(jobs[-1])
+    def submit(steps, prepare=lambda job: None, shared_as=None, needs=0):
+        job = Job(pool, steps, None, needs)
+        prepare(job)
+        jobs.append(weakref.ref(job))
+        return pool.submit(job, shared_as)
 
     yield submit
-    for job in jobs:
+    for job in filter(None, (each() for each in jobs)):
         job.stop()
 
 
@@ -100,3 +104,116 @@ def test_a_failure_is_explained_and_the_pool_goes_on(submit, error, shown):
 def test_a_full_pool_refuses_more(submit, monkeypatch):
     monkeypatch.setattr(pool_module, "MOST_JOBS", 2)
     assert ["busy" in submit(forever).error for _ in range(3)] == [False, False, True]
+
+
+def ended(job):
+    assert job.wait(PATIENCE)
+    return job
+
+
+def test_a_shared_job_is_computed_once_and_one_visitor_cannot_stop_or_pause_it(submit):
+    starts, release = [], threading.Event()
+
+    def steps():
+        starts.append(None)
+        while not release.wait(0.001):
+            yield "working"
+        return "result"
+
+    leaver, stayer = (submit(steps, shared_as="demo") for _ in range(2))
+    leaver.wait_for_report(PATIENCE)
+    leaver.pause()
+    leaver.stop()
+    release.set()
+    assert ended(stayer).result == "result"
+    assert (ended(leaver).ending, leaver.latest, leaver.result) == ("stopped", "working", None)
+    assert submit(steps, shared_as="demo").result == "result" and len(starts) == 1
+
+
+def test_a_shared_job_that_all_have_left_ends_and_is_not_handed_on(submit):
+    freed = threading.Event()
+
+    def holding():
+        try:
+            yield from forever()
+        finally:
+            freed.set()
+
+    jobs = [submit(holding, shared_as="demo") for _ in range(2)]
+    jobs[0].wait_for_report(PATIENCE)
+    for job in jobs:
+        job.stop()
+    assert freed.wait(PATIENCE)
+    assert ended(submit(briefly, shared_as="demo")).result == "result"
+
+
+def test_shared_results_are_kept_within_a_size(submit, monkeypatch):
+    monkeypatch.setattr(pool_module, "MOST_SHARED_BYTES", 2.5e6)
+    starts = []
+
+    def megabyte():
+        starts.append((yield None))
+        return {"view": np.zeros(10**6, np.uint8)[:1]}
+
+    counts = []
+    for key in "abcba":
+        ended(submit(megabyte, shared_as=key))
+        ended(submit(briefly))  # the thread has then put the result away
+        counts.append(len(starts))
+    assert counts == [1, 2, 3, 3, 4]
+
+
+def test_work_for_a_visitor_who_is_away_waits_for_those_who_are_here(submit):
+    here = submit(forever)
+    away = submit(briefly, lambda job: setattr(job, "attended", False))
+    assert ended(submit(briefly)) and away.ending is None
+    here.stop()
+    assert ended(away).result == "result"
+
+
+@pytest.fixture
+def in_use(monkeypatch):
+    """A server of 1 GB, whose memory in use is the sum of this list."""
+    parts = [0.4e9]
+    monkeypatch.setenv("LFBM_MEMORY", "1")
+    monkeypatch.setattr(memory, "used", lambda: sum(parts))
+    monkeypatch.setattr(memory, "give_back", lambda: None)
+    return parts
+
+
+def test_large_jobs_are_refused_before_they_begin_and_leave_room_for_small_ones(submit, in_use):
+    first = submit(forever, needs=0.3e9)
+    first.wait_for_report(PATIENCE)
+    second, huge = (ended(submit(forever, needs=needs)) for needs in (0.3e9, 2e9))
+    assert "too full" in second.error and second.latest is None
+    assert "about 2.0 GB" in huge.error
+    assert ended(submit(briefly)).result == "result" and first.active
+
+
+def test_a_job_that_outgrows_the_bound_ends_alone(submit, in_use):
+    def growing():
+        try:
+            while True:
+                in_use.append(0.1e9)
+                yield time.sleep(0.02)
+        finally:
+            del in_use[1:]
+
+    small = submit(forever)
+    assert "Nothing of yours is lost" in ended(submit(growing)).error
+    small.wait_for_report(PATIENCE, after=small.latest)
+    assert small.active
+
+
+def test_what_can_be_spared_goes_before_anyone_is_refused(in_use):
+    in_use += [0.2e9] * 3
+    pool = Pool(1, release=lambda: bool(in_use.pop()))
+    assert ended(pool.submit(Job(pool, briefly, None, needs=0.2e9))).result == "result"
+    assert in_use == [0.4e9, 0.2e9]
+
+
+@pytest.mark.parametrize("text", ["lots", "0", "-1", "nan"])
+def test_a_bound_that_is_no_size_is_named(monkeypatch, text):
+    monkeypatch.setenv("LFBM_MEMORY", text)
+    with pytest.raises(lfbm.InputError, match="LFBM_MEMORY"):
+        memory.bound()

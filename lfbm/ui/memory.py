@@ -1,0 +1,65 @@
+"""The bound on the memory of the whole server, and how much of it is in use. No Streamlit."""
+
+import ctypes
+import gc
+import math
+import os
+import sys
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from types import FunctionType, ModuleType
+
+import numpy as np
+import psutil
+
+from lfbm.errors import InputError
+
+VARIABLE = "LFBM_MEMORY"  # gigabytes
+_LEAST_DEFAULT = 2e9  # the libraries alone take a quarter of this
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+def bound() -> float:
+    """In bytes: what the host has set, or else half of the machine's memory."""
+    if not (text := os.environ.get(VARIABLE)):
+        return min(max(_installed() / 2, _LEAST_DEFAULT), 0.9 * _installed())
+    with suppress(ValueError):
+        if 0 < float(text) < math.inf:
+            return float(text) * 1e9
+    raise InputError(f"{VARIABLE} is {text!r}. It must be a number of gigabytes, such as 4.")
+
+
+def used() -> int:
+    """In bytes, as the operating system counts them."""
+    return psutil.Process().memory_info().rss
+
+
+def give_back() -> None:
+    """Return what nothing refers to any more to the operating system, so that `used` falls."""
+    gc.collect()
+    if sys.platform == "linux":
+        with suppress(OSError, AttributeError):  # only glibc has it, and only glibc hoards
+            ctypes.CDLL(None).malloc_trim(0)
+
+
+def size_of(*objects: object) -> int:
+    """The bytes of these objects and of all the data that they refer to."""
+    seen, waiting, total = set(), list(objects), 0
+    while waiting:
+        each = waiting.pop()
+        if id(each) in seen or isinstance(each, type | ModuleType | FunctionType):
+            continue
+        seen.add(id(each))
+        total += sys.getsizeof(each, 0)
+        waiting += [each.base] if isinstance(each, np.ndarray) else gc.get_referents(each)
+    return total
+
+
+@cache
+def _installed() -> int:
+    sizes = [psutil.virtual_memory().total]
+    for path in _CONTAINER_LIMITS:
+        with suppress(OSError, ValueError):
+            sizes.append(int(Path(path).read_text()))
+    return min(sizes)
