@@ -8,6 +8,7 @@ import streamlit as st
 
 from lfbm.evaluation.trial import Source, Trial
 from lfbm.network import Network
+from lfbm.ui import visitors
 from lfbm.ui.controls import CONTROLS, UPLOAD, as_text
 
 DEMO = "paper"
@@ -27,11 +28,19 @@ class OwnNetwork:
 class Choices:
     values: dict[str, Any] = field(default_factory=lambda: {"network": DEMO})
     shown: list[str] | None = None
-    own: OwnNetwork | None = None
     awaiting_upload: dict[str, Any] = field(default_factory=dict)  # from a link to an upload
     notices: list[str] = field(default_factory=list)  # shown until the next change
     in_url: dict[str, str] | None = None
     changed_at: float = 0.0
+
+    @property
+    def own(self) -> OwnNetwork | None:
+        """No URL can hold it, so it is kept for the browser."""
+        return visitors.kept("own", dict[str, OwnNetwork]).get("network")
+
+    @own.setter
+    def own(self, network: OwnNetwork) -> None:
+        visitors.kept("own", dict[str, OwnNetwork])["network"] = network
 
     def shows(self, name: str) -> bool:
         return self.shown is None or name in self.shown

@@ -7,7 +7,7 @@ import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
 from lfbm.paths import APP_ROOT
-from lfbm.ui import choices, defaults, linked, networks, sidebar, warm_up, work
+from lfbm.ui import choices, defaults, linked, networks, sidebar, visitors, warm_up, work
 from lfbm.ui.controls import UPLOAD
 from lfbm.ui.text import plain
 from lfbm.ui.workspace import FIT, Workspace
@@ -28,6 +28,7 @@ def run() -> None:
     st.set_page_config("lfbm", ":material/grid_view:", "wide", initial_sidebar_state=340)
     page = _navigation()
     st.html(Path(__file__).with_name("shell.css"))
+    visitors.leave_cookie()
     warm_up.begin()
     choices.read_url()
     linked.restore(page.url_path)

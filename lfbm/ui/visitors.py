@@ -20,7 +20,9 @@ from typing import Any, TypeVar
 
 import streamlit as st
 from streamlit import runtime
+from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
 from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from lfbm.ui import memory
 from lfbm.ui.pool import Job
@@ -67,10 +69,11 @@ def leave_cookie() -> None:
     st.html(f"<span id='lfbm-tab'></span><script>{script}</script>", unsafe_allow_javascript=True)
 
 
-def drop_uploads() -> None:
+def drop_upload(upload: UploadedFile) -> None:
     """Streamlit would keep every file that a tab ever sent, beside those that we have taken."""
-    if (context := get_script_run_ctx()) is not None:
-        context.uploaded_file_mgr.remove_session_files(context.session_id)
+    context = get_script_run_ctx()
+    if context and isinstance(files := context.uploaded_file_mgr, MemoryUploadedFileManager):
+        files.remove_file(context.session_id, upload.file_id)
 
 
 def forget_longest_away() -> bool:

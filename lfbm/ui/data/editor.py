@@ -7,7 +7,7 @@ import streamlit as st
 
 from lfbm.readers import Reading
 from lfbm.readers.files import File
-from lfbm.ui import choices, work
+from lfbm.ui import choices, visitors, work
 from lfbm.ui.data.draft import Draft
 from lfbm.ui.text import plain, show_error
 from lfbm.ui.workspace import Workspace
@@ -35,7 +35,7 @@ class DraftEditor:
 
 
 def current() -> DraftEditor:
-    return st.session_state.setdefault("draft editor", DraftEditor())
+    return visitors.kept("draft editor", DraftEditor)
 
 
 def settle(workspace: Workspace) -> Reading | None:

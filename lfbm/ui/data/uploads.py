@@ -6,7 +6,9 @@ import streamlit as st
 
 from lfbm.readers.files import File
 from lfbm.readers.limits import LIMITS
+from lfbm.ui import visitors, work
 from lfbm.ui.data import editor
+from lfbm.ui.pool import no_room
 from lfbm.ui.text import plain
 
 
@@ -38,6 +40,10 @@ _SLOTS = {
 
 
 def show() -> None:
+    # Streamlit takes a whole file into memory before we can look at it.
+    if not work.pool().has_room(0):
+        st.warning(no_room(0))
+        return
     for column, role in zip(st.columns(len(_SLOTS), border=True), _SLOTS, strict=True):
         with column.container(gap="xxsmall"):
             _show_slot(role)
@@ -93,6 +99,7 @@ def _show_file(role: str, file: File) -> None:
 def _uploaded(role: str, key: str) -> None:
     if (upload := st.session_state.get(key)) is not None:
         editor.current().set_file(role, File(upload.name, upload.getvalue()))
+        visitors.drop_upload(upload)
 
 
 def _pasted(role: str, key: str) -> None:

@@ -1,0 +1,45 @@
+from playwright.sync_api import expect
+
+RING = "source,target\n" + "".join(f"n{k},n{(k + 1) % 12}\n" for k in range(12))
+# Keeps the page's sockets within reach, so that a test can drop the connection.
+SOCKETS = """{
+  window.sockets = [];
+  window.WebSocket = class extends WebSocket {
+    constructor(...all) { super(...all); window.sockets.push(this); }
+  };
+}"""
+
+
+def upload(page, name):
+    file = {"name": name, "mimeType": "text/csv", "buffer": RING.encode()}
+    page.locator("input[type=file]").first.set_input_files(file)
+    expect_network(page, name)
+
+
+def expect_network(page, name):
+    expect(page.get_by_role("heading", name=name)).to_be_visible()
+
+
+def test_an_upload_outlives_a_drop_and_a_reload_for_its_own_tab_alone(page, browser, server):
+    page.add_init_script(SOCKETS)
+    page.goto(f"{server}/data")
+    upload(page, "first.csv")
+    page.wait_for_url("**network=upload**")
+
+    page.evaluate("sockets[0].close()")
+    page.wait_for_function("sockets.length > 1 && sockets.at(-1).readyState == WebSocket.OPEN")
+    expect_network(page, "first.csv")
+
+    second_tab = page.context.new_page()
+    second_tab.goto(page.url)
+    expect_network(second_tab, "first.csv")
+    upload(second_tab, "second.csv")
+    page.reload()
+    expect_network(page, "first.csv")
+    second_tab.close()
+
+    with browser.new_context() as elsewhere:
+        stranger = elsewhere.new_page()
+        stranger.goto(page.url)
+        expect(stranger.get_by_text("the file is not part of the link")).to_be_visible()
+        assert "first.csv" not in stranger.locator("body").inner_text()
