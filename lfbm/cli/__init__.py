@@ -5,14 +5,16 @@ from typing import Any
 
 import click
 
-from lfbm.errors import InputError
+from lfbm import __version__
 
-COMMANDS = (
-    "info",
-    "fit",
-    "compare",
-    "sweep",
-)  # each module defines a click command named `command`
+# Each module defines a click command named `command`. Its summary stands here, so that --help need
+# not load the numerical libraries.
+COMMANDS = {
+    "info": "Describe a network, and say how its file was read.",
+    "fit": "Fit the model to a network, and score it on hidden pairs.",
+    "compare": "Score the model and its rivals on the same hidden pairs.",
+    "sweep": "Score models at several settings.",
+}
 
 
 class _Commands(click.Group):
@@ -24,7 +26,13 @@ class _Commands(click.Group):
     def get_command(self, context: click.Context, name: str) -> click.Command | None:
         return importlib.import_module(f"lfbm.cli.{name}").command if name in COMMANDS else None
 
+    def format_commands(self, context: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
     def invoke(self, context: click.Context) -> Any:
+        from lfbm.errors import InputError
+
         try:
             return super().invoke(context)
         except InputError as error:
@@ -41,7 +49,7 @@ class _Commands(click.Group):
 @click.option("--port", type=click.IntRange(1, 65535), help="Default: 8501, or the next free one.")
 @click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
 @click.option("--no-browser", is_flag=True, help="Do not open a browser tab.")
-@click.version_option(package_name="lfbm")
+@click.version_option(__version__)
 @click.pass_context
 def main(context: click.Context, port: int | None, host: str, no_browser: bool) -> None:
     """The Latent Factor Blockmodel. With no command, opens the app."""

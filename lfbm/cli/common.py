@@ -17,20 +17,24 @@ from lfbm.errors import InputError
 from lfbm.evaluation.trial import Source
 from lfbm.export import saved_fit
 from lfbm.holdout import MOST_SEED
+from lfbm.models.selection import SIZES
 from lfbm.network import Network
 from lfbm.readers import read_network
 from lfbm.readers.options import OPTIONS, Option
 from lfbm.runtime import Steps, computing
+from lfbm.setting_table import Setting, idle_reasons
+from lfbm.settings import SETTINGS
 
 T = TypeVar("T")
 Decorator = Callable[[Any], Any]
 
 
-class _Size(click.ParamType):
-    name = "integer|auto"
+class _OrAuto(click.ParamType):
+    def __init__(self, kind: click.ParamType) -> None:
+        self.kind, self.name = kind, f"{kind.name}|auto"
 
-    def convert(self, value: Any, param: Any, ctx: Any) -> int | str:
-        return value if value == "auto" else click.INT.convert(value, param, ctx)
+    def convert(self, value: Any, param: Any, ctx: Any) -> Any:
+        return value if value == "auto" else self.kind.convert(value, param, ctx)
 
 
 def stacked(*decorators: Decorator) -> Decorator:
@@ -53,10 +57,28 @@ def _reading_flag(option: Option) -> Decorator:
     return click.option(flag, type=option.type, help=option.help)
 
 
+def _table_or_setting(context: click.Context, _: Any, texts: tuple[str, ...]) -> str | None:
+    """`pairs` names both a setting of the model and a file of the network. The file wins a tie."""
+    choice = context.params["pair_table"] = None
+    for text in texts:
+        if text in SETTINGS["pairs"].choices and not Path(text).is_file():
+            choice = text
+        else:
+            context.params["pair_table"] = text
+    return choice
+
+
 network_options = stacked(
     click.argument("name_or_file"),
     click.option("--nodes", metavar="FILE", help="A table of names, known labels and attributes."),
-    click.option("--pairs", metavar="FILE", help="A table of covariates and unobserved pairs."),
+    click.option(
+        "--pairs",
+        multiple=True,
+        metavar="FILE|all|sampled|auto",
+        callback=_table_or_setting,
+        help=f"A file is a table of covariates and unobserved pairs. {SETTINGS['pairs'].help} "
+        "Repeat the flag to give both.",
+    ),
     click.option(
         "--option",
         "generator_options",
@@ -67,35 +89,43 @@ network_options = stacked(
     *map(_reading_flag, OPTIONS),
 )
 
-_MODEL_FLAGS: dict[str, tuple[str, Any, str]] = {
-    "n_factors": ("-d", _Size(), "The number of factors. Default: one that suits the network."),
-    "n_blocks": ("-K", _Size(), "The number of blocks. Default: one that suits the network."),
-    "solver": ("--solver", click.Choice(["lbfgs", "mm"]), "mm is the paper's. Default: lbfgs."),
-    "init": ("--init", click.Choice(["auto", "random"]), "random is the paper's. Default: auto."),
-    "eta": ("--eta", float, "The step of the mm solver. Default: 1."),
-    "lambda_u": ("--lambda-u", float, "The penalty on U. Default: from the degrees."),
-    "lambda_v": ("--lambda-v", float, "The penalty on V. Default: from the degrees."),
-    "lambda_c": ("--lambda-c", float, "The penalty on C. Default: from the degrees."),
-    "degree_terms": ("--degree-terms/--no-degree-terms", bool, "Fit each node's own degree."),
-    "use_attributes": ("--attributes/--no-attributes", bool, "Use attributes and covariates."),
-    "sampled": ("--sampled/--all-pairs", bool, "Sample the non-links. Default: if cheaper."),
-    "max_iter": ("--max-iter", int, "The most iterations. Default: 200."),
-}
+
+def setting_flag(each: Setting) -> Decorator:
+    flag, kind = each.name.replace("_", "-"), click.types.convert_type(each.type)
+    if each.choices:
+        kind = click.Choice(list(each.choices))
+    elif each.automatic:
+        kind = _OrAuto(kind)
+    default = "auto" if each.default is None else each.default
+    if each.type is bool:
+        flag, default = f"{flag}/--no-{flag}", "on" if default else "off"
+    if each.name in SIZES:
+        default = "one that suits the network"
+    text = f"{each.help} Default: {default}."
+    flags = (*each.other_flags, f"--{flag}")
+    return click.option(*flags, each.name, type=kind, default=None, help=text)
+
 
 model_options = stacked(
     *(
-        click.option(flag, name, type=kind, default=None, help=text)
-        for name, (flag, kind, text) in _MODEL_FLAGS.items()
+        setting_flag(each)
+        for each in SETTINGS.values()
+        if each.name not in ("pairs", "random_state")
+    ),
+    click.option(
+        "--sampled/--all-pairs", default=None, help="The same as --pairs sampled and --pairs all."
     ),
     click.option(
         "--hidden", default=0.2, show_default=True, help="The share of pairs hidden to test on."
     ),
     click.option(
         "--seed",
+        "--random-state",
+        "seed",
         type=click.IntRange(0, MOST_SEED),
         default=0,
         metavar="INTEGER",
-        help="Of the split and the start. Default: 0.",
+        help="Decides which pairs are hidden, and the start. Default: 0.",
     ),
 )
 
@@ -115,7 +145,8 @@ def check_out(out: Path | None) -> None:
 def open_network(given: dict[str, Any]) -> tuple[Source, Network]:
     """From the values of `network_options`: a catalogue name, a network file or a saved fit."""
     name = given["name_or_file"]
-    options = {key: given[key] for key in ("nodes", "pairs", *(each.name for each in OPTIONS))}
+    options = {"nodes": given["nodes"], "pairs": given["pair_table"]}
+    options |= {each.name: given[each.name] for each in OPTIONS}
     options = {k: list(v) if isinstance(v, tuple) else v for k, v in options.items() if v != ()}
     options = {key: value for key, value in options.items() if value is not None}
     options |= dict(map(_name_and_value, given["generator_options"]))
@@ -146,14 +177,19 @@ def _name_and_value(text: str) -> tuple[str, Any]:
 
 def model_settings(given: dict[str, Any], source: Source, network: Network) -> dict[str, Any]:
     """Arguments of LFBM from the values of `model_options`, all but the seed."""
-    settings = {name: given[name] for name in _MODEL_FLAGS if given[name] is not None}
-    if "sampled" in settings:
-        settings["pairs"] = "sampled" if settings.pop("sampled") else "all"
-    may_be_mm = settings.get("solver") == "mm" or "solver" in "".join(given.get("vary", ()))
-    if "eta" in settings and not may_be_mm:
-        raise InputError("--eta acts only in the paper's solver. Add --solver mm.")
+    settings = {name: given[name] for name in SETTINGS if given.get(name) is not None}
+    settings = {name: SETTINGS[name].from_word(value) for name, value in settings.items()}
+    if given["sampled"] is not None:
+        settings["pairs"] = "sampled" if given["sampled"] else "all"
     dataset = CATALOGUE.get(source.name) if source.kind == "catalogue" else None
-    return starting_settings(network, dataset) | settings
+    chosen = starting_settings(network, dataset) | settings
+    idle = idle_reasons(SETTINGS, chosen, network)
+    if "eta" in settings and "eta" in idle and "solver" not in "".join(given.get("vary", ())):
+        raise InputError("--eta acts only in the paper's solver. Add --solver mm.")
+    if "models" not in given:  # a sweep's other values, or a rival, may make use of them
+        for name in filter(idle.__contains__, settings):
+            click.echo(f"Note: --{name.replace('_', '-')} changes nothing. {idle[name]}", err=True)
+    return chosen
 
 
 def run_with_progress(steps: Steps[T], label: str, describe: Callable[[Any], str] = str) -> T:

@@ -32,7 +32,7 @@ def command(vary: tuple[str, ...], **given: Any) -> None:
     for text in (part for each in vary for part in ([each] if "=" in each else each.split(","))):
         short, has_values, listed = (part.strip() for part in text.partition("="))
         name = _ARGUMENTS.get(short, short.replace("-", "_"))
-        if name in grid or (name != "pairs" and given.get(name) is not None):
+        if name in grid or given.get(name) is not None:
             raise InputError(f"{short} is given twice. Write it once, as --vary {short}=A,B,C.")
         values = map(_value, listed.replace(",", " ").split())
         grid[name] = list(values) if has_values else usual_values(name, network)

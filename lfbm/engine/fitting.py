@@ -13,11 +13,11 @@ from lfbm.engine.objective import LinkSums, Membership, Problem, State
 from lfbm.engine.pairs import PairSet, is_symmetric
 from lfbm.engine.parameters import Parameters, Predictor
 from lfbm.engine.sampled_pairs import SampledPairs
-from lfbm.engine.settings import Settings
-from lfbm.engine.snapshot import Snapshot, Stop
+from lfbm.engine.snapshot import Snapshot, Stop, stop_message
 from lfbm.engine.starts import Start, advance, auto_start, guided_start, random_start
 from lfbm.network import Network
 from lfbm.runtime import Steps
+from lfbm.settings import Settings
 
 SOLVERS = {"lbfgs": lbfgs.iterate, "mm": mm.iterate}
 _SAMPLED_PAIR_COST = 6  # in units of a pair in a tile, with drawing it
@@ -117,11 +117,9 @@ def fit(network: Network, settings: Settings) -> Generator[Snapshot | None, None
         else:
             gain = state.objective - previous.objective
             if gain <= tolerance * max(-state.data.log_likelihood, 1.0):
-                stop = Stop.CONVERGED
-                message = f"Converged after {count} iteration{'s' * (count > 1)}."
+                stop, message = Stop.CONVERGED, stop_message(True, count)
             elif count == settings.max_iter:
-                stop = Stop.ITERATION_LIMIT
-                message = f"Stopped at the limit of {count} iterations, while still improving."
+                stop, message = Stop.ITERATION_LIMIT, stop_message(False, count)
         if stop and settings.sampled:
             state = state._replace(parameters=recalibrated(problem, state.parameters))
         yield replace(snapshot(iteration + count, "solver", state), stop=stop, stop_message=message)

@@ -77,7 +77,7 @@ def sweep_promising(problem: Problem, state: State) -> Parameters:
 
 def _degree_penalty(problem: Problem) -> float:
     """Folded, a_i and b_i are one number, which bears both penalties."""
-    return problem.settings.lambda_degree * (2 if problem.pairs.folded else 1)
+    return problem.penalties["a"] * (2 if problem.pairs.folded else 1)
 
 
 def _move(

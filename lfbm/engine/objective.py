@@ -9,12 +9,12 @@ from scipy import sparse
 
 from lfbm.engine.arithmetic import F, SparseOperator
 from lfbm.engine.attributes import Attributes
-from lfbm.engine.pairs import PairSet, Pass, arcs
+from lfbm.engine.pairs import PairSet, Pass, arcs, is_symmetric
 from lfbm.engine.parameters import Parameters, one_hot
 from lfbm.engine.sampled_pairs import SampledPairs
 from lfbm.engine.sampling import Effort, sample_pairs
-from lfbm.engine.settings import Settings
 from lfbm.network import Network
+from lfbm.settings import Settings
 
 # Added to each block's count of each word or category, so that none is impossible.
 PSEUDO_COUNT = 0.5
@@ -99,7 +99,8 @@ class Problem:
     def penalties(self) -> dict[str, float]:
         """λ for each array of `Parameters` that has one."""
         s = self.settings
-        degrees = {"a": s.lambda_degree, "b": s.lambda_degree}
+        # An undirected node has one degree, so its two terms share the penalty.
+        degrees = dict.fromkeys("ab", s.lambda_degree / (2 if is_symmetric(self.network) else 1))
         return {**degrees, "U": s.lambda_u, "V": s.lambda_v, "C": s.lambda_c, "beta": s.lambda_beta}
 
     @cached_property

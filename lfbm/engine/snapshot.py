@@ -16,6 +16,13 @@ class Stop(StrEnum):
     OVERSHOOT = "overshoot"  # the next step would have made the fit worse
 
 
+def stop_message(converged: bool, n_iterations: int) -> str:
+    iterations = f"{n_iterations} iteration{'s' * (n_iterations != 1)}"
+    if converged:
+        return f"Converged after {iterations}."
+    return f"Stopped at the limit of {iterations}, while still improving."
+
+
 @dataclass(frozen=True, eq=False)
 class Snapshot:
     """A fit at one moment. `iteration`, `objective`, `labels` and `converged` are public."""

@@ -13,6 +13,7 @@ from typing import Any
 from distributed import Client, Future, KilledWorker
 from joblib import ParallelBackendBase
 
+from lfbm import __version__
 from lfbm.errors import InputError
 
 CONNECT_SECONDS = 10
@@ -66,7 +67,7 @@ def _check_workers(client: Client) -> None:
         raise InputError(
             "The Dask cluster has no workers. Start one with `dask worker`."
         ) from error
-    ours = version("lfbm")
+    ours = __version__
     for worker, theirs in client.run(version, "lfbm", on_error="return").items():
         if not isinstance(theirs, OSError) and theirs != ours:  # OSError: it has just left
             raise InputError(f"The Dask worker {worker} lacks lfbm {ours}. Install it there.")

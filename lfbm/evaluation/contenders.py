@@ -46,7 +46,7 @@ class Contender:
         if self.entry is not None:
             return self.entry.predicts_links
         if isinstance(model, Model):
-            return type(model)._scores is not Model._scores
+            return model.predicts_links()
         return hasattr(model, "link_scores")
 
     def uses_attributes(self, model: Any, network: Network) -> bool:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
-from lfbm.errors import InputError
 from lfbm.evaluation.trial import Trial
+from lfbm.models.additive import check_can_link
 
 
 @dataclass(frozen=True)
@@ -25,12 +25,7 @@ class Explanation:
 
 def explain(trial: Trial, first: int, second: int) -> Explanation:
     network, pair = trial.network, np.array([[first, second]])
-    if first == second:
-        raise InputError("The model says nothing of a node and itself. Choose two different nodes.")
-    if network.sides is not None and network.sides[first] == network.sides[second]:
-        raise InputError(
-            "These nodes are on the same side, so they cannot link. Choose one of each."
-        )
+    check_can_link(network, pair)
     terms = {name: float(value[0]) for name, value in trial.model.predictor_.parts(pair).items()}
     if not network.mask.observed(*pair.T)[0]:
         return Explanation(terms, "unobserved in the data")

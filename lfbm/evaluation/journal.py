@@ -4,13 +4,13 @@ import hashlib
 import json
 import os
 from collections.abc import Iterable, Iterator
-from importlib.metadata import version
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from lfbm import __version__
 from lfbm.errors import InputError, check_path
 from lfbm.evaluation.experiment import Experiment, Outcomes
 from lfbm.evaluation.scoring import Outcome
@@ -85,7 +85,7 @@ def _header(experiment: Experiment) -> dict[str, Any]:
     first = experiment.runs[0]
     settings = experiment.template.get_params()
     return {
-        "version": version("lfbm"),
+        "version": __version__,
         "network": _fingerprint(experiment.network),
         "hidden": experiment.rules.hidden,
         "swept": sorted(first.point),

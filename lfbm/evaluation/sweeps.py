@@ -23,6 +23,7 @@ from lfbm.models.lfbm import LFBM
 from lfbm.models.selection import SIZES
 from lfbm.network import Network, as_network
 from lfbm.runtime import Steps
+from lfbm.settings import MM, SETTINGS
 
 _SMALL_NODES = 500
 
@@ -172,6 +173,7 @@ def _check_sweepable(name: str, grid: Any, chosen: list[Contender], template: LF
     if not any(has_argument(model, argument) for model in models):
         names = dict.fromkeys(name for model in models for name in model.get_params())
         raise InputError(f"No model has a setting {name!r}. Choose from {', '.join(names)}.")
-    solvers = {model.solver for model in models if isinstance(model, LFBM)}
-    if name in ("eta", "armijo") and "solver" not in grid and solvers == {"lbfgs"}:
+    ours = [model for model in models if isinstance(model, LFBM)]
+    needs_mm = name in SETTINGS and MM in SETTINGS[name].needs and "solver" not in grid
+    if needs_mm and ours and all(model.solver != "mm" for model in ours):
         raise InputError(f"{name} acts only in the paper's solver. Set the solver to mm.")

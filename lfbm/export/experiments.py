@@ -1,11 +1,11 @@
 """A comparison or a sweep to take away: its tables, its figures and a script that repeats it."""
 
 import os
-from importlib.metadata import version
 from pathlib import Path
 
 import plotly.graph_objects as go
 
+from lfbm import __version__
 from lfbm.evaluation.comparison import Comparison
 from lfbm.evaluation.results import Results
 from lfbm.evaluation.sweeps import Sweep
@@ -36,7 +36,7 @@ def script(results: Results, source: Source) -> str:
         line = call("result = lfbm.sweep", ["network"], {"grid": results.grid} | keywords)
     else:
         line = call("result = lfbm.compare", ["network"], keywords)
-    lines = [f"# Written by lfbm {version('lfbm')}.", "import lfbm", "", network_line(source), line]
+    lines = [f"# Written by lfbm {__version__}.", "import lfbm", "", network_line(source), line]
     return "\n".join([*lines, "print(result)", ""])
 
 

@@ -10,6 +10,7 @@ import jinja2
 import pandas as pd
 import plotly.graph_objects as go
 
+from lfbm import __version__
 from lfbm.evaluation import metrics
 from lfbm.evaluation.block_summary import count_between, describe_blocks
 from lfbm.evaluation.diagnosis import diagnose
@@ -23,7 +24,7 @@ from lfbm.plots.degrees import degree_distribution
 from lfbm.readers.summary import degree_bins, facts, summarise
 
 _N_LINKS = 15
-_LIBRARIES = ("lfbm", "numpy", "scipy", "scikit-learn", "numba")
+_LIBRARIES = ("numpy", "scipy", "scikit-learn", "numba")
 _SCORES = {
     "auc": "Held-out AUC",
     "average_precision": "Average precision",
@@ -41,7 +42,7 @@ def to_html(trial: Trial) -> str:
     )
     scores = {_SCORES[name]: f"{v:.4f}" for name, v in trial.scores.items() if v is not None}
     objective = "Objective (estimate)" if trial.model.settings_.sampled else "Objective"
-    versions = [f"{name} {version(name)}" for name in _LIBRARIES]
+    versions = [f"lfbm {__version__}", *(f"{name} {version(name)}" for name in _LIBRARIES)]
     return template.render(
         title=f"LFBM fit of {Path(trial.source.name).name}",
         outline=_outline(trial),
@@ -121,16 +122,10 @@ def _tables(trial: Trial) -> dict[str, tuple[str, pd.DataFrame]]:
 
 def _settings(trial: Trial) -> dict[str, Any]:
     """Each as it was used, also where the model was left to work it out."""
-    model, used = trial.model, trial.model.settings_
-    worked_out = vars(used) | {
-        "random_state": used.seed,
-        "pairs": "sampled" if used.sampled else "all",
-        "lambda_degree": "from the degrees",
-    }
+    model = trial.model
     settings: dict[str, Any] = {"share hidden": trial.hidden, "seed of the split": trial.seed}
-    for name, value in model.get_params().items():
-        is_open = value is None or (value == "auto" and name != "init")
-        value = worked_out[name] if is_open else value
+    for name, given in model.get_params().items():
+        is_open, value = model.table[name].is_automatic(given), getattr(model.settings_, name)
         text = f"{value:g}" if isinstance(value, float) else str(value)
         settings[name] = f"{text} (automatic)" if is_open else text
     return settings

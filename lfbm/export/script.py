@@ -2,11 +2,11 @@
 
 import keyword
 from collections.abc import Mapping
-from importlib.metadata import version
 from typing import Any
 
 import numpy as np
 
+from lfbm import __version__
 from lfbm.evaluation.trial import Source, Trial
 from lfbm.models.lfbm import LFBM
 
@@ -62,7 +62,7 @@ def script(trial: Trial) -> str:
     imports = ["import lfbm"]
     if any(score is not None for score in scores.values()):
         imports.append("from sklearn import metrics")
-    return "\n".join([f"# Written by lfbm {version('lfbm')}.", *imports, "", *lines, ""])
+    return "\n".join([f"# Written by lfbm {__version__}.", *imports, "", *lines, ""])
 
 
 def network_line(source: Source) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lfbm.evaluation.top_links import TopLinks, likeliest_links
+from lfbm.engine.top_links import TopLinks, likeliest_links
 from lfbm.evaluation.trial import Trial
 from lfbm.runtime import finish
 
@@ -88,4 +88,5 @@ def links_table(trial: Trial, found: TopLinks) -> pd.DataFrame:
 
 def new_links_table(trial: Trial, count: int) -> pd.DataFrame:
     """The likeliest pairs that are not links, hidden links being known and so left out."""
-    return links_table(trial, finish(likeliest_links(trial.model, count, known=trial.network)))
+    found = finish(likeliest_links(trial.model.predictor_, trial.network, count))
+    return links_table(trial, found)

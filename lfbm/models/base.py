@@ -1,38 +1,105 @@
 """The protocol that every model follows."""
 
 import secrets
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, ClassVar, Self
 
 import numpy as np
 from scipy.special import expit
 from sklearn.base import BaseEstimator
-from sklearn.exceptions import NotFittedError
+from sklearn.exceptions import ConvergenceWarning, NotFittedError
 
 from lfbm import validation
+from lfbm.engine.snapshot import stop_message
 from lfbm.errors import InputError, check_integer
 from lfbm.holdout import MOST_SEED
 from lfbm.network import Network, as_network, check_learnable
 from lfbm.runtime import Steps, finish
-
-MOST_FACTORS = 256
-MOST_BLOCKS = 256
+from lfbm.settings import MOST_BLOCKS, MOST_FACTORS
 
 
 class Model(BaseEstimator):
     """A scikit-learn estimator of a network.
 
     A model implements `_fit_steps`, and `_scores` if it predicts links. If it finds blocks it
-    sets `labels_`. Names with a leading underscore are for the rest of lfbm, not for users.
+    sets `labels_`, and if it can stop short, `converged_` and `stop_reason_`.
     """
 
     _is_logistic: ClassVar[bool] = False  # its scores are log-odds
     random_state: int | None
     network_: Network
+    converged_: bool
+    stop_reason_: str
+
+    @classmethod
+    def predicts_links(cls) -> bool:
+        return cls._scores is not Model._scores
 
     def fit(self, network: Any, y: None = None) -> Self:
-        """Fit to a Network, a networkx graph or an adjacency matrix."""
-        finish(self.steps(network))
+        """Fit the model to a network.
+
+        Parameters
+        ----------
+        network : Network, networkx graph or adjacency matrix
+            Only its observed pairs are learnt from, and never its known labels.
+        y : None
+            Not used. It is here for scikit-learn's sake.
+
+        Returns
+        -------
+        self
+            The fitted model. A fit that is interrupted leaves the model unfitted.
+
+        Warns
+        -----
+        ConvergenceWarning
+            If the fit stopped while it was still improving.
+        """
+        self._fit(network)
+        self._warn_if_short()
         return self
+
+    def fit_predict(self, network: Any, y: None = None) -> np.ndarray:
+        """Fit the model as `fit` does, and return each node's block.
+
+        Returns
+        -------
+        ndarray of shape (n_nodes,)
+            The same as ``labels_``.
+        """
+        self._fit(network)
+        self._warn_if_short()
+        if (labels := getattr(self, "labels_", None)) is None:
+            raise InputError(f"{type(self).__name__} finds no blocks. Use fit and link_scores.")
+        return labels
+
+    def _fit(self, network: Any) -> None:
+        steps = self.steps(network)
+        with self._forgetting_on_error():
+            finish(steps)
+
+    @contextmanager
+    def _forgetting_on_error(self) -> Iterator[None]:
+        """A fit that is interrupted must not pass for a whole one."""
+        try:
+            yield
+        except BaseException:
+            self._forget_fit()
+            raise
+
+    def _warn_if_short(self) -> None:
+        if not getattr(self, "converged_", True):
+            warnings.warn(self.stop_reason_, ConvergenceWarning, stacklevel=3)
+
+    def _forget_fit(self) -> None:
+        for name in [name for name in vars(self) if name.endswith("_")]:
+            delattr(self, name)
+
+    def _note_stop(self, converged: bool, n_iterations: int) -> None:
+        self.converged_ = bool(converged)
+        self.stop_reason_ = stop_message(converged, n_iterations)
 
     def steps(self, network: Any) -> Steps[None]:
         """The fit as a computation that can pause. Bad input is refused at once, not on `next`."""
@@ -44,7 +111,7 @@ class Model(BaseEstimator):
         return self._run(network)
 
     def _run(self, network: Network) -> Steps[None]:
-        self.__dict__.pop("network_", None)  # a fit that is cut short must not pass for a whole one
+        self._forget_fit()
         seed = secrets.randbelow(MOST_SEED) if self.random_state is None else int(self.random_state)
         yield from self._fit_steps(network, seed)
         self.network_ = network
@@ -60,17 +127,42 @@ class Model(BaseEstimator):
         """(m,) float64 for checked pairs; the same either way round unless directed."""
         raise NotImplementedError
 
-    def _checked_pairs(self, pairs: Any) -> np.ndarray:
+    def _fitted_network(self) -> Network:
         if not hasattr(self, "network_"):
             raise NotFittedError(f"This {type(self).__name__} is not fitted yet. Call fit first.")
-        return validation.pairs(pairs, self.network_.n_nodes)
+        return self.network_
+
+    def _checked_pairs(self, pairs: Any) -> np.ndarray:
+        return validation.pairs(pairs, self._fitted_network().n_nodes)
 
     def link_scores(self, pairs: Any) -> np.ndarray:
-        """(m,) for (m, 2) node positions. Higher means likelier; log-odds for logistic models."""
+        """Score pairs of nodes, so that the likelier a link is, the higher its score.
+
+        Parameters
+        ----------
+        pairs : array-like of shape (n_pairs, 2)
+            The positions of each pair's nodes in ``network.names``, the sender first.
+
+        Returns
+        -------
+        ndarray of shape (n_pairs,)
+            The log-odds of a link, log(p / (1 − p)), for every model but NMF and MMSB.
+        """
         return self._scores(self._checked_pairs(pairs))
 
     def link_probabilities(self, pairs: Any) -> np.ndarray:
-        """(m,) the probability of a link. 0 for two nodes on one side of a bipartite network."""
+        """The probability of a link between each pair of nodes.
+
+        Parameters
+        ----------
+        pairs : array-like of shape (n_pairs, 2)
+            The positions of each pair's nodes in ``network.names``, the sender first.
+
+        Returns
+        -------
+        ndarray of shape (n_pairs,)
+            It is 0 for two nodes on the same side of a bipartite network.
+        """
         pairs = self._checked_pairs(pairs)
         probabilities = self._to_probabilities(self._scores(pairs))
         if (sides := self.network_.sides) is not None:

@@ -31,7 +31,7 @@ class FactorModel(Model):
             check_n_blocks(self.n_blocks, network)
 
     @property
-    def _block_rule(self) -> str:
+    def reads_blocks_by(self) -> str:
         return "argmax of the factors" if self.n_blocks is None else "k-means on the factors"
 
     def _keep_factors(self, network: Network, U: np.ndarray, V: np.ndarray, seed: int) -> None:

@@ -1,6 +1,7 @@
 """The generalised latent factor model of Li, Yeung and Zhang (2011), by MAP."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from lfbm.engine.parameters import Parameters, Predictor
 from lfbm.engine.quasi_newton import LBFGS, Iterate
 from lfbm.models.factor_model import FactorModel, pairs_to_visit
 from lfbm.models.lfbm import LFBM
+from lfbm.models.restricted import as_lfbm
 from lfbm.network import Network
 from lfbm.runtime import Steps
 
@@ -25,6 +27,7 @@ class GLFM(FactorModel):
     n_blocks: None takes each node's largest factor as its block; a number, k-means on the factors.
     lambda_u, lambda_v: penalties on the factors; None sets them as the LFBM does.
     pairs: as for MLFM.
+    settings: a dict of further arguments of `LFBM`, such as `max_iter`.
     """
 
     _is_logistic = True
@@ -37,6 +40,7 @@ class GLFM(FactorModel):
         lambda_u: float | None = None,
         lambda_v: float | None = None,
         pairs: str = "auto",
+        settings: dict[str, Any] | None = None,
         random_state: int | None = 0,
     ) -> None:
         self.n_factors = n_factors
@@ -44,12 +48,13 @@ class GLFM(FactorModel):
         self.lambda_u = lambda_u
         self.lambda_v = lambda_v
         self.pairs = pairs
+        self.settings = settings
         self.random_state = random_state
 
     def _as_mlfm(self, network: Network) -> LFBM:
         """It lends its checks, pairs, start and stopping rule."""
         pairs = pairs_to_visit(self.pairs, network)
-        return LFBM(**self.get_params() | {"n_blocks": 1, "degree_terms": False, "pairs": pairs})
+        return as_lfbm(self, n_blocks=1, degree_terms=False, pairs=pairs)
 
     def check(self, network: Network) -> None:
         super().check(network)
@@ -69,7 +74,9 @@ class GLFM(FactorModel):
                     point = optimiser.step(point, posterior.evaluate, scale) or point
                 yield None
             history.append(point.value)
-            if point.value - history[-2] <= settings.tol * max(-point.detail.log_likelihood, 1.0):
+            enough = settings.tol * max(-point.detail.log_likelihood, 1.0)
+            self._note_stop(point.value - history[-2] <= enough, len(history) - 1)
+            if self.converged_:
                 break
         parameters = posterior.as_mlfm(point.x)
         if settings.sampled:

@@ -22,7 +22,7 @@ class WordsGLFM(Model):
     after `n_sweeps` of MM. Blocks are k-means on U. With no non-links, it cannot rank pairs.
     """
 
-    _block_rule = "k-means on the factors"
+    reads_blocks_by = "k-means on the factors"
 
     def __init__(
         self,

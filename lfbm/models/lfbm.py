@@ -1,6 +1,5 @@
 """The Latent Factor Blockmodel as an estimator."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -11,83 +10,105 @@ from lfbm.engine import fitting, mm
 from lfbm.engine.all_pairs import MOST_CELLS
 from lfbm.engine.pairs import is_symmetric
 from lfbm.engine.parameters import Predictor
-from lfbm.engine.settings import Settings
 from lfbm.engine.snapshot import Snapshot
-from lfbm.errors import InputError, check_choice, check_integer, check_number
-from lfbm.models.base import MOST_FACTORS, Model, check_n_blocks, check_n_factors
+from lfbm.errors import InputError
+from lfbm.models.additive import AdditiveModel
+from lfbm.models.base import check_n_blocks, check_n_factors
+from lfbm.models.penalties import default_penalties
 from lfbm.models.selection import choose, is_auto
 from lfbm.network import Network
-from lfbm.runtime import Steps, computing, quietly
+from lfbm.runtime import Steps, quietly
+from lfbm.setting_table import documented
+from lfbm.settings import SETTINGS, Settings
 
-MOST_PENALTY = 1e9
+# An iteration of L-BFGS is several steps, so it may stop at a larger gain than a sweep of MM.
 _DEFAULT_TOLERANCE = {"lbfgs": 1e-2, "mm": 1e-3}
 _IDLE_FACTOR = 0.02  # a factor this small on the links, in log-odds, changes no prediction
 
 
-def default_penalty(network: Network, n_factors: int = MOST_FACTORS) -> float:
-    """λ_U and λ_V unless given. It grows with the noise in a node's row of the matrix, but stops
-    where links far outnumber factors: there is little to overfit then, and shrinking costs."""
-    links_per_node = min(network.adjacency.nnz / network.n_nodes, 3 * n_factors + 4)
-    # One large factor on a hub lets all its neighbours overfit for next to no penalty.
-    degrees = network.degrees.astype(float)
-    for_hubs = max(np.mean(degrees**2) / (3 * degrees.mean() ** 2), 1) ** (1 / 3)
-    return float(np.sqrt(links_per_node) * for_hubs * (0.5 if is_symmetric(network) else 1.4))
+@documented(SETTINGS)
+class LFBM(AdditiveModel):
+    """The Latent Factor Blockmodel, which explains links by factors and by blocks at once.
 
+    A block is a group of nodes that link alike, and a factor is a hidden trait of which each node
+    has more or less. The log-odds of a link from node i to node j is a sum of terms:
+    ``intercept + sender term of i + receiver term of j + factors of i · factors of j +
+    block_matrix[block of i, block of j] + coef · covariates of the pair``. The fit looks for the
+    single most probable value of each.
 
-def default_block_penalty(network: Network, n_blocks: int) -> float:
-    """λ_C unless given. A node with few links can always join the block that holds them, which
-    makes blocks look more clear-cut than they are."""
-    return 1 + float((network.degrees <= 3).sum()) / (4 * n_blocks**2)
+    Parameters
+    ----------
+    {parameters}
 
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_nodes,)
+        Each node's block, numbered from 0 with the largest block first.
+    block_matrix_ : ndarray of shape (n_blocks, n_blocks)
+        What each pair of blocks adds to the log-odds. The paper calls it C.
+    sender_factors_, receiver_factors_ : ndarray of shape (n_nodes, n_factors)
+        Each node's factors as a sender and as a receiver of links, U and V.
+    sender_terms_, receiver_terms_ : ndarray of shape (n_nodes,)
+        Each node's activity and popularity, in log-odds. They are equal if links have no direction.
+    intercept_ : float
+        The log-odds that every pair starts from.
+    coef_, coef_names_ : ndarray and list of length n_covariates
+        The effect of each covariate, which is a number known for each pair, and its name.
+    n_factors_, n_blocks_ : int
+        The numbers that were used, which matters if they were "auto".
+    selection_ : DataFrame or None
+        The sizes that "auto" tried, with their losses.
+    penalties_ : dict
+        The five ``lambda_`` arguments as they were used, the automatic ones too.
+    objective_history_ : ndarray
+        The objective, which the fit raises, after each step.
+    converged_, stop_reason_ : bool and str
+        Whether the fit had stopped improving when it ended, and a sentence on why it ended.
+    network_ : Network
+        The network that was fitted.
 
-def default_degree_penalty(network: Network) -> float:
-    """Light where degrees differ widely, and heavy where their differences are mostly chance."""
-    return float(np.clip(0.5 / (np.log1p(network.degrees).var() + 1e-9), 0.25, 2))
+    References
+    ----------
+    Sheng Gao, Ludovic Denoyer and Patrick Gallinari (2012). Modeling Relational Data via Latent
+    Factor Blockmodel. arXiv:1204.2581.
 
-
-class LFBM(Model):
-    """Links explained by latent factors and by blocks at once.
-
-    n_factors, n_blocks: d and K; 0 and 1 switch that part off. "auto" chooses on an inner split,
-        and leaves the settings that it tried, with their losses, in `selection_`.
-    solver: "lbfgs", or the paper's "mm" with its step `eta` and optional `armijo` rule.
-    init: "auto", or the paper's "random", which often loses the blocks on real networks.
-    lambda_u, lambda_v, lambda_c, lambda_degree: penalties on the factors, on C and on the degree
-        terms; None sets them from the degrees.
-    lambda_beta: the penalty on β.
-    block_structure: C is "free", "sparse" (zero diagonal) or "dense" (diagonal only).
-    block_prior: "uniform", or block sizes that are "estimated".
-    use_attributes: whether node attributes and pair covariates are used at all.
-    attribute_term: whether each block has its own frequencies of words and categories.
-    pairs: "all", "sampled" (the links and a sample of non-links), or "auto" for the cheaper.
-    tol: stop when an iteration gains less than this share of the log-likelihood.
+    Examples
+    --------
+    >>> import lfbm
+    >>> club = lfbm.load_dataset("karate")
+    >>> model = lfbm.LFBM(n_factors=1, n_blocks=2).fit(club)
+    >>> model.labels_.shape
+    (34,)
+    >>> friends, strangers = model.link_probabilities([(0, 1), (4, 26)])
+    >>> bool(friends > strangers)
+    True
     """
 
-    _is_logistic = True
+    table = SETTINGS
 
     def __init__(
         self,
-        n_factors: int | str = 2,
-        n_blocks: int | str = 3,
+        n_factors: int | str = Settings.n_factors,
+        n_blocks: int | str = Settings.n_blocks,
         *,
-        solver: str = "lbfgs",
-        init: str = "auto",
-        eta: float = 1.0,
-        armijo: bool = False,
-        lambda_u: float | None = None,
-        lambda_v: float | None = None,
-        lambda_c: float | None = None,
-        lambda_beta: float = 0.1,
-        lambda_degree: float | None = None,
-        degree_terms: bool = True,
-        block_structure: str = "free",
-        block_prior: str = "uniform",
-        use_attributes: bool = True,
-        attribute_term: bool = True,
-        pairs: str = "auto",
-        max_iter: int = 200,
-        tol: float | None = None,
-        random_state: int | None = 0,
+        solver: str = Settings.solver,
+        init: str = Settings.init,
+        eta: float = Settings.eta,
+        armijo: bool = Settings.armijo,
+        lambda_u: float | None = Settings.lambda_u,
+        lambda_v: float | None = Settings.lambda_v,
+        lambda_c: float | None = Settings.lambda_c,
+        lambda_beta: float = Settings.lambda_beta,
+        lambda_degree: float | None = Settings.lambda_degree,
+        degree_terms: bool = Settings.degree_terms,
+        block_structure: str = Settings.block_structure,
+        block_prior: str = Settings.block_prior,
+        use_attributes: bool = Settings.use_attributes,
+        attribute_term: bool = Settings.attribute_term,
+        pairs: str = Settings.pairs,
+        max_iter: int = Settings.max_iter,
+        tol: float | None = Settings.tol,
+        random_state: int | None = Settings.random_state,
     ) -> None:
         self.n_factors = n_factors
         self.n_blocks = n_blocks
@@ -110,61 +131,24 @@ class LFBM(Model):
         self.tol = tol
         self.random_state = random_state
 
-    def iter_fit(self, network: Any) -> Iterator[Snapshot]:
-        """Fit step by step. At each snapshot, the model itself is usable as fitted so far."""
-        return _snapshots(self.steps(network))
-
     def check(self, network: Network) -> None:
         self.resolve(network, seed=0)
 
     def resolve(self, network: Network, seed: int) -> Settings:
         """The checked settings; "auto" stands as the simplest value until it is chosen."""
-        for name, choices in {
-            "solver": tuple(fitting.SOLVERS),
-            "init": ("auto", "random"),
-            "block_structure": ("free", "sparse", "dense"),
-            "block_prior": ("uniform", "estimated"),
-            "pairs": ("auto", "all", "sampled"),
-        }.items():
-            check_choice(name, getattr(self, name), choices)
-        for name in ("armijo", "degree_terms", "use_attributes", "attribute_term"):
-            check_choice(name, getattr(self, name), (True, False))
-
         d = 0 if is_auto(self.n_factors) else check_n_factors(self.n_factors, network)
         K = 1 if is_auto(self.n_blocks) else check_n_blocks(self.n_blocks, network)
-        defaults = dict.fromkeys(("lambda_u", "lambda_v"), default_penalty(network, d))
-        defaults["lambda_c"] = default_block_penalty(network, K)
-        defaults["lambda_degree"] = default_degree_penalty(network)
-
-        def penalty(name: str) -> float:
-            value = getattr(self, name)
-            return check_number(
-                name, defaults.get(name) if value is None else value, 0, MOST_PENALTY
-            )
-
-        cheaper = fitting.sampling_is_cheaper(network, self.init)
-        tol = _DEFAULT_TOLERANCE[self.solver] if self.tol is None else self.tol
-        settings = Settings(
-            n_factors=d,
-            n_blocks=K,
-            solver=self.solver,
-            init=self.init,
-            eta=check_number("eta", self.eta, 1e-6, 1e6),
-            armijo=bool(self.armijo),
-            lambda_u=penalty("lambda_u"),
-            lambda_v=penalty("lambda_v"),
-            lambda_c=penalty("lambda_c"),
-            lambda_beta=penalty("lambda_beta"),
-            lambda_degree=penalty("lambda_degree") * (0.5 if is_symmetric(network) else 1),
-            degree_terms=bool(self.degree_terms),
-            block_structure=self.block_structure,
-            block_prior=self.block_prior,
-            attribute_term=bool(self.attribute_term),
-            sampled=self.pairs == "sampled" or (self.pairs == "auto" and cheaper),
-            max_iter=check_integer("max_iter", self.max_iter, 1, 1_000_000),
-            tol=check_number("tol", tol, 0, 1),
-            seed=seed,
-        )
+        values = {name: each.checked(getattr(self, name)) for name, each in SETTINGS.items()}
+        automatic: dict[str, Any] = {
+            **default_penalties(network, d, K),
+            "pairs": "sampled" if fitting.sampling_is_cheaper(network, self.init) else "all",
+            "tol": _DEFAULT_TOLERANCE[self.solver],
+        }
+        values |= {
+            k: value for k, value in automatic.items() if SETTINGS[k].is_automatic(values[k])
+        }
+        values |= {"n_factors": d, "n_blocks": K, "random_state": seed}
+        settings = Settings(**values)
         _check_memory(network, settings)
         return settings
 
@@ -199,18 +183,15 @@ class LFBM(Model):
         if network.bipartite and p.n_blocks > 1:  # only cells from the first side were fitted
             self.block_matrix_ = p.C + p.C.T
         self.sender_factors_, self.receiver_factors_ = p.U, p.V
+        self.sender_terms_, self.receiver_terms_ = p.a, p.b
+        if is_symmetric(network):  # a pair gets the mean of its two arcs
+            self.sender_terms_ = self.receiver_terms_ = (p.a + p.b) / 2
+        self.penalties_ = {k: v for k, v in vars(settings).items() if k.startswith("lambda_")}
         self.intercept_, self.coef_ = p.bias, p.beta
         self.coef_names_ = [covariate.name for covariate in snapshot.predictor.covariates]
         self.n_factors_, self.n_blocks_ = p.n_factors, p.n_blocks
         self.objective_history_ = np.array(history)
         self.converged_, self.stop_reason_ = snapshot.converged, snapshot.stop_message
-
-    @property
-    def predictor_(self) -> Predictor:
-        return self.snapshot_.predictor
-
-    def _scores(self, pairs: np.ndarray) -> np.ndarray:
-        return self.predictor_.log_odds(pairs)
 
 
 def blocks_in_use(predictor: Predictor) -> int:
@@ -226,15 +207,6 @@ def factors_in_use(predictor: Predictor, network: Network) -> int:
     weights = np.sqrt(network.degrees / network.degrees.sum())[:, None]
     left, right = (np.asarray(np.linalg.qr(each * weights, mode="r")) for each in (p.U, p.V))
     return int((np.linalg.svdvals(left @ right.T) > _IDLE_FACTOR).sum())
-
-
-def _snapshots(steps: Steps[None]) -> Iterator[Snapshot]:
-    while True:
-        with computing():
-            snapshot = next((step for step in steps if step is not None), None)
-        if snapshot is None:
-            return
-        yield snapshot
 
 
 def _check_memory(network: Network, settings: Settings) -> None:

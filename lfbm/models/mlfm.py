@@ -1,9 +1,12 @@
 """Hoff's multiplicative latent factor model: the LFBM with one block."""
 
+from typing import Any
+
 import numpy as np
 
 from lfbm.models.factor_model import FactorModel, pairs_to_visit
 from lfbm.models.lfbm import LFBM
+from lfbm.models.restricted import as_lfbm
 from lfbm.network import Network
 from lfbm.runtime import Steps, quietly
 
@@ -15,6 +18,7 @@ class MLFM(FactorModel):
     lambda_u, lambda_v: penalties on the factors; None sets them as the LFBM does.
     degree_terms, use_attributes: add the LFBM's a_i + b_j, and its β·x_ij.
     pairs: "all", "sampled", or "auto" to sample only beyond 20 million pairs.
+    settings: a dict of further arguments of `LFBM`, such as `max_iter`.
     """
 
     _is_logistic = True
@@ -29,6 +33,7 @@ class MLFM(FactorModel):
         degree_terms: bool = False,
         use_attributes: bool = False,
         pairs: str = "auto",
+        settings: dict[str, Any] | None = None,
         random_state: int | None = 0,
     ) -> None:
         self.n_factors = n_factors
@@ -38,11 +43,12 @@ class MLFM(FactorModel):
         self.degree_terms = degree_terms
         self.use_attributes = use_attributes
         self.pairs = pairs
+        self.settings = settings
         self.random_state = random_state
 
     def _as_lfbm(self, network: Network, seed: int) -> LFBM:
         pairs = pairs_to_visit(self.pairs, network)
-        return LFBM(**self.get_params() | {"n_blocks": 1, "pairs": pairs, "random_state": seed})
+        return as_lfbm(self, n_blocks=1, pairs=pairs, random_state=seed)
 
     def check(self, network: Network) -> None:
         super().check(network)
@@ -51,6 +57,7 @@ class MLFM(FactorModel):
     def _fit_steps(self, network: Network, seed: int) -> Steps[None]:
         self._lfbm = fitted = self._as_lfbm(network, seed)
         yield from quietly(fitted.steps(network))
+        self.converged_, self.stop_reason_ = fitted.converged_, fitted.stop_reason_
         self.intercept_ = fitted.intercept_
         self._keep_factors(network, fitted.sender_factors_, fitted.receiver_factors_, seed)
 

@@ -71,7 +71,9 @@ class MMSB(Model):
             gamma, B, bound = em.step(gamma, B)
             history.append(bound)
             yield None
-            if len(history) > 1 and bound - history[-2] <= self.tol * abs(bound):
+            is_level = len(history) > 1 and bound - history[-2] <= self.tol * abs(bound)
+            self._note_stop(is_level, len(history))
+            if is_level:
                 break
         self.objective_history_ = np.array(history)
         self.memberships_, self.block_matrix_ = gamma / gamma.sum(axis=1, keepdims=True), B
@@ -81,7 +83,7 @@ class MMSB(Model):
         self.labels_ = votes.argmax(axis=1).astype(np.int32)
 
     @property
-    def _block_rule(self) -> str:
+    def reads_blocks_by(self) -> str:
         return _BLOCK_RULES[self.block_rule]
 
     def _scores(self, pairs: np.ndarray) -> np.ndarray:

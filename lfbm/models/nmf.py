@@ -8,9 +8,9 @@ from lfbm.engine.pairs import is_symmetric
 from lfbm.errors import check_integer, check_number
 from lfbm.models.cells import Cells, check_cells, oriented, row_products
 from lfbm.models.factor_model import FactorModel
-from lfbm.models.lfbm import MOST_PENALTY
 from lfbm.network import Network
 from lfbm.runtime import Steps
+from lfbm.settings import MOST_PENALTY
 
 _LEAST_ENTRY = F(1e-9)  # a zero could never grow again, and subnormal numbers are slow
 _START_FLOOR = 0.02  # of the mean entry
@@ -56,7 +56,9 @@ class NMF(FactorModel):
             U, V, loss = update(cells, U, V, self.penalty)
             history.append(loss)
             yield None
-            if len(history) > 1 and history[-2] - loss <= self.tol * loss:
+            is_level = len(history) > 1 and history[-2] - loss <= self.tol * loss
+            self._note_stop(is_level, len(history))
+            if is_level:
                 break
         self.loss_history_ = np.array(history)
         senders, receivers = np.zeros((2, network.n_nodes, self.n_factors))

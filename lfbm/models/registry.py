@@ -6,18 +6,22 @@ from typing import Any
 
 from sklearn.base import clone
 
-from lfbm.models.base import MOST_FACTORS, Model
+from lfbm.models.base import Model
 from lfbm.models.clustering import Louvain, Spectral
 from lfbm.models.glfm import GLFM
 from lfbm.models.glfm_words import WordsGLFM
 from lfbm.models.heuristics import PageRank, SharedNeighbours
-from lfbm.models.lfbm import LFBM, default_block_penalty, default_degree_penalty, default_penalty
+from lfbm.models.lfbm import LFBM
 from lfbm.models.mlfm import MLFM
 from lfbm.models.mmsb import MMSB
 from lfbm.models.nmf import NMF
+from lfbm.models.penalties import default_block_penalty, default_degree_penalty, default_penalty
+from lfbm.models.restricted import inheriting
 from lfbm.models.sbm import SBM
 from lfbm.models.stack import Stack
 from lfbm.network import Network
+from lfbm.setting_table import Term
+from lfbm.settings import MOST_FACTORS
 
 Candidates = list[dict[str, Any]]
 
@@ -31,8 +35,8 @@ def _untuned(model: Any, network: Network) -> Candidates:
 
 @dataclass(frozen=True)
 class Entry:
-    """`build` makes the unfitted model that matches an LFBM's d, K (numbers, not "auto"), factor
-    penalties, pairs, seed and attribute switch. `uses_attributes` holds while that switch is on.
+    """`build` makes the unfitted model that matches an LFBM whose d and K are numbers: it inherits
+    every setting of the terms that it has. `uses_attributes` holds while that switch is on.
 
     `tuning` lists arguments for `set_params`, the model's own first; none if there is no setting.
     """
@@ -49,12 +53,16 @@ class Entry:
 
 def block_rule(model: Model) -> str:
     """How blocks are read off a model's factors or memberships; "" if it fits them outright."""
-    return getattr(model, "_block_rule", "")
+    return getattr(model, "reads_blocks_by", "")
 
 
 def _multiples(model: Any, **defaults: float) -> Candidates:
-    own = {name: getattr(model, name) or default for name, default in defaults.items()}
-    return [{name: value * times for name, value in own.items()} for times in TUNING_MULTIPLES]
+    """The model's own penalties first. Where one is 0, the multiples are of the default."""
+    given = {name: getattr(model, name) for name in defaults}
+    own = {name: defaults[name] if value is None else value for name, value in given.items()}
+    unit = {name: value if value > 0 else defaults[name] for name, value in own.items()}
+    others = [{name: v * times for name, v in unit.items()} for times in TUNING_MULTIPLES[1:]]
+    return [own, *others]
 
 
 def _factor_penalties(model: Any, network: Network) -> Candidates:
@@ -99,12 +107,20 @@ def _matching(kind: type[Model], *names: str) -> Callable[[LFBM], Model]:
     )
 
 
-_logistic_factors = ("n_factors", "n_blocks", "lambda_u", "lambda_v", "pairs")
+def _factor_model(kind: type[Model]) -> Callable[[LFBM], Model]:
+    """It has no blocks, but K says how many clusters to read off its factors."""
+    sized = _matching(kind, "n_blocks")
+    return lambda template: inheriting(sized(template), template, Term.FACTORS)
+
+
+def _sbm(template: LFBM) -> Model:
+    return inheriting(SBM(), template, *set(Term) - {Term.FACTORS, Term.SOLVER})
 
 
 def _wide_mlfm(template: Any) -> Model:
-    model = _matching(MLFM, *_logistic_factors, "use_attributes")(template)
-    return model.set_params(n_factors=template.n_factors + template.n_blocks, degree_terms=True)
+    model = MLFM(n_blocks=template.n_blocks)
+    inheriting(model, template, Term.FACTORS, Term.DEGREES, Term.COVARIATES)
+    return model.set_params(n_factors=template.n_factors + template.n_blocks)
 
 
 def _mmsb(template: LFBM) -> Model:
@@ -152,21 +168,21 @@ MODELS: dict[str, Entry] = {
         "MLFM",
         "Hoff's multiplicative latent factor model: d factors and no blocks.",
         "#D55E00",
-        _matching(MLFM, *_logistic_factors),
+        _factor_model(MLFM),
         tuning=_factor_penalties,
     ),
     "glfm": Entry(
         "GLFM",
         "The generalised latent factor model: d factors, with a term that links like nodes.",
         "#CC79A7",
-        _matching(GLFM, *_logistic_factors),
+        _factor_model(GLFM),
         tuning=_factor_penalties,
     ),
     "sbm": Entry(
         "SBM",
         "The degree-corrected stochastic blockmodel: K blocks and no factors.",
         "#56B4E9",
-        _matching(SBM, "n_blocks", "lambda_c", "use_attributes", "pairs"),
+        _sbm,
         uses_attributes=True,
         tuning=_block_penalties,
     ),

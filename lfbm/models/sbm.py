@@ -1,15 +1,21 @@
 """The degree-corrected stochastic blockmodel: the LFBM with no factors."""
 
+from typing import Any
+
 import numpy as np
 
 from lfbm.models.base import Model, check_n_blocks
 from lfbm.models.lfbm import LFBM
+from lfbm.models.restricted import as_lfbm
 from lfbm.network import Network
 from lfbm.runtime import Steps, quietly
 
 
 class SBM(Model):
-    """Log-odds ε + a_i + b_j + C[z_i, z_j], by MAP. The arguments are the LFBM's."""
+    """Log-odds ε + a_i + b_j + C[z_i, z_j], by MAP.
+
+    The arguments are the LFBM's, and `settings` is a dict of further ones, such as `block_prior`.
+    """
 
     _is_logistic = True
 
@@ -22,6 +28,7 @@ class SBM(Model):
         degree_terms: bool = True,
         use_attributes: bool = True,
         pairs: str = "auto",
+        settings: dict[str, Any] | None = None,
         random_state: int | None = 0,
     ) -> None:
         self.n_blocks = n_blocks
@@ -30,10 +37,11 @@ class SBM(Model):
         self.degree_terms = degree_terms
         self.use_attributes = use_attributes
         self.pairs = pairs
+        self.settings = settings
         self.random_state = random_state
 
     def _as_lfbm(self, seed: int) -> LFBM:
-        return LFBM(**self.get_params() | {"n_factors": 0, "random_state": seed})
+        return as_lfbm(self, n_factors=0, random_state=seed)
 
     def check(self, network: Network) -> None:
         check_n_blocks(self.n_blocks, network)
@@ -42,6 +50,7 @@ class SBM(Model):
     def _fit_steps(self, network: Network, seed: int) -> Steps[None]:
         self._lfbm = fitted = self._as_lfbm(seed)
         yield from quietly(fitted.steps(network))
+        self.converged_, self.stop_reason_ = fitted.converged_, fitted.stop_reason_
         self.labels_, self.block_matrix_ = fitted.labels_, fitted.block_matrix_
 
     def _scores(self, pairs: np.ndarray) -> np.ndarray:

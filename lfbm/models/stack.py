@@ -51,7 +51,7 @@ class Stack(Model):
         check_choice("use_attributes", self.use_attributes, (True, False))
         if self.model is None:
             return
-        if not isinstance(self.model, Model) or type(self.model)._scores is Model._scores:
+        if not isinstance(self.model, Model) or not self.model.predicts_links():
             raise InputError(
                 "A stack takes a model that predicts links, such as lfbm.LFBM(), "
                 f"not {self.model!r}."
@@ -62,6 +62,8 @@ class Stack(Model):
         self._whole = network if self.use_attributes else network.without_attributes()
         self._seed, self._inputs = seed, None
         self.model_ = yield from _fitted(self.model, self._whole)
+        self.converged_ = getattr(self.model_, "converged_", True)
+        self.stop_reason_ = getattr(self.model_, "stop_reason_", "")
         tables, answers, weights = [], [], []
         for inner in _inner_splits(self._whole, seed):
             model = yield from _fitted(self._with_sizes_settled(), inner.train)

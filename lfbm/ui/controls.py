@@ -1,12 +1,14 @@
-"""The one table of settings. It drives the sidebar and the URL, and bounds what either can ask."""
+"""The controls of the sidebar and the URL, and the bounds on what either can ask."""
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from lfbm.datasets.catalogue import CATALOGUE
 from lfbm.holdout import MOST_SEED
+from lfbm.setting_table import Setting
+from lfbm.settings import SETTINGS
 
 UPLOAD = "upload"  # stands for the visitor's own network
 _YES_NO = {"true": True, "false": False, "1": True, "0": False}
@@ -56,14 +58,39 @@ def _steps(start: float, stop: float, step: float) -> list[float]:
     return [round(start + k * step, 3) for k in range(round((stop - start) / step) + 1)]
 
 
-_SIZES = [*range(51), 60, 70, 80, 90, 100, "auto"]
+_SIZES = [*range(51), 60, 70, 80, 90, 100]
+_STEP_LENGTHS = [0.05, 0.1, 0.2, 0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 1.9, 2.5, 3.0, 4.0, 6.0, 10.0]
 _PENALTIES = [0.0, 0.01, 0.1, 0.25, 0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 8.0, 16.0, 32.0, 100.0, 1e3]
 
 
-def _penalty(name: str, label: str, help: str, auto: bool = False) -> Control:
-    stops = ["auto", *_PENALTIES] if auto else _PENALTIES
-    help += " Auto sets it from the degrees." if auto else ""
-    return Control(name, name, label, help, limits=(0.0, 1e6), stops=stops)
+# Where the app differs from the model's table: a shorter name in the URL, narrower limits that keep
+# one visitor from asking too much, and the stops of a slider. A setting need not be listed.
+_IN_THE_APP: dict[str, dict[str, Any]] = {
+    "n_factors": {"name": "d", "limits": (0, 100), "stops": _SIZES, "of_network": True},
+    "n_blocks": {"name": "K", "limits": (1, 100), "stops": _SIZES[1:], "of_network": True},
+    "eta": {"limits": (0.01, 10.0), "stops": _STEP_LENGTHS, "of_network": True},
+    "solver": {"of_network": True},
+    "init": {"name": "start", "of_network": True},
+    "use_attributes": {"name": "attributes"},
+    "degree_terms": {"of_network": True},
+    "max_iter": {"limits": (1, 1000)},
+    "tol": {"stops": [0.0, 1e-5, 1e-4, 1e-3, 0.01, 0.1]},
+    **{
+        name: {"limits": (0.0, 1e6), "stops": _PENALTIES}
+        for name in SETTINGS
+        if name.startswith("lambda_")
+    },
+}
+
+
+def control_for(setting: Setting) -> Control:
+    control = Control(
+        setting.name, setting.name, setting.label, setting.help, setting.choices, setting.limits
+    )
+    control = replace(control, **_IN_THE_APP.get(setting.name, {}))
+    if setting.automatic and setting.limits is not None:
+        return replace(control, stops=["auto", *control.stops])
+    return control
 
 
 NETWORK = Control(
@@ -92,114 +119,20 @@ SPLIT = (
     ),
 )
 
-MODEL = (
-    Control(
-        "d",
-        "n_factors",
-        "Factors d",
-        "How many hidden traits each node has. 0 leaves a pure blockmodel. Auto, at the far "
-        "right, chooses from the training pairs and takes longer.",
-        limits=(0, 100),
-        stops=_SIZES,
-        of_network=True,
-    ),
-    Control(
-        "K",
-        "n_blocks",
-        "Blocks K",
-        "How many groups the nodes fall into. 1 leaves a pure factor model. Auto, at the far "
-        "right, chooses from the training pairs and takes longer.",
-        limits=(1, 100),
-        stops=_SIZES[1:],
-        of_network=True,
-    ),
-    Control(
-        "eta",
-        "eta",
-        "Step η",
-        "The length of each step of the paper's solver. Up to 2, no step can make the fit worse.",
-        limits=(0.01, 10.0),
-        stops=[0.05, 0.1, 0.2, 0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 1.9, 2.5, 3.0, 4.0, 6.0, 10.0],
-        of_network=True,
-    ),
-    _penalty("lambda_u", "Prior λ_U", "The prior's pull of sender factors toward 0.", auto=True),
-    _penalty("lambda_v", "Prior λ_V", "The prior's pull of receiver factors toward 0.", auto=True),
-    _penalty("lambda_c", "Prior λ_C", "The prior's pull of the block matrix toward 0.", auto=True),
-    Control(
-        "solver",
-        "solver",
-        "Solver",
-        "The paper's minorise-maximise steps (MM), or L-BFGS, which climbs the same objective "
-        "much faster.",
-        choices={"mm": "Paper's MM", "lbfgs": "L-BFGS"},
-        of_network=True,
-    ),
-    Control(
-        "start",
-        "init",
-        "Start",
-        "Automatic tries several partitions of the training links. Random is the paper's start, "
-        "and often loses the blocks of real networks.",
-        choices={"auto": "Automatic", "random": "Random"},
-        of_network=True,
-    ),
-    Control(
-        "attributes",
-        "use_attributes",
-        "Use attributes",
-        "Whether models may learn from node attributes and pair covariates. Known labels are "
-        "never used.",
-    ),
-)
-
-RARE = (
-    Control(
-        "degree_terms",
-        "degree_terms",
-        "Degree terms",
-        "Gives each node its own activity and popularity, so that blocks need not explain them.",
-        of_network=True,
-    ),
-    Control("armijo", "armijo", "Armijo's rule", "Halves any step that gains too little."),
-    Control(
-        "attribute_term",
-        "attribute_term",
-        "Attributes shape the blocks",
-        "Each block gets its own frequencies of words and categories. This goes beyond the paper.",
-    ),
-    Control(
-        "block_structure",
-        "block_structure",
-        "Block matrix",
-        "Sparse holds the diagonal of C at 0, and dense holds everything else at 0.",
-        choices={"free": "Free", "sparse": "Sparse blocks only", "dense": "Dense blocks only"},
-    ),
-    Control(
-        "block_prior",
-        "block_prior",
-        "Prior on block sizes",
-        "Estimated sizes favour lopsided blocks, and leave more to the factors.",
-        choices={"uniform": "Uniform", "estimated": "Estimated"},
-    ),
-    Control(
-        "pairs",
-        "pairs",
-        "Pairs visited",
-        "Sampled takes every link and a weighted sample of non-links, which is faster on large "
-        "sparse networks. The objective is then an estimate.",
-        choices={"auto": "Whichever is cheaper", "all": "All", "sampled": "Sampled"},
-    ),
-    _penalty("lambda_beta", "Prior λ_β", "The prior's pull of covariates' coefficients toward 0."),
-    _penalty(
-        "lambda_degree", "Prior on degree terms", "The pull of degree terms toward 0.", auto=True
-    ),
-    Control(
-        "max_iter",
-        "max_iter",
-        "Most iterations",
-        "The fit stops here even if it is still improving.",
-        limits=(1, 1000),
-    ),
+_IN_VIEW = [
+    "n_factors",
+    "n_blocks",
+    "eta",
+    "lambda_u",
+    "lambda_v",
+    "lambda_c",
+    "solver",
+    "init",
+    "use_attributes",
+]
+MODEL = tuple(control_for(SETTINGS[name]) for name in _IN_VIEW)
+RARE = tuple(
+    control_for(each) for name, each in SETTINGS.items() if name not in (*_IN_VIEW, "random_state")
 )
 
 

@@ -80,14 +80,8 @@ def objective(problem, p):
     network, s = problem.network, problem.settings
     H, K = log_odds(network, p), len(p.C)
     total = (weights(network) * (network.adjacency.toarray() * H - np.logaddexp(0, H))).sum()
-    penalties = [
-        s.lambda_degree,
-        s.lambda_degree,
-        s.lambda_u,
-        s.lambda_v,
-        s.lambda_c,
-        s.lambda_beta,
-    ]
+    of_degrees = s.lambda_degree / (1 if network.directed or network.bipartite else 2)
+    penalties = [of_degrees, of_degrees, s.lambda_u, s.lambda_v, s.lambda_c, s.lambda_beta]
     for strength, values in zip(penalties, (p.a, p.b, p.U, p.V, p.C, p.beta), strict=True):
         total -= strength / 2 * (values.astype(float) ** 2).sum()
     if s.block_prior == "uniform":

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import lfbm
-from lfbm.evaluation.top_links import likeliest_links
+from lfbm.engine.top_links import likeliest_links
 from lfbm.export import graphs, tables
 from lfbm.runtime import finish
 
@@ -33,7 +33,7 @@ def test_the_tables_alone_give_the_log_odds_of_the_new_links(trials, name):
     nodes = through_csv(tables.nodes_table(trial)).set_index("name")
     C = through_csv(tables.block_matrix_table(trial)).set_index("block")
     bias = through_csv(tables.coefficients_table(trial)).coefficient[0]
-    found = finish(likeliest_links(trial.model, 5, known=trial.network))
+    found = finish(likeliest_links(trial.model.predictor_, trial.network, 5))
 
     def arc(a, b):
         a, b = nodes.loc[a], nodes.loc[b]

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from lfbm.engine.top_links import TopLinks, likeliest_links
 from lfbm.errors import InputError
 from lfbm.evaluation.explanation import explain, surprising_links
-from lfbm.evaluation.top_links import TopLinks, likeliest_links
 from lfbm.evaluation.trial import Trial
 from lfbm.plots import pairs as plots
 from lfbm.plots.wording import percent
@@ -47,7 +47,7 @@ def _list(trial: Trial) -> np.ndarray:
     node = pick_node(network, "Only those of", "listed-node", help="Leave it empty for all nodes.")
     if kind == "missing":
         steps: Callable[[], Steps[TopLinks]] = partial(
-            likeliest_links, trial.model, N_LISTED, node, network
+            likeliest_links, trial.model.predictor_, network, N_LISTED, node
         )
     else:
         steps = work.at_once(_surprising, trial, node)

@@ -7,7 +7,6 @@ from scipy.special import expit
 
 from lfbm.engine.parameters import Predictor
 from lfbm.errors import check_integer
-from lfbm.models.lfbm import LFBM
 from lfbm.network import Network
 from lfbm.runtime import Steps
 
@@ -29,14 +28,12 @@ class TopLinks:
 
 
 def likeliest_links(
-    model: LFBM, count: int, node: int | None = None, known: Network | None = None
+    predictor: Predictor, network: Network, count: int, node: int | None = None
 ) -> Steps[TopLinks]:
-    """The `count` likeliest pairs that are not links, overall or at one node (in and out).
+    """The `count` likeliest pairs that are not links of `network`, overall or at one node.
 
-    known: the network whose links are left out. By default it is the one that the model saw, so
-    hidden links can be found again; pass the whole network to get new links only.
+    With the training network, hidden links can be found again; with the whole, only new ones.
     """
-    predictor, network = model.predictor_, model.network_ if known is None else known
     count = check_integer("The number of links", count, 1, MOST_LINKS)
     rows, columns, note = network.mask.senders, network.mask.receivers, ""
     if node is not None:

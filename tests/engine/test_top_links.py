@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import lfbm
-from lfbm.evaluation import top_links
-from lfbm.evaluation.top_links import likeliest_links
+from lfbm.engine import top_links
+from lfbm.engine.top_links import likeliest_links
 from lfbm.runtime import finish
 
 NETWORKS = {
@@ -32,7 +32,7 @@ def test_the_search_agrees_with_scoring_every_pair(monkeypatch, kind, count, nod
     pairs = open_pairs(network)
     if node is not None:
         pairs = pairs[(pairs == node).any(axis=1)]
-    found = finish(likeliest_links(model, count, node))
+    found = finish(likeliest_links(model.predictor_, model.network_, count, node))
     assert found.log_odds == pytest.approx(-np.sort(-model.link_scores(pairs))[:count], abs=1e-5)
     distinct = set(map(tuple, found.pairs))
     assert len(distinct) == len(found.pairs) and distinct <= set(map(tuple, pairs))
@@ -42,15 +42,22 @@ def test_the_search_agrees_with_scoring_every_pair(monkeypatch, kind, count, nod
 def test_hidden_links_are_found_again_unless_they_are_known():
     network = lfbm.load_dataset("football")
     model = lfbm.LFBM(2, 12).fit(network.hiding(0.3, seed=100))
-    assert network.is_link(*finish(likeliest_links(model, 20)).pairs.T).mean() > 0.5
-    assert not network.is_link(*finish(likeliest_links(model, 20, known=network)).pairs.T).any()
+    assert (
+        network.is_link(
+            *finish(likeliest_links(model.predictor_, model.network_, 20)).pairs.T
+        ).mean()
+        > 0.5
+    )
+    assert not network.is_link(
+        *finish(likeliest_links(model.predictor_, network, 20)).pairs.T
+    ).any()
 
 
 @pytest.mark.parametrize("name", ["hubs", "drosophila"])
 def test_a_partial_search_says_so_and_finds_most_of_the_best(monkeypatch, name):
     model = lfbm.LFBM(2, 3).fit(lfbm.load_dataset(name))
-    exact = finish(likeliest_links(model, 20))
+    exact = finish(likeliest_links(model.predictor_, model.network_, 20))
     monkeypatch.setattr(top_links, "MOST_CELLS", 30_000)
-    found = finish(likeliest_links(model, 20))
+    found = finish(likeliest_links(model.predictor_, model.network_, 20))
     assert "most promising" in found.note
     assert len(set(map(tuple, found.pairs)) & set(map(tuple, exact.pairs))) >= 16

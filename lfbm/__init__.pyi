@@ -1,0 +1,20 @@
+# The public names. Each is imported when it is first used.
+
+from .datasets.catalogue import load_dataset as load_dataset
+from .errors import InputError as InputError
+from .evaluation.comparison import compare as compare
+from .evaluation.sweeps import sweep as sweep
+from .export.saved_fit import load as load
+from .export.saved_fit import save as save
+from .holdout import split as split
+from .models.glfm import GLFM as GLFM
+from .models.lfbm import LFBM as LFBM
+from .models.mlfm import MLFM as MLFM
+from .models.mmsb import MMSB as MMSB
+from .models.nmf import NMF as NMF
+from .models.sbm import SBM as SBM
+from .models.stack import Stack as Stack
+from .network import Network as Network
+from .readers import read_network as read_network
+
+__version__: str

@@ -1,0 +1,117 @@
+"""What one setting is. A model's settings are a dataclass whose fields are made by `setting`."""
+
+import textwrap
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, fields
+from enum import StrEnum
+from typing import Any
+
+from lfbm.errors import check_choice, check_integer, check_number
+from lfbm.network import Network
+
+Values = Mapping[str, Any]
+
+
+class Term(StrEnum):
+    """The part of a model that a setting shapes. A rival that has the part inherits the setting."""
+
+    FACTORS = "factors"
+    BLOCKS = "blocks"
+    DEGREES = "degrees"
+    COVARIATES = "covariates"
+    DATA = "data"  # which pairs are visited, and the seed
+    SOLVER = "solver"  # never inherited: each rival is fitted in the way that suits it best
+
+
+@dataclass(frozen=True)
+class Need:
+    """A condition without which a setting changes nothing, and the sentence that says so."""
+
+    is_met: Callable[[Values, Network], bool]
+    otherwise: str
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A choice if it has `choices`, a number if it has `limits`, and otherwise a switch."""
+
+    name: str
+    default: Any
+    term: Term
+    label: str
+    help: str
+    choices: Mapping[str, str] = field(default_factory=dict)  # each value, and its label
+    limits: tuple[float, float] | None = None  # whole numbers if these are
+    automatic: tuple[Any, ...] = ()  # the value, None or "auto", that leaves it to the model
+    needs: tuple[Need, ...] = ()
+    other_flags: tuple[str, ...] = ()  # beside the flag of its own name
+
+    @property
+    def type(self) -> type:
+        return str if self.choices else bool if self.limits is None else type(self.limits[0])
+
+    def is_automatic(self, value: Any) -> bool:
+        return (value is None or isinstance(value, str)) and value in self.automatic
+
+    def from_word(self, value: Any) -> Any:
+        """Flags and controls say "auto" also where Python says None."""
+        return self.automatic[0] if self.automatic and value == "auto" else value
+
+    def checked(self, value: Any) -> Any:
+        """The value as a plain Python one, or InputError if it is not allowed."""
+        if self.is_automatic(value):
+            return value
+        if self.limits is None:
+            check_choice(self.name, value, self.choices or (True, False))
+            return self.type(value)
+        low, high = self.limits
+        if self.type is int:
+            return check_integer(self.name, value, int(low), int(high))
+        return check_number(self.name, value, low, high)
+
+
+Table = Mapping[str, Setting]
+
+
+def setting(default: Any, term: Term, label: str, help: str, **rest: Any) -> Any:
+    """A dataclass field that is also a row of the table. `rest` are fields of `Setting`."""
+    return field(default=default, metadata={"term": term, "label": label, "help": help, **rest})
+
+
+def table_of(settings: Any) -> Table:
+    return {f.name: Setting(f.name, f.default, **f.metadata) for f in fields(settings)}
+
+
+def idle_reasons(table: Table, values: Values, network: Network) -> dict[str, str]:
+    """For each setting that changes nothing at these values, the reason."""
+    values = {name: each.default for name, each in table.items()} | dict(values)
+    return {
+        name: need.otherwise
+        for name, each in table.items()
+        for need in reversed(each.needs)  # so that the first unmet need is the one told
+        if not need.is_met(values, network)
+    }
+
+
+def of_terms(table: Table, terms: Iterable[Term]) -> list[str]:
+    return [name for name, each in table.items() if each.term in set(terms)]
+
+
+def documented(table: Table) -> Callable[[Any], Any]:
+    """Put the table where a class's docstring says {parameters}, in NumPy's style."""
+
+    def decorate(model: Any) -> Any:
+        text = "\n".join(map(_parameter, table.values()))
+        before, _, after = (model.__doc__ or "").partition("{parameters}")
+        margin = before.rpartition("\n")[2]
+        model.__doc__ = before + textwrap.indent(text, margin).lstrip() + after
+        return model
+
+    return decorate
+
+
+def _parameter(each: Setting) -> str:
+    kind = "{" + ", ".join(map(repr, each.choices)) + "}" if each.choices else each.type.__name__
+    kind = " or ".join([kind, *(repr(v) for v in each.automatic if v not in each.choices)])
+    text = textwrap.fill(each.help, 88, initial_indent="    ", subsequent_indent="    ")
+    return f"{each.name} : {kind}, default={each.default!r}\n{text}"
