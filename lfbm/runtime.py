@@ -4,13 +4,15 @@ import os
 import threading
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any, TypeVar
 
 import joblib
 import numba
-from threadpoolctl import ThreadpoolController
+from threadpoolctl import LibController, ThreadpoolController
+
+from lfbm.kernel_cache import KernelCache
 
 T = TypeVar("T")
 
@@ -21,16 +23,16 @@ Steps = Generator[Any, None, T]
 N_SHARDS = 2
 
 # Freedom to reorder sums lets loops vectorise. NaN and infinity keep their meaning.
-_FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
+_FAST_MATH = ("reassoc", "contract", "nsz", "arcp")
 
 
 def kernel(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
     """Compile a serial function that releases the GIL, cached on disk where there is room."""
-    options |= {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # neither the install nor the home folder can be written to
-        return numba.njit(**options)(function)
+    options |= {"nogil": True, "error_model": "numpy"}
+    compiled = numba.njit(fastmath=set(_FAST_MATH), **options)(function)
+    with suppress(RuntimeError, OSError):  # no folder can be written to, or there is no source
+        compiled._cache = KernelCache(function, repr((_FAST_MATH, options)))
+    return compiled
 
 
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -45,7 +47,7 @@ class _Cores:
         self.lock = threading.Lock()
         self.running = 0
         self.local = threading.local()
-        self.blas_limit: Any = None
+        self.blas_threads: list[tuple[LibController, int]] = []  # as they were before
         self.helpers = ThreadPoolExecutor(_core_count(), thread_name_prefix="lfbm-shard")
 
 
@@ -74,9 +76,11 @@ def computing() -> Iterator[None]:
     if getattr(_cores.local, "inside", False):
         yield
         return
+    blas = _libraries().select(user_api="blas").lib_controllers
     with _cores.lock:
         if _cores.running == 0:
-            _cores.blas_limit = _libraries().select(user_api="blas").limit(limits=1)
+            _cores.blas_threads = [(library, library.num_threads) for library in blas]
+        _set_threads([(library, 1) for library in blas])  # some builds keep a limit for each thread
         _cores.running += 1
     _cores.local.inside = True
     try:
@@ -87,7 +91,16 @@ def computing() -> Iterator[None]:
         with _cores.lock:
             _cores.running -= 1
             if _cores.running == 0:
-                _cores.blas_limit.restore_original_limits()
+                _set_threads(_cores.blas_threads)
+
+
+def _set_threads(limits: list[tuple[LibController, int]]) -> None:
+    """From version 3.8, threadpoolctl obeys only the first thread that asked, until it lets go."""
+    for library, n_threads in limits:
+        let_go = getattr(library, "clear_controlling_thread", lambda force: None)
+        let_go(force=True)
+        library.set_num_threads(n_threads)
+        let_go(force=True)
 
 
 def side_by_side(tasks: Iterable[Callable[[], T]], worthwhile: bool = True) -> list[T]:

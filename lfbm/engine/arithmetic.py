@@ -1,7 +1,4 @@
-"""The float32 building blocks of the kernels, written so that they use vector instructions.
-
-numba notices a change only in a kernel's own file: after editing this one, delete `__pycache__`.
-"""
+"""The float32 building blocks of the kernels, written so that they use vector instructions."""
 
 from collections.abc import Callable
 from typing import Any
