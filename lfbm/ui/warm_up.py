@@ -5,6 +5,7 @@ import threading
 from functools import cache
 
 from lfbm import LFBM, load_dataset, split
+from lfbm.runtime import finish
 
 
 @cache
@@ -15,9 +16,8 @@ def begin() -> None:
 
 def _fit_each_path() -> None:
     train = split(load_dataset("paper", n_nodes=60)).train
-    LFBM(solver="mm", init="random", max_iter=2).fit(train)
-    LFBM(max_iter=2).fit(train)
-    LFBM(pairs="sampled", max_iter=2).fit(train)
+    for settings in ({"solver": "mm", "init": "random"}, {}, {"pairs": "sampled"}):
+        finish(LFBM(max_iter=2).set_params(**settings).steps(train))
     # The libraries' objects last for ever. Set aside, they no longer slow or delay collections.
     gc.collect()
     gc.freeze()
