@@ -46,8 +46,7 @@ class Attributes:
         """(n, any) all node attributes side by side, each group of about unit length."""
         groups = [counts.unit_rows() for counts in self.counts]
         if self.numbers:
-            scaled = _standardised(list(self.numbers.values())) / np.sqrt(len(self.numbers))
-            groups.append(sparse.csr_array(scaled))
+            groups.append(sparse.csr_array(_points(list(self.numbers.values()))))
         return sparse.hstack(groups, format="csr") if groups else None
 
 
@@ -63,9 +62,9 @@ def encode(network: Network) -> Attributes:
     elif network.features is not None:
         _add_numeric(found, network.features, network.feature_names)
     found.covariates = _node_covariates(found)
-    for name, matrix in network.covariates.items():
+    for name in network.covariates:
         taken = {*_MODEL_TERMS, *(covariate.name for covariate in found.covariates)}
-        found.covariates.append(Table(f"{name} (given)" if name in taken else name, matrix))
+        found.covariates.append(Table(f"{name} (given)" if name in taken else name, network, name))
     return found
 
 
@@ -97,10 +96,11 @@ def _count_text(name: str, column: pd.Series) -> Counts:
     return Counts(name, matrix, list(values), is_words)
 
 
-def _standardised(columns: list[np.ndarray]) -> np.ndarray:
+def _points(columns: list[np.ndarray]) -> np.ndarray:
+    """Rows whose distance is the root mean square difference of the standardised columns."""
     matrix = np.column_stack(columns)
     matrix = matrix / np.abs(matrix).max(axis=0)  # squares of huge values would overflow
-    return (matrix - matrix.mean(axis=0)) / matrix.std(axis=0)
+    return (matrix - matrix.mean(axis=0)) / matrix.std(axis=0) / np.sqrt(len(columns))
 
 
 def _node_covariates(found: Attributes) -> list[Covariate]:
@@ -116,9 +116,9 @@ def _node_covariates(found: Attributes) -> list[Covariate]:
     else:
         covariates += [Cosine(f"same {each.name}", each.unit_rows()) for each in categories]
     if len(found.numbers) > _MOST_SEPARATE:
-        points = _standardised(list(found.numbers.values()))
+        points = _points(list(found.numbers.values()))
         covariates.append(Distance("distance in attributes", points))
     else:
         for name, column in found.numbers.items():
-            covariates.append(Distance(f"distance in {name}", _standardised([column])))
+            covariates.append(Distance(f"distance in {name}", _points([column])))
     return covariates

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial.distance import cdist
 
+from lfbm.network import Network
 from lfbm.runtime import kernel
 
 _CHUNK = 1 << 16
@@ -34,6 +35,10 @@ class Cosine:
         self.n_nodes, self.n_columns = unit_rows.shape
         self.by_node, self.by_column = _arrays(unit_rows), _arrays(unit_rows.T)
 
+    @property
+    def unit_rows(self) -> sparse.csr_array:
+        return sparse.csr_array(self.by_node[::-1], shape=(self.n_nodes, self.n_columns))
+
     def values(self, i: np.ndarray, j: np.ndarray) -> np.ndarray:
         return _pair_dots(self.by_node, self.n_columns, i.astype(np.uint32), j.astype(np.uint32))
 
@@ -43,11 +48,11 @@ class Cosine:
 
 
 class Distance:
-    """The root mean square difference between two nodes' standardised numbers."""
+    """The Euclidean distance between two nodes' points."""
 
-    def __init__(self, name: str, standardised: np.ndarray) -> None:
+    def __init__(self, name: str, points: np.ndarray) -> None:
         self.name = name
-        self.points = (standardised / np.sqrt(standardised.shape[1])).astype(np.float32)
+        self.points = points.astype(np.float32)
 
     def values(self, i: np.ndarray, j: np.ndarray) -> np.ndarray:
         result = np.empty(len(i), dtype=np.float32)
@@ -63,11 +68,11 @@ class Distance:
 
 
 class Table:
-    """Values that the user gave pair by pair; 0 where none was given."""
+    """Values that the user gave pair by pair, as `network.covariates[key]`; 0 where none was."""
 
-    def __init__(self, name: str, matrix: sparse.csr_array) -> None:
-        self.name = name
-        self.matrix = matrix.astype(np.float32)
+    def __init__(self, name: str, network: Network, key: str) -> None:
+        self.name, self.key = name, key
+        self.matrix = network.covariates[key].astype(np.float32)
 
     def values(self, i: np.ndarray, j: np.ndarray) -> np.ndarray:
         return np.asarray(self.matrix[i, j]).ravel() if len(i) else np.empty(0, np.float32)

@@ -43,6 +43,7 @@ class Writer:
         self._members[f"{name}.jsonl"] = "".join(lines).encode()
 
     def finish(self, header: dict[str, Any]) -> bytes:
+        header = header | {"members": list(self._members)}
         members = {HEADER: json.dumps(header, indent=1, default=_plain).encode()} | self._members
         file = io.BytesIO()
         with zipfile.ZipFile(file, "w") as archive:
@@ -59,15 +60,25 @@ class Reader:
         self._archive = zipfile.ZipFile(io.BytesIO(data))
         entries = self._archive.infolist()
         self._room = MOST_BYTES
+        self._members = set(self._archive.namelist())
+        self.unread: set[str] = set()  # of the members that the header lists
         if len(entries) > _MOST_MEMBERS or sum(entry.file_size for entry in entries) > MOST_BYTES:
             raise too_large()
 
+    def expect(self, members: Iterable[str]) -> None:
+        """Hold to the header's list, so that a lost member cannot pass for one never written."""
+        listed = set(members)
+        if lost := listed - self._members:
+            raise ValueError(f"{min(lost)} is missing")
+        self._members, self.unread = listed, set(listed)
+
     def has(self, member: str) -> bool:
-        return member in self._archive.NameToInfo
+        return member in self._members
 
     def _read(self, member: str, most: int = MOST_BYTES) -> bytes:
         if not self.has(member):
             raise ValueError(f"{member} is missing")
+        self.unread.discard(member)
         entry = self._archive.getinfo(member)
         self._room -= entry.file_size
         if entry.file_size > most or self._room < 0:

@@ -4,20 +4,21 @@ import os
 import zipfile
 import zlib
 from dataclasses import asdict
-from importlib.metadata import version
 from pathlib import Path
 from tokenize import TokenError
 from typing import IO, Any
 
+from lfbm import __version__
 from lfbm.errors import InputError, check_choice, check_path
 from lfbm.evaluation.trial import Source, Trial
-from lfbm.export import archive
+from lfbm.export import archive, saved_version_1
+from lfbm.export.saved_covariates import read_covariates
 from lfbm.export.saved_model import read_model, write_model
 from lfbm.export.saved_network import read_network, write_network
 from lfbm.holdout import split
 from lfbm.models.lfbm import LFBM
 
-FORMAT, VERSION = "lfbm-fit", 1
+FORMAT, VERSION = "lfbm-fit", 2
 _DAMAGE = (
     *(ValueError, LookupError, TypeError, AttributeError, ArithmeticError),
     *(RuntimeError, EOFError, OSError, SyntaxError, TokenError, zipfile.BadZipFile, zlib.error),
@@ -25,7 +26,22 @@ _DAMAGE = (
 
 
 def save(model: LFBM, path: str | os.PathLike[str]) -> None:
-    """Write a fitted model and its network to one file, which `load` and the app can open."""
+    """Write a fitted model and its network to one file, which `load` and the app can open.
+
+    Parameters
+    ----------
+    model : LFBM
+        A fitted model.
+    path : str or path
+        Where to write. A file that is already there is replaced only once the new one is whole.
+
+    Examples
+    --------
+    >>> import lfbm, tempfile
+    >>> model = lfbm.LFBM(n_factors=1, n_blocks=2).fit(lfbm.load_dataset("karate"))
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     lfbm.save(model, f"{folder}/karate.lfbm")
+    """
     check_path("The second argument of save(model, path)", path)
     if not isinstance(model, LFBM):
         raise InputError(
@@ -40,7 +56,27 @@ def save(model: LFBM, path: str | os.PathLike[str]) -> None:
 
 
 def load(path: str | os.PathLike[str] | IO[bytes]) -> LFBM:
-    """The model in a saved fit. Its `network_` is the network that it was fitted to."""
+    """Open a fit that this or any earlier release of lfbm saved. Nothing is fitted again.
+
+    Parameters
+    ----------
+    path : str, path or binary file
+        What `save`, the command or the app wrote.
+
+    Returns
+    -------
+    LFBM
+        The fitted model. Its `network_` is the network that it was fitted to.
+
+    Examples
+    --------
+    >>> import lfbm, tempfile
+    >>> model = lfbm.LFBM(n_factors=1, n_blocks=2).fit(lfbm.load_dataset("karate"))
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     lfbm.save(model, f"{folder}/karate.lfbm")
+    ...     lfbm.load(f"{folder}/karate.lfbm").network_
+    <Network: 34 nodes, 78 links, undirected>
+    """
     return open_trial(path).model
 
 
@@ -55,7 +91,7 @@ def to_bytes(trial: Trial) -> bytes:
         {
             "format": FORMAT,
             "version": VERSION,
-            "lfbm": version("lfbm"),
+            "lfbm": __version__,
             "source": asdict(trial.source) if trial.source.name else None,
             "split": {"hidden": float(trial.hidden), "seed": trial.seed},
             "network": write_network(trial.network, writer),
@@ -115,10 +151,22 @@ def from_bytes(data: bytes, name: str) -> Trial:
 
 
 def _trial(header: dict[str, Any], reader: archive.Reader, name: str) -> Trial:
+    if header["version"] > 1:
+        reader.expect(header["members"])
     network = read_network(header["network"], reader)
     hidden, seed = header["split"]["hidden"], header["split"]["seed"]
     held_out = split(network, hidden, seed)
-    model = read_model(header["model"], held_out.train, reader)
+    described = header["model"]
+    if header["version"] > 1:
+        covariates = read_covariates(described["covariates"], network, reader)
+    else:
+        covariates = saved_version_1.covariates(described["covariates"], network)
+        described = saved_version_1.completed(described, held_out.train, reader)
+    model = read_model(described, held_out.train, covariates, reader)
+    if reader.unread:
+        raise InputError(
+            f"{name!r} holds {min(reader.unread)!r}, which this lfbm cannot read. Upgrade lfbm."
+        )
     source = Source("saved", name)
     if (origin := header["source"]) is not None:
         check_choice("The kind of source", origin["kind"], ("catalogue", "file", "saved"))

@@ -1,19 +1,20 @@
 """A fitted model within a saved fit. `docs/exports.md` describes each member."""
 
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from sklearn.base import clone
 
-from lfbm.engine.attributes import encode
+from lfbm.engine.covariates import Covariate
 from lfbm.engine.parameters import Parameters, Predictor
 from lfbm.engine.snapshot import Snapshot, Stop
 from lfbm.errors import InputError
 from lfbm.export.archive import Reader, Writer
-from lfbm.models.base import MOST_BLOCKS, MOST_FACTORS
+from lfbm.export.saved_covariates import write_covariates
 from lfbm.models.lfbm import LFBM
 from lfbm.network import Network
+from lfbm.settings import MOST_BLOCKS, MOST_FACTORS, SETTINGS, Settings
 
 _CHECKED_PAIRS = 64
 
@@ -39,18 +40,21 @@ def write_model(model: LFBM, writer: Writer) -> dict[str, Any]:
     return {
         "kind": "LFBM",
         "settings": model.get_params(),
-        "seed": model.settings_.seed,
+        "resolved": asdict(model.settings_),
         "intercept": p.bias,
-        "covariates": model.coef_names_,
+        "covariates": write_covariates(model.predictor_.covariates, writer),
         "start": snapshot.start_name,
-        "converged": model.converged_,
+        "stop": snapshot.stop,
         "stop_reason": model.stop_reason_,
         "selection": None if tried is None else tried.to_dict("list"),
     }
 
 
-def read_model(header: dict[str, Any], network: Network, reader: Reader) -> LFBM:
-    if header["kind"] != "LFBM" or header["settings"].keys() - LFBM().get_params().keys():
+def read_model(
+    header: dict[str, Any], network: Network, covariates: list[Covariate], reader: Reader
+) -> LFBM:
+    """Nothing is worked out afresh. A setting that is newer than the file takes its default."""
+    if header["kind"] != "LFBM" or {*header["settings"], *header["resolved"]} - SETTINGS.keys():
         raise InputError("The fit has a model or a setting that this lfbm lacks. Upgrade lfbm.")
     model, n = LFBM(**header["settings"]), network.n_nodes
     U = reader.array("model/sender_factors", float, n, None)
@@ -59,10 +63,8 @@ def read_model(header: dict[str, Any], network: Network, reader: Reader) -> LFBM
     d, K = U.shape[1], len(C)
     if d > MOST_FACTORS or K > MOST_BLOCKS or C.shape[1] != K or z.min() < 0 or z.max() >= K:
         raise ValueError("the blocks and factors do not fit together")
-    # As fitted: "auto" has been chosen, and the settings may have been changed since.
-    used = clone(model).set_params(n_factors=d, n_blocks=K).resolve(network, int(header["seed"]))
-    offered = {covariate.name: covariate for covariate in encode(network).covariates}
-    covariates = [offered[name] for name in dict.fromkeys(header["covariates"])]
+    for name, value in (*header["settings"].items(), *header["resolved"].items()):
+        SETTINGS[name].checked(value)
     parameters = Parameters(
         bias=float(header["intercept"]),
         a=reader.array("model/sender_terms", float, n),
@@ -80,10 +82,10 @@ def read_model(header: dict[str, Any], network: Network, reader: Reader) -> LFBM
         objective=history[-1],
         predictor=Predictor(parameters.frozen(), network.directed, network.sides, covariates),
         start_name=str(header["start"]),
-        stop=_stop(header),
+        stop=None if header["stop"] is None else Stop(header["stop"]),
         stop_message=str(header["stop_reason"]),
     )
-    model.adopt(network, used, snapshot, history)
+    model.adopt(network, Settings(**header["resolved"]), snapshot, history)
     tried = header.get("selection")
     model.selection_ = None if tried is None else pd.DataFrame(dict(tried))
     pairs = reader.array("check/pairs", int, None, 2)
@@ -91,11 +93,3 @@ def read_model(header: dict[str, Any], network: Network, reader: Reader) -> LFBM
     if not np.allclose(model.link_scores(pairs), saved, rtol=1e-4, atol=1e-3):
         raise ValueError("the model does not give the scores that were saved with it")
     return model
-
-
-def _stop(header: dict[str, Any]) -> Stop | None:
-    if header["converged"]:
-        return Stop.CONVERGED
-    if not (message := str(header["stop_reason"])):
-        return None
-    return Stop.OVERSHOOT if message.startswith("Stopped: with") else Stop.ITERATION_LIMIT

@@ -5,7 +5,6 @@ import os
 import pickle
 import tracemalloc
 import zipfile
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -15,7 +14,7 @@ from hypothesis import strategies as st
 import lfbm
 from lfbm import InputError
 from lfbm.export import archive
-from lfbm.export.saved_fit import from_bytes, open_trial, to_bytes
+from lfbm.export.saved_fit import from_bytes, to_bytes
 
 
 def every_pair(network):
@@ -85,12 +84,14 @@ def test_an_automatic_choice_keeps_its_evidence(make_trial, trials):
     assert again.selection_.equals(trial.model.selection_)
 
 
-def test_version_1_stays_readable():
-    trial = open_trial(Path(__file__).with_name("version-1.lfbm"))
-    assert (trial.network.n_nodes, trial.network.n_links, trial.hidden) == (35, 77, 0.2)
-    assert trial.network.names[:2] == ["=1+1", "<b>x</b>"]
-    assert trial.model.coef_names_ == ["same town", "distance in age", "<script>km</script>"]
-    assert trial.scores["auc"] == pytest.approx(0.8565, abs=1e-4)
+def test_a_file_that_lacks_a_later_setting_opens_with_its_default(make_trial, awkward):
+    trial = make_trial(awkward.source, awkward.network, block_prior="estimated")
+    contents = members(to_bytes(trial))
+    header = json.loads(contents["fit.json"])
+    for part in ("settings", "resolved"):
+        del header["model"][part]["block_prior"]
+    model = lfbm.load(io.BytesIO(zipped(contents | {"fit.json": json.dumps(header)})))
+    assert model.block_prior == model.settings_.block_prior == lfbm.LFBM().block_prior
 
 
 def test_what_cannot_be_saved_or_opened_is_explained(awkward, tmp_path):
@@ -124,7 +125,15 @@ def test_a_failed_save_leaves_the_old_file_and_nothing_else(awkward, tmp_path, m
         (lambda c: zipped({"a.csv": "a,b"}), "not a saved lfbm fit"),
         (lambda c: zipped({"fit.json": "[]"}), "not a saved lfbm fit"),
         (lambda c: zipped(c)[:-500], "cut short"),
-        (lambda c: with_header(c, ["version"], 2), "version 2.*Upgrade"),
+        (lambda c: with_header(c, ["version"], 3), "version 3.*Upgrade"),
+        (lambda c: zipped({k: v for k, v in c.items() if "labels" not in k}), "labels.* missing"),
+        (lambda c: with_header(c | {"new": ""}, ["members"], [*list(c)[1:], "new"]), "Upgrade"),
+        (lambda c: with_header(c, ["model", "covariates", 0, "kind"], "new"), "Upgrade"),
+        (lambda c: with_header(c, ["model", "resolved", "lambda_u"], "x"), "lambda_u must be"),
+        (
+            lambda c: zipped(c | {"model/covariates/0/lengths.npy": npy([99, -65] + [0] * 33)}),
+            "damaged",
+        ),
         (lambda c: with_header(c, ["model", "settings", "novelty"], 1), "Upgrade"),
         (lambda c: with_header(c, ["model", "intercept"], 9.0), "scores that were saved"),
         (lambda c: with_header(c, ["network", "n_nodes"], 10**12), "n_nodes must be"),

@@ -1,0 +1,76 @@
+"""A saved fit outlasts changes to the code. Commit d639e26 wrote the files in `version_1`."""
+
+import io
+import json
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import lfbm
+from lfbm.engine import attributes, fitting
+from lfbm.export.saved_fit import open_trial, to_bytes
+from lfbm.models import penalties
+
+FOLDER = Path(__file__).with_name("version_1")
+EXPECTED = json.loads((FOLDER / "expected.json").read_text())
+
+
+def change_the_rules(monkeypatch):
+    """Reword every covariate, and change how attributes are read and how defaults are set."""
+    named = attributes._node_covariates
+
+    def reworded(found):
+        covariates = named(found)
+        for covariate in covariates:
+            covariate.name = covariate.name.upper()
+        return covariates
+
+    monkeypatch.setattr(attributes, "_node_covariates", reworded)
+    monkeypatch.setattr(attributes, "_points", lambda columns: np.column_stack(columns) * 3.0)
+    monkeypatch.setattr(attributes.Counts, "unit_rows", lambda counts: 2 * counts.matrix)
+    monkeypatch.setattr(attributes, "_MOST_SEPARATE", 0)
+    monkeypatch.setattr(fitting, "sampling_is_cheaper", lambda *_: True)
+    for name in ("default_penalty", "default_block_penalty", "default_degree_penalty"):
+        monkeypatch.setattr(penalties, name, lambda *_: 77.0)
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_version_1_opens_whole_whatever_the_rules_are_today(name, monkeypatch, tmp_path):
+    change_the_rules(monkeypatch)
+    expected, old = EXPECTED[name], lfbm.load(FOLDER / f"{name}.lfbm")
+    lfbm.save(old, tmp_path / "again.lfbm")
+    for model in (old, lfbm.load(tmp_path / "again.lfbm")):
+        assert model.link_scores(expected["pairs"]) == pytest.approx(expected["scores"], abs=1e-5)
+        assert model.labels_.tolist() == expected["blocks"]
+        assert model.coef_names_ == expected["covariates"]
+        assert model.stop_reason_ == expected["stop_reason"]
+        assert model.converged_ == expected["stop_reason"].startswith("Converged")
+        used = {setting: getattr(model.settings_, setting) for setting in expected["settings"]}
+        if not (model.network_.directed or model.network_.bipartite):
+            used["lambda_degree"] /= 2  # that release kept it as each of a pair's two arcs bears it
+        assert used == pytest.approx(expected["settings"])
+
+
+def test_version_1_keeps_its_split_and_its_awkward_names():
+    trial = open_trial(FOLDER / "awkward.lfbm")
+    assert (trial.network.n_nodes, trial.network.n_links, trial.hidden) == (35, 77, 0.2)
+    assert trial.network.names[:2] == ["=1+1", "<b>x</b>"]
+    assert trial.model.coef_names_ == ["same town", "distance in age", "<script>km</script>"]
+    assert trial.scores["auc"] == pytest.approx(0.8565, abs=1e-4)
+
+
+@pytest.mark.parametrize("name", ["table", "dense", "sparse"])
+def test_new_wording_heuristics_and_defaults_harm_no_saved_fit(trials, name, monkeypatch):
+    trial = trials(name)
+    data, saved, pairs = to_bytes(trial), trial.model, trial.split.pairs
+    change_the_rules(monkeypatch)
+    model = lfbm.load(io.BytesIO(data))
+    assert np.array_equal(model.link_scores(pairs), saved.link_scores(pairs))
+    assert model.coef_names_ == saved.coef_names_
+    assert asdict(model.settings_) == asdict(saved.settings_)
+
+    model.fit(model.network_)  # the control: the changes do reach a new fit
+    assert model.coef_names_ != saved.coef_names_
+    assert model.settings_.lambda_u != saved.settings_.lambda_u
