@@ -1,11 +1,11 @@
 """The pairs that a fit thinks likeliest among those that are not known to be links."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 from scipy.special import expit
 
-from lfbm.engine.parameters import Predictor
 from lfbm.errors import check_integer
 from lfbm.network import Network
 from lfbm.runtime import Steps
@@ -16,11 +16,19 @@ _TILE_CELLS = 2_000_000
 _PROBES = 500
 
 
+class Ranker(Protocol):
+    """As much of a `Predictor` as the search needs."""
+
+    def log_odds(self, pairs: np.ndarray) -> np.ndarray: ...
+
+    def grid(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray: ...
+
+
 @dataclass(frozen=True, eq=False)
 class TopLinks:
     pairs: np.ndarray  # (m, 2) node positions, likeliest first, ordered as in `Network.links`
     log_odds: np.ndarray  # (m,)
-    note: str = ""  # says so if only some of the pairs were searched
+    note: str = ""  # says so if some pairs were left out, or not searched
 
     @property
     def probabilities(self) -> np.ndarray:
@@ -28,11 +36,12 @@ class TopLinks:
 
 
 def likeliest_links(
-    predictor: Predictor, network: Network, count: int, node: int | None = None
+    predictor: Ranker, network: Network, count: int, node: int | None = None
 ) -> Steps[TopLinks]:
     """The `count` likeliest pairs that are not links of `network`, overall or at one node.
 
     With the training network, hidden links can be found again; with the whole, only new ones.
+    A pair that the data list with too light a weight for a link is known, and so is left out.
     """
     count = check_integer("The number of links", count, 1, MOST_LINKS)
     rows, columns, note = network.mask.senders, network.mask.receivers, ""
@@ -46,9 +55,22 @@ def likeliest_links(
                 f"{network.n_nodes:,} nodes were searched, so a likelier pair may exist."
             )
         pairs = yield from _search(predictor, network, rows, columns, count)
-    log_odds = predictor.log_odds(pairs)
+    return ranked(network, pairs, predictor.log_odds(pairs), count, note)
+
+
+def ranked(
+    network: Network, pairs: np.ndarray, log_odds: np.ndarray, count: int, note: str = ""
+) -> TopLinks:
     best = np.lexsort((pairs[:, 1], pairs[:, 0], -log_odds))[:count]
-    return TopLinks(pairs[best], log_odds[best], note)
+    if network.below_threshold is not None:
+        note = f"Pairs that are listed with a weight below the threshold are left out. {note}"
+    return TopLinks(pairs[best], log_odds[best], note.strip())
+
+
+def still_open(network: Network, pairs: np.ndarray) -> np.ndarray:
+    """Those of (m, 2) pairs that could be missing links."""
+    is_light = ~np.isnan(network.weights_below_threshold(pairs))
+    return pairs[(pairs[:, 0] != pairs[:, 1]) & ~network.is_link(*pairs.T) & ~is_light]
 
 
 def _is_symmetric(network: Network) -> bool:
@@ -63,21 +85,23 @@ def _pairs_at(network: Network, node: int) -> np.ndarray:
         pairs = received if network.sides[node] else sent
     else:
         pairs = np.vstack([sent, received]) if network.directed else np.sort(sent, axis=1)
-    return pairs[(pairs[:, 0] != pairs[:, 1]) & ~network.is_link(*pairs.T)]
+    return still_open(network, pairs)
 
 
 def _open_pairs(
-    predictor: Predictor, network: Network, rows: np.ndarray, columns: np.ndarray
+    predictor: Ranker, network: Network, rows: np.ndarray, columns: np.ndarray
 ) -> np.ndarray:
-    """The grid of log-odds, with −∞ for links and loops."""
+    """The grid of log-odds, with −∞ for loops and for the pairs that the data list."""
     tile = predictor.grid(rows, columns)
-    tile[network.adjacency[rows][:, columns].nonzero()] = -np.inf
+    for listed in (network.adjacency, network.below_threshold):
+        if listed is not None:
+            tile[listed[rows][:, columns].nonzero()] = -np.inf
     tile[np.intersect1d(rows, columns, assume_unique=True, return_indices=True)[1:]] = -np.inf
     return tile
 
 
 def _search(
-    predictor: Predictor, network: Network, rows: np.ndarray, columns: np.ndarray, count: int
+    predictor: Ranker, network: Network, rows: np.ndarray, columns: np.ndarray, count: int
 ) -> Steps[np.ndarray]:
     pairs, scores, floor = np.empty((0, 2), np.int64), np.empty(0, np.float32), -np.inf
     height = min(max(_TILE_CELLS // len(columns), 1), 1024)
@@ -109,7 +133,7 @@ def _largest(values: np.ndarray, count: int) -> np.ndarray:
     return np.union1d(above, np.flatnonzero(values == least)[: count - len(above)])
 
 
-def _promising(predictor: Predictor, network: Network) -> Steps[tuple[np.ndarray, np.ndarray]]:
+def _promising(predictor: Ranker, network: Network) -> Steps[tuple[np.ndarray, np.ndarray]]:
     """The rows and columns that do best against a few probes: hubs, and nodes drawn at random."""
     ends = [network.mask.senders, network.mask.receivers]
     budget, rng, chosen = MOST_CELLS // 4, np.random.default_rng(0), []

@@ -31,8 +31,9 @@ class Finding(NamedTuple):
 
 
 def diagnose(trial: Trial) -> list[Finding]:
-    checks = (_no_convergence, _unused_blocks, _idle_factors, _overfitting, _no_skill)
-    return [finding for check in checks if (finding := check(trial))]
+    of_the_fit = [check(trial) for check in (_no_convergence, _unused_blocks, _idle_factors)]
+    of_its_scores = [check(trial.scored) for check in (_overfitting, _no_skill)]
+    return [finding for finding in of_the_fit + of_its_scores if finding]
 
 
 def _no_convergence(trial: Trial) -> Finding | None:

@@ -11,7 +11,7 @@ from lfbm.models.additive import check_can_link
 
 @dataclass(frozen=True)
 class Explanation:
-    terms: dict[str, float]  # in log-odds: bias, degrees, blocks, factors, then each covariate
+    terms: dict[str, float]  # in log-odds; they add up to the prediction
     status: str  # what the data says of the pair, and whether the fit saw it
 
     @property
@@ -24,20 +24,33 @@ class Explanation:
 
 
 def explain(trial: Trial, first: int, second: int) -> Explanation:
-    network, pair = trial.network, np.array([[first, second]])
-    check_can_link(network, pair)
-    terms = {name: float(value[0]) for name, value in trial.model.predictor_.parts(pair).items()}
+    """By the trial's stack if it has one, and else by its model."""
+    pair = np.array([[first, second]])
+    check_can_link(trial.network, pair)
+    parts = (trial.stack or trial.model.predictor_).parts(pair)
+    return Explanation({name: float(each[0]) for name, each in parts.items()}, _status(trial, pair))
+
+
+def _status(trial: Trial, pair: np.ndarray) -> str:
+    network = trial.network
     if not network.mask.observed(*pair.T)[0]:
-        return Explanation(terms, "unobserved in the data")
+        return "unobserved in the data"
     truth = "a link" if network.is_link(*pair.T)[0] else "a non-link"
-    seen = trial.split.train.mask.observed(*pair.T)[0]
-    return Explanation(
-        terms, f"{truth} that {'the fit saw' if seen else 'was hidden from the fit'}"
-    )
+    if not np.isnan(weight := network.weights_of(pair)[0]):
+        truth += f" of weight {weight:g}"
+    if not trial.hidden:
+        truth += " in the data"
+    elif trial.split.train.mask.observed(*pair.T)[0]:
+        truth += " that the fit saw"
+    else:
+        truth += " that was hidden from the fit"
+    if not np.isnan(light := network.weights_below_threshold(pair)[0]):
+        truth += f": it is listed, but its weight of {light:g} is too low for the threshold"
+    return truth
 
 
 def surprising_links(trial: Trial, count: int, node: int | None = None) -> np.ndarray:
-    """(m, 2) the observed links with the lowest probability, overall or at one node."""
+    """(m, 2) the observed links that the model finds least likely, overall or at one node."""
     links = trial.network.links
     if node is not None:
         links = links[(links == node).any(axis=1)]

@@ -52,10 +52,14 @@ class Trial:
 
     @cached_property
     def scores(self) -> dict[str, float | None]:
-        """None where a measure is undefined: with no hidden link, or no known labels."""
+        """None where a measure is undefined: with no hidden link, or no known labels.
+
+        Links are scored on the hidden pairs of `scored`, and the blocks are this fit's own.
+        """
+        hidden, predicted = self.scored.split, self.scored.test_scores
         return {
-            "auc": metrics.auc(self.split, self.test_scores),
-            "average_precision": metrics.average_precision(self.split, self.test_scores),
+            "auc": metrics.auc(hidden, predicted),
+            "average_precision": metrics.average_precision(hidden, predicted),
             "nmi": metrics.nmi(self.network, self.model.labels_),
             "ari": metrics.ari(self.network, self.model.labels_),
         }

@@ -27,7 +27,7 @@ _PENALTY = 3.0
 
 
 class Stack(Model):
-    """The best link predictor here. It explains nothing, and finds no blocks.
+    """The best link predictor here. It finds no blocks.
 
     Its weights are learnt on pairs held out of the training network, with the model refitted and
     every input recomputed without them. `weights_` has them by name, per standard deviation.
@@ -38,7 +38,7 @@ class Stack(Model):
     """
 
     _is_logistic = True
-    _inputs: dict[str, Input] | None
+    _inputs: list[tuple[str, str, Input]] | None  # term, name, function
 
     def __init__(
         self, model: Any = None, *, use_attributes: bool = True, random_state: int | None = 0
@@ -68,7 +68,7 @@ class Stack(Model):
         for inner in _inner_splits(self._whole, seed):
             model = yield from _fitted(self._with_sizes_settled(), inner.train)
             columns, ends = {}, oriented(network, inner.pairs)
-            for name, values in self._inputs_of(inner.train, model):
+            for _, name, values in self._inputs_of(inner.train, model):
                 columns[name] = values(*ends)
                 yield None
             tables.append(np.column_stack(list(columns.values())))
@@ -80,6 +80,7 @@ class Stack(Model):
             )
         X = np.vstack(tables)
         self._coef, self._intercept = _regress(X, np.hstack(answers), np.hstack(weights))
+        self._means = np.average(X, axis=0, weights=np.hstack(weights))
         self.weights_ = dict(zip(columns, (self._coef * X.std(axis=0)).tolist(), strict=True))
 
     def _with_sizes_settled(self) -> Any:
@@ -89,18 +90,27 @@ class Stack(Model):
         sizes = {"n_factors": self.model_.n_factors_, "n_blocks": self.model_.n_blocks_}
         return clone(self.model).set_params(**sizes)
 
-    def _inputs_of(self, network: Network, model: Model | None) -> Iterator[tuple[str, Input]]:
+    def _inputs_of(self, network: Network, model: Model | None) -> Iterator[tuple[str, str, Input]]:
         if model is not None:
-            yield MODEL_INPUT, lambda i, j: model.link_scores(np.column_stack([i, j]))
-        yield from stack_inputs.inputs(network, self._whole, self._seed)
+            yield MODEL_INPUT, MODEL_INPUT, lambda i, j: model.link_scores(np.column_stack([i, j]))
+        for term, inputs in stack_inputs.families(network, self._whole, self._seed):
+            yield from ((term, name, values) for name, values in inputs)
+
+    def parts(self, pairs: np.ndarray) -> dict[str, np.ndarray]:
+        """The terms of each pair's log-odds: those of an average pair, and what differs from it.
+
+        Inputs of one kind are summed, as they overlap too much for their own weights to be read.
+        """
+        if self._inputs is None:
+            self._inputs = list(self._inputs_of(self._whole, self.model_))
+        ends = oriented(self._whole, pairs)
+        terms = {"average pair": np.full(len(pairs), self._intercept + self._coef @ self._means)}
+        for weight, mean, (term, _, of) in zip(self._coef, self._means, self._inputs, strict=True):
+            terms[term] = terms.get(term, 0) + weight * (of(*ends) - mean)
+        return terms
 
     def _scores(self, pairs: np.ndarray) -> np.ndarray:
-        if self._inputs is None:
-            self._inputs = dict(self._inputs_of(self._whole, self.model_))
-        ends, scores = oriented(self._whole, pairs), np.full(len(pairs), self._intercept)
-        for weight, values in zip(self._coef, self._inputs.values(), strict=True):
-            scores += weight * values(*ends)
-        return scores
+        return np.sum(list(self.parts(pairs).values()), axis=0)
 
     def __getstate__(self) -> dict[str, Any]:
         return super().__getstate__() | {"_inputs": None}  # closures, which are made again

@@ -19,16 +19,20 @@ _ATTRIBUTE_AXES = 128
 _ATTRIBUTE_STEPS = (1, 4)
 
 
-def inputs(network: Network, whole: Network, seed: int) -> Inputs:
-    """Named functions of pairs, one at a time. `whole` holds `network`'s links and perhaps more.
-    It decides only what is too slow to count, so that inner splits get the same inputs as it does.
+def families(network: Network, whole: Network, seed: int) -> Iterator[tuple[str, Inputs]]:
+    """Named functions of pairs, one at a time, under the term by which they explain a pair.
+
+    `whole` holds `network`'s links and perhaps more. It decides only what is too slow to count,
+    so that inner splits get the same inputs as it does.
     """
     links, rng = walks.either_way(network), np.random.default_rng(seed)
-    yield from _degree_inputs(network, links)
-    yield from _walk_inputs(network, links, whole)
+    yield "degrees", _degree_inputs(network, links)
+    yield "shared neighbours", _neighbour_inputs(network, links)
+    yield "longer paths", _path_inputs(network, links, whole)
     if network.directed:
-        yield from _direction_inputs(network, whole)
-    yield from _attribute_inputs(network, links, rng)
+        yield "reciprocity", _reverse_inputs(network)
+        yield "directed paths", _directed_path_inputs(network, whole)
+    yield "attributes", _attribute_inputs(network, links, rng)
 
 
 def _of_ends(name: str, values: np.ndarray, ordered: bool) -> Inputs:
@@ -51,22 +55,32 @@ def _degree_inputs(network: Network, links: sparse.csr_array) -> Inputs:
     yield from _of_ends("has one link", degrees == 1, ordered)
     logs = np.log1p(degrees)
     yield "product of log degrees", lambda i, j: logs[i] * logs[j]
+    if network.directed:
+        out, into = network.adjacency.sum(axis=1), network.adjacency.sum(axis=0)
+        yield from _of_ends("log links sent", np.log1p(out), True)
+        yield from _of_ends("log links received", np.log1p(into), True)
+        yield from _of_ends("sends none", out == 0, True)
+        yield from _of_ends("receives none", into == 0, True)
+
+
+def _neighbour_inputs(network: Network, links: sparse.csr_array) -> Inputs:
+    if network.bipartite:
+        return
+    degrees = links.sum(axis=1).clip(1)
+    allocation = walks.Walks(walks.scaled(links, columns=1 / degrees), links)
+    yield "resource allocation", _root(allocation)
+    unit = walks.scaled(links, rows=1 / np.sqrt(degrees))
+    yield "cosine of neighbours", walks.Walks(unit, unit)
+    yield "root cosine of neighbours", _root(walks.Walks(unit, unit))
+
+
+def _path_inputs(network: Network, links: sparse.csr_array, whole: Network) -> Inputs:
     components = connected_components(links, directed=False)[1]
     yield "same component", lambda i, j: components[i] == components[j]
-    yield from _of_ends(
-        "log size of component", np.log(np.bincount(components))[components], ordered
-    )
-
-
-def _walk_inputs(network: Network, links: sparse.csr_array, whole: Network) -> Inputs:
+    sizes = np.log(np.bincount(components))[components]
+    yield from _of_ends("log size of component", sizes, network.directed or network.bipartite)
     degrees = links.sum(axis=1).clip(1)
     spread = 1 / np.sqrt(degrees)
-    if not network.bipartite:
-        allocation = walks.Walks(walks.scaled(links, columns=1 / degrees), links)
-        yield "resource allocation", _root(allocation)
-        unit = walks.scaled(links, rows=spread)
-        yield "cosine of neighbours", walks.Walks(unit, unit)
-        yield "root cosine of neighbours", _root(walks.Walks(unit, unit))
     if walks.three_step_work(whole) <= walks.MOST_THREE_STEP_WORK:
         step = walks.scaled(links, columns=spread)
         yield "walks of three steps", _root(walks.Walks(step, step, middle=links))
@@ -77,19 +91,20 @@ def _walk_inputs(network: Network, links: sparse.csr_array, whole: Network) -> I
         yield "log PageRank", lambda i, j: np.log(ranks(i, j) + 0.01 / network.n_nodes)
 
 
-def _direction_inputs(network: Network, whole: Network) -> Inputs:
+def _reverse_inputs(network: Network) -> Inputs:
     sent, received = network.adjacency, sparse.csr_array(network.adjacency.T)
     out, into = sent.sum(axis=1), received.sum(axis=1)
     yield "reverse link", lambda i, j: network.is_link(j, i)
     yield "reverse non-link", lambda i, j: network.mask.observed(j, i) & ~network.is_link(j, i)
-    yield from _of_ends("log links sent", np.log1p(out), True)
-    yield from _of_ends("log links received", np.log1p(into), True)
-    yield from _of_ends("sends none", out == 0, True)
-    yield from _of_ends("receives none", into == 0, True)
     mutual = sent.multiply(received).sum(axis=1)
     returns, returned = (mutual + 0.5) / (into + 1), (mutual + 0.5) / (out + 1)
     yield "reverse link, returns", lambda i, j: network.is_link(j, i) * returns[i]
     yield "reverse link, returned", lambda i, j: network.is_link(j, i) * returned[j]
+
+
+def _directed_path_inputs(network: Network, whole: Network) -> Inputs:
+    sent, received = network.adjacency, sparse.csr_array(network.adjacency.T)
+    out, into = sent.sum(axis=1), received.sum(axis=1)
     share = 1 / (out + into).clip(1)
     for name, first, last in (
         ("i → k → j", sent, received),

@@ -4,7 +4,7 @@ import pytest
 
 import lfbm
 from lfbm.evaluation.metrics import auc
-from lfbm.models import stack, stack_inputs
+from lfbm.models import stack
 
 
 def held_out_auc(model, held_out):
@@ -51,7 +51,7 @@ def test_auto_is_settled_once_and_the_given_model_stays_unfitted():
 
 def test_inputs_that_are_too_slow_are_left_out(monkeypatch):
     network = lfbm.load_dataset("karate")
-    everything = dict(stack_inputs.inputs(network, network, 0)).keys()
+    everything = lfbm.Stack().fit(network).weights_.keys()
     monkeypatch.setattr("lfbm.models.walks.MOST_PAGERANK_WORK", 0)
     assert everything - lfbm.Stack().fit(network).weights_.keys() == {"log PageRank"}
 

@@ -1,0 +1,175 @@
+"""What a fit answers: its groups and its missing links, from all the data and in plain words.
+
+Hidden pairs score a fit. They also cost it links, so the answers come from a second fit that has
+the same settings and sees everything.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from sklearn.base import clone
+
+from lfbm.engine.top_links import TopLinks, likeliest_links, ranked, still_open
+from lfbm.evaluation.block_summary import count_between, kind_of
+from lfbm.evaluation.trial import Trial
+from lfbm.holdout import split
+from lfbm.models import walks
+from lfbm.models.additive import AdditiveModel
+from lfbm.models.cells import oriented
+from lfbm.models.stack import Stack
+from lfbm.runtime import Steps, quietly
+
+MOST_STACKED_CELLS = 400_000  # about a second's work; past this, the stack ranks a shortlist
+_SHORTLIST = 20_000  # pairs from each source
+_MOST_TWO_STEP_WALKS = 20_000_000  # what fits in a few hundred megabytes
+_SAME_GROUP = 0.5  # of two groups' members together; no two blocks can both share more with one
+
+
+def on_all_data(scored: Trial) -> Steps[Trial]:
+    """The same settings fitted with nothing hidden. A size that was chosen is not chosen again."""
+    if not scored.hidden:
+        return scored
+    model = _unfitted(scored.model)
+    yield from quietly(model.steps(scored.network))
+    whole = split(scored.network, 0, scored.seed)
+    return Trial(scored.source, scored.network, 0.0, scored.seed, whole, model, held_out=scored)
+
+
+def stack_of(trial: Trial) -> Steps[Stack]:
+    """A stack on the trial's model, fitted to the same pairs."""
+    model = trial.model
+    stack = Stack(
+        _unfitted(model), use_attributes=model.use_attributes, random_state=model.settings_.seed
+    )
+    yield from quietly(stack.steps(trial.split.train))
+    return stack
+
+
+def _unfitted(model: AdditiveModel) -> AdditiveModel:
+    sizes = {"n_factors": model.n_factors_, "n_blocks": model.n_blocks_}
+    return clone(model).set_params(**sizes, random_state=model.settings_.seed)
+
+
+def missing_links(trial: Trial, count: int, node: int | None = None) -> Steps[TopLinks]:
+    """The likeliest pairs that the data do not list, by the trial's stack if it has one."""
+    network, predictor = trial.network, trial.model.predictor_
+    if trial.stack is None:
+        return (yield from likeliest_links(predictor, network, count, node))
+    n_cells = len(network.mask.senders) * len(network.mask.receivers)
+    if node is not None or n_cells <= MOST_STACKED_CELLS:
+        return (yield from likeliest_links(_AsRanker(trial.stack), network, count, node))
+    by_model = yield from likeliest_links(predictor, network, max(count, _SHORTLIST))
+    pairs = np.vstack([by_model.pairs, _close_pairs(trial)])
+    pairs = np.unique(np.column_stack(oriented(network, pairs)), axis=0)
+    yield None
+    note = f"The stack ranked the {len(pairs):,} most promising pairs, so a likelier one may exist."
+    return ranked(network, pairs, trial.stack.link_scores(pairs), count, note)
+
+
+@dataclass(frozen=True)
+class _AsRanker:
+    stack: Stack
+
+    def log_odds(self, pairs: np.ndarray) -> np.ndarray:
+        return self.stack.link_scores(pairs)
+
+    def grid(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        pairs = np.column_stack([np.repeat(rows, len(columns)), np.tile(columns, len(rows))])
+        scores, is_pair = np.zeros(len(pairs)), pairs[:, 0] != pairs[:, 1]
+        scores[is_pair] = self.log_odds(pairs[is_pair])
+        return scores.reshape(len(rows), len(columns))
+
+
+def _close_pairs(trial: Trial) -> np.ndarray:
+    """What the stack may like and the model not: unreturned links, and shared neighbours."""
+    network = trial.network
+    pairs = still_open(network, network.links[:, ::-1])
+    if network.bipartite or walks.three_step_work(network) > _MOST_TWO_STEP_WALKS:
+        return pairs
+    links = walks.either_way(network)
+    shared = sparse.coo_array(walks.scaled(links, columns=1 / network.degrees.clip(1)) @ links)
+    closest = np.column_stack(shared.coords)[np.argsort(-shared.data, kind="stable")]
+    return np.vstack([pairs, still_open(network, closest)[:_SHORTLIST]])
+
+
+class NamedGroup(NamedTuple):
+    name: str
+    members: np.ndarray  # node positions
+
+
+def names_of_blocks(groups: Iterable[NamedGroup], blocks: np.ndarray) -> dict[int, str]:
+    """A name stays with its members, whatever number another fit gives their block."""
+    sizes, names = np.bincount(blocks), {}
+    for name, members in groups:
+        shared = np.bincount(blocks[members], minlength=len(sizes))
+        overlap = shared / (sizes + len(members) - shared)
+        if overlap.max() > _SAME_GROUP:
+            names[int(overlap.argmax())] = name
+    return names
+
+
+def renamed(
+    groups: Iterable[NamedGroup], blocks: np.ndarray, block: int, name: str
+) -> list[NamedGroup]:
+    """`groups` with this block's name set, or taken away if it is empty."""
+    others = [group for group in groups if block not in names_of_blocks([group], blocks)]
+    name = " ".join(name.split())
+    return [*others, NamedGroup(name, np.flatnonzero(blocks == block))] if name else others
+
+
+def in_plain_words(trial: Trial) -> list[str]:
+    """A few sentences on what the fit found. They hold nothing that a user wrote."""
+    return [text for text in (_groups(trial), _agreement(trial), _skill(trial)) if text]
+
+
+def _groups(trial: Trial) -> str:
+    network, blocks = trial.network, trial.model.labels_
+    counts = count_between(network, blocks, trial.model.n_blocks_)
+    used = np.flatnonzero(counts.sizes).tolist()
+    if len(used) == 1:
+        return (
+            f"All {network.n_nodes:,} nodes are in one block, so this fit shows no groups. "
+            + "Raise K, the number of blocks, to look for some." * (trial.model.n_blocks_ == 1)
+        ).strip()
+    text = (
+        f"The model sorts the {network.n_nodes:,} nodes into {len(used)} groups, called blocks, "
+        "whose members link in the same way."
+    )
+    if network.bipartite or counts.links.sum() == counts.pairs.sum():
+        return text
+    n_dense = sum(kind_of(network, blocks, counts, block) == "dense" for block in used)
+    how_many = {0: "None is", 1: "One of them is", len(used): "Each is"}.get(n_dense)
+    return f"{text} {how_many or f'{n_dense} of them are'} more tightly linked inside than out."
+
+
+def _agreement(trial: Trial) -> str:
+    nmi = trial.scores["nmi"]
+    if nmi is None or len(np.unique(trial.model.labels_)) == 1:
+        return ""
+    return f"The blocks match the known labels with a score of {nmi:.2f} (NMI), where 1 is exact."
+
+
+def _skill(trial: Trial) -> str:
+    auc, scored = trial.scores["auc"], trial.scored
+    if auc is None:
+        return "" if scored.hidden else "No pairs were hidden, so the predictions are untested."
+    return (
+        f"In a test with {100 * scored.hidden:.3g}% of the pairs hidden, it ranked a hidden link "
+        f"above a hidden non-link {auc:.0%} of the time (AUC {auc:.3f}); guessing gives 50%."
+    )
+
+
+def provenance(trial: Trial) -> str:
+    """Which fit the answers come from, and which the scores."""
+    if trial.hidden:
+        return (
+            f"Groups, drawings and predictions come from the scored fit, which saw only "
+            f"{trial.fitted_to}."
+        )
+    text = "Groups, drawings and predictions come from a fit to all the data."
+    if trial.held_out is None:
+        return text
+    return f"{text} Scores on hidden pairs come from a fit to {trial.held_out.fitted_to}."
