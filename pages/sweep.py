@@ -1,4 +1,4 @@
-"""Which d, K, η and priors?"""
+"""Which settings suit this network?"""
 
 from functools import partial
 
@@ -10,7 +10,10 @@ from lfbm.ui.compare import choosing, results, running, sweeping
 from lfbm.ui.text import show_error
 
 workspace = shell.current()
-st.subheader("Which d, K, η and priors?", anchor=False)
+st.subheader("Which settings suit this network?", anchor=False)
+st.markdown(
+    "Pick a setting. The model is fitted once for each of its values, and scored each time."
+)
 varied = sweeping.what_to_vary()
 
 if varied == sweeping.AUTO:

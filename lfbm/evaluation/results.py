@@ -10,7 +10,7 @@ from tqdm import tqdm
 from lfbm.evaluation.contenders import CEILING, Contender
 from lfbm.evaluation.experiment import BOTH_PENALTIES, Experiment, Outcomes, Run
 from lfbm.evaluation.metrics import why_undefined
-from lfbm.evaluation.scoring import MEASURES, OF_BLOCKS, Outcome
+from lfbm.evaluation.scoring import EFFORT, MEASURES, OF_BLOCKS, Outcome
 from lfbm.holdout import split
 from lfbm.models.selection import SIZES
 from lfbm.runtime import Steps, computing
@@ -42,6 +42,11 @@ class Results:
     def swept(self) -> list[str]:
         return list(self.experiment.runs[0].point)
 
+    @property
+    def counts_steps(self) -> bool:
+        """η changes how long a fit takes, more than where it ends."""
+        return "eta" in self.swept
+
     @cached_property
     def runs(self) -> pd.DataFrame:
         """One row a fit. A measure that is undefined for it is NaN."""
@@ -53,7 +58,7 @@ class Results:
             for run, outcome in self.finished
             if run.contender is not CEILING
         ]
-        numbers = [*MEASURES, "seconds"]
+        numbers = [*MEASURES, *(EFFORT if self.counts_steps else ()), "seconds"]
         columns = ["model", *self.swept, "repeat", "seed", *numbers]
         frame = pd.DataFrame(rows, columns=[*columns, "used_attributes", "chosen", "error"])
         return frame.astype(dict.fromkeys(numbers, float))
@@ -65,6 +70,8 @@ class Results:
             for name in MEASURES
             for suffix, statistic in (("", "mean"), ("_sd", "std"))
         }
+        if self.counts_steps:
+            columns |= {name: (name, "mean") for name in EFFORT} | {"steps_sd": ("steps", "std")}
         # The median, because the first fit in a process also loads or compiles the kernels.
         columns |= {"seconds": ("seconds", "median"), "repeats": ("repeat", "size")}
         columns["used_attributes"] = ("used_attributes", "any")
@@ -126,6 +133,8 @@ class Results:
         for name, title in (MEASURES | {"average_precision": "AP"}).items():
             if table[name].notna().any():
                 shown[title] = list(map(with_spread, table[name], table[f"{name}_sd"]))
+        if self.counts_steps:
+            shown[EFFORT["steps"]] = list(map(steps_taken, table["steps"], table["converged"]))
         shown["Seconds"] = table["seconds"].map("{:.2f}".format)
         if table["used_attributes"].any():
             shown["Attributes"] = table["used_attributes"].map({True: "used", False: "not used"})
@@ -146,6 +155,10 @@ def describe(settings: Mapping[str, Any]) -> str:
 
 def with_spread(mean: float, sd: float) -> str:
     return "" if pd.isna(mean) else f"{mean:.4f}" + ("" if pd.isna(sd) else f" ± {sd:.4f}")
+
+
+def steps_taken(mean: float, converged: float) -> str:
+    return "" if pd.isna(mean) else f"{mean:.0f}" + ", cut short" * bool(converged < 1)
 
 
 def in_symbols(settings: Mapping[str, Any]) -> str:

@@ -13,6 +13,7 @@ from lfbm.errors import InputError
 from lfbm.evaluation import metrics
 from lfbm.evaluation.contenders import CEILING, Contender
 from lfbm.holdout import Split, split
+from lfbm.models.additive import AdditiveModel
 from lfbm.models.base import Model
 from lfbm.models.selection import INNER_HIDDEN, SIZES, is_auto
 from lfbm.network import Network
@@ -22,6 +23,7 @@ T = TypeVar("T")
 
 MEASURES = {"auc": "AUC", "average_precision": "Average precision", "nmi": "NMI", "ari": "ARI"}
 OF_BLOCKS = ("nmi", "ari")  # these need known labels, and the others hidden pairs
+EFFORT = {"steps": "Steps taken", "converged": "Share converged"}  # of models that count steps
 # Denser near 0, where the ROC curves of a sparse network do all their rising.
 FALSE_POSITIVE_RATES = np.linspace(0, 1, 101) ** 2
 RECALLS = np.linspace(0.01, 1, 100)
@@ -34,7 +36,10 @@ class Curves(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """`scores` has the measures that are defined, and "seconds". A failed run has only `error`."""
+    """`scores` has the measures that are defined, `EFFORT` and "seconds".
+
+    A failed run has only `error`.
+    """
 
     scores: dict[str, float] = field(default_factory=dict)
     used_attributes: bool = False
@@ -65,6 +70,9 @@ def judge(
         work = _tune_and_fit(contender, model, train, rules.tune, seed)
         (model, chosen), seconds = yield from _timed(work)
         scores: dict[str, float | None] = {"seconds": seconds}
+        if isinstance(model, AdditiveModel):
+            last = model.snapshot_
+            scores |= {"steps": last.iteration, "converged": float(last.converged)}
         curves = None
         if contender.predicts_links(model) and not metrics.why_undefined(held_out):
             link_scores, scoring_seconds = yield from _timed(_link_scores(model, held_out))

@@ -16,7 +16,7 @@ from lfbm.evaluation import runner
 from lfbm.evaluation.contenders import Contender, Models, contenders, has_argument
 from lfbm.evaluation.experiment import BOTH_PENALTIES, MOST_RUNS, Experiment, Outcomes, settings_for
 from lfbm.evaluation.journal import Journal
-from lfbm.evaluation.paired import paired
+from lfbm.evaluation.paired import listing, paired
 from lfbm.evaluation.results import Results, growing, in_symbols, to_the_end
 from lfbm.evaluation.scoring import Rules
 from lfbm.models.lfbm import LFBM
@@ -57,9 +57,23 @@ class Sweep(Results):
 
     @property
     def findings(self) -> list[str]:
-        return [
-            self._finding(each) for each in self.experiment.contenders if each.name in self.best
-        ]
+        contenders = self.experiment.contenders
+        paces = [self._pace(each) for each in contenders if self.swept == ["eta"]]
+        scores = [self._finding(each) for each in contenders if each.name in self.best]
+        return [*filter(None, paces), *scores]
+
+    def _pace(self, contender: Contender) -> str:
+        """A fit that broke off also took few steps, so only those that converged can be quick."""
+        rows = self.summary[self.summary["model"] == contender.name].dropna(subset="steps")
+        ended, sentences = rows[rows["converged"] == 1].set_index("eta")["steps"], []
+        if ended.nunique() > 1:
+            sentences.append(
+                f"{contender.title} converges soonest at η = {ended.idxmin():g}, in "
+                f"{ended.min():.0f} steps, and takes {ended.max():.0f} at η = {ended.idxmax():g}."
+            )
+        if short := [f"{eta:g}" for eta in rows.loc[rows["converged"] < 1, "eta"]]:
+            sentences.append(f"At η = {listing(short)}, not every fit converged.")
+        return " ".join(sentences)
 
     def _finding(self, contender: Contender) -> str:
         """Where a model does best, and how little that may mean."""

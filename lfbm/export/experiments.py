@@ -54,6 +54,8 @@ def figures(results: Comparison | Sweep) -> dict[str, go.Figure]:
             found["precision-recall"] = comparison_plots.precision_recall_curves(results)
         found["reconstructions"] = finish(comparison_plots.reconstructions(results)).figure
     elif len(results.grid) == 1:
+        if results.counts_steps and results.runs["steps"].notna().any():
+            measured.append("steps")
         found = {measure: sweep_plots.curves(results, measure) for measure in measured}
     elif len(results.grid) == 2:
         for each in results.experiment.contenders:

@@ -13,7 +13,7 @@ import plotly.graph_objects as go
 from lfbm.evaluation.contenders import Contender
 from lfbm.evaluation.experiment import BOTH_PENALTIES
 from lfbm.evaluation.results import as_words
-from lfbm.evaluation.scoring import MEASURES
+from lfbm.evaluation.scoring import EFFORT, MEASURES
 from lfbm.evaluation.sweeps import Sweep
 from lfbm.plots import style
 from lfbm.plots.comparison import ceiling_line, colour, label
@@ -21,28 +21,31 @@ from lfbm.plots.comparison import ceiling_line, colour, label
 TITLES = {
     "n_factors": "Factors d",
     "n_blocks": "Blocks K",
-    "eta": "Step η",
+    "eta": "Step size η",
     BOTH_PENALTIES: "Penalty λ on the factors",
     "lambda_c": "Penalty λ on the block matrix",
     "lambda_beta": "Penalty λ on the coefficients",
     "lambda_degree": "Penalty λ on the degree terms",
 }
+_AXES = MEASURES | EFFORT | {"auc": "Links predicted: AUC", "nmi": "Groups found: NMI"}
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "x")
 _SHADES = [[0, "#F3F8FC"], [1, "#4BA3DB"]]  # opaque and pale, so that black figures stay legible
 _EXCESS = "excess"  # the one column in which less is better
-_OUTLINE = {"color": style.CONTRAST, "width": 2.5}
+_OUTLINE = {"color": style.HIGHLIGHT, "width": 2.5}
 
 
 def curves(sweep: Sweep, measure: str, current: Any = None) -> go.Figure:
     """For a sweep of one setting, whose values stand evenly spaced in the order given."""
     ((name, values),) = sweep.grid.items()
-    figure = style.figure(_title(name), MEASURES[measure], 380)
+    figure = style.figure(_title(name), _AXES[measure], 380)
     for at, contender in enumerate(sweep.experiment.contenders):
         rows = _rows(sweep, contender, measure)
         if rows.empty:
             continue
         places = _places(rows[name], values)
         rows = rows.iloc[np.argsort(places)]
+        symbol = _SYMBOLS[at % len(_SYMBOLS)]
+        is_short = rows["converged"] < 1 if measure == "steps" else np.zeros(len(rows), bool)
         figure.add_scatter(
             x=sorted(places),
             y=rows[measure].tolist(),
@@ -51,10 +54,21 @@ def curves(sweep: Sweep, measure: str, current: Any = None) -> go.Figure:
             name=label(sweep, contender),
             mode="lines+markers",
             line={"color": colour(contender)},
-            marker={"size": 9, "symbol": _SYMBOLS[at % len(_SYMBOLS)]},
+            marker={"size": 9, "symbol": symbol},
             unselected={"marker": {"opacity": 1}},
-            hovertemplate="%{customdata[0]}: %{y:.4f}",
+            hovertemplate="%{customdata[0]}: %{y:.4~f}",
         )
+        if is_short.any():
+            figure.add_scatter(
+                x=np.sort(places)[is_short].tolist(),
+                y=rows.loc[is_short, measure].tolist(),
+                name="Did not converge",
+                mode="markers",
+                marker={"size": 15, "symbol": "x", "color": style.CONTRAST},
+                hoverinfo="skip",
+            )
+    if measure == "steps":
+        figure.update_yaxes(rangemode="tozero")
     if figure.data:
         ceiling_line(figure, sweep, measure, "y")
     if current in values:
@@ -67,7 +81,7 @@ def curves(sweep: Sweep, measure: str, current: Any = None) -> go.Figure:
 def grid_map(sweep: Sweep, contender: Contender, measure: str, current: Any = None) -> go.Figure:
     """For a sweep of two settings. `current` is the pair of values to outline."""
     rows = _rows(sweep, contender, measure)
-    figure = _map(sweep.grid, rows, measure, MEASURES[measure], ".3f", current)
+    figure = _map(sweep.grid, rows, measure, _AXES[measure], ".3f", current)
     return figure.update_layout(title={"text": label(sweep, contender), "font": {"size": 14}})
 
 

@@ -112,3 +112,15 @@ def test_a_bad_grid_is_refused_before_any_fit(grid, message, fits):
     with pytest.raises(lfbm.InputError, match=message):
         sweep(grid, "lfbm")
     assert not fits
+
+
+def test_a_sweep_of_eta_counts_steps_and_calls_no_broken_fit_quick():
+    network = lfbm.load_dataset("paper", n_nodes=60)
+    settings = {"solver": "mm", "init": "random", "max_iter": 300}
+    result = lfbm.sweep(network, {"eta": [0.1, 1.0, 10.0]}, repeats=1, n_jobs=1, **settings)
+    short, full, broken = result.summary.itertuples()
+    alone = lfbm.LFBM(eta=0.1, **settings).fit(lfbm.split(network, 0.2, 0).train)
+    assert short.steps == alone.snapshot_.iteration > 2 * full.steps > broken.steps
+    assert (full.converged, broken.converged) == (1, 0)
+    assert "soonest at η = 1," in result.findings[0] and "At η = 10, not" in result.findings[0]
+    assert "cut short" in repr(result)

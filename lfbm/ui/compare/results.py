@@ -8,8 +8,8 @@ import streamlit as st
 
 from lfbm.evaluation.comparison import Comparison
 from lfbm.evaluation.paired import listing
-from lfbm.evaluation.results import as_words, with_spread
-from lfbm.evaluation.scoring import MEASURES
+from lfbm.evaluation.results import as_words, steps_taken, with_spread
+from lfbm.evaluation.scoring import EFFORT, MEASURES
 from lfbm.evaluation.sweeps import Sweep
 from lfbm.evaluation.trial import Source
 from lfbm.export.experiments import script
@@ -52,6 +52,8 @@ def table(results: Comparison | Sweep) -> None:
     columns |= {TITLES[name]: summary[name].map(as_words) for name in results.swept}
     for name in results.measures:
         columns[MEASURES[name]] = list(map(with_spread, summary[name], summary[f"{name}_sd"]))
+    if results.counts_steps:
+        columns[EFFORT["steps"]] = list(map(steps_taken, summary["steps"], summary["converged"]))
     columns |= {"Seconds": summary["seconds"].map("{:.2f}".format), "Splits": summary["repeats"]}
     if results.experiment.network.has_attributes:
         columns["Attributes"] = summary["used_attributes"].map({True: "used", False: "not used"})

@@ -11,11 +11,12 @@ from lfbm.errors import InputError
 from lfbm.evaluation import sweeps
 from lfbm.evaluation.experiment import BOTH_PENALTIES
 from lfbm.evaluation.results import in_symbols
-from lfbm.evaluation.scoring import MEASURES
 from lfbm.evaluation.sweeps import Sweep
 from lfbm.network import Network
 from lfbm.plots import sweep as plots
-from lfbm.ui import choices, defaults, linked
+from lfbm.setting_table import idle_reasons
+from lfbm.settings import SETTINGS
+from lfbm.ui import choices, linked
 from lfbm.ui.charts import chart
 from lfbm.ui.compare import options, results, running
 from lfbm.ui.controls import CONTROLS, Control, as_text
@@ -27,15 +28,35 @@ AUTO = "auto"
 MOST_VALUES = 12
 _MOST_CHARACTERS = 200
 _VARIED = {
-    "d": "d",
-    "K": "K",
-    "d,K": "d × K",
-    "eta": "η",
-    BOTH_PENALTIES: "λ factors",
-    "lambda_c": "λ blocks",
-    "lambda_degree": "λ degrees",
-    "lambda_beta": "λ covariates",
+    "d": "Factors d",
+    "K": "Blocks K",
+    "d,K": "Both d and K",
+    "eta": "Step size η",
+    BOTH_PENALTIES: "Factors' prior",
+    "lambda_c": "Blocks' prior",
+    "lambda_degree": "Degrees' prior",
+    "lambda_beta": "Covariates' prior",
     AUTO: "Choose d and K for me",
+}
+_FACTORS = "**d** is the number of factors, the hidden traits that each node has more or less of."
+_BLOCKS = "**K** is the number of blocks, the groups of nodes that link alike."
+_PRIOR = "A prior holds back {}, so that the model does not learn accidents. **λ** is its strength."
+_MEANINGS = {
+    "d": _FACTORS,
+    "K": _BLOCKS,
+    "d,K": f"{_FACTORS} {_BLOCKS}",
+    "eta": "**η** is the length of each step that the paper's solver takes while it fits.",
+    BOTH_PENALTIES: _PRIOR.format("each node's factors (its hidden traits)"),
+    "lambda_c": _PRIOR.format("the differences between blocks (groups of nodes)"),
+    "lambda_degree": _PRIOR.format("each node's own readiness to link"),
+    "lambda_beta": _PRIOR.format("the effects of covariates (numbers known for each pair)"),
+    AUTO: f"{_FACTORS} {_BLOCKS}",
+}
+_READINGS = {
+    "steps": "Lower is quicker. A fit has converged when further steps no longer improve it.",
+    "auc": "How well the model finds links that were hidden from it: 0.5 is guessing and 1 is "
+    "perfect.",
+    "nmi": "How well its blocks match the known groups: 0 is not at all and 1 is exactly.",
 }
 _DEFAULT_MODELS = ("lfbm",)
 
@@ -56,8 +77,9 @@ def _controls_of(argument: str) -> list[str]:
 
 
 def what_to_vary() -> str:
-    help = "Everything else stays as it is in the sidebar. A λ is the strength of a prior."
-    return linked.tabs("vary", _VARIED, help=help)
+    varied = linked.tabs("vary", _VARIED)
+    st.caption(f"{_MEANINGS[varied]} Every other setting stays as it is in the sidebar.")
+    return varied
 
 
 def controls(workspace: Workspace, varied: str) -> Request:
@@ -73,20 +95,20 @@ def controls(workspace: Workspace, varied: str) -> Request:
         models, repeats = options.models(_DEFAULT_MODELS), options.repeats(3)
     grid = {name: _values(name, text, workspace.network) for name, text in typed.items()}
     if "eta" in grid and workspace.parameters["solver"] != "mm":
-        st.caption("η acts only in the paper's solver, so this sweep uses that one.")
+        st.caption("The solver in the sidebar has no η, so these fits use the paper's solver.")
     elif why := _why_flat(workspace, grid):
-        st.caption(f"{why} So this setting changes nothing in the LFBM.")
+        st.caption(f"{why} So expect the same scores at every value.")
     return Request(grid, tuple(models), repeats)
 
 
 def _why_flat(workspace: Workspace, grid: Grid) -> str | None:
-    idle = defaults.idle_controls(defaults.as_controls(workspace.parameters), workspace.network)
-    return idle.get(_controls_of(next(iter(grid)))[0])
+    idle = idle_reasons(SETTINGS, workspace.parameters, workspace.network)
+    return idle.get(CONTROLS[_controls_of(next(iter(grid)))[0]].argument)
 
 
 def _values_input(name: str, argument: str, network: Network) -> str:
     usual = ", ".join(map(as_text, sweeps.usual_values(argument, network)))
-    help = f"Up to {MOST_VALUES} values, with commas between them."
+    help = f"The values to try: up to {MOST_VALUES}, with commas between them."
     control = Control(f"{name}_values", "", plots.TITLES[argument], help)
     text, tied = linked.bound(control, usual, lambda text: text[:_MOST_CHARACTERS])
     st.text_input(control.label, text, width=260, **tied)
@@ -143,7 +165,7 @@ def current(workspace: Workspace, arguments: list[str]) -> list[Any]:
 def use_button(workspace: Workspace, setting: dict[str, Any]) -> None:
     in_use = current(workspace, list(setting)) == list(setting.values())
     label = f"{'Using' if in_use else 'Use'} {plain(in_symbols(setting))}"
-    help = "Sets the sidebar, and so every page."
+    help = "Puts this value in the sidebar, so that every page uses it."
     st.button(label, on_click=apply, args=(setting,), type="primary", disabled=in_use, help=help)
 
 
@@ -161,6 +183,8 @@ def clickable(figure: go.Figure, name: str, how: str, arguments: list[str]) -> N
 
 def draw(workspace: Workspace, found: Sweep, is_whole: bool) -> None:
     measures = [name for name in results.chartable(found) if name in ("auc", "nmi")]
+    if found.counts_steps and (not is_whole or found.runs["steps"].notna().any()):
+        measures.insert(0, "steps")
     with st.container():
         if is_whole and found.best:
             with st.container(horizontal=True, vertical_alignment="center"):
@@ -172,8 +196,9 @@ def draw(workspace: Workspace, found: Sweep, is_whole: bool) -> None:
     if measures:
         _charts(workspace, found, measures, is_whole)
     st.caption(
-        f"{found.setup}. A setting picked here has seen the hidden pairs, so its score flatters "
-        f"it a little. “{_VARIED[AUTO]}” uses the training pairs alone."
+        f"Settings: {found.setup}. A split hides some pairs from the model, to test it on them. "
+        "A value that you pick from these charts has been chosen on those same pairs, so its "
+        f"score is a little too good. “{_VARIED[AUTO]}” does not look at them."
     )
     results.table(found)
 
@@ -181,18 +206,22 @@ def draw(workspace: Workspace, found: Sweep, is_whole: bool) -> None:
 def _charts(workspace: Workspace, found: Sweep, measures: list[str], is_whole: bool) -> None:
     swept, here = found.swept, current(workspace, found.swept)
     if len(swept) == 1:
-        how = (
-            "Bars reach one standard deviation. Click a point to use it; the one in use is shaded."
-        )
         for column, measure in zip(st.columns(len(measures)), measures, strict=True):
+            figure = plots.curves(found, measure, here[0])
             with column:
-                clickable(plots.curves(found, measure, here[0]), f"sweep-{measure}", how, swept)
-    for contender in found.experiment.contenders if len(swept) == 2 else []:
+                clickable(figure, f"sweep-{measure}", _READINGS[measure], swept)
+        st.caption(
+            "Each point is a mean over the splits, and its bar reaches one standard deviation "
+            "either way. Click a point to use its value. The value in use is shaded."
+        )
+        return
+    for contender in found.experiment.contenders:
         for column, measure in zip(st.columns(len(measures)), measures, strict=True):
             if measure in found.measured(contender) or not is_whole:
-                how = (
-                    f"Mean {MEASURES[measure]}. Click a cell to use it; the one in use is outlined."
-                )
                 figure = plots.grid_map(found, contender, measure, here)
                 with column:
-                    clickable(figure, f"map-{measure}-{contender.name}", how, swept)
+                    clickable(figure, f"map-{measure}-{contender.name}", _READINGS[measure], swept)
+    st.caption(
+        "Each cell is a mean over the splits, and darker is better. Click a cell to use its "
+        "values. The one in use is outlined."
+    )
