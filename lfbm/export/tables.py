@@ -1,5 +1,6 @@
 """Results as tables, by the user's own node names."""
 
+import csv
 import re
 from typing import Any
 
@@ -11,6 +12,9 @@ from lfbm.evaluation.trial import Trial
 from lfbm.runtime import finish
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
+# A spreadsheet that splits at these also splits inside quotes, unless they open its own cell.
+_SEPARATOR = re.compile(r"[;\t\r\n]")
+_INNER_FORMULA = re.compile(r'(?<=[;\t\r\n])(?=(?:[^\S\t\r\n]|")*[=+\-@＝＋－＠])')
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
 
@@ -19,17 +23,22 @@ def to_csv(frame: pd.DataFrame) -> bytes:
     if any(name is not None for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
     frame = frame.rename(columns=_as_text)
+    texts = list(map(str, frame.columns))
     for at, dtype in enumerate(frame.dtypes):
         if not pd.api.types.is_numeric_dtype(dtype):
-            frame.isetitem(at, frame.iloc[:, at].astype(object).map(_as_text))
-    text = frame.to_csv(index=False, lineterminator="\r\n")
+            frame.isetitem(at, cells := frame.iloc[:, at].astype(object).map(_as_text))
+            texts += map(str, cells)
+    quoting = csv.QUOTE_NONNUMERIC if _SEPARATOR.search("".join(texts)) else csv.QUOTE_MINIMAL
+    text = frame.to_csv(index=False, lineterminator="\r\n", quoting=quoting)
     # Without the mark, Excel reads accents in a legacy code page.
     return text.encode("utf-8" if text.isascii() else "utf-8-sig", "replace")
 
 
 def _as_text(cell: Any) -> Any:
-    is_formula = isinstance(cell, str) and _FORMULA.match(cell) and not _NUMBER.fullmatch(cell)
-    return f"'{cell}" if is_formula else cell
+    if not isinstance(cell, str):
+        return cell
+    is_formula = _FORMULA.match(cell) and not _NUMBER.fullmatch(cell)
+    return "'" * bool(is_formula) + _INNER_FORMULA.sub("'", cell)
 
 
 def node_facts(trial: Trial) -> pd.DataFrame:

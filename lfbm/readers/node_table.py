@@ -143,7 +143,7 @@ def locate(ids: Sequence[str], graph: Graph, where: str, reading: Reading) -> np
 
 def _loosely(name: str) -> str:
     """Spreadsheets drop leading zeros, pandas adds ".0", and our tables put ' before formulas."""
-    name = name.removeprefix("'")
+    name = re.sub(r"(^|[;\t\r\n])'", r"\1", name)
     digits = name.removesuffix(".0")
     return str(int(digits)) if is_integer(digits) else folded(name)
 

@@ -1,3 +1,4 @@
+import csv
 import io
 
 import networkx as nx
@@ -25,6 +26,25 @@ def test_formulas_stay_text_and_numbers_stay_numbers():
         "n": [-1.5] * 9,
     }
     assert list(frame["=head"]) == texts
+
+
+@pytest.mark.parametrize("separator", ",;\t")
+def test_no_formula_appears_wherever_a_spreadsheet_splits(separator):
+    names = ["a;=1+1", "a;=1+1;", "a\t@x", "a\n=1", 'a;"=1', "a; +A1", "a,=1", "a;b"]
+    frame = pd.DataFrame({"source": names, "x;=y": names, "n": 1})
+    text = tables.to_csv(frame).decode()
+    rows = csv.reader(io.StringIO(text, newline=""), delimiter=separator)
+    assert not [cell for row in rows for cell in row if cell.lstrip().startswith(tuple("=+@"))]
+    assert '"a;b"' in text
+    assert [name.replace("'", "") for name in through_csv(frame).source] == names
+
+
+def test_a_guarded_name_still_matches_its_node():
+    names = ["=1+1", "a;=1+1", "b"]
+    links = io.StringIO('source,target\n"=1+1","a;=1+1"\n"a;=1+1",b\n')
+    nodes = io.BytesIO(tables.to_csv(pd.DataFrame({"name": names, "known_label": list("xyx")})))
+    network = lfbm.read_network(links, nodes)
+    assert sorted(network.names) == sorted(names) and network.labels is not None
 
 
 @pytest.mark.parametrize("name", ["undirected", "directed", "bipartite", "no factors", "one block"])
