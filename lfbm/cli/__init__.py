@@ -1,11 +1,13 @@
 """The command line: `lfbm` opens the app, and each subcommand is one module here."""
 
 import importlib
+from functools import partial
 from typing import Any
 
 import click
 
 from lfbm import __version__
+from lfbm.cli import process
 
 # Each module defines a click command named `command`. Its summary stands here, so that --help need
 # not load the numerical libraries.
@@ -30,15 +32,21 @@ class _Commands(click.Group):
         with formatter.section("Commands"):
             formatter.write_dl(list(COMMANDS.items()))
 
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        process.spell_out_symbols()
+        return super().main(*arguments, **options)
+
     def invoke(self, context: click.Context) -> Any:
         from lfbm.errors import InputError
 
         try:
-            return super().invoke(context)
+            return process.with_orderly_end(partial(super().invoke, context))
         except InputError as error:
             raise click.ClickException(str(error)) from None
         except MemoryError:
-            raise click.ClickException("Out of memory. Lower d and K, or sample pairs.") from None
+            raise click.ClickException(
+                "Out of memory. Use a smaller network or, in a fit, lower d and K or sample pairs."
+            ) from None
 
 
 @click.group(

@@ -213,6 +213,22 @@ def run_with_progress(steps: Steps[T], label: str, describe: Callable[[Any], str
                 bar.set_postfix_str(describe(report))
 
 
+def deliver(result: dict[str, Any] | str, write: Callable[[], list[Path]] | None) -> None:
+    """Print the result, a dict as JSON, and write its files. If one fails, the other is done."""
+    files: list[Path] = []
+    try:
+        if isinstance(result, str):
+            click.echo(result)
+    finally:
+        try:
+            files = write() if write else []
+        finally:
+            if isinstance(result, dict):
+                print_json(result | ({"files": list(map(str, files))} if write else {}))
+    if files and isinstance(result, str):
+        click.echo("\n".join(f"Wrote {path}" for path in files))
+
+
 def print_json(value: Any) -> None:
     click.echo(json.dumps(_strict(value), indent=2, allow_nan=False))
 

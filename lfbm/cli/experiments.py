@@ -1,5 +1,7 @@
 """What `lfbm compare` and `lfbm sweep` share: their options, and how they report."""
 
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import click
@@ -41,32 +43,32 @@ def report(
     results: Comparison | Sweep, source: Source, findings: dict[str, Any], given: dict[str, Any]
 ) -> None:
     """Print the results and write them to --out. Exits with 1 if no model could be fitted."""
-    experiment, files = results.experiment, []
-    if not given["as_json"]:
-        click.echo(f"{source.name}: {results.setup}\n{results!r}")
-        for note in experiment.network.notes:
-            click.echo(f"Note: {note}")
-    if given["out"] is not None:
-        from lfbm.export import experiments
-
-        files = [str(path) for path in experiments.write(results, source, given["out"])]
+    experiment, notes = results.experiment, results.experiment.network.notes
+    printed: dict[str, Any] | str
     if given["as_json"]:
-        common.print_json(
-            {
-                "network": source.name,
-                "hidden": experiment.rules.hidden,
-                "repeats": experiment.repeats,
-                "seed": experiment.template.random_state,
-                "settings": experiment.template.get_params(),
-                **findings,
-                "ceiling": results.ceiling,
-                **{name: table.to_dict("records") for name, table in results.tables.items()},
-                "failures": results.failures,
-                "notes": experiment.network.notes,
-                "files": files,
-            }
-        )
-    elif files:
-        click.echo(f"Wrote {len(files)} files to {given['out']}")
+        printed = {
+            "network": source.name,
+            "hidden": experiment.rules.hidden,
+            "repeats": experiment.repeats,
+            "seed": experiment.template.random_state,
+            "settings": experiment.template.get_params(),
+            **findings,
+            "ceiling": results.ceiling,
+            **{name: table.to_dict("records") for name, table in results.tables.items()},
+            "failures": results.failures,
+            "notes": notes,
+            "files": [],
+        }
+    else:
+        lines = [f"{source.name}: {results.setup}", repr(results)]
+        printed = "\n".join(lines + [f"Note: {note}" for note in notes])
+    out = given["out"]
+    common.deliver(printed, partial(_write, results, source, out) if out else None)
     if results.summary.empty:
         raise click.ClickException("No model could be fitted.")
+
+
+def _write(results: Comparison | Sweep, source: Source, out: Path) -> list[Path]:
+    from lfbm.export import experiments  # it loads the plotting libraries
+
+    return experiments.write(results, source, out)

@@ -1,6 +1,7 @@
 """lfbm fit"""
 
 import time
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -38,14 +39,14 @@ def command(hidden: float, seed: int, as_json: bool, out: Path | None, **given: 
     common.run_with_progress(steps, "Fitting", lambda at: f"objective {at.objective:,.1f}")
     trial = Trial(source, network, hidden, seed, held_out, model)
     result = _result(trial, time.perf_counter() - began)
-    if out is not None:
-        from lfbm.export.folder import write_fit
+    write = partial(_write, trial, out, given["name_or_file"]) if out else None
+    common.deliver(result if as_json else "\n".join(_lines(trial, result)), write)
 
-        result["files"] = [str(path) for path in write_fit(trial, out, given["name_or_file"])]
-    if as_json:
-        common.print_json(result)
-    else:
-        click.echo("\n".join(_lines(trial, result)))
+
+def _write(trial: Trial, out: Path, opened: str) -> list[Path]:
+    from lfbm.export.folder import write_fit  # it loads the plotting libraries
+
+    return write_fit(trial, out, opened)
 
 
 def _result(trial: Trial, seconds: float) -> dict[str, Any]:
@@ -86,6 +87,6 @@ def _lines(trial: Trial, result: dict[str, Any]) -> list[str]:
     }
     lines = [f"{title:<19}{text.format(**result)}" for title, text in rows.items()]
     lines += filter(None, [trial.model.stop_reason_, metrics.why_undefined(trial.split)])
-    for key, start in (("notes", "Note:"), ("warnings", "Warning:"), ("files", "Wrote")):
-        lines += [f"{start} {text}" for text in result.get(key, [])]
+    for key, start in (("notes", "Note:"), ("warnings", "Warning:")):
+        lines += [f"{start} {text}" for text in result[key]]
     return lines

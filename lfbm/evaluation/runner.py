@@ -1,10 +1,14 @@
 """Two ways to run independent tasks: a step at a time, or through joblib."""
 
+import os
+import threading
 import time
 from collections.abc import Callable, Generator, Sequence
+from contextlib import suppress
 from typing import Any
 
 import joblib
+import psutil
 
 from lfbm.errors import InputError, check_integer
 from lfbm.runtime import Steps, finish
@@ -19,6 +23,7 @@ MOST_JOBS = 1024
 # what is left would repay that.
 TRIAL_SECONDS = 3.0
 WORTH_PROCESSES_SECONDS = 12.0
+_WATCH_SECONDS = 0.5  # how long a worker may outlive the process that started it
 
 
 def stepwise(tasks: Sequence[Computation]) -> Finished:
@@ -65,11 +70,26 @@ def _here_then_in_processes(tasks: Sequence[Computation]) -> Finished:
 def _in_processes(tasks: dict[int, Computation], n_jobs: int) -> Finished:
     try:
         # Memory-mapped arrays are read-only, for which every kernel would be compiled again.
-        yield from _through_joblib(tasks, n_jobs=n_jobs, max_nbytes=None)
+        yield from _through_joblib(
+            tasks, n_jobs=n_jobs, max_nbytes=None, initializer=_end_with, initargs=(os.getpid(),)
+        )
     except joblib.externals.loky.BrokenProcessPool as error:
         raise InputError(
             "A worker process died, most likely for lack of memory. Run fewer jobs at once."
         ) from error
+
+
+def _end_with(parent_id: int) -> None:
+    """In a worker: a parent that is killed cannot end its workers, so each watches for that."""
+
+    def watch() -> None:
+        with suppress(psutil.NoSuchProcess):
+            parent = psutil.Process(parent_id)
+            while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(_WATCH_SECONDS)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def _on_cluster(tasks: Sequence[Computation], scheduler: str) -> Finished:

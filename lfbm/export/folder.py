@@ -11,9 +11,9 @@ import plotly.graph_objects as go
 from lfbm.errors import InputError
 from lfbm.evaluation.trial import Source, Trial
 from lfbm.export import graphs, report, saved_fit, tables
-from lfbm.export.archive import write_atomically
 from lfbm.export.figures import to_image
 from lfbm.export.script import script
+from lfbm.export.writing import write_together
 
 N_NEW_LINKS = 1_000
 
@@ -107,15 +107,14 @@ def write_files(
     source: Source,
     folder: str | os.PathLike[str],
 ) -> list[Path]:
-    """Write every file and figure, replacing those of an earlier run but never an input."""
+    """Write all the files and figures or none, replacing earlier ones but never an input."""
     path = check_folder(folder)
     files = {path / name: data for name, data in contents.items()}
     for name, figure in figures.items():
         files |= {path / f"{name}.{kind}": to_image(figure, kind) for kind in ("svg", "png")}
     if source.kind != "catalogue":
         _spare(files, [source.name, source.options.get("nodes"), source.options.get("pairs")])
-    for file, data in files.items():
-        write_atomically(file, data)
+    write_together(files)
     return list(files)
 
 
