@@ -4,10 +4,8 @@ import io
 import json
 import math
 import os
-import secrets
 import zipfile
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -125,27 +123,3 @@ def too_large() -> InputError:
         f"The fit is larger than a saved fit may be ({MOST_BYTES // 2**20:,} MiB unpacked). "
         "Use fewer factors or attributes."
     )
-
-
-def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
-    """Whatever happens, the path holds either its old content or all of the new."""
-    target = Path(os.path.realpath(Path(path).expanduser()))
-    draft = target.parent / f".lfbm-{secrets.token_hex(8)}.tmp"
-    try:
-        if target.exists() and not target.is_file():
-            raise OSError("It is a folder or a device")
-        with draft.open("xb") as file:
-            try:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
-                file.close()
-                if target.exists():
-                    draft.chmod(target.stat().st_mode)
-                draft.replace(target)
-            finally:
-                file.close()
-                draft.unlink(missing_ok=True)
-    except OSError as error:
-        cause = error.strerror or error
-        raise InputError(f"Cannot write {os.fspath(path)}: {cause}. Choose another path.") from None

@@ -15,6 +15,7 @@ from lfbm.export import archive, saved_version_1
 from lfbm.export.saved_covariates import read_covariates
 from lfbm.export.saved_model import read_model, write_model
 from lfbm.export.saved_network import read_network, write_network
+from lfbm.export.writing import write_together
 from lfbm.holdout import split
 from lfbm.models.lfbm import LFBM
 
@@ -52,7 +53,7 @@ def save(model: LFBM, path: str | os.PathLike[str]) -> None:
         raise InputError(
             "The model is not fitted yet, so there is nothing to save. Call fit first."
         )
-    archive.write_atomically(path, to_bytes(_alone(model, "")))
+    write_together({Path(path): to_bytes(_alone(model, ""))})
 
 
 def load(path: str | os.PathLike[str] | IO[bytes]) -> LFBM:
