@@ -14,6 +14,7 @@ from lfbm.export import graphs, report, saved_fit, tables
 from lfbm.export.figures import to_image
 from lfbm.export.script import script
 from lfbm.export.writing import write_together
+from lfbm.runtime import Steps, finish
 
 N_NEW_LINKS = 1_000
 
@@ -21,11 +22,22 @@ N_NEW_LINKS = 1_000
 class Export(NamedTuple):
     title: str
     about: str
-    make: Callable[[Trial], bytes]
+    maker: Callable[[Trial], bytes | Steps[bytes]]  # in steps, if it can take long
+
+    def steps(self, trial: Trial) -> Steps[bytes]:
+        made = self.maker(trial)
+        return made if isinstance(made, bytes) else (yield from made)
+
+    def make(self, trial: Trial) -> bytes:
+        return finish(self.steps(trial))
 
 
 def _csv(table: Callable[[Trial], pd.DataFrame]) -> Callable[[Trial], bytes]:
     return lambda trial: tables.to_csv(table(trial))
+
+
+def _new_links(trial: Trial) -> Steps[bytes]:
+    return tables.to_csv((yield from tables.new_links_steps(trial, N_NEW_LINKS)))
 
 
 EXPORTS = {
@@ -47,12 +59,16 @@ EXPORTS = {
     "new-links.csv": Export(
         "New links",
         f"The {N_NEW_LINKS:,} likeliest pairs that are not links in the data.",
-        _csv(lambda trial: tables.new_links_table(trial, N_NEW_LINKS)),
+        _new_links,
     ),
     "blocks.graphml": Export(
-        "GraphML", "The network with each node's block, for Cytoscape or igraph.", graphs.to_graphml
+        "GraphML",
+        "The network with each node's block, for Cytoscape or igraph.",
+        graphs.graphml_steps,
     ),
-    "blocks.gexf": Export("GEXF", "The network with each node's block, for Gephi.", graphs.to_gexf),
+    "blocks.gexf": Export(
+        "GEXF", "The network with each node's block, for Gephi.", graphs.gexf_steps
+    ),
     "fit.lfbm": Export(
         "Saved fit",
         "The network and the fit, to open again on the Data page or with lfbm.load.",

@@ -3,6 +3,7 @@
 Written line by line: networkx would hold gigabytes of objects for a million links.
 """
 
+import io
 import re
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -12,12 +13,22 @@ import pandas as pd
 
 from lfbm.evaluation.trial import Trial
 from lfbm.export.tables import node_facts
+from lfbm.runtime import Steps, finish
 
 NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _ENTITIES = {'"': "&quot;", "\n": "&#10;", "\r": "&#13;", "\t": "&#9;"}
+_LINES_PER_STEP = 2_000  # a few milliseconds
 
 
 def to_graphml(trial: Trial) -> bytes:
+    return finish(graphml_steps(trial))
+
+
+def to_gexf(trial: Trial) -> bytes:
+    return finish(gexf_steps(trial))
+
+
+def graphml_steps(trial: Trial) -> Steps[bytes]:
     nodes = node_facts(trial).rename(columns={"name": "label"})
 
     def lines() -> Iterator[str]:
@@ -35,7 +46,7 @@ def to_graphml(trial: Trial) -> bytes:
     return _document(lines())
 
 
-def to_gexf(trial: Trial) -> bytes:
+def gexf_steps(trial: Trial) -> Steps[bytes]:
     nodes = node_facts(trial)
 
     def lines() -> Iterator[str]:
@@ -74,5 +85,11 @@ def _rows(nodes: pd.DataFrame) -> Iterator[dict[Any, str]]:
         }
 
 
-def _document(lines: Iterable[str]) -> bytes:
-    return "\n".join(['<?xml version="1.0" encoding="UTF-8"?>', *lines, ""]).encode()
+def _document(lines: Iterable[str]) -> Steps[bytes]:
+    file = io.BytesIO()
+    file.write(b'<?xml version="1.0" encoding="UTF-8"?>\n')
+    for at, line in enumerate(lines, 1):
+        file.write(f"{line}\n".encode())
+        if at % _LINES_PER_STEP == 0:
+            yield None
+    return file.getvalue()

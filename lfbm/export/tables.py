@@ -9,7 +9,7 @@ import pandas as pd
 
 from lfbm.engine.top_links import TopLinks, likeliest_links
 from lfbm.evaluation.trial import Trial
-from lfbm.runtime import finish
+from lfbm.runtime import Steps, finish, quietly
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
 # A spreadsheet that splits at these also splits inside quotes, unless they open its own cell.
@@ -96,6 +96,10 @@ def links_table(trial: Trial, found: TopLinks) -> pd.DataFrame:
 
 
 def new_links_table(trial: Trial, count: int) -> pd.DataFrame:
+    return finish(new_links_steps(trial, count))
+
+
+def new_links_steps(trial: Trial, count: int) -> Steps[pd.DataFrame]:
     """The likeliest pairs that are not links, hidden links being known and so left out."""
-    found = finish(likeliest_links(trial.model.predictor_, trial.network, count))
+    found = yield from quietly(likeliest_links(trial.model.predictor_, trial.network, count))
     return links_table(trial, found)

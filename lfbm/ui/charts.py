@@ -1,10 +1,11 @@
 """Showing a Plotly figure with its line on how to read it, and its downloads."""
 
-from functools import partial
 from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
+
+from lfbm.ui import work
 
 _CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["toImage", "lasso2d"]}
 _IMAGE_TYPES = {"svg": "image/svg+xml", "png": "image/png"}
@@ -27,7 +28,7 @@ def footer(figure: go.Figure, name: str, how_to_read: str) -> None:
         for kind, mime in _IMAGE_TYPES.items():
             st.download_button(
                 kind.upper(),
-                partial(_image, figure, kind),
+                work.on_demand(work.at_once(_image, figure, kind)),
                 f"{name}.{kind}",
                 mime,
                 key=f"{name}-{kind}",

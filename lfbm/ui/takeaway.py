@@ -3,15 +3,16 @@
 import re
 from functools import partial
 from pathlib import PurePath
+from typing import cast
 
 import streamlit as st
 
-from lfbm.errors import InputError
 from lfbm.evaluation.trial import Trial
 from lfbm.export.folder import EXPORTS, figure_export
 from lfbm.export.script import script
 from lfbm.ui import work
 from lfbm.ui.pool import Job
+from lfbm.ui.text import show_error
 from lfbm.ui.workspace import FIT, Workspace
 
 _GROUPS = {
@@ -21,6 +22,10 @@ _GROUPS = {
     "To keep": (".lfbm", ".html"),
 }
 _SCRIPT = "reproduce.py"
+_EXPORT = "export"
+# Above this many nodes or links a file can take seconds, so it is made in view, with Stop.
+MOST_NODES_AT_ONCE, MOST_LINKS_AT_ONCE = 5_000, 100_000
+_BYTES_PER_LINK = 200  # at the peak of the largest export, GEXF
 _OFFERED = EXPORTS | {
     f"{name}.{kind}": figure_export(name, kind)
     for name in ("matrices", "objective")
@@ -36,6 +41,8 @@ def fit_downloads(workspace: Workspace) -> None:
     with st.container(horizontal=True, gap="small", width="content"):
         files = button("Download", icon=":material/download:")
         code = button("Show the code", icon=":material/code:")
+        if (job := work.job(_EXPORT)) is not None:
+            _show_preparing(job, trial)
     if trial is None:
         return
     with files.container(gap="xsmall"):
@@ -57,21 +64,45 @@ def _resting_trial(workspace: Workspace) -> Trial | None:
 
 
 def _download(name: str, trial: Trial) -> None:
+    export, network, key = _OFFERED[name], trial.network, f"take-{name}"
+    is_large = network.n_nodes > MOST_NODES_AT_ONCE or network.n_links > MOST_LINKS_AT_ONCE
+    if is_large and name != _SCRIPT:
+        st.button(export.title, key, export.about, on_click=_prepare, args=(name, trial))
+        return
+    data = work.on_demand(partial(export.steps, trial))
+    file_name = _file_name(name, trial)
+    st.download_button(export.title, data, file_name, key=key, help=export.about, on_click="ignore")
+
+
+def _file_name(name: str, trial: Trial) -> str:
     stem = re.sub(r"[^\w-]+", "_", PurePath(trial.source.name).name.split(".")[0])[:60]
-    st.download_button(
-        _OFFERED[name].title,
-        partial(_made, name, trial),
-        f"{stem.strip('_-') or 'network'}-{name}",
-        key=f"take-{name}",
-        help=_OFFERED[name].about,
-        on_click="ignore",
-    )
+    return f"{stem.strip('_-') or 'network'}-{name}"
 
 
-def _made(name: str, trial: Trial) -> bytes:
-    """Streamlit calls this on a thread of its own, but the work belongs on the bounded pool."""
-    job = work.pool().submit(Job(work.pool(), work.at_once(_OFFERED[name].make, trial), name))
-    job.wait()
-    if job.ending != "done":
-        raise InputError(job.error)
-    return job.result
+def _prepare(name: str, trial: Trial) -> None:
+    steps, needs = partial(_OFFERED[name].steps, trial), _BYTES_PER_LINK * trial.network.n_links
+    work.start(_EXPORT, (name, trial), steps, needs=needs)
+
+
+def _show_preparing(job: Job, on_screen: Trial | None) -> None:
+    """Progress and Stop, and then the button that saves the file."""
+    name, trial = cast(tuple[str, Trial], job.signature)
+    if trial is not on_screen:
+        work.discard(_EXPORT)
+        return
+
+    def draw() -> None:
+        file_name = _file_name(name, trial)
+        if job.active:
+            with st.container(horizontal=True, vertical_alignment="center", width="content"):
+                st.caption(f"Preparing the file… {job.seconds:.0f} s", width="content")
+                st.button("Stop", "stop-export", on_click=job.stop, icon=":material/stop:")
+        elif job.ending == "done":
+            label = f"Save {name} ({len(job.result) / 1e6:,.1f} MB)"
+            st.download_button(
+                label, lambda: job.result, file_name, on_click="ignore", type="primary"
+            )
+        elif job.error:
+            show_error(job.error)
+
+    work.follow(job, draw)

@@ -10,6 +10,7 @@ import joblib
 import streamlit as st
 
 from lfbm import compiling
+from lfbm.errors import InputError
 from lfbm.runtime import Steps
 from lfbm.ui import visitors
 from lfbm.ui.pool import Job, Pool
@@ -93,6 +94,19 @@ def at_once(function: Callable[..., T], *arguments: Any) -> Callable[[], Steps[T
         return function(*arguments)
 
     return steps
+
+
+def on_demand(steps: Callable[[], Steps[T]]) -> Callable[[], T]:
+    """For a download button, which calls on a thread of its own: the work belongs on the pool."""
+
+    def make() -> T:
+        job = pool().submit(Job(pool(), steps, None))
+        job.wait()
+        if job.ending != "done":
+            raise InputError(job.error)
+        return job.result
+
+    return make
 
 
 def wait_for(awaited: Job, slot: str, label: str) -> Any:
