@@ -2,6 +2,7 @@
 
 import gzip
 import hashlib
+import io
 import os
 import tempfile
 import zlib
@@ -26,7 +27,7 @@ CHECKSUMS = {  # SHA-256 of the unpacked file
         "91a089f21ee35eb224066456fa5322c8ad57c0f07b2da7a58a3220c72b5d54b5"
     ),
 }
-_MOST_BYTES = 16 * 2**20
+_MOST_BYTES = 16 * 2**20  # of a download, and of what it unpacks to; the largest has under 1 MB
 _TIMEOUT_SECONDS = 15
 
 
@@ -61,12 +62,15 @@ def fetch(name: str, progress: Progress | None = None) -> Path:
 def _download(name: str, progress: Progress | None) -> Path:
     folder, address = data_folder(), f"{ADDRESS}{name}.gz"
     cure = f"Get {address} and put it in {folder}, or name its folder in LFBM_DATA."
+    too_large = f"The download passed {_MOST_BYTES // 2**20} MiB, so it is not {name}. {cure}"
     bar = _Bar(progress) if progress else os.isatty(2)
+    download = pooch.HTTPDownloader(bar, timeout=_TIMEOUT_SECONDS, hooks={"response": _skip_body})
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=folder) as scratch:  # nothing partial is left
             packed = Path(scratch, f"{name}.gz")
-            pooch.HTTPDownloader(progressbar=bar, timeout=_TIMEOUT_SECONDS)(address, packed, None)
+            download(address, received := _Bounded(too_large), None)
+            packed.write_bytes(received.getbuffer())
             if not _is_intact(packed, name):
                 raise InputError(f"The download of {name} failed its checksum. {cure}")
             return packed.replace(folder / packed.name)
@@ -81,6 +85,22 @@ def _is_intact(path: Path, name: str) -> bool:
             return hashlib.sha256(file.read(_MOST_BYTES)).hexdigest() == CHECKSUMS[name]
     except (OSError, EOFError, zlib.error):
         return False
+
+
+def _skip_body(response: Any, **_: Any) -> None:
+    if response.is_redirect:  # requests would read all of its body, however long
+        response.close()
+
+
+class _Bounded(io.BytesIO):
+    def __init__(self, refusal: str) -> None:
+        super().__init__()
+        self.refusal = refusal
+
+    def write(self, data: Any) -> int:
+        if self.tell() + len(data) > _MOST_BYTES:
+            raise InputError(self.refusal)
+        return super().write(data)
 
 
 class _Bar:

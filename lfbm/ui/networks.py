@@ -1,7 +1,7 @@
 """Loading the chosen network, on the pool."""
 
 from collections.abc import Hashable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -57,10 +57,20 @@ def _steps(name: str, options: dict[str, Any]) -> Steps[Network]:
 
 def _fetching(file: str) -> Steps[None]:
     """On a thread of its own: a stalled download must not hold one of the pool's."""
-    shares = [0.0]
+    share, is_wanted = 0.0, True
+
+    def note(n_bytes: int, total: int) -> None:
+        nonlocal share
+        if not is_wanted:
+            raise CancelledError
+        share = n_bytes / (total or n_bytes or 1)
+
     thread = ThreadPoolExecutor(1)
-    fetched = thread.submit(downloads.fetch, file, lambda n, total: shares.append(n / (total or n)))
+    fetched = thread.submit(downloads.fetch, file, note)
     thread.shutdown(wait=False)
-    while not wait([fetched], 0.02).done:
-        yield shares[-1]
+    try:
+        while not wait([fetched], 0.02).done:
+            yield share
+    finally:
+        is_wanted = False
     fetched.result()
