@@ -57,11 +57,18 @@ class _Commands(click.Group):
 @click.option("--port", type=click.IntRange(1, 65535), help="Default: 8501, or the next free one.")
 @click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
 @click.option("--no-browser", is_flag=True, help="Do not open a browser tab.")
+@click.option(
+    "--memory",
+    metavar="GB",
+    help="The memory that all visitors' work may take together. Default: half of the machine's.",
+)
 @click.version_option(__version__)
 @click.pass_context
-def main(context: click.Context, port: int | None, host: str, no_browser: bool) -> None:
+def main(
+    context: click.Context, port: int | None, host: str, no_browser: bool, memory: str | None
+) -> None:
     """The Latent Factor Blockmodel. With no command, opens the app."""
     if context.invoked_subcommand is None:
         from lfbm.cli.app import serve
 
-        serve(host, port, open_browser=not no_browser)
+        serve(host, port, open_browser=not no_browser, gigabytes=memory)

@@ -16,7 +16,7 @@ import psutil
 from lfbm.errors import InputError
 
 VARIABLE = "LFBM_MEMORY"  # gigabytes
-_LEAST_DEFAULT = 2e9  # the libraries alone take a quarter of this
+_LEAST_BOUND, _LEAST_DEFAULT = 0.8e9, 2e9  # the libraries and the compiler alone take 0.6e9
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
@@ -27,7 +27,18 @@ def bound() -> float:
     with suppress(ValueError):
         if 0 < float(text) < math.inf:
             return float(text) * 1e9
-    raise InputError(f"{VARIABLE} is {text!r}. It must be a number of gigabytes, such as 4.")
+    raise InputError(
+        f"--memory, or {VARIABLE}, is {text!r}. It must be a number of gigabytes, such as 4."
+    )
+
+
+def check_bound() -> None:
+    """Before a server starts, as one with no room would refuse every visitor."""
+    if bound() < _LEAST_BOUND:
+        raise InputError(
+            f"The app needs at least {_LEAST_BOUND / 1e9:g} GB of memory, and may use "
+            f"{bound() / 1e9:.2g} GB. Raise --memory."
+        )
 
 
 def used() -> int:
