@@ -3,7 +3,7 @@
 import logging
 import threading
 import time
-from collections import OrderedDict
+from collections import Counter, OrderedDict
 from collections.abc import Callable, Hashable
 from typing import Any, Literal
 from weakref import WeakValueDictionary
@@ -17,6 +17,10 @@ MOST_SHARED_BYTES = 256e6  # of finished results that are kept for whoever asks 
 SMALL_BYTES = 50e6  # a job that needs less is never the cause of a full server
 _LARGE_JOBS_SHARE = 0.85  # of the bound; the rest keeps small networks working for everyone
 _SLICE_SECONDS = 0.05
+# A step cannot be interrupted. So one that takes this long is left to finish on its thread, and
+# another thread takes its place. A visitor with two such steps waits for one of them to end.
+LONG_STEP_SECONDS = 1.0
+MOST_LONG_STEPS, MOST_LONG_STEPS_EACH = 8, 2
 _log = logging.getLogger(__name__)
 
 Ending = Literal["done", "failed", "stopped"]
@@ -27,13 +31,14 @@ class _Run:
 
     def __init__(self, steps: Callable[[], Steps[Any]], needs: float = 0) -> None:
         self.steps = _lazily(steps)
+        self.owner: Hashable = None  # the visitor who asked first
         self.jobs: list[Job] = []
         self.key: Hashable = None  # if it is shared
         self.latest: Any = None
         self.result: Any = None
         self.error = ""
         self.ending: Ending | None = None
-        self.seconds = self.turn = self.not_before = 0.0
+        self.seconds = self.turn = self.not_before = self.taken_at = 0.0
         self.needs, self.grown = needs, 0  # bytes: expected, and measured
         self.has_begun = self.on_thread = False
         self.pace: Callable[[int], float] | None = None
@@ -43,6 +48,10 @@ class _Run:
     @property
     def active(self) -> bool:
         return self.ending is None and self.n_reports < self.reports_allowed
+
+    @property
+    def in_long_step(self) -> bool:
+        return self.on_thread and time.monotonic() - self.taken_at > LONG_STEP_SECONDS
 
     def end(self, ending: Ending, error: str = "") -> None:
         if self.ending is None:
@@ -200,15 +209,15 @@ class Pool:
         self._kept: OrderedDict[_Run, int] = OrderedDict()  # with their bytes, oldest first
         self._admitting = threading.Lock()
         self._turn = 0.0
-        for _ in range(n_threads):
-            threading.Thread(target=self._work, name="lfbm-pool", daemon=True).start()
+        self._n_started = 0
+        self._start_thread()
 
     @property
     def n_active(self) -> int:
         with self.changed:
             return sum(run.active for run in self._runs)
 
-    def submit(self, job: Job, shared_as: Hashable = None) -> Job:
+    def submit(self, job: Job, shared_as: Hashable = None, owner: Hashable = None) -> Job:
         """Jobs that are shared under equal keys get one computation, unless it fails or stops."""
         with self.changed:
             found = self._shared.get(shared_as)
@@ -218,6 +227,7 @@ class Pool:
                     self._kept.move_to_end(found)
                 return job
             job._join(run := job._run)
+            run.owner = owner
             if self.n_active >= MOST_JOBS:
                 busy = f"The server is busy with {MOST_JOBS} jobs. Try again in a minute."
                 run.end("failed", busy)
@@ -231,10 +241,9 @@ class Pool:
     def ahead_of(self, run: _Run) -> int:
         with self.changed:
             ready = self._ready()
-            on_threads = sum(other.on_thread for other in self._runs)
-            if run not in ready or on_threads < self.n_threads:
+            if run not in ready or self._has_free_thread():
                 return 0
-            return on_threads + ready.index(run)
+            return sum(other.on_thread for other in self._runs) + ready.index(run)
 
     def has_room(self, needs: float) -> bool:
         """Whether so many more bytes fit within the bound, once what can be spared is let go."""
@@ -251,20 +260,32 @@ class Pool:
         return True
 
     def _ready(self) -> list[_Run]:
-        active = [run for run in self._runs if run.active]
+        long_steps = Counter(run.owner for run in self._runs if run.in_long_step and run.owner)
+        active = [r for r in self._runs if r.active and long_steps[r.owner] < MOST_LONG_STEPS_EACH]
         # Work for those who are away goes on only while nobody who is here is waiting.
         wanted = [run for run in active if any(job.attended for job in run.jobs)] or active
         now, ended = time.monotonic(), [run for run in self._runs if run.ending]
         due = sorted((run for run in wanted if run.not_before <= now), key=lambda run: run.turn)
         return [run for run in ended + due if not run.on_thread]
 
+    def _has_free_thread(self) -> bool:
+        taken = [run for run in self._runs if run.on_thread]
+        n_long = sum(run.in_long_step for run in taken)
+        return len(taken) < self.n_threads + min(n_long, MOST_LONG_STEPS)
+
+    def _start_thread(self) -> None:
+        self._n_started += 1
+        threading.Thread(target=self._work, name="lfbm-pool", daemon=True).start()
+
     def _next_run(self) -> _Run:
         with self.changed:
-            while not (ready := self._ready()):
+            while not (self._has_free_thread() and (ready := self._ready())):
                 is_idle = not any(run.active and not run.on_thread for run in self._runs)
                 self.changed.wait(None if is_idle else _SLICE_SECONDS)
             run = ready[0]
-            run.on_thread = True
+            run.on_thread, run.taken_at = True, time.monotonic()
+            if sum(other.on_thread for other in self._runs) == self._n_started:
+                self._start_thread()
             # Time spent away earns no credit, or a newcomer would shut out the rest.
             run.turn = self._turn = max(run.turn, self._turn)
             self.changed.notify()  # another thread takes over watching the clock

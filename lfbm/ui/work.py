@@ -26,7 +26,7 @@ _pools: list[Pool] = []
 
 
 def pool() -> Pool:
-    """The server's one pool. Two threads at least, so that one long step blocks nobody."""
+    """The server's one pool. It runs a job on each core at once, from two to eight."""
     with _lock:
         if not _pools:
             _pools.append(Pool(min(max(joblib.cpu_count(), 2), 8), visitors.forget_longest_away))
@@ -61,11 +61,12 @@ def start(
     result is kept for later ones. So nobody may change the result, it must hold nothing private,
     and it cannot be paused. `needs` is the memory that the job will take, in bytes, if it is much.
     """
-    jobs, new = visitors.current().jobs, Job(pool(), steps, signature, needs)
+    visitor, new = visitors.current(), Job(pool(), steps, signature, needs)
+    jobs = visitor.jobs
     if prepare is not None and not shared:
         prepare(new)
     old = jobs.pop(slot, None)
-    jobs[slot] = pool().submit(new, (slot, signature) if shared else None)
+    jobs[slot] = pool().submit(new, (slot, signature) if shared else None, visitor.secret)
     if old is not None:
         old.stop()
     if len(jobs) > MOST_SLOTS:

@@ -15,14 +15,15 @@ PATIENCE = 60  # seconds; only a broken pool waits this long
 
 
 @pytest.fixture
-def submit():
+def submit(monkeypatch):
+    monkeypatch.setattr(pool_module, "LONG_STEP_SECONDS", PATIENCE)  # so there is one thread
     pool, jobs = Pool(1), []
 
-    def submit(steps, prepare=lambda job: None, shared_as=None, needs=0):
+    def submit(steps, prepare=lambda job: None, shared_as=None, needs=0, owner=None):
         job = Job(pool, steps, None, needs)
         prepare(job)
         jobs.append(weakref.ref(job))
-        return pool.submit(job, shared_as)
+        return pool.submit(job, shared_as, owner)
 
     yield submit
     for job in filter(None, (each() for each in jobs)):
@@ -109,6 +110,25 @@ def test_a_full_pool_refuses_more(submit, monkeypatch):
 def ended(job):
     assert job.wait(PATIENCE)
     return job
+
+
+def test_long_steps_that_were_stopped_hold_up_their_own_visitor_alone(submit, monkeypatch):
+    monkeypatch.setattr(pool_module, "LONG_STEP_SECONDS", 0.01)
+    begun, release = threading.Semaphore(0), threading.Event()
+
+    def reading():
+        begun.release()
+        yield release.wait(2 * PATIENCE)
+
+    for _ in range(pool_module.MOST_LONG_STEPS_EACH):
+        job = submit(reading, owner="uploader")
+        assert begun.acquire(timeout=PATIENCE)
+        job.stop()
+    time.sleep(0.02)
+    theirs = submit(briefly, owner="uploader")
+    assert ended(submit(briefly, owner="another")).result == "result" and theirs.ending is None
+    release.set()
+    assert ended(theirs).result == "result"
 
 
 def test_a_shared_job_is_computed_once_and_one_visitor_cannot_stop_or_pause_it(submit):
