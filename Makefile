@@ -1,13 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST ?= .venv-lowest
 
-.PHONY: run test lint
+.PHONY: run test test-lowest lint
 
 run: .venv/run-ready
 	$(BIN)/lfbm $(ARGS)
 
 test: .venv/dev-ready
 	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+
+# The same tests with each dependency at the lowest version that pyproject.toml allows.
+test-lowest: $(LOWEST)/ready
+	$(LOWEST)/bin/python -m pytest -n 2 --dist loadfile $(ARGS)
 
 lint: .venv/dev-ready
 	$(BIN)/ruff check .
@@ -25,3 +30,9 @@ $(BIN)/pip:
 .venv/dev-ready: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	touch $@ .venv/run-ready
+
+$(LOWEST)/ready: pyproject.toml
+	$(PYTHON) -m venv $(LOWEST)
+	grep -oE '"[a-z0-9-]+>=[0-9.]+' pyproject.toml | sed 's/"//; s/>=/==/' > $(LOWEST)/lowest.txt
+	$(LOWEST)/bin/pip install --quiet --constraint $(LOWEST)/lowest.txt --editable '.[dev]'
+	touch $@

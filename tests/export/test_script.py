@@ -1,11 +1,13 @@
 import ast
 import re
 from dataclasses import replace
+from importlib.metadata import Distribution
 
 import pytest
 
 import lfbm
 from lfbm.evaluation.trial import Source
+from lfbm.export import report
 from lfbm.export.saved_fit import open_trial
 from lfbm.export.script import script
 
@@ -56,3 +58,14 @@ def test_names_from_a_file_never_become_code(awkward):
     tree = ast.parse(script(replace(awkward, source=Source("file", text, {text: [text]}))))
     assert "exit" not in {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
     assert sum(getattr(node, "value", None) == text for node in ast.walk(tree)) == 3
+
+
+def test_a_clone_that_is_not_installed_writes_its_script_and_report(trials, monkeypatch):
+    find = Distribution.from_name
+
+    def without_lfbm(name):
+        return find("not-installed" if name == "lfbm" else name)
+
+    monkeypatch.setattr(Distribution, "from_name", without_lfbm)
+    monkeypatch.setattr(report, "figures", lambda trial: {})
+    assert f"# Written by lfbm {lfbm.__version__}." in report.to_html(trials("undirected"))
