@@ -26,14 +26,15 @@ def load(name: str, directed: bool = False) -> Network:
     check_choice("directed", directed, (True, False))
     nodes, edges = _table(name, "nodes"), _table(name, "edges")
     ids = pd.Index(nodes["id"])
-    links = pattern(ids.get_indexer(edges["source"]), ids.get_indexer(edges["target"]), len(ids))
+    i, j = ids.get_indexer(edges["source"]), ids.get_indexer(edges["target"])
+    links = pattern(i, j, len(ids))
     features = feature_names = None
     if "words" in nodes:
         words = nodes["words"].str.split().explode()
         cells = (words.index.to_numpy(), words.str.removeprefix("w").to_numpy(int))
         features = sparse.csr_array((np.ones(len(words)), cells), shape=(len(ids), _CORA_WORDS))
         feature_names = [f"w{word}" for word in range(_CORA_WORDS)]
-    return Network(
+    network = Network(
         links if directed else links + links.T,
         directed,
         ids,
@@ -41,6 +42,9 @@ def load(name: str, directed: bool = False) -> Network:
         nodes.get("label"),
         feature_names=feature_names,
     )
+    if "weight" in edges:
+        network.describe_links(np.column_stack([i, j]), edges["weight"].to_numpy(float))
+    return network
 
 
 def load_two_mode(name: str) -> Network:
