@@ -66,3 +66,14 @@ def count_lopsided(pairs: np.ndarray, weights: np.ndarray, n: int) -> int:
     # A computed matrix, of correlations say, is symmetric only up to rounding.
     same = np.isclose(weights, weights[reverse], rtol=1e-6, atol=0)
     return int(((reverse >= 0) & ~same).sum()) // 2
+
+
+def shades(weights: np.ndarray) -> np.ndarray:
+    """(m,) from 0 for the lightest to 1 for the heaviest, by rank, so that any spread shows.
+
+    A NaN stays one, and weights that are all the same are 1.
+    """
+    ranks = pd.Series(np.ravel(weights)).rank()
+    spread = ranks.max() - ranks.min()
+    scaled = (ranks - ranks.min()) / spread if spread > 0 else ranks / ranks
+    return scaled.to_numpy().reshape(np.shape(weights))

@@ -14,6 +14,8 @@ from lfbm import graph_attributes, link_values, validation
 from lfbm.errors import InputError, check_choice
 from lfbm.pairmask import PairMask, holds
 
+_SAME_WEIGHT = 1e-12  # weights within this share of each other differ only by rounding
+
 
 class Network:
     """Nodes, and pairs of them that are links, non-links or unobserved.
@@ -358,15 +360,45 @@ def is_complete(network: Network) -> bool:
     return network.n_links >= n_observed
 
 
-def check_learnable(network: Network) -> None:
-    """Refuse a network that no model can learn from."""
+def check_learnable(network: Network, with_weights: bool = False) -> None:
+    """Refuse a network that a model cannot learn from, with its weights or without them."""
     if network.n_links == 0:
         raise InputError(
             "The network has no observed links, so there is nothing to learn. "
             "Check the weight threshold, or hide fewer pairs."
         )
-    if is_complete(network):
+    if with_weights:
+        if reason := why_weights_are_unusable(network):
+            raise InputError(reason)
+    elif is_complete(network):
+        advice = "If the links have weights, raise the threshold."
+        if not why_weights_are_unusable(network):
+            advice = "Learn from the weights (use_weights=True), or raise the threshold."
         raise InputError(
-            "Every observed pair is a link, so there are no non-links to learn from. "
-            "If the links have weights, raise the threshold."
+            f"Every observed pair is a link, so there are no non-links to learn from. {advice}"
         )
+
+
+def why_weights_are_unusable(network: Network) -> str:
+    """A sentence on why the logarithms of the weights cannot be modelled, or "" if they can."""
+    if network.weights is None:
+        return (
+            "This network has no weights to learn from. Turn use_weights off, or keep the "
+            "weights: name a file's weight column, or use Network(matrix, weighted=True)."
+        )
+    values = network.weights.data
+    if (wrong := ~((values > 0) & np.isfinite(values))).any():
+        i, j = link_values.stored_pairs(network.weights)[wrong.argmax()]
+        return (
+            "The model takes the logarithm of each weight, so all must be finite and above 0. "
+            f"That fails for {wrong.sum() // (2 - network.directed):,} of the "
+            f"{network.n_links:,} links: {network.names[i]!r} to {network.names[j]!r} has "
+            f"{values[wrong][0]:g}. Leave such links out with a threshold of 0, shift the weights, "
+            "or turn use_weights off."
+        )
+    if len(values) and np.ptp(np.log(values)) < _SAME_WEIGHT:
+        return (
+            f"Every observed link has the same weight, {values[0]:g}, so the weights hold nothing "
+            "to learn. Turn use_weights off."
+        )
+    return ""

@@ -19,6 +19,7 @@ class Term(StrEnum):
     BLOCKS = "blocks"
     DEGREES = "degrees"
     COVARIATES = "covariates"
+    WEIGHTS = "weights"
     DATA = "data"  # which pairs are visited, and the seed
     SOLVER = "solver"  # never inherited: each rival is fitted in the way that suits it best
 

@@ -22,6 +22,7 @@ BLOCKS = Need(lambda given, _: given["n_blocks"] != 1, "At K = 1 there are no bl
 DEGREE_TERMS = Need(lambda given, _: given["degree_terms"], "Degree terms are off.")
 ATTRIBUTES = Need(lambda _, network: network.has_attributes, "This network has no attributes.")
 ATTRIBUTES_ON = Need(lambda given, _: given["use_attributes"], "Attributes are off.")
+WEIGHTS = Need(lambda _, network: network.weights is not None, "This network has no weights.")
 MM = Need(lambda given, _: given["solver"] == "mm", "Only the paper's solver takes steps of η.")
 
 _PENALTY = {"limits": (0.0, MOST_PENALTY), "automatic": (None,)}
@@ -167,6 +168,14 @@ class Settings:
         "Whether each block has its own frequencies of words and categories, so that nodes with "
         "like attributes tend to share a block. This goes beyond the paper.",
         needs=(ATTRIBUTES, ATTRIBUTES_ON),
+    )
+    use_weights: bool = setting(
+        False,
+        Term.WEIGHTS,
+        "Use weights",
+        "Whether to learn from how heavy each link is, besides which pairs are linked. The weights "
+        "then help to find the blocks, and can be predicted. They must be above 0.",
+        needs=(WEIGHTS,),
     )
     pairs: str = setting(
         "auto",

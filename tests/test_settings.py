@@ -35,7 +35,8 @@ def network():
     links = lfbm.load_dataset("polbooks")
     rng = np.random.default_rng(0)
     words = rng.random((links.n_nodes, 12)) < 0.2 + 0.3 * (links.label_codes()[0] == 0)[:, None]
-    return lfbm.Network(links.adjacency, features=words.astype(float))
+    weights = links.adjacency.toarray() * np.add.outer(*[rng.random(links.n_nodes)] * 2)
+    return lfbm.Network(weights, features=words.astype(float), weighted=True)
 
 
 def test_the_table_and_the_arguments_are_the_same():

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import expit
 
-from lfbm.engine import lbfgs, mm, sampling
+from lfbm.engine import lbfgs, mm, sampling, weights_alone
 from lfbm.engine.all_pairs import AllPairs
 from lfbm.engine.attributes import encode
 from lfbm.engine.objective import LinkSums, Membership, Problem, State
@@ -15,7 +15,8 @@ from lfbm.engine.parameters import Parameters, Predictor
 from lfbm.engine.sampled_pairs import SampledPairs
 from lfbm.engine.snapshot import Snapshot, Stop, stop_message
 from lfbm.engine.starts import Start, advance, auto_start, guided_start, random_start
-from lfbm.network import Network
+from lfbm.engine.weight_blocks import WeightEvidence
+from lfbm.network import Network, is_complete
 from lfbm.runtime import Steps
 from lfbm.settings import Settings
 
@@ -49,7 +50,8 @@ def build_problem(
         pairs = SampledPairs(network.n_nodes, sample, attributes.covariates, folded)
     else:
         pairs = AllPairs(network, attributes.covariates, folded)
-    membership = Membership(attributes, settings)
+    weights = WeightEvidence(network) if settings.use_weights else None
+    membership = Membership(attributes, settings, weights)
     return Problem(network, LinkSums(network), attributes, membership, pairs, settings)
 
 
@@ -87,13 +89,17 @@ def begin(network: Network, settings: Settings) -> Steps[tuple[Problem, Start]]:
 
 def fit(network: Network, settings: Settings) -> Generator[Snapshot | None, None, None]:
     """Snapshots whose objective never falls. None marks a pause with nothing new to show."""
+    if settings.use_weights and is_complete(network):
+        return (yield from weights_alone.fit(network, settings))
     problem, start = yield from begin(network, settings)
+    weights, K = problem.membership.weights, settings.n_blocks
 
     def snapshot(iteration: int, stage: str, state: State) -> Snapshot:
         parameters = _with_all_factors(state.parameters, settings.n_factors).frozen()
         covariates = problem.attributes.covariates
         predictor = Predictor(parameters, network.directed, network.sides, covariates)
-        return Snapshot(iteration, stage, state.objective, predictor, start.name)
+        terms = weights.judge(parameters.z, K).terms if weights else None
+        return Snapshot(iteration, stage, state.objective, predictor, start.name, weights=terms)
 
     # Stages are guesses, not steps of a solver: show those that the later ones improve on.
     objectives = [state.objective for _, state in start.stages]
@@ -122,7 +128,13 @@ def fit(network: Network, settings: Settings) -> Generator[Snapshot | None, None
                 stop, message = Stop.ITERATION_LIMIT, stop_message(False, count)
         if stop and settings.sampled:
             state = state._replace(parameters=recalibrated(problem, state.parameters))
-        yield replace(snapshot(iteration + count, "solver", state), stop=stop, stop_message=message)
+        latest = snapshot(iteration + count, "solver", state)
+        if stop and weights:
+            rng = np.random.default_rng(settings.seed)
+            latest = replace(
+                latest, weights=(yield from weights.final_terms(latest.labels, K, rng))
+            )
+        yield replace(latest, stop=stop, stop_message=message)
         if stop:
             return
 

@@ -13,6 +13,7 @@ from lfbm.engine.pairs import PairSet, Pass, arcs, is_symmetric
 from lfbm.engine.parameters import Parameters, one_hot
 from lfbm.engine.sampled_pairs import SampledPairs
 from lfbm.engine.sampling import Effort, sample_pairs
+from lfbm.engine.weight_blocks import WeightEvidence
 from lfbm.network import Network
 from lfbm.settings import Settings
 
@@ -40,12 +41,16 @@ class LinkSums:
 
 
 class Membership:
-    """The terms that depend on the blocks alone: the prior on z, and p(attributes | block).
+    """The terms that depend on the blocks alone: the prior on z, p(attributes | block), and a
+    bound on p(weights | blocks).
 
     Block shares and attribute frequencies are always at their best for z, which has a closed form.
     """
 
-    def __init__(self, attributes: Attributes, settings: Settings) -> None:
+    def __init__(
+        self, attributes: Attributes, settings: Settings, weights: WeightEvidence | None = None
+    ) -> None:
+        self.weights = weights
         self.estimates_sizes = settings.block_prior == "estimated"
         groups = attributes.counts if settings.attribute_term else []
         self.counts = [(sparse.csr_array(g.matrix.T), SparseOperator(g.matrix)) for g in groups]
@@ -64,6 +69,10 @@ class Membership:
             log_frequencies = np.log(totals / totals.sum(axis=0))
             value += np.vdot(totals, log_frequencies)
             affinity += sum_over_values(log_frequencies)
+        if self.weights is not None:
+            verdict = self.weights.judge(z, n_blocks)
+            value += verdict.bound
+            affinity += verdict.gains
         return float(value), affinity
 
 

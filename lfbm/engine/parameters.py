@@ -39,9 +39,13 @@ class Parameters:
             array.flags.writeable = False
         return Parameters(bias=float(self.bias), **arrays)
 
+    @property
+    def order_by_size(self) -> np.ndarray:
+        return np.argsort(-np.bincount(self.z, minlength=self.n_blocks), kind="stable")
+
     def with_blocks_by_size(self) -> "Parameters":
         """The same model with its largest block first."""
-        order = np.argsort(-np.bincount(self.z, minlength=self.n_blocks), kind="stable")
+        order = self.order_by_size
         z = np.argsort(order).astype(np.int32)[self.z]
         return replace(self, z=z, C=self.C[np.ix_(order, order)])
 

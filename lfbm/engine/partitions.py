@@ -52,6 +52,8 @@ def embeddings(problem: Problem, rng: np.random.Generator) -> Iterator[tuple[str
             yield "leading singular vectors", spectral.unit_rows((left + right)[:, : (K + 1) // 2])
     if not problem.settings.degree_terms:  # then blocks may be no more than levels of degree
         yield "degrees", np.sqrt(np.column_stack([links.out_degree, links.in_degree]))
+    if problem.membership.weights is not None:
+        yield from problem.membership.weights.embeddings(K, rng)
     if (attributes := problem.attributes.vectors()) is not None:
         count = max(2 * K, min(_ATTRIBUTE_AXES, attributes.shape[1]))
         points = spectral.unit_rows(spectral.principal_components(attributes, count, rng))

@@ -1,11 +1,12 @@
 """A fit at one moment, and why it stopped."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 import numpy as np
 
 from lfbm.engine.parameters import Predictor
+from lfbm.engine.weight_terms import WeightTerms
 
 
 class Stop(StrEnum):
@@ -34,6 +35,7 @@ class Snapshot:
     start_name: str
     stop: Stop | None = None  # set on the last snapshot
     stop_message: str = ""  # the same in words, for people only
+    weights: WeightTerms | None = None  # if the fit uses them
 
     @property
     def converged(self) -> bool:
@@ -42,3 +44,15 @@ class Snapshot:
     @property
     def labels(self) -> np.ndarray:
         return self.predictor.parameters.z
+
+    def log_weights(self, pairs: np.ndarray) -> np.ndarray:
+        """(m,) the mean log weight of (m, 2) pairs, were they links, for a fit that has weights."""
+        assert self.weights is not None
+        return self.weights.log_weights(pairs, self.labels, self.predictor.sides)
+
+    def with_blocks_by_size(self) -> "Snapshot":
+        """The same fit with its largest block first."""
+        parameters = self.predictor.parameters
+        predictor = replace(self.predictor, parameters=parameters.with_blocks_by_size().frozen())
+        weights = self.weights and self.weights.with_blocks_in(parameters.order_by_size)
+        return replace(self, predictor=predictor, weights=weights)

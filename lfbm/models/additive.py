@@ -9,6 +9,7 @@ import pandas as pd
 from lfbm.engine.parameters import Predictor
 from lfbm.engine.snapshot import Snapshot
 from lfbm.engine.top_links import likeliest_links
+from lfbm.engine.weight_terms import WeightTerms
 from lfbm.errors import InputError
 from lfbm.models.base import Model
 from lfbm.network import Network
@@ -23,6 +24,15 @@ class AdditiveModel(Model):
     _is_logistic = True
     table: ClassVar[Table]  # of its settings
     snapshot_: Snapshot
+    use_weights: bool
+
+    @property
+    def learns_weights(self) -> bool:
+        return bool(self.table["use_weights"].checked(self.use_weights))
+
+    @property
+    def weight_terms_(self) -> WeightTerms | None:
+        return self.snapshot_.weights
 
     @property
     def predictor_(self) -> Predictor:
@@ -111,6 +121,35 @@ class AdditiveModel(Model):
         for name, values in self.predictor_.parts(pairs).items():
             table[f"{name} (covariate)" if name in table else name] = values
         return table
+
+    def link_weights(self, pairs: Any) -> np.ndarray:
+        """The median weight that a link between each pair would have, were there one.
+
+        The model must have been fitted with ``use_weights=True``.
+
+        Parameters
+        ----------
+        pairs : array-like of shape (n_pairs, 2), or DataFrame
+            Node names as text, or node positions as whole numbers, the sender first.
+
+        Returns
+        -------
+        ndarray of shape (n_pairs,)
+            In the units of the network's weights. It is NaN for two nodes on the same side of a
+            bipartite network.
+
+        Examples
+        --------
+        >>> import lfbm
+        >>> model = lfbm.LFBM(2, 4, use_weights=True).fit(lfbm.load_dataset("lesmis"))
+        >>> close, distant = model.link_weights([("Valjean", "Cosette"), ("Valjean", "Napoleon")])
+        >>> bool(close > distant)
+        True
+        """
+        pairs = self._checked_pairs(self._positions(pairs))
+        if self.weight_terms_ is None:
+            raise InputError("This fit did not learn from weights. Fit with use_weights=True.")
+        return np.exp(self.snapshot_.log_weights(pairs))
 
     def _positions(self, pairs: Any) -> Any:
         if isinstance(pairs, pd.DataFrame) and {"source", "target"} <= set(pairs.columns):

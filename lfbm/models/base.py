@@ -37,6 +37,10 @@ class Model(BaseEstimator):
     def predicts_links(cls) -> bool:
         return cls._scores is not Model._scores
 
+    @property
+    def learns_weights(self) -> bool:
+        return False
+
     def fit(self, network: Any, y: None = None) -> Self:
         """Fit the model to a network.
 
@@ -104,7 +108,7 @@ class Model(BaseEstimator):
     def steps(self, network: Any) -> Steps[None]:
         """The fit as a computation that can pause. Bad input is refused at once, not on `next`."""
         network = as_network(network)
-        check_learnable(network)
+        check_learnable(network, self.learns_weights)
         self.check(network)
         if self.random_state is not None:
             check_integer("random_state", self.random_state, 0, MOST_SEED)

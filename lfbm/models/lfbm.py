@@ -1,6 +1,5 @@
 """The Latent Factor Blockmodel as an estimator."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -54,6 +53,10 @@ class LFBM(AdditiveModel):
         The log-odds that every pair starts from.
     coef_, coef_names_ : ndarray and list of length n_covariates
         The effect of each covariate, which is a number known for each pair, and its name.
+    weight_terms_ : WeightTerms or None
+        With ``use_weights=True``, the terms of a link's log weight: ``mean``, ``sender`` and
+        ``receiver`` for each node, ``blocks`` for each pair of blocks, the factors ``P`` and
+        ``Q``, and the standard deviation of what is left, ``noise_sd``.
     n_factors_, n_blocks_ : int
         The numbers that were used, which matters if they were "auto".
     selection_ : DataFrame or None
@@ -105,6 +108,7 @@ class LFBM(AdditiveModel):
         block_prior: str = Settings.block_prior,
         use_attributes: bool = Settings.use_attributes,
         attribute_term: bool = Settings.attribute_term,
+        use_weights: bool = Settings.use_weights,
         pairs: str = Settings.pairs,
         max_iter: int = Settings.max_iter,
         tol: float | None = Settings.tol,
@@ -126,6 +130,7 @@ class LFBM(AdditiveModel):
         self.block_prior = block_prior
         self.use_attributes = use_attributes
         self.attribute_term = attribute_term
+        self.use_weights = use_weights
         self.pairs = pairs
         self.max_iter = max_iter
         self.tol = tol
@@ -162,9 +167,7 @@ class LFBM(AdditiveModel):
         for snapshot in fitting.fit(self._seen(network), settings):
             if snapshot is not None:
                 if snapshot.stop:
-                    ordered = snapshot.predictor.parameters.with_blocks_by_size().frozen()
-                    predictor = replace(snapshot.predictor, parameters=ordered)
-                    snapshot = replace(snapshot, predictor=predictor)
+                    snapshot = snapshot.with_blocks_by_size()
                 history.append(snapshot.objective)
                 self.adopt(network, settings, snapshot, history)
             yield snapshot

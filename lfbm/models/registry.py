@@ -114,7 +114,7 @@ def _factor_model(kind: type[Model]) -> Callable[[LFBM], Model]:
 
 
 def _sbm(template: LFBM) -> Model:
-    return inheriting(SBM(), template, *set(Term) - {Term.FACTORS, Term.SOLVER})
+    return inheriting(SBM(), template, *set(Term) - {Term.FACTORS, Term.WEIGHTS, Term.SOLVER})
 
 
 def _wide_mlfm(template: Any) -> Model:
