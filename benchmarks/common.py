@@ -48,7 +48,8 @@ def read_folder(folder: Path) -> dict[str, lfbm.Network]:
     """The network in each .npz file of a folder, by the file's name, smallest first.
 
     A file holds `n`, `directed` and `links` (m × 2 positions, an undirected link once). It may hold
-    `labels` (n, with -1 for unknown) and `n_left` (the size of the first of two sides).
+    `weights` (m), `labels` (n, with -1 for unknown) and `n_left` (the size of the first of two
+    sides).
     """
     networks = {path.stem: _read_npz(path) for path in sorted(folder.glob("*.npz"))}
     if not networks:
@@ -59,11 +60,13 @@ def read_folder(folder: Path) -> dict[str, lfbm.Network]:
 def _read_npz(path: Path) -> lfbm.Network:
     with np.load(path) as file:
         n, directed, ends = int(file["n"]), bool(file["directed"]), tuple(file["links"].T)
-        links = sparse.csr_array((np.ones(len(ends[0])), ends), shape=(n, n))
+        weighted = "weights" in file
+        values = file["weights"].astype(float) if weighted else np.ones(len(ends[0]))
+        links = sparse.csr_array((values, ends), shape=(n, n))
         labels = [None if each < 0 else each for each in file.get("labels", np.empty(0)).tolist()]
         sides = (np.arange(n) >= file["n_left"]).astype(int) if "n_left" in file else None
     adjacency = links if directed else links + links.T
-    return lfbm.Network(adjacency, directed, labels=labels or None, sides=sides)
+    return lfbm.Network(adjacency, directed, labels=labels or None, weighted=weighted, sides=sides)
 
 
 def size_for(network: lfbm.Network) -> int:
