@@ -12,6 +12,7 @@ from lfbm.engine.snapshot import Snapshot, Stop
 from lfbm.errors import InputError
 from lfbm.export.archive import Reader, Writer
 from lfbm.export.saved_covariates import write_covariates
+from lfbm.export.saved_weights import read_weight_terms, write_weight_terms
 from lfbm.models.lfbm import LFBM
 from lfbm.network import Network
 from lfbm.settings import MOST_BLOCKS, MOST_FACTORS, SETTINGS, Settings
@@ -43,6 +44,7 @@ def write_model(model: LFBM, writer: Writer) -> dict[str, Any]:
         "resolved": asdict(model.settings_),
         "intercept": p.bias,
         "covariates": write_covariates(model.predictor_.covariates, writer),
+        "weights": write_weight_terms(snapshot.weights, writer),
         "start": snapshot.start_name,
         "stop": snapshot.stop,
         "stop_reason": model.stop_reason_,
@@ -84,6 +86,7 @@ def read_model(
         start_name=str(header["start"]),
         stop=None if header["stop"] is None else Stop(header["stop"]),
         stop_message=str(header["stop_reason"]),
+        weights=read_weight_terms(header.get("weights"), n, K, reader),
     )
     model.adopt(network, Settings(**header["resolved"]), snapshot, history)
     tried = header.get("selection")

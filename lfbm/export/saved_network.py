@@ -10,6 +10,7 @@ from scipy import sparse
 from lfbm import validation
 from lfbm.errors import check_choice, check_integer, check_number
 from lfbm.export.archive import MOST_BYTES, Reader, Writer, too_large
+from lfbm.graph_attributes import typed_column
 from lfbm.network import Network
 from lfbm.readers.limits import LIMITS
 
@@ -27,6 +28,10 @@ def write_network(network: Network, writer: Writer) -> dict[str, Any]:
         writer.column("network/labels", network.labels.tolist())
     for at, matrix in enumerate(network.covariates.values()):
         _write_sparse(f"network/covariates/{at}", matrix, writer)
+    if network.weights is not None:
+        writer.array("network/weights", network.weights_of(network.links))
+    if network.below_threshold is not None:
+        _write_sparse("network/below_threshold", network.below_threshold, writer)
     return {
         "n_nodes": network.n_nodes,
         "directed": network.directed,
@@ -34,6 +39,8 @@ def write_network(network: Network, writer: Writer) -> dict[str, Any]:
         "features": _write_features(network.features, writer),
         "feature_names": network.feature_names,
         "covariates": list(network.covariates),
+        "node_columns": _write_table("network/node_columns", network.node_columns, writer),
+        "link_columns": _write_table("network/link_columns", network.link_columns, writer),
         # As text, since many JSON readers round 64-bit integers.
         "draws": [{"salt": str(salt), "share": share} for salt, share in network.mask.draws],
     }
@@ -64,12 +71,55 @@ def read_network(header: dict[str, Any], reader: Reader) -> Network:
         feature_names=feature_names,
         notes=map(str, header["notes"]),
     )
+    weights = None
+    if reader.has("network/weights.npy"):
+        weights = reader.array("network/weights", float, len(i))
+    columns = _read_table("network/link_columns", header.get("link_columns"), len(i), reader)
+    network.describe_links(np.column_stack([i, j]), weights, columns)
+    if reader.has("network/below_threshold/cells.npy"):
+        network.below_threshold = _read_sparse("network/below_threshold", reader, (n, n))
+    network.node_columns = _read_table(
+        "network/node_columns", header.get("node_columns"), n, reader
+    )
     draws = tuple(
         (int(np.uint64(draw["salt"])), check_number("share", draw["share"], 0, 1))
         for draw in header["draws"]
     )
     network.mask = replace(network.mask, draws=draws)
     return network
+
+
+def _write_table(folder: str, table: pd.DataFrame | None, writer: Writer) -> list[dict[str, Any]]:
+    """Each column as its distinct values and a code for each row, unless it is plain numbers."""
+    described: list[dict[str, Any]] = []
+    for at, (name, column) in enumerate(() if table is None else table.items()):
+        described.append({"name": str(name)})
+        if column.dtype == np.float64 and np.isfinite(column).all():
+            writer.array(f"{folder}/{at}", column)
+            continue
+        codes, values = pd.factorize(column)
+        writer.array(f"{folder}/{at}/codes", codes.astype(np.int32))
+        writer.column(f"{folder}/{at}/values", typed_column(values).tolist())
+        described[-1]["n_values"] = len(values)
+    return described
+
+
+def _read_table(
+    folder: str, described: list[dict[str, Any]] | None, n_rows: int, reader: Reader
+) -> pd.DataFrame | None:
+    if not described:
+        return None
+    columns = {}
+    for at, each in enumerate(described):
+        if "n_values" not in each:
+            columns[str(each["name"])] = pd.Series(reader.array(f"{folder}/{at}", float, n_rows))
+            continue
+        codes = reader.array(f"{folder}/{at}/codes", int, n_rows)
+        values = reader.column(f"{folder}/{at}/values", each["n_values"])
+        if (codes < 0).any():
+            values.append(None)  # which the code -1 picks
+        columns[str(each["name"])] = typed_column(values).take(codes).reset_index(drop=True)
+    return pd.DataFrame(columns)
 
 
 def _write_features(features: Any, writer: Writer) -> str | None:
