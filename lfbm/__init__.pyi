@@ -7,6 +7,7 @@ from .evaluation.sweeps import sweep as sweep
 from .export.saved_fit import load as load
 from .export.saved_fit import save as save
 from .holdout import split as split
+from .models.bayesian import BayesianLFBM as BayesianLFBM
 from .models.glfm import GLFM as GLFM
 from .models.lfbm import LFBM as LFBM
 from .models.mlfm import MLFM as MLFM

@@ -1,5 +1,6 @@
 """The log-posterior that both solvers raise, and its gradient."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -9,6 +10,7 @@ from scipy import sparse
 
 from lfbm.engine.arithmetic import F, SparseOperator
 from lfbm.engine.attributes import Attributes
+from lfbm.engine.covariates import Covariate
 from lfbm.engine.pairs import PairSet, Pass, arcs, is_symmetric
 from lfbm.engine.parameters import Parameters, one_hot
 from lfbm.engine.sampled_pairs import SampledPairs
@@ -114,15 +116,7 @@ class Problem:
 
     @cached_property
     def covariate_moments(self) -> tuple[np.ndarray, np.ndarray]:
-        """Each covariate's mean over the links, and its mean square about that, non-links too."""
-        links, covariates = self.links, self.attributes.covariates
-        shuffled = np.random.default_rng(0).permutation(links.j)
-        means, spreads = np.zeros(len(covariates)), np.zeros(len(covariates))
-        for k, covariate in enumerate(covariates):
-            on_links = covariate.values(links.i, links.j).astype(np.float64)
-            elsewhere = covariate.values(links.i, shuffled).astype(np.float64)
-            means[k], spreads[k] = on_links.mean(), max(on_links.var(), elsewhere.var())
-        return means, spreads
+        return covariate_moments(self.links, self.attributes.covariates)
 
     def evaluate(
         self, parameters: Parameters, same_blocks_as: State | None = None, by_block: bool = False
@@ -149,6 +143,19 @@ class Problem:
         if not self.settings.degree_terms:
             parts["a"] = parts["b"] = np.zeros_like(p.a)
         return replace(likelihood, **parts)
+
+
+def covariate_moments(
+    links: LinkSums, covariates: Sequence[Covariate]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each covariate's mean over the links, and its mean square about that, non-links too."""
+    shuffled = np.random.default_rng(0).permutation(links.j)
+    means, spreads = np.zeros(len(covariates)), np.zeros(len(covariates))
+    for k, covariate in enumerate(covariates):
+        on_links = covariate.values(links.i, links.j).astype(np.float64)
+        elsewhere = covariate.values(links.i, shuffled).astype(np.float64)
+        means[k], spreads[k] = on_links.mean(), max(on_links.var(), elsewhere.var())
+    return means, spreads
 
 
 def _squared_norm(values: np.ndarray) -> float:

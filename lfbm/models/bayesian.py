@@ -1,0 +1,295 @@
+"""The posterior of the Latent Factor Blockmodel as an estimator."""
+
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from lfbm.engine.attributes import encode
+from lfbm.engine.posterior import cost, sampling
+from lfbm.engine.posterior.predictor import PosteriorPredictor, central_interval
+from lfbm.engine.posterior.sampling import PosteriorSnapshot
+from lfbm.engine.posterior.traces import LOG_LIKELIHOOD
+from lfbm.errors import InputError, check_integer, check_number
+from lfbm.models.additive import AdditiveModel
+from lfbm.models.base import check_n_blocks, check_n_factors
+from lfbm.models.lfbm import LFBM, blocks_in_use
+from lfbm.models.selection import is_auto
+from lfbm.network import Network, as_network
+from lfbm.posterior_settings import POSTERIOR_SETTINGS, PosteriorSettings
+from lfbm.runtime import Steps, finish
+from lfbm.setting_table import documented
+from lfbm.settings import MOST_ITERATIONS, SETTINGS
+
+_SMALL_NETWORK, _SMALL_SIZE, _LARGE_SIZE = 150, 4, 8  # nodes; and d and K below and from there
+
+
+@documented(POSTERIOR_SETTINGS)
+class BayesianLFBM(AdditiveModel):
+    """The Latent Factor Blockmodel, averaged over all the fits that the network leaves plausible.
+
+    `LFBM` looks for the one best fit. This model draws many, each in proportion to how plausible it
+    is (together they are the *posterior*), and averages their predictions. It predicts better, and
+    it says how sure it is. It learns how hard to pull each term toward 0, and in a directed network
+    it also learns the *reciprocity*: how much a link raises the log-odds of the link back.
+
+    Parameters
+    ----------
+    {parameters}
+
+    Attributes
+    ----------
+    membership_ : ndarray of shape (n_nodes, n_blocks)
+        The probability that each node is in each block.
+    labels_ : ndarray of shape (n_nodes,)
+        Each node's likeliest block.
+    block_matrix_, coef_, coef_names_, intercept_, sender_terms_, receiver_terms_
+        As in `LFBM`, each the mean of the draws.
+    sender_factors_, receiver_factors_ : ndarray of shape (n_nodes, n_factors)
+        The factors on which the draws agree, the strongest first. An idle factor is all 0.
+    reciprocity_ : float or None
+        The mean of the draws, in log-odds. It is None if links have no direction.
+    n_factors_, n_blocks_ : int
+        The upper bounds that were used.
+    n_active_factors_, n_active_blocks_ : int
+        How many factors are not idle, and how many blocks are some node's likeliest.
+    penalties_ : dict
+        The five ``lambda_`` arguments, as given or as learnt.
+    diagnostics_ : DataFrame
+        For each of a few quantities, its ``mean``, its ``r_hat`` (near 1 if the chains agree), its
+        ``effective_size`` (how many independent draws they are worth), and whether it ``settled``.
+    converged_, stop_reason_ : bool and str
+        Whether every quantity settled, and the same in words. If not, see `sample_more`.
+    network_ : Network
+        The network that was fitted.
+
+    Examples
+    --------
+    >>> import lfbm
+    >>> model = lfbm.BayesianLFBM(n_factors=1, n_blocks=2).fit(lfbm.load_dataset("karate"))
+    >>> model.membership_.shape
+    (34, 2)
+    >>> (low, high), = model.link_intervals([(0, 1)])
+    >>> bool(low < model.link_probabilities([(0, 1)])[0] < high)
+    True
+    """
+
+    table = POSTERIOR_SETTINGS
+    snapshot_: PosteriorSnapshot
+    selection_ = None  # sizes are bounds, so none are tried out
+
+    def __init__(
+        self,
+        n_factors: int | str = PosteriorSettings.n_factors,
+        n_blocks: int | str = PosteriorSettings.n_blocks,
+        *,
+        lambda_u: float | None = PosteriorSettings.lambda_u,
+        lambda_v: float | None = PosteriorSettings.lambda_v,
+        lambda_c: float | None = PosteriorSettings.lambda_c,
+        lambda_beta: float | None = PosteriorSettings.lambda_beta,
+        lambda_degree: float | None = PosteriorSettings.lambda_degree,
+        degree_terms: bool = PosteriorSettings.degree_terms,
+        block_structure: str = PosteriorSettings.block_structure,
+        use_attributes: bool = PosteriorSettings.use_attributes,
+        attribute_term: bool = PosteriorSettings.attribute_term,
+        n_chains: int = PosteriorSettings.n_chains,
+        n_draws: int | None = PosteriorSettings.n_draws,
+        random_state: int | None = PosteriorSettings.random_state,
+    ) -> None:
+        self.n_factors = n_factors
+        self.n_blocks = n_blocks
+        self.lambda_u = lambda_u
+        self.lambda_v = lambda_v
+        self.lambda_c = lambda_c
+        self.lambda_beta = lambda_beta
+        self.lambda_degree = lambda_degree
+        self.degree_terms = degree_terms
+        self.block_structure = block_structure
+        self.use_attributes = use_attributes
+        self.attribute_term = attribute_term
+        self.n_chains = n_chains
+        self.n_draws = n_draws
+        self.random_state = random_state
+
+    @classmethod
+    def like(cls, model: AdditiveModel) -> Self:
+        """The unfitted posterior with another model's settings. Priors left alone are learnt."""
+        values = {k: v for k, v in model.get_params().items() if k in POSTERIOR_SETTINGS}
+        if isinstance(model, LFBM) and model.lambda_beta == SETTINGS["lambda_beta"].default:
+            del values["lambda_beta"]
+        return cls(**values)
+
+    def check(self, network: Network) -> None:
+        settings = self.resolve(network, seed=0)
+        cost.check_affordable(network, settings, self._n_covariates(network))
+
+    def resolve(self, network: Network, seed: int) -> PosteriorSettings:
+        """The checked settings, with a number for each but the priors that are to be learnt."""
+        usual = _SMALL_SIZE if network.n_nodes < _SMALL_NETWORK else _LARGE_SIZE
+        usual = min(usual, network.n_nodes)
+        d = usual if is_auto(self.n_factors) else check_n_factors(self.n_factors, network)
+        K = usual if is_auto(self.n_blocks) else check_n_blocks(self.n_blocks, network)
+        values = {name: each.checked(getattr(self, name)) for name, each in self.table.items()}
+        if values["n_draws"] is None:
+            seconds = cost.iteration_seconds(network, d, K, self._n_covariates(network))
+            values["n_draws"] = cost.default_draws(seconds)
+        return PosteriorSettings(**values | {"n_factors": d, "n_blocks": K, "random_state": seed})
+
+    def estimate_seconds(self, network: Any) -> float:
+        """About how long `fit` takes on two idle cores, once the engine has been compiled.
+
+        Parameters
+        ----------
+        network : Network, networkx graph or adjacency matrix
+            It may be one that is too large to fit.
+
+        Returns
+        -------
+        float
+            Seconds, worked out from the sizes alone.
+        """
+        network = as_network(network)
+        return cost.run_seconds(network, self.resolve(network, 0), self._n_covariates(network))
+
+    def _n_covariates(self, network: Network) -> int:
+        uses_some = self.use_attributes and network.has_attributes
+        return len(encode(network).covariates) if uses_some else 0
+
+    def _seen(self, network: Network) -> Network:
+        return network if self.use_attributes else network.without_attributes()
+
+    def _fit_steps(self, network: Network, seed: int) -> Steps[None]:
+        settings = self.resolve(network, seed)
+        point = LFBM(**settings.shared_values()).resolve(network, seed)
+        snapshots = sampling.sample(self._seen(network), settings, point)
+        return self._following(network, settings, snapshots)
+
+    def _following(
+        self, network: Network, settings: PosteriorSettings, snapshots: sampling.Snapshots
+    ) -> Steps[None]:
+        for snapshot in snapshots:
+            if snapshot is not None:
+                self.adopt(network, settings, snapshot)
+            yield snapshot
+
+    def adopt(
+        self, network: Network, settings: PosteriorSettings, snapshot: PosteriorSnapshot
+    ) -> None:
+        """Become the model that a snapshot describes."""
+        self.network_, self.settings_, self.snapshot_ = network, settings, snapshot
+        self.n_factors_, self.n_blocks_ = settings.n_factors, settings.n_blocks
+        self.converged_, self.stop_reason_ = snapshot.converged, snapshot.stop_message
+
+    def sample_more(self, n_draws: int | None = None) -> Self:
+        """Continue a finished run, so that its chains agree better.
+
+        Parameters
+        ----------
+        n_draws : int, optional
+            How many draws each chain gains. By default the run becomes twice as long.
+
+        Returns
+        -------
+        self
+            With the longer run's results. If this is interrupted, it keeps those that it had.
+        """
+        steps = self.more_steps(n_draws)
+        before = self.network_, self.settings_, self.snapshot_
+        try:
+            finish(steps)
+        except BaseException:
+            self.adopt(*before)
+            raise
+        self._warn_if_short()
+        return self
+
+    def more_steps(self, n_draws: int | None = None) -> Steps[None]:
+        """`sample_more` as a computation that can pause."""
+        network, had = self._fitted_network(), self.settings_.n_draws
+        if not self.snapshot_.chains:
+            raise InputError("This run was stopped before its end, so it cannot go on. Fit again.")
+        more = had if n_draws is None else check_integer("n_draws", n_draws, 1, MOST_ITERATIONS)
+        settings = replace(self.settings_, n_draws=had + more)
+        snapshots = sampling.resume(self.predictor_.network, settings, self.snapshot_)
+        return self._following(network, settings, snapshots)
+
+    def link_intervals(self, pairs: Any, level: float = 0.9) -> np.ndarray:
+        """How sure the model is of each pair's probability of a link.
+
+        Parameters
+        ----------
+        pairs : array-like of shape (n_pairs, 2)
+            The positions of each pair's nodes in ``network.names``, the sender first.
+        level : float, default=0.9
+            The share of the draws that each interval holds.
+
+        Returns
+        -------
+        ndarray of shape (n_pairs, 2)
+            The lower and the upper probability.
+        """
+        pairs = self._checked_pairs(pairs)
+        bounds = self.predictor_.intervals(pairs, _checked_level(level))
+        if (sides := self.network_.sides) is not None:
+            bounds[sides[pairs[:, 0]] == sides[pairs[:, 1]]] = 0
+        return bounds
+
+    def block_intervals(self, level: float = 0.9) -> np.ndarray:
+        """The bounds, of shape (n_blocks, n_blocks, 2), that hold this share of the draws of C."""
+        return self._intervals("C", level)
+
+    def coef_intervals(self, level: float = 0.9) -> np.ndarray:
+        """The bounds, of shape (n_covariates, 2), that hold this share of the draws of β."""
+        return self._intervals("beta", level)
+
+    def reciprocity_interval(self, level: float = 0.9) -> np.ndarray:
+        """The two bounds that hold this share of the draws of the reciprocity."""
+        if not self._fitted_network().directed:
+            raise InputError("This network's links have no direction, so it has no reciprocity.")
+        return self._intervals("reciprocity", level)
+
+    def _intervals(self, name: str, level: float) -> np.ndarray:
+        self._fitted_network()
+        return central_interval(self.predictor_.values(name), _checked_level(level))
+
+    def _describe(self, pairs: np.ndarray) -> pd.DataFrame:
+        low, high = self.link_intervals(pairs).T
+        return super()._describe(pairs).assign(low_90=low, high_90=high)
+
+    # Summaries are made when they are asked for, since most snapshots are never looked at.
+
+    @property
+    def predictor_(self) -> PosteriorPredictor:
+        return self.snapshot_.predictor
+
+    membership_ = property(lambda self: self.predictor_.membership)
+    labels_ = property(lambda self: self.predictor_.parameters.z)
+    block_matrix_ = property(lambda self: self.predictor_.values("C").mean(axis=0, dtype=float))
+    sender_factors_ = property(lambda self: self.predictor_.parameters.U)
+    receiver_factors_ = property(lambda self: self.predictor_.parameters.V)
+    sender_terms_ = property(lambda self: self.predictor_.parameters.a)
+    receiver_terms_ = property(lambda self: self.predictor_.parameters.b)
+    intercept_ = property(lambda self: self.predictor_.parameters.bias)
+    coef_ = property(lambda self: self.predictor_.parameters.beta)
+    coef_names_ = property(lambda self: [each.name for each in self.predictor_.covariates])
+    n_active_factors_ = property(lambda self: int(self.sender_factors_.any(axis=0).sum()))
+    n_active_blocks_ = property(lambda self: blocks_in_use(self.predictor_))
+    diagnostics_ = property(lambda self: self.snapshot_.diagnostics)
+    objective_history_ = property(lambda self: self.snapshot_.traces[LOG_LIKELIHOOD].mean(axis=0))
+
+    @property
+    def reciprocity_(self) -> float | None:
+        values = self.predictor_.values("reciprocity")
+        return float(values.mean()) if self.network_.directed else None
+
+    @property
+    def penalties_(self) -> dict[str, float]:
+        learnt, given = self.snapshot_.priors, self.settings_.shared_values()
+        return {name: given.get(name, value) for name, value in learnt.items()}
+
+
+def _checked_level(level: Any) -> float:
+    if check_number("level", level, 0, 1) in (0, 1):
+        raise InputError(f"level must lie between 0 and 1, such as 0.9, not {level!r}.")
+    return float(level)
