@@ -50,6 +50,7 @@ class PosteriorSettings:
     block_structure: str = _shared("block_structure")
     use_attributes: bool = _shared("use_attributes")
     attribute_term: bool = _shared("attribute_term")
+    use_weights: bool = _shared("use_weights")
     n_chains: int = setting(
         2,
         Term.SOLVER,

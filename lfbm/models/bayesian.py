@@ -93,6 +93,7 @@ class BayesianLFBM(AdditiveModel):
         block_structure: str = PosteriorSettings.block_structure,
         use_attributes: bool = PosteriorSettings.use_attributes,
         attribute_term: bool = PosteriorSettings.attribute_term,
+        use_weights: bool = PosteriorSettings.use_weights,
         n_chains: int = PosteriorSettings.n_chains,
         n_draws: int | None = PosteriorSettings.n_draws,
         random_state: int | None = PosteriorSettings.random_state,
@@ -108,6 +109,7 @@ class BayesianLFBM(AdditiveModel):
         self.block_structure = block_structure
         self.use_attributes = use_attributes
         self.attribute_term = attribute_term
+        self.use_weights = use_weights
         self.n_chains = n_chains
         self.n_draws = n_draws
         self.random_state = random_state
