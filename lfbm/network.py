@@ -360,6 +360,11 @@ def is_complete(network: Network) -> bool:
     return network.n_links >= n_observed
 
 
+def needs_weights(network: Network) -> bool:
+    """Whether every observed pair is a link, so that only its weights can be learnt from."""
+    return is_complete(network) and not why_weights_are_unusable(network)
+
+
 def check_learnable(network: Network, with_weights: bool = False) -> None:
     """Refuse a network that a model cannot learn from, with its weights or without them."""
     if network.n_links == 0:
@@ -372,7 +377,7 @@ def check_learnable(network: Network, with_weights: bool = False) -> None:
             raise InputError(reason)
     elif is_complete(network):
         advice = "If the links have weights, raise the threshold."
-        if not why_weights_are_unusable(network):
+        if needs_weights(network):
             advice = "Learn from the weights (use_weights=True), or raise the threshold."
         raise InputError(
             f"Every observed pair is a link, so there are no non-links to learn from. {advice}"

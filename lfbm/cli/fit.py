@@ -65,14 +65,20 @@ def _result(trial: Trial, seconds: float) -> dict[str, Any]:
         "blocks_in_use": blocks_in_use(model.predictor_),
         "block_sizes": np.bincount(model.labels_, minlength=model.n_blocks_).tolist(),
         "used_attributes": model.use_attributes and network.has_attributes,
+        "used_weights": model.use_weights,
         "objective": model.objective_history_[-1],
         "objective_is_estimate": model.settings_.sampled,
         "converged": model.converged_,
         **trial.scores,
+        "weight_error": trial.weight_error and trial.weight_error._asdict(),
         "seconds": round(seconds, 3),
         "notes": network.notes,
         "warnings": [str(finding) for finding in diagnose(trial)],
     }
+
+
+def _weights(trial: Trial) -> str:
+    return "used" if trial.model.use_weights else "not used; --use-weights learns from them"
 
 
 def _lines(trial: Trial, result: dict[str, Any]) -> list[str]:
@@ -81,11 +87,13 @@ def _lines(trial: Trial, result: dict[str, Any]) -> list[str]:
         "Factors in use": "{factors_in_use} of {n_factors}",
         "Blocks in use": "{blocks_in_use} of {n_blocks}, of sizes {block_sizes}",
         "Attributes": "used" if result["used_attributes"] else "not used",
+        **({} if trial.network.weights is None else {"Weights": _weights(trial)}),
         "Objective": "{objective:,.1f}" + " (an estimate)" * result["objective_is_estimate"],
         **{title: f"{{{key}:.4f}}" for key, title in _SCORES.items() if result[key] is not None},
         "Time": "{seconds:.2f} s",
     }
     lines = [f"{title:<19}{text.format(**result)}" for title, text in rows.items()]
+    lines += [trial.weight_error.sentence()] if trial.weight_error else []
     lines += filter(None, [trial.model.stop_reason_, metrics.why_undefined(trial.split)])
     for key, start in (("notes", "Note:"), ("warnings", "Warning:")):
         lines += [f"{start} {text}" for text in result[key]]

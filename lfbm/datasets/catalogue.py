@@ -8,7 +8,7 @@ from typing import Any
 
 from lfbm.datasets import bundled, downloads, generators
 from lfbm.errors import InputError
-from lfbm.network import Network
+from lfbm.network import Network, needs_weights
 
 
 @dataclass(frozen=True)
@@ -191,7 +191,8 @@ def starting_settings(network: Network, dataset: Dataset | None = None) -> dict[
         return sizes | dataset.other_settings
     n = network.n_nodes
     d, K = (1, 2) if n < 50 else (2, 4) if n < 500 else (10, 10)
-    return {"n_factors": d, "n_blocks": min(K * (2 if network.bipartite and n < 50 else 1), n)}
+    sizes = {"n_factors": d, "n_blocks": min(K * (2 if network.bipartite and n < 50 else 1), n)}
+    return sizes | ({"n_factors": 0, "use_weights": True} if needs_weights(network) else {})
 
 
 def load_dataset(name: str, /, **options: Any) -> Network:

@@ -10,6 +10,7 @@ from lfbm.evaluation import metrics
 from lfbm.evaluation.trial import Trial
 from lfbm.holdout import Split, observed_sample
 from lfbm.models.lfbm import blocks_in_use, factors_in_use
+from lfbm.network import is_complete
 
 _TRAINING_NON_LINKS = 20_000
 _LEAST_HIDDEN_LINKS = 8
@@ -64,7 +65,7 @@ def _unused_blocks(trial: Trial) -> Finding | None:
 
 def _idle_factors(trial: Trial) -> Finding | None:
     d, used = trial.model.n_factors_, factors_in_use(trial.model.predictor_, trial.split.train)
-    if used == d:
+    if used == d or is_complete(trial.split.train):
         return None
     return Finding(
         "Factors shrunk to nothing",

@@ -4,7 +4,7 @@ import numpy as np
 from sklearn import metrics
 
 from lfbm.holdout import Split
-from lfbm.network import Network
+from lfbm.network import Network, is_complete
 
 
 def why_undefined(split: Split) -> str | None:
@@ -13,6 +13,8 @@ def why_undefined(split: Split) -> str | None:
         return "AUC undefined: no pairs are hidden."
     if not split.is_link.any():
         return "AUC undefined: the hidden pairs hold no link. Hide more, or change the seed."
+    if split.is_link.all() and is_complete(split.train):
+        return "AUC undefined: every pair is a link, so only the weights can be predicted."
     if split.is_link.all():
         return "AUC undefined: every hidden pair is a link. Hide more, or change the seed."
     return None

@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from lfbm.evaluation import metrics
+from lfbm.evaluation.weight_error import WeightError, held_out_error
 from lfbm.holdout import Split
 from lfbm.models.lfbm import LFBM
 from lfbm.models.stack import Stack
@@ -49,6 +50,11 @@ class Trial:
     @cached_property
     def test_scores(self) -> np.ndarray:
         return self.model.link_scores(self.split.pairs)
+
+    @cached_property
+    def weight_error(self) -> WeightError | None:
+        """On the hidden links. None unless the model learnt from weights."""
+        return held_out_error(self.scored.model.snapshot_, self.scored.split, self.network)
 
     @cached_property
     def scores(self) -> dict[str, float | None]:

@@ -72,6 +72,7 @@ _IN_THE_APP: dict[str, dict[str, Any]] = {
     "solver": {"of_network": True},
     "init": {"name": "start", "of_network": True},
     "use_attributes": {"name": "attributes"},
+    "use_weights": {"name": "weights", "of_network": True},
     "degree_terms": {"of_network": True},
     "max_iter": {"limits": (1, 1000)},
     "tol": {"stops": [0.0, 1e-5, 1e-4, 1e-3, 0.01, 0.1]},
@@ -129,6 +130,7 @@ _IN_VIEW = [
     "solver",
     "init",
     "use_attributes",
+    "use_weights",
 ]
 MODEL = tuple(control_for(SETTINGS[name]) for name in _IN_VIEW)
 RARE = tuple(

@@ -28,6 +28,7 @@ from lfbm.ui.widgets import widget
 _ROWS = (
     ("d",),
     ("K",),
+    ("weights",),
     ("eta", "lambda_c"),
     ("lambda_u", "lambda_v"),
     ("solver", "start"),
@@ -77,6 +78,8 @@ def settings(chosen: Choices, network: Network, starting: dict[str, Any]) -> dic
     for name, least in (("d", 0), ("K", 1)):
         controls[name] = replace(controls[name], limits=(least, min(network.n_nodes, 100)))
     _keep_within_limits(chosen, [controls["d"], controls["K"]], f"for {network.n_nodes} nodes")
+    if network.weights is None and chosen.values.pop("weights", False):
+        chosen.notices.append("weights=true was left out: this network has no weights.")
     values = starting | chosen.values
     idle = defaults.idle_controls(values, network)
 
@@ -84,6 +87,8 @@ def settings(chosen: Choices, network: Network, starting: dict[str, Any]) -> dic
         widget(controls[name], values[name], idle.get(name, ""))
 
     for row in _ROWS:
+        if row == ("weights",) and network.weights is None:
+            continue
         if names := [name for name in row if chosen.shows(name)]:
             for column, name in zip(st.columns(len(names)), names, strict=True):
                 with column:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from lfbm.errors import InputError
 from lfbm.evaluation.trial import Source, Trial
 from lfbm.export import saved_fit
-from lfbm.network import check_learnable
+from lfbm.network import check_learnable, needs_weights
 from lfbm.readers import Reading, read
 from lfbm.readers.files import File
 
@@ -71,7 +71,7 @@ class Draft:
         reading = read(streams["links"], nodes, pairs=pairs, **self.options)
         if reading.network is not None:
             try:
-                check_learnable(reading.network)
+                check_learnable(reading.network, needs_weights(reading.network))
             except InputError as error:
                 reading.network, reading.error = None, error
         return Outcome(reading)
