@@ -65,8 +65,9 @@ class Settings:
         Term.SOLVER,
         "Start",
         'Where the fit begins. "auto" takes the best of several groupings of the training links. '
+        '"rough" shuffles half of that grouping again, so that there is learning to watch. '
         '"random" is the paper\'s start, and often loses the blocks of real networks.',
-        choices={"auto": "Automatic", "random": "Random"},
+        choices={"auto": "Automatic", "rough": "Rough", "random": "Random"},
     )
     eta: float = setting(
         1.0,

@@ -14,7 +14,7 @@ from lfbm.engine.pairs import PairSet, is_symmetric
 from lfbm.engine.parameters import Parameters, Predictor
 from lfbm.engine.sampled_pairs import SampledPairs
 from lfbm.engine.snapshot import Snapshot, Stop, stop_message
-from lfbm.engine.starts import Start, advance, auto_start, guided_start, random_start
+from lfbm.engine.starts import Start, advance, auto_start, guided_start, random_start, rough_start
 from lfbm.engine.weight_blocks import WeightEvidence
 from lfbm.network import Network, is_complete
 from lfbm.runtime import Steps
@@ -27,6 +27,8 @@ _LEAST_TO_SAMPLE_UNGUIDED = 20_000_000
 _LEAST_TO_GUIDE_THE_PILOT = 50_000_000
 _PILOT_ITERATIONS = 1
 _BIAS_STEPS = 3
+# Factors that begin near 0 sit on a saddle, where sweeps gain little and then more and more.
+_SWEEPS_TO_LEAVE_THE_SADDLE = 4
 
 
 def sampling_is_cheaper(network: Network, init: str) -> bool:
@@ -65,8 +67,10 @@ def begin(network: Network, settings: Settings) -> Steps[tuple[Problem, Start]]:
     rng = np.random.default_rng(settings.seed)
     problem = build_problem(network, settings, rng, pilot=settings.init == "auto")
     yield None
-    if settings.init == "random":
+    if settings.init != "auto":
         problem = replace(problem, pairs=problem.pairs.unfolded())
+        if settings.init == "rough":
+            return problem, (yield from rough_start(problem, rng))
         return problem, random_start(problem, rng)
     if settings.sampled and _guides_the_pilot(network):
         problem, start = yield from guided_start(problem, rng)
@@ -110,6 +114,8 @@ def fit(network: Network, settings: Settings) -> Generator[Snapshot | None, None
     solver = SOLVERS[settings.solver](problem, state)
     # A smaller η gains less a sweep without being any nearer the optimum.
     tolerance = settings.tol * (min(settings.eta, 1) if settings.solver == "mm" else 1)
+    on_a_saddle = settings.solver == "mm" and settings.init != "auto" and settings.n_factors > 0
+    gain = 0.0
     for count in range(1, settings.max_iter + 1):
         previous, stop, message = state, None, ""
         try:
@@ -121,8 +127,10 @@ def fit(network: Network, settings: Settings) -> Generator[Snapshot | None, None
                 "the objective. Only η up to 2 is sure to raise it. Lower η, or use Armijo's rule."
             )
         else:
-            gain = state.objective - previous.objective
-            if gain <= tolerance * max(-state.data.log_likelihood, 1.0):
+            last_gain, gain = gain, state.objective - previous.objective
+            is_early = count * min(settings.eta, 1) < _SWEEPS_TO_LEAVE_THE_SADDLE
+            may_take_off = on_a_saddle and (is_early or gain > last_gain)
+            if gain <= tolerance * max(-state.data.log_likelihood, 1.0) and not may_take_off:
                 stop, message = Stop.CONVERGED, stop_message(True, count)
             elif count == settings.max_iter:
                 stop, message = Stop.ITERATION_LIMIT, stop_message(False, count)

@@ -14,6 +14,9 @@ from lfbm.engine.sampling import GUIDED_PILOT
 from lfbm.runtime import Steps
 
 _RANDOM_FACTORS, _RANDOM_C = 0.01, 0.3  # standard deviations
+# With half of the nodes well placed, each block grows into a group of its own. With a third, two
+# blocks often split one group between them and never recover.
+_HINTED_SHARE = 0.5
 _BLOCK_ITERATIONS = 1
 _RACE_ITERATIONS = 2
 _MIXTURE_ITERATIONS = 4
@@ -44,6 +47,17 @@ def random_start(problem: Problem, rng: np.random.Generator) -> Start:
     zeros, beta = np.zeros(n, F), np.zeros(len(problem.attributes.covariates))
     parameters = Parameters(_even_odds(problem), zeros, zeros, U, V, C, beta, z)
     return Start("random", [("start", problem.evaluate(parameters))])
+
+
+def rough_start(problem: Problem, rng: np.random.Generator) -> Steps[Start]:
+    """A random start with a hint of the best partition: a fit to watch, which seldom sticks."""
+    p = random_start(problem, rng).stages[0][1].parameters
+    best = yield from _best_partition(problem, rng)
+    z, sides = best.polished.copy(), problem.network.sides
+    shuffled = rng.random(len(z)) > _HINTED_SHARE
+    for among in [shuffled] if sides is None else [shuffled & (sides == k) for k in (0, 1)]:
+        z[among] = rng.permutation(z[among])
+    return Start("rough", [("start", problem.evaluate(replace(p, C=0 * p.C, z=z)))])
 
 
 def auto_start(problem: Problem, rng: np.random.Generator) -> Steps[Start]:
