@@ -43,6 +43,15 @@ def _download(description: str, d: int, K: int, *files: str, directed: bool = Fa
 
 
 CATALOGUE: dict[str, Dataset] = {
+    "school": Dataset(
+        "synthetic",
+        generators.school,
+        "A made-up school of three classes. Pupils befriend classmates, and those who share "
+        "their taste.",
+        2,
+        3,
+        {"degree_terms": False},
+    ),
     "paper": Dataset(
         "synthetic",
         generators.paper,

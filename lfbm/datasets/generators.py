@@ -14,6 +14,34 @@ from lfbm.validation import pattern
 MOST_DENSE_NODES = 5_000
 MOST_SPARSE_NODES = 1_000_000
 _ROWS_AT_ONCE = 256
+_FIRST_NAMES = (
+    "Ada Ben Cleo Dev Eva Finn Gia Hugo Ida Jon Kai Lea Max Nia Omar Pia Quin Rosa Sam Tara Uma "
+    "Vic Wen Xavi Yara Zoe Ali Bea Cai Dora Eli Fay Gus Hana Ivo Jade Kofi Luz Mei Noor Otto Pau "
+    "Ravi Sara Theo Ula Vera Will Yuki Zara Amir Bo Cora Dan Emi Femi Gil Hope Ines Joel Kim Leo "
+    "Mia Nils Opal Pete Remy Sol Tom Una Val Wes"
+)
+
+
+def school(
+    n_nodes: int = 72,
+    noise: float = 0.0,
+    seed: int = 0,
+    block_strength: float = 4.5,
+    factor_sd: float = 1.25,
+) -> Network:
+    """Three classes, and one taste that runs through them all. Alike in either, pupils link."""
+    rng, n = _begin(n_nodes, MOST_DENSE_NODES, seed)
+    z = _blocks([1, 1, 1], n, rng)
+    reach = np.sqrt(3) * check_number("factor_sd", factor_sd, 0, 5)
+    taste = reach * rng.uniform(-1, 1, (n, 1))  # bounded, as normal tails would make hubs
+    C = -5 + check_number("block_strength", block_strength, 0, 10) * np.eye(3)
+    truth = Parameters(0.0, np.zeros(n), np.zeros(n), taste, taste, C, np.zeros(0), z)
+    classes = ["class A", "class B", "class C"]
+    network = _draw(truth, False, classes, rng, check_number("noise", noise, 0, 0.5))
+    first = _FIRST_NAMES.split()
+    network.names = [f"{first[k % len(first)]} {k // len(first) + 1}" for k in range(n)]
+    network.names[: len(first)] = first[:n]
+    return network
 
 
 def paper(n_nodes: int = 200, noise: float = 0.1, seed: int = 0) -> Network:

@@ -11,7 +11,8 @@ from lfbm.network import Network
 from lfbm.ui import visitors
 from lfbm.ui.controls import CONTROLS, UPLOAD, as_text
 
-DEMO = "paper"
+DEMO = "school"
+IMPLIED = "paper"  # the network of a link that has settings and names none
 SHOW = "show"  # a teacher's list of the only controls to show
 # Sooner than this after we wrote the URL, a different one is an echo and not the Back button.
 ECHO_SECONDS = 2.0
@@ -97,7 +98,8 @@ def read_url() -> None:
     settled = time.monotonic() - choices.changed_at > ECHO_SECONDS
     if choices.in_url is not None and not (query and query != choices.in_url and settled):
         return
-    choices.values, choices.notices, choices.shown = {"network": DEMO}, [], None
+    network = IMPLIED if query or "order" in st.query_params else DEMO
+    choices.values, choices.notices, choices.shown = {"network": network}, [], None
     if SHOW in query:
         names = [name.strip() for name in query.pop(SHOW).split(",")]
         choices.shown = [name for name in CONTROLS if name in names]
@@ -114,7 +116,7 @@ def read_url() -> None:
         choices.notices.append(
             "This link was made with an uploaded network, and the file is not part of the link. "
             "Open the file on the Data page and the link's settings will apply. Until then, "
-            "this is the paper's network."
+            "this is a made-up school."
         )
 
 

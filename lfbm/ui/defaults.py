@@ -8,11 +8,14 @@ from lfbm.models.lfbm import LFBM
 from lfbm.network import Network
 from lfbm.setting_table import idle_reasons
 from lfbm.settings import MOST_NODES_FOR_MM, SETTINGS
-from lfbm.ui.choices import DEMO
 from lfbm.ui.controls import MODEL, RARE
 
 _HIDDEN = 0.2
-_AS_IN_THE_PAPER = {"init": "random", "eta": 0.2}
+# The automatic start leaves a solver next to nothing to do, so the demos begin further off.
+_TO_BE_WATCHED: dict[str, dict[str, Any]] = {
+    "school": {"init": "rough", "eta": 0.5},
+    "paper": {"init": "random", "eta": 0.2},
+}
 
 
 def for_network(name: str, network: Network, saved: Trial | None) -> dict[str, Any]:
@@ -22,8 +25,7 @@ def for_network(name: str, network: Network, saved: Trial | None) -> dict[str, A
     parameters = LFBM().get_params() | starting_settings(network, CATALOGUE.get(name))
     if network.n_nodes <= MOST_NODES_FOR_MM:
         parameters["solver"] = "mm"
-    if name == DEMO:
-        parameters |= _AS_IN_THE_PAPER
+    parameters |= _TO_BE_WATCHED.get(name, {})
     return as_controls(parameters) | {"hidden": _HIDDEN, "seed": 0}
 
 

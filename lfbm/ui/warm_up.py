@@ -16,7 +16,7 @@ def begin() -> None:
 
 def _fit_each_path() -> None:
     train = split(load_dataset("paper", n_nodes=60)).train
-    for settings in ({"solver": "mm", "init": "random"}, {}, {"pairs": "sampled"}):
+    for settings in ({"solver": "mm", "init": "rough"}, {}, {"pairs": "sampled"}):
         finish(LFBM(max_iter=2).set_params(**settings).steps(train))
     # The libraries' objects last for ever. Set aside, they no longer slow or delay collections.
     gc.collect()

@@ -21,7 +21,7 @@ def test_a_deep_link_on_a_cold_server_gets_the_whole_app(cold_server, page):
 
 
 def test_the_demo_plays_by_itself_and_finds_the_blocks(server, page):
-    page.goto(server)
+    page.goto(f"{server}/?network=paper")
     expect(status(page)).to_contain_text("Converged")
     expect(page.locator(".curves output").nth(2)).to_have_text("1.000")
     bottom = page.locator(".legend").bounding_box()

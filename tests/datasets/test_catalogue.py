@@ -49,7 +49,7 @@ def test_a_generator_draws_from_the_truth_that_it_gives(name):
 @pytest.mark.parametrize(
     ("name", "options", "cause"),
     [
-        ("korra", {}, "Choose from paper"),
+        ("korra", {}, "Choose from school, paper"),
         ("karate", {"noise": 0.1}, "no option 'noise'"),
         ("paper", {"n_nodes": 10**9}, "n_nodes"),
         ("paper", {"noise": 2}, "noise"),

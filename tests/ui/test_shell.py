@@ -83,3 +83,8 @@ def test_a_download_that_fails_says_which_file_to_get(open_app):
     assert plain("ca-GrQc.txt") in app.error[0].value
     app.selectbox(key="control-network").set_value("karate").run()
     assert not app.error
+
+
+@pytest.mark.parametrize(("query", "name"), [({}, "school"), ({"K": 4}, "paper")])
+def test_a_link_with_settings_and_no_network_opens_the_paper_s(open_app, query, name):
+    assert workspace(open_app(**query)).source.name == name
