@@ -4,6 +4,7 @@ import pytest
 from streamlit.runtime import caching
 
 from lfbm.paths import APP_ROOT
+from lfbm.readers.limits import LIMITS
 from lfbm.ui import memory, visitors
 
 
@@ -42,9 +43,10 @@ def test_only_those_who_are_away_are_forgotten(open_app, connected, monkeypatch)
     assert not visitors.forget_longest_away() and stayer.jobs
 
 
-def test_streamlit_keeps_a_session_as_long_as_we_do():
+def test_streamlit_has_our_limits_on_time_and_size():
     config = tomllib.loads((APP_ROOT / ".streamlit/config.toml").read_text("utf-8"))
     assert config["server"]["disconnectedSessionTTL"] == visitors.KEPT_SECONDS
+    assert config["server"]["maxUploadSize"] * 2**20 == LIMITS["bytes"]
 
 
 def test_a_full_server_takes_no_upload_and_says_why(open_app, connected, monkeypatch):
