@@ -67,6 +67,8 @@ class TrueProbabilities(BaseEstimator):
     def link_scores(self, pairs: np.ndarray) -> np.ndarray:
         return self.truth_(pairs)
 
+    link_probabilities = link_scores
+
 
 CEILING = Contender("True probabilities", None, TrueProbabilities())
 

@@ -6,6 +6,9 @@ from sklearn import metrics
 from lfbm.holdout import Split
 from lfbm.network import Network, is_complete
 
+# A model that rules a link out would otherwise have an infinite loss, however good the rest.
+LEAST_PROBABILITY = 1e-6
+
 
 def why_undefined(split: Split) -> str | None:
     """Why AUC and average precision do not exist for these test pairs, if they do not."""
@@ -36,6 +39,12 @@ def average_precision(split: Split, scores: np.ndarray) -> float | None:
     return float(
         metrics.average_precision_score(split.is_link, scores, sample_weight=split.weights)
     )
+
+
+def log_loss(split: Split, probabilities: np.ndarray) -> float:
+    """Minus the mean natural logarithm of the probability given to what each pair turned out."""
+    of_truth = np.where(split.is_link, probabilities, 1 - probabilities)
+    return float(np.average(-np.log(of_truth.clip(LEAST_PROBABILITY)), weights=split.weights))
 
 
 def nmi(network: Network, blocks: np.ndarray) -> float | None:

@@ -2,6 +2,7 @@
 
 import copy
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
@@ -21,7 +22,14 @@ from lfbm.runtime import Steps, quietly
 
 T = TypeVar("T")
 
-MEASURES = {"auc": "AUC", "average_precision": "Average precision", "nmi": "NMI", "ari": "ARI"}
+MEASURES = {
+    "auc": "AUC",
+    "average_precision": "Average precision",
+    "log_loss": "Log-loss",
+    "nmi": "NMI",
+    "ari": "ARI",
+}
+LOWER_IS_BETTER = ("log_loss", "seconds")
 OF_BLOCKS = ("nmi", "ari")  # these need known labels, and the others hidden pairs
 EFFORT = {"steps": "Steps taken", "converged": "Share converged"}  # of models that count steps
 # Denser near 0, where the ROC curves of a sparse network do all their rising.
@@ -79,6 +87,8 @@ def judge(
             scores["seconds"] = seconds + scoring_seconds
             scores["auc"] = metrics.auc(held_out, link_scores)
             scores["average_precision"] = metrics.average_precision(held_out, link_scores)
+            if (chances := _probabilities(model, held_out, link_scores)) is not None:
+                scores["log_loss"] = metrics.log_loss(held_out, chances)
             curves = _curves(held_out, link_scores) if rules.curves else None
         has_blocks = contender.entry is None or contender.entry.finds_blocks
         if has_blocks and hasattr(model, "labels_"):
@@ -141,15 +151,41 @@ def _fitted(model: Any, changes: dict[str, Any], train: Network) -> Steps[Any]:
 
 
 def _link_scores(model: Any, held_out: Split) -> Steps[np.ndarray]:
+    yield None
+    return _asked(model.link_scores, held_out)
+
+
+def gives_probabilities(model: Any) -> bool:
+    """Whether a fitted model does more than rank pairs."""
+    if not isinstance(model, Model):
+        return hasattr(model, "link_probabilities")
+    try:
+        model.to_probabilities(np.zeros(0))
+    except InputError:
+        return False
+    return True
+
+
+def _probabilities(model: Any, held_out: Split, scores: np.ndarray) -> np.ndarray | None:
+    if not gives_probabilities(model):
+        return None
+    if isinstance(model, Model):  # scoring again would double the time of the slowest
+        return model.to_probabilities(scores)
+    try:
+        return _asked(model.link_probabilities, held_out)
+    except InputError:
+        return None
+
+
+def _asked(answer: Callable[[np.ndarray], Any], held_out: Split) -> np.ndarray:
     # A split lists its links first, and the order must not give that away.
     order = np.lexsort(held_out.pairs.T[::-1])
-    yield None
-    found = np.asarray(model.link_scores(held_out.pairs[order]), dtype=np.float64)
+    found = np.asarray(answer(held_out.pairs[order]), dtype=np.float64)
     if found.shape != order.shape or not np.isfinite(found).all():
         raise InputError("It did not give one finite score for each pair.")
-    scores = np.empty(len(order))
-    scores[order] = found
-    return scores
+    values = np.empty(len(order))
+    values[order] = found
+    return values
 
 
 def _timed(steps: Steps[T]) -> Steps[tuple[T, float]]:

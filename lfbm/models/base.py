@@ -168,12 +168,13 @@ class Model(BaseEstimator):
             It is 0 for two nodes on the same side of a bipartite network.
         """
         pairs = self._checked_pairs(pairs)
-        probabilities = self._to_probabilities(self._scores(pairs))
+        probabilities = self.to_probabilities(self._scores(pairs))
         if (sides := self.network_.sides) is not None:
             probabilities[sides[pairs[:, 0]] == sides[pairs[:, 1]]] = 0
         return probabilities
 
-    def _to_probabilities(self, scores: np.ndarray) -> np.ndarray:
+    def to_probabilities(self, scores: np.ndarray) -> np.ndarray:
+        """What `link_scores` gave, as probabilities."""
         if not self._is_logistic:
             raise InputError(f"{type(self).__name__} only ranks pairs. Use link_scores.")
         return expit(scores)

@@ -90,7 +90,7 @@ class MMSB(Model):
         pi = self.memberships_
         return row_products(pi @ self.block_matrix_, pi, *oriented(self.network_, pairs))
 
-    def _to_probabilities(self, scores: np.ndarray) -> np.ndarray:
+    def to_probabilities(self, scores: np.ndarray) -> np.ndarray:
         return scores
 
 

@@ -71,7 +71,7 @@ class NMF(FactorModel):
         scores = row_products(U, V, i, j)
         return (scores + row_products(U, V, j, i)) / 2 if is_symmetric(self.network_) else scores
 
-    def _to_probabilities(self, scores: np.ndarray) -> np.ndarray:
+    def to_probabilities(self, scores: np.ndarray) -> np.ndarray:
         return scores.clip(0, 1)
 
 
