@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import click
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 import lfbm
@@ -77,6 +78,13 @@ def size_for(network: lfbm.Network) -> int:
 def splits_for(network: lfbm.Network) -> int:
     """How many splits of a network from a folder are averaged. Small ones vary more."""
     return 3 if network.n_nodes < 400 else 1
+
+
+def best_in_bold(table: pd.DataFrame, digits: int) -> pd.DataFrame:
+    """The numbers as text, with the highest of each column in bold."""
+    table = table.round(digits)
+    cells = table.map(f"{{:.{digits}f}}".format).where(table.notna(), "")
+    return cells.where(table != table.max(), "**" + cells + "**")
 
 
 def markdown(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:

@@ -1,12 +1,31 @@
 """What NMF, MLFM and GLFM share: two sets of factors, and a rule that reads blocks off them."""
 
+from typing import Any
+
 import numpy as np
 
 from lfbm.engine import partitions, spectral
+from lfbm.engine.pairs import is_symmetric
 from lfbm.models.base import Model, check_n_blocks, check_n_factors
+from lfbm.models.penalties import default_penalty
 from lfbm.network import Network
 
 _MOST_PAIRS_UNSAMPLED = 20_000_000
+# A few factors that must also carry the degrees underfit an undirected network. So they get a
+# share of the LFBM's penalty that grows with d, and all of it from this many on.
+_AMPLE_FACTORS = 10
+
+
+def bare_factor_penalty(network: Network, n_factors: int, directed_share: float) -> float:
+    """λ_U and λ_V for factors with no other term beside them. See `benchmarks/defaults.py`."""
+    share = min(n_factors / _AMPLE_FACTORS, 1) if is_symmetric(network) else directed_share
+    return share * default_penalty(network, n_factors)
+
+
+def factor_penalties(model: Any, network: Network) -> dict[str, float]:
+    """The model's λ_U and λ_V, with its own default for each that was not given."""
+    given = {name: getattr(model, name) for name in ("lambda_u", "lambda_v")}
+    return {k: model.default_penalty(network) if v is None else v for k, v in given.items()}
 
 
 def pairs_to_visit(pairs: str, network: Network) -> str:

@@ -12,22 +12,62 @@ from lfbm.engine.objective import Problem
 from lfbm.engine.pairs import Pass, arc_weight
 from lfbm.engine.parameters import Parameters, Predictor
 from lfbm.engine.quasi_newton import LBFGS, Iterate
-from lfbm.models.factor_model import FactorModel, pairs_to_visit
+from lfbm.models.factor_model import (
+    FactorModel,
+    bare_factor_penalty,
+    factor_penalties,
+    pairs_to_visit,
+)
 from lfbm.models.lfbm import LFBM
 from lfbm.models.restricted import as_lfbm
 from lfbm.network import Network
 from lfbm.runtime import Steps
 
 _LEAST_CURVATURE = 0.05
+# Of the LFBM's penalty. Halved terms need larger factors, which on a directed network cost about
+# √8 times as much for the same log-odds.
+_DIRECTED_PENALTY_SHARE = 0.4
 
 
 class GLFM(FactorModel):
-    """Log-odds ε + ½u_i·u_j + ½u_i·v_j. The first product favours links between like nodes.
+    """The generalised latent factor model, in which nodes with like factors tend to link.
 
-    n_blocks: None takes each node's largest factor as its block; a number, k-means on the factors.
-    lambda_u, lambda_v: penalties on the factors; None sets them as the LFBM does.
-    pairs: as for MLFM.
-    settings: a dict of further arguments of `LFBM`, such as `max_iter`.
+    The log-odds of a link from node i to node j is ``intercept + ½ u_i · u_j + ½ u_i · v_j``. The
+    fit looks for the single most probable value of each.
+
+    Parameters
+    ----------
+    n_factors : int, default=2
+        How many hidden traits, or factors, each node has.
+    n_blocks : int, optional
+        How many groups to find, by k-means on the factors. By default a node's group is its
+        largest factor, which is the paper's rule.
+    lambda_u, lambda_v : float, optional
+        How hard the factors are pulled toward 0. By default this is set from the number of links
+        a node has, by a rule that was tuned for this model.
+    pairs : {"auto", "all", "sampled"}, default="auto"
+        Whether the fit visits every pair. "auto" samples only beyond 20 million pairs.
+    settings : dict, optional
+        Further arguments of `LFBM`, such as ``max_iter``.
+    random_state : int or None, default=0
+        The same seed gives the same fit.
+
+    Attributes
+    ----------
+    sender_factors_, receiver_factors_ : ndarray of shape (n_nodes, n_factors)
+        Each node's factors as a sender and as a receiver of links.
+    labels_ : ndarray of shape (n_nodes,)
+        Each node's group.
+    converged_, stop_reason_ : bool and str
+        Whether the fit had stopped improving when it ended, and a sentence on why it ended.
+
+    Examples
+    --------
+    >>> import lfbm
+    >>> model = lfbm.GLFM(n_factors=2).fit(lfbm.load_dataset("karate"))
+    >>> friends, strangers = model.link_probabilities([(0, 1), (4, 26)])
+    >>> bool(friends > strangers)
+    True
     """
 
     _is_logistic = True
@@ -51,10 +91,14 @@ class GLFM(FactorModel):
         self.settings = settings
         self.random_state = random_state
 
+    def default_penalty(self, network: Network) -> float:
+        """The λ_U and λ_V that this network gets unless they are given."""
+        return bare_factor_penalty(network, self.n_factors, _DIRECTED_PENALTY_SHARE)
+
     def _as_mlfm(self, network: Network) -> LFBM:
         """It lends its checks, pairs, start and stopping rule."""
-        pairs = pairs_to_visit(self.pairs, network)
-        return as_lfbm(self, n_blocks=1, degree_terms=False, pairs=pairs)
+        pairs, penalties = pairs_to_visit(self.pairs, network), factor_penalties(self, network)
+        return as_lfbm(self, n_blocks=1, degree_terms=False, pairs=pairs, **penalties)
 
     def check(self, network: Network) -> None:
         super().check(network)

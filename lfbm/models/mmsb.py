@@ -30,12 +30,43 @@ _BLOCK_RULES = {"membership": "largest membership", "links": "the block of most 
 
 
 class MMSB(Model):
-    """Dirichlet(alpha) memberships and a full K×K matrix of link probabilities.
+    """The mixed membership stochastic blockmodel, in which each node is a blend of groups.
 
-    block_rule: a node's block is its largest "membership", which is the paper's rule, or the one
-        in which it makes most of its "links". On a sparse network the largest membership is often
-        a block that links to nothing, which the second rule passes over.
-    tol: stop when an iteration raises the evidence bound by less than this share.
+    Parameters
+    ----------
+    n_blocks : int, default=3
+        How many groups, or blocks, there are.
+    alpha : float, default=0.6
+        The concentration of the Dirichlet prior. The larger it is, the more evenly nodes blend.
+    block_rule : {"membership", "links"}, default="membership"
+        A node's group is its largest membership, which is the paper's rule, or the one in which
+        it makes most of its links. On a sparse network the largest membership is often a block
+        that links to nothing, which the second rule passes over.
+    max_iter : int, default=200
+        The fit stops after this many iterations, even if it is still improving.
+    tol : float, default=3e-4
+        The fit stops when an iteration raises the evidence bound by less than this share.
+    random_state : int or None, default=0
+        The same seed gives the same fit.
+
+    Attributes
+    ----------
+    memberships_ : ndarray of shape (n_nodes, n_blocks)
+        Each node's share in each block.
+    block_matrix_ : ndarray of shape (n_blocks, n_blocks)
+        The probability of a link from each block to each.
+    labels_ : ndarray of shape (n_nodes,)
+        Each node's group.
+    converged_, stop_reason_ : bool and str
+        Whether the fit had stopped improving when it ended, and a sentence on why it ended.
+
+    Examples
+    --------
+    >>> import lfbm
+    >>> model = lfbm.MMSB(n_blocks=2).fit(lfbm.load_dataset("karate"))
+    >>> friends, strangers = model.link_probabilities([(0, 1), (4, 26)])
+    >>> bool(friends > strangers)
+    True
     """
 
     def __init__(

@@ -18,10 +18,43 @@ _START_ROUNDS, _SWEEPS_PER_ROUND = 4, 10
 
 
 class NMF(FactorModel):
-    """Lowers ½ Σ (S_ij − u_i·v_j)² over the observed pairs, plus penalty/2 · (|U|² + |V|²).
+    """Non-negative matrix factorisation, which writes the links as a sum of overlapping parts.
 
-    n_blocks: None takes each node's largest factor as its block; a number, k-means on the factors.
-    tol: stop when an iteration lowers the loss by less than this share.
+    It lowers ``½ Σ (S_ij − u_i · v_j)²`` over the observed pairs, where S_ij is 1 for a link and
+    0 otherwise, plus ``penalty/2 · (|U|² + |V|²)``. Its probabilities are its scores, cut off at 1.
+
+    Parameters
+    ----------
+    n_factors : int, default=2
+        How many hidden traits, or factors, each node has.
+    n_blocks : int, optional
+        How many groups to find, by k-means on the factors. By default a node's group is its
+        largest factor, which is the paper's rule.
+    penalty : float, default=2.0
+        How hard the factors are pulled toward 0.
+    max_iter : int, default=200
+        The fit stops after this many iterations, even if it is still improving.
+    tol : float, default=3e-4
+        The fit stops when an iteration lowers the loss by less than this share.
+    random_state : int or None, default=0
+        The same seed gives the same fit.
+
+    Attributes
+    ----------
+    sender_factors_, receiver_factors_ : ndarray of shape (n_nodes, n_factors)
+        Each node's factors as a sender and as a receiver of links.
+    labels_ : ndarray of shape (n_nodes,)
+        Each node's group.
+    converged_, stop_reason_ : bool and str
+        Whether the fit had stopped improving when it ended, and a sentence on why it ended.
+
+    Examples
+    --------
+    >>> import lfbm
+    >>> model = lfbm.NMF(n_factors=2).fit(lfbm.load_dataset("karate"))
+    >>> friends, strangers = model.link_probabilities([(0, 1), (4, 26)])
+    >>> bool(friends > strangers)
+    True
     """
 
     def __init__(
@@ -29,7 +62,7 @@ class NMF(FactorModel):
         n_factors: int = 2,
         *,
         n_blocks: int | None = None,
-        penalty: float = 1.0,
+        penalty: float = 2.0,
         max_iter: int = 200,
         tol: float = 3e-4,
         random_state: int | None = 0,

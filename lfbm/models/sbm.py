@@ -12,9 +12,38 @@ from lfbm.runtime import Steps, quietly
 
 
 class SBM(Model):
-    """Log-odds ε + a_i + b_j + C[z_i, z_j], by MAP.
+    """The degree-corrected stochastic blockmodel, which is the LFBM with no factors.
 
-    The arguments are the LFBM's, and `settings` is a dict of further ones, such as `block_prior`.
+    The log-odds of a link from node i to node j is ``intercept + sender term of i + receiver term
+    of j + block_matrix[block of i, block of j]``.
+
+    Parameters
+    ----------
+    n_blocks : int, default=3
+        How many groups, or blocks, the nodes fall into.
+    lambda_c, lambda_degree, degree_terms, use_attributes, pairs
+        These mean what they do in `LFBM`, and have its defaults.
+    settings : dict, optional
+        Further arguments of `LFBM`, such as ``block_prior``.
+    random_state : int or None, default=0
+        The same seed gives the same fit.
+
+    Attributes
+    ----------
+    block_matrix_ : ndarray of shape (n_blocks, n_blocks)
+        What each pair of blocks adds to the log-odds.
+    labels_ : ndarray of shape (n_nodes,)
+        Each node's group.
+    converged_, stop_reason_ : bool and str
+        Whether the fit had stopped improving when it ended, and a sentence on why it ended.
+
+    Examples
+    --------
+    >>> import lfbm
+    >>> model = lfbm.SBM(n_blocks=2).fit(lfbm.load_dataset("karate"))
+    >>> friends, strangers = model.link_probabilities([(0, 1), (4, 26)])
+    >>> bool(friends > strangers)
+    True
     """
 
     _is_logistic = True

@@ -12,6 +12,7 @@ from lfbm.models.cells import Cells
 from lfbm.models.clustering import Louvain, Spectral
 from lfbm.models.heuristics import PageRank, SharedNeighbours
 from lfbm.models.mmsb import VariationalEM
+from lfbm.models.registry import MODELS
 
 N = 14
 
@@ -216,3 +217,17 @@ def test_clusterers_find_communities(model):
 def test_spectral_clustering_finds_a_sparse_block():
     network = lfbm.load_dataset("paper")
     assert nmi(network, Spectral(3).fit(network).labels_) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("name", ["glfm", "mlfm", "mlfm-wide"])
+def test_a_factor_model_has_a_default_of_its_own_and_inherits_a_given_one(name):
+    network = lfbm.load_dataset("planted", n_nodes=40)
+
+    def scores(**given):
+        return MODELS[name].build(lfbm.LFBM(2, 2, **given)).fit(network).link_scores(network.links)
+
+    ours = lfbm.LFBM(2, 2).fit(network).penalties_["lambda_u"]
+    own = MODELS[name].tuning(MODELS[name].build(lfbm.LFBM(2, 2)), network)[0]
+    assert own["lambda_u"] < ours
+    np.testing.assert_array_equal(scores(), scores(**own))
+    assert not np.allclose(scores(), scores(lambda_u=ours, lambda_v=ours))
