@@ -3,12 +3,13 @@
 import streamlit as st
 
 from lfbm.ui import shell
-from lfbm.ui.compare import comparing, results, running
+from lfbm.ui.compare import comparing, results, running, standings, views
 
 workspace = shell.current()
-st.subheader("Is it better than the alternatives, and by more than chance?", anchor=False)
-task = comparing.task(workspace, comparing.controls())
-if (comparison := running.follow(task, "fits", comparing.draw)) is not None:
-    comparing.curves(comparison)
-    comparing.reconstructions(comparison, task.signature)
+st.subheader("Is the LFBM better than the alternatives?", anchor=False)
+task = comparing.task(workspace, comparing.controls(workspace))
+if (comparison := running.follow(task, "fits", standings.draw)) is not None:
+    comparing.offer_more_splits(comparison)
+    standings.glossary(comparison)
+    views.draw(comparison, task.signature)
     results.downloads(comparison, workspace.source, "comparison")

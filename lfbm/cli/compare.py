@@ -8,12 +8,12 @@ import click
 from lfbm.cli import common, experiments
 from lfbm.evaluation import comparison, runner
 from lfbm.evaluation.results import to_the_end
-from lfbm.models.registry import PAPER_MODELS
+from lfbm.models.registry import DEFAULT_MODELS
 
 
 @click.command("compare")
 @click.option("--tune", is_flag=True, help="Give each model equal tuning on an inner split.")
-@experiments.options(models=",".join(PAPER_MODELS), repeats=5)
+@experiments.options(models=",".join(DEFAULT_MODELS), repeats=5)
 def command(tune: bool, **given: Any) -> None:
     """Score the LFBM and its rivals on the same hidden pairs."""
     drive = runner.driver(given["n_jobs"], given["scheduler"])

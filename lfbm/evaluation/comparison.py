@@ -6,21 +6,27 @@ from typing import Any
 
 import pandas as pd
 
+from lfbm.errors import InputError, check_choice
 from lfbm.evaluation import runner
 from lfbm.evaluation.contenders import Contender, Models, contenders
+from lfbm.evaluation.disagreement import disagreements
 from lfbm.evaluation.experiment import Experiment, Outcomes, settings_for
-from lfbm.evaluation.paired import Difference, listing, paired, standing
+from lfbm.evaluation.paired import CALLS, Difference, listing, paired, standing
 from lfbm.evaluation.results import Results, growing, to_the_end
-from lfbm.evaluation.scoring import MEASURES, Rules
-from lfbm.models.registry import PAPER_MODELS
+from lfbm.evaluation.scoring import LOWER_IS_BETTER, MEASURES, Rules
+from lfbm.holdout import split
+from lfbm.models.registry import DEFAULT_MODELS
 from lfbm.network import as_network
-from lfbm.runtime import Steps
+from lfbm.runtime import Steps, finish, quietly
 
+HEADLINE_MEASURES = ("auc", "log_loss", "nmi")
+_SKILLS = {"auc": "predicting links", "nmi": "finding the known labels"}
 _AT_THE_CEILING = 0.005
+_LARGE_GAP = 0.02  # in AUC or NMI: one that more splits would be likely to decide
 
 
 class Comparison(Results):
-    """`summary`, `runs`, `differences`, `verdict`, `failures` and `ceiling`."""
+    """What `compare` returns. Its docstring lists the attributes."""
 
     @cached_property
     def summary(self) -> pd.DataFrame:
@@ -49,47 +55,124 @@ class Comparison(Results):
 
         ours = self.reference
         rivals = [each for each in self.experiment.contenders if each is not ours]
-        found = {rival: paired(scores(ours), scores(rival)) for rival in rivals}
+        is_loss = measure in LOWER_IS_BETTER
+        found = {rival: paired(scores(ours), scores(rival), is_loss) for rival in rivals}
         return {rival: each for rival, each in found.items() if each is not None}
 
     @cached_property
+    def standings(self) -> pd.DataFrame:
+        """A row a rival and a column a measure: the LFBM's win, loss or "too close to call"."""
+        calls = {
+            measure: {rival.name: CALLS[each.result] for rival, each in found.items()}
+            for measure in HEADLINE_MEASURES
+            if (found := self.differences_in(measure))
+        }
+        rivals = self.summary.index.drop(self.reference.name, errors="ignore")
+        return pd.DataFrame(calls, index=rivals).fillna("")
+
+    @property
     def verdict(self) -> str:
-        """One sentence on where the LFBM wins, ties and loses."""
+        return " ".join([*self.findings, *self.caveats])
+
+    @cached_property
+    def findings(self) -> list[str]:
+        """A short sentence on links, and one on groups."""
         ours = self.reference
         if ours.name not in self.summary.index:
             why = self.failures.get(ours.name)
-            return f"No verdict, as {ours.title} failed: {why}" if why else "No verdict yet."
-        clauses: list[str] = []
-        compared: dict[Contender, Difference] = {}
-        for measure, skill in (("auc", "predicting links"), ("nmi", "finding the known labels")):
-            if found := self.differences_in(measure):
-                compared |= found
-                subject = "it" if clauses else ours.title
-                standings = standing({rival.title: each for rival, each in found.items()})
-                clauses.append(f"at {skill} ({MEASURES[measure]}) {subject} {standings}")
-        if not clauses:
-            why = "" if self.runs["auc"].notna().any() else self.why_no_auc()
-            return f"No verdict: no other model shares a measure with {ours.title}. {why}".strip()
-        clauses += self._caveats(compared)
-        return f"A{'; '.join(clauses)[1:]}."
+            return [f"No verdict, as {ours.title} failed: {why}" if why else "No verdict yet."]
+        sentences = [
+            f"At {skill} ({MEASURES[measure]}), {ours.title} "
+            f"{standing({rival.title: each for rival, each in found.items()})}."
+            for measure, skill in _SKILLS.items()
+            if (found := self.differences_in(measure))
+        ]
+        if sentences:
+            return sentences
+        why = "" if self.runs["auc"].notna().any() else self.why_no_auc()
+        return [f"No verdict: no other model shares a measure with {ours.title}. {why}".strip()]
 
-    def _caveats(self, compared: dict[Contender, Difference]) -> list[str]:
+    @cached_property
+    def caveats(self) -> list[str]:
+        """What a reader of the findings should also know."""
+        compared = [item for measure in _SKILLS for item in self.differences_in(measure).items()]
+        if not compared:
+            return []
         caveats, ours, used = [], self.reference, self.summary["used_attributes"]
-        gap = abs(self.summary.loc[ours.name, "auc"] - (self.ceiling or math.nan))
-        if gap < _AT_THE_CEILING:
-            within = (math.floor(gap * 1000) + 1) / 1000
+        if abs(self.summary.loc[ours.name, "auc"] - (self.ceiling or math.nan)) < _AT_THE_CEILING:
             caveats.append(
-                f"its AUC is within {within:g} of the true probabilities', "
-                "which no model beats but by luck"
+                f"{ours.title} predicts about as well as the true probabilities that drew this "
+                "network, which no model beats but by luck."
             )
-        if used[ours.name] and (without := [c.title for c in compared if not used[c.name]]):
-            caveats.append(f"it used node attributes, which {listing(without)} did not")
+        without = list(dict.fromkeys(rival.title for rival, _ in compared if not used[rival.name]))
+        if used[ours.name] and without:
+            caveats.append(f"{ours.title} used node attributes, which {listing(without)} did not.")
         failed = self.failures.keys() - set(self.summary.index)
         if absent := [each.title for each in self.experiment.contenders if each.name in failed]:
-            caveats.append(f"{listing(absent)} could not run")
-        if any(each.result == "unknown" for each in compared.values()):
-            caveats.append("one split cannot tell such gaps from chance")
+            caveats.append(f"{listing(absent)} could not run.")
+        gaps = [each for _, each in compared]
+        if any(each.result == "unknown" for each in gaps):
+            caveats.append("One split cannot tell such gaps from chance.")
+        elif large := [g for g in gaps if g.result == "tie" and abs(g.difference) > _LARGE_GAP]:
+            widest = max(large, key=lambda each: abs(each.difference))
+            caveats.append(
+                f"A gap of {abs(widest.difference):.2f} varies too much over {widest.repeats} "
+                "splits to be told from chance. More splits may decide it."
+            )
         return caveats
+
+    def disagreements(self, first: str, second: str, n: int = 10) -> pd.DataFrame:
+        """The hidden pairs of the first split on which two models disagree most.
+
+        Parameters
+        ----------
+        first, second : str
+            Two models that predict links, named as in ``summary``. Each is fitted once more.
+        n : int, default=10
+            How many pairs to return.
+
+        Returns
+        -------
+        DataFrame
+            One pair a row: ``source``, ``target``, ``is_link``, ``first_probability``,
+            ``second_probability``, and the name of the model that came ``closer``. If either
+            model only ranks pairs, ``first_rank`` and ``second_rank`` replace the probabilities.
+
+        Examples
+        --------
+        >>> import lfbm
+        >>> result = lfbm.compare(lfbm.load_dataset("karate"), ["lfbm", "sbm"], repeats=1)
+        >>> result.disagreements("lfbm", "sbm", n=3).shape
+        (3, 6)
+        """
+        return finish(self.disagreement_steps(first, second, n))
+
+    @property
+    def predictors(self) -> list[Contender]:
+        """The models that scored the hidden pairs of the first split."""
+        scored = self.runs.loc[(self.runs["repeat"] == 0) & self.runs["auc"].notna(), "model"]
+        return [each for each in self.experiment.contenders if each.name in set(scored)]
+
+    def disagreement_steps(self, first: str, second: str, n: int) -> Steps[pd.DataFrame]:
+        if len(names := [each.name for each in self.predictors]) < 2 or first == second:
+            raise InputError("It takes two different models that scored hidden pairs to disagree.")
+        models = {}
+        for name in (first, second):
+            check_choice("A model that predicts links", name, names)
+            models[name] = yield from quietly(self._first_fit(name))
+        experiment = self.experiment
+        held_out = split(experiment.network, experiment.rules.hidden, experiment.runs[0].seed)
+        return (yield from disagreements(models, held_out, n))
+
+    def _first_fit(self, name: str) -> Steps[Any]:
+        """The model as fitted to the first split: the one that was kept, or the same again."""
+        run, outcome = next(each for each in self.finished if each[0].contender.name == name)
+        if outcome.model is None:
+            others = dict.fromkeys(self.experiment.distinct.keys() - {run.key}, outcome)
+            for finished in self.experiment.steps(runner.stepwise, others, keep_first=True):
+                outcome = finished[1] if finished else outcome
+                yield None
+        return outcome.model
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -97,7 +180,12 @@ class Comparison(Results):
         return {"summary": summary, "runs": self.runs, "differences": self.differences}
 
     def __repr__(self) -> str:
-        return "\n".join([*self._printed(self.tables["summary"]), self.verdict])
+        lines = self._printed(self.tables["summary"])
+        if not self.standings.empty:
+            table = self.standings.rename(columns=MEASURES)
+            table = table.rename_axis(f"{self.reference.title} against").reset_index()
+            lines += ["", table.to_string(index=False), ""]
+        return "\n".join([*lines, *self.findings, *self.caveats])
 
 
 def compare(
@@ -114,13 +202,49 @@ def compare(
 ) -> Comparison:
     """Fit each model to the same random splits, and score it on the same hidden pairs.
 
-    models: names, estimators, or a dict that names them, or "all". By default, the paper's five.
-    hidden: the share of pairs hidden. With 0, only blocks are judged.
-    tune: give each model the same number of tries at its penalty, on an inner split.
-    n_jobs: processes to use, or -1 for one a core. None uses them where they save time.
-    scheduler: the address of a Dask scheduler, to run on its cluster.
-    settings: arguments of `LFBM`, such as `n_factors` and `n_blocks`, that named models match.
-        `use_attributes=False` holds for every model, and repeat r is seeded `random_state` + r.
+    A split hides a random share of the pairs of nodes. Each model learns from the rest, and is
+    judged by how well it tells which hidden pairs are links, and by how well its groups match the
+    network's known labels, if it has any.
+
+    Parameters
+    ----------
+    network : Network, networkx graph or adjacency matrix
+        The network on which the models compete.
+    models : list, dict or str, optional
+        Names such as ``"sbm"``, estimators, a dict that names either, or ``"all"``. The default
+        is the LFBM, the paper's four rivals, and the strongest of the others.
+    hidden : float, default=0.2
+        The share of pairs that each split hides. With 0, only groups are judged.
+    repeats : int, default=5
+        The number of splits. Split r is seeded with ``random_state + r``.
+    tune : bool, default=False
+        Whether each model gets the same number of tries at its penalty, on an inner split.
+    n_jobs : int, optional
+        Processes to use, or -1 for one a core. By default they are used where they save time.
+    scheduler : str, optional
+        The address of a Dask scheduler, to run on its cluster.
+    progress : bool, default=False
+        Whether to show a progress bar.
+    **settings
+        Arguments of `LFBM`, such as ``n_factors`` and ``n_blocks``, which the named models match.
+        ``use_attributes=False`` holds for every model.
+
+    Returns
+    -------
+    Comparison
+        Its ``summary`` has each model's mean scores, and ``runs`` those of each fit.
+        ``standings`` says where the LFBM wins, loses or is too close to call, ``differences``
+        gives the gaps with their intervals, and ``verdict`` puts them in words. ``failures`` has
+        the reason for each model that could not run, and ``ceiling`` the AUC of a synthetic
+        network's true probabilities. ``disagreements`` lists the pairs on which two models differ.
+
+    Examples
+    --------
+    >>> import lfbm
+    >>> football = lfbm.load_dataset("football")
+    >>> result = lfbm.compare(football, ["lfbm", "nmf"], n_blocks=12, repeats=3)
+    >>> result.standings.loc["nmf", "nmi"]
+    'win'
     """
     drive = runner.driver(n_jobs, scheduler)
     experiment = plan(network, models, hidden, repeats, tune, **settings)
@@ -130,7 +254,7 @@ def compare(
 def plan(
     network: Any, models: Models | None, hidden: float, repeats: int, tune: bool, **settings: Any
 ) -> Experiment:
-    chosen = contenders(PAPER_MODELS if models is None else models)
+    chosen = contenders(DEFAULT_MODELS if models is None else models)
     rules = Rules(hidden, tune, curves=True)
     return Experiment(as_network(network), chosen, settings_for(chosen, settings), rules, repeats)
 

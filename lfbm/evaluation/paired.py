@@ -8,17 +8,19 @@ import pandas as pd
 from scipy import stats
 
 CONFIDENCE = 0.95
-NEGLIGIBLE = 0.001  # a steady difference below this is still called a tie
-_MOST_NAMED = 3  # but a rival that does better is always named
+NEGLIGIBLE = 0.001  # however steady, a smaller gap in a score from 0 to 1 decides nothing
+NEGLIGIBLE_SHARE = 0.005  # the same for a loss, whose size depends on the network's density
+_MOST_NAMED = 3
+CALLS = {"win": "win", "loss": "loss", "tie": "too close to call", "unknown": "needs more splits"}
 COVERAGE = (
-    "The 95% intervals cover the luck of the split and of the start, on this one network. The "
-    "splits overlap, so they do not cover other networks, or another sample of this one. They "
-    "are not widened for the number of models compared."
+    "A win or a loss is a gap whose 95% interval leaves out zero. The intervals cover the luck of "
+    "which pairs were hidden and of where each fit began, on this one network. They say nothing "
+    "of other networks, and are not widened for the number of models compared."
 )
 
 
 class Difference(NamedTuple):
-    """`result` is "win", "tie" or "loss"; or "unknown", as one split gives no interval."""
+    """`result` is a key of `CALLS`. It is "unknown" where one split gives no interval."""
 
     difference: float
     low: float
@@ -27,7 +29,7 @@ class Difference(NamedTuple):
     result: str
 
 
-def paired(ours: pd.Series, theirs: pd.Series) -> Difference | None:
+def paired(ours: pd.Series, theirs: pd.Series, is_loss: bool = False) -> Difference | None:
     """Ours less theirs over the repeats that both have, with Student's interval.
 
     Given the network, the splits are independent draws, so no correction for overlap applies.
@@ -40,42 +42,39 @@ def paired(ours: pd.Series, theirs: pd.Series) -> Difference | None:
         return Difference(mean, np.nan, np.nan, 1, "unknown")
     error = differences.std(ddof=1) / np.sqrt(count)
     margin = float(stats.t.ppf((1 + CONFIDENCE) / 2, count - 1) * error)
-    is_tie = abs(mean) <= margin or abs(mean) < NEGLIGIBLE
-    result = "tie" if is_tie else "win" if mean > 0 else "loss"
+    negligible = NEGLIGIBLE_SHARE * ours.mean() if is_loss else NEGLIGIBLE
+    is_tie = abs(mean) <= margin or abs(mean) < negligible
+    result = "tie" if is_tie else "win" if (mean > 0) != is_loss else "loss"
     return Difference(mean, mean - margin, mean + margin, count, result)
 
 
 def standing(differences: Mapping[str, Difference]) -> str:
-    """Such as "loses to A (by 0.012), ties with B, and beats 4 rivals". Bad news comes first."""
-    groups: dict[str, dict[str, float]] = {verb: {} for verb in _VERBS}
+    """Such as "loses to A, beats 4 rivals, and is too close to call against B", for a score of
+    which more is better. Bad news comes first, and the rival that is furthest ahead is named."""
+    groups: dict[str, list[str]] = {verb: [] for verb in _VERBS}
     for title, each in sorted(differences.items(), key=lambda item: item[1].difference):
-        groups[_verb(each)][title] = abs(each.difference)
-    phrases = []
-    for verb, gaps in groups.items():
-        if not gaps:
-            continue
-        whom = listing(list(gaps))
-        if len(gaps) > _MOST_NAMED and verb not in ("loses to", "trails"):
-            whom = (
-                f"all {len(gaps)} rivals"
-                if len(gaps) == len(differences)
-                else f"{len(gaps)} rivals"
-            )
-        ends = dict.fromkeys(f"{end(gaps.values()):.3f}" for end in (min, max))
-        by = "" if verb in ("ties with", "is level with") else f" (by {' to '.join(ends)})"
-        phrases.append(f"{verb} {whom}{by}")
+        groups[_verb(each)].append(title)
+    phrases = [f"{verb} {_whom(verb, titles)}" for verb, titles in groups.items() if titles]
     return listing(phrases, last=", and ")
 
 
-_VERBS = ("loses to", "trails", "ties with", "is level with", "beats", "leads")
+_VERB_OF = {"loss": "loses to", "win": "beats", "tie": "is too close to call against"}
+_VERBS = ("loses to", "trails", "beats", "leads", _VERB_OF["tie"])
 
 
 def _verb(each: Difference) -> str:
     if each.result != "unknown":
-        return {"loss": "loses to", "tie": "ties with", "win": "beats"}[each.result]
+        return _VERB_OF[each.result]
     if abs(each.difference) < NEGLIGIBLE:
-        return "is level with"
+        return _VERB_OF["tie"]
     return "leads" if each.difference > 0 else "trails"
+
+
+def _whom(verb: str, titles: list[str]) -> str:
+    if verb in ("loses to", "trails"):
+        is_many = len(titles) > _MOST_NAMED
+        return f"{titles[0]} and {len(titles) - 1} others" if is_many else listing(titles)
+    return titles[0] if len(titles) == 1 else f"{len(titles)} rivals"
 
 
 def listing(items: Sequence[str], last: str = " and ") -> str:

@@ -1,5 +1,6 @@
 """The outcomes of an experiment as tables and as text, whole or as they come in."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from typing import Any, TypeVar
@@ -132,7 +133,7 @@ class Results:
         shown = table[["model", *self.swept]].map(as_words)
         for name, title in (MEASURES | {"average_precision": "AP"}).items():
             if table[name].notna().any():
-                shown[title] = list(map(with_spread, table[name], table[f"{name}_sd"]))
+                shown[title] = with_spread(table, name)
         if self.counts_steps:
             shown[EFFORT["steps"]] = list(map(steps_taken, table["steps"], table["converged"]))
         shown["Seconds"] = table["seconds"].map("{:.2f}".format)
@@ -153,8 +154,18 @@ def describe(settings: Mapping[str, Any]) -> str:
     return ", ".join(f"{name}={as_words(value)}" for name, value in settings.items())
 
 
-def with_spread(mean: float, sd: float) -> str:
-    return "" if pd.isna(mean) else f"{mean:.4f}" + ("" if pd.isna(sd) else f" ± {sd:.4f}")
+def decimals(measure: str, smallest: float, least: int) -> int:
+    """How many to show. A sparse network's log-loss starts with zeros, and needs more."""
+    if measure != "log_loss" or not smallest > 0:
+        return least
+    return max(least, 2 - math.floor(math.log10(smallest)))
+
+
+def with_spread(means: pd.DataFrame, measure: str) -> list[str]:
+    """Each row's mean ± standard deviation, as far as they exist."""
+    digits = decimals(measure, means[measure].min(), least=4)
+    rows = means[[measure, f"{measure}_sd"]].to_numpy()
+    return [" ± ".join(f"{each:.{digits}f}" for each in row if pd.notna(each)) for row in rows]
 
 
 def steps_taken(mean: float, converged: float) -> str:

@@ -157,13 +157,12 @@ def _link_scores(model: Any, held_out: Split) -> Steps[np.ndarray]:
 
 def gives_probabilities(model: Any) -> bool:
     """Whether a fitted model does more than rank pairs."""
-    if not isinstance(model, Model):
-        return hasattr(model, "link_probabilities")
     try:
-        model.to_probabilities(np.zeros(0))
+        if isinstance(model, Model):
+            model.to_probabilities(np.zeros(0))
     except InputError:
         return False
-    return True
+    return hasattr(model, "link_probabilities")
 
 
 def _probabilities(model: Any, held_out: Split, scores: np.ndarray) -> np.ndarray | None:
@@ -171,10 +170,7 @@ def _probabilities(model: Any, held_out: Split, scores: np.ndarray) -> np.ndarra
         return None
     if isinstance(model, Model):  # scoring again would double the time of the slowest
         return model.to_probabilities(scores)
-    try:
-        return _asked(model.link_probabilities, held_out)
-    except InputError:
-        return None
+    return _asked(model.link_probabilities, held_out)
 
 
 def _asked(answer: Callable[[np.ndarray], Any], held_out: Split) -> np.ndarray:

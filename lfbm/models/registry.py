@@ -20,8 +20,8 @@ from lfbm.models.restricted import inheriting
 from lfbm.models.sbm import SBM
 from lfbm.models.stack import Stack
 from lfbm.network import Network
-from lfbm.setting_table import Term
-from lfbm.settings import MOST_FACTORS
+from lfbm.setting_table import Term, of_terms
+from lfbm.settings import MOST_FACTORS, SETTINGS
 
 Candidates = list[dict[str, Any]]
 
@@ -69,7 +69,8 @@ def _factor_penalties(model: Any, network: Network) -> Candidates:
     if model.n_factors == 0:
         return _block_penalties(model, network)
     d = model.n_factors if isinstance(model.n_factors, int) else MOST_FACTORS
-    penalty = default_penalty(network, d)
+    is_rival = isinstance(model, MLFM | GLFM)
+    penalty = model.default_penalty(network) if is_rival else default_penalty(network, d)
     return _multiples(model, lambda_u=penalty, lambda_v=penalty)
 
 
@@ -128,7 +129,10 @@ def _mmsb(template: LFBM) -> Model:
 
 
 def _stack(template: LFBM) -> Model:
-    return _matching(Stack, "use_attributes")(template).set_params(model=clone(template))
+    """Its LFBM is fitted several times over, so by the default solver, which is the quickest."""
+    solving = {name: SETTINGS[name].default for name in of_terms(SETTINGS, [Term.SOLVER])}
+    model = clone(template).set_params(**solving)
+    return _matching(Stack, "use_attributes")(template).set_params(model=model)
 
 
 def _shared_neighbours(title: str, description: str, colour: str, rule: str) -> Entry:
@@ -144,7 +148,8 @@ def _shared_neighbours(title: str, description: str, colour: str, rule: str) -> 
 MODELS: dict[str, Entry] = {
     "lfbm": Entry(
         "LFBM",
-        "Latent factors and blocks at once, with the settings chosen.",
+        "The Latent Factor Blockmodel puts nodes into groups (blocks), and also gives each node "
+        "hidden traits (factors).",
         "#0072B2",
         clone,
         uses_attributes=True,
@@ -152,35 +157,35 @@ MODELS: dict[str, Entry] = {
     ),
     "nmf": Entry(
         "NMF",
-        "Non-negative matrix factorisation: d factors, by squared error on the observed pairs.",
+        "Non-negative matrix factorisation writes the links as a sum of overlapping parts.",
         "#E69F00",
         _matching(NMF, "n_factors", "n_blocks"),
         tuning=_nmf_penalties,
     ),
     "mmsb": Entry(
         "MMSB",
-        "The mixed membership blockmodel: each node is a blend of K blocks.",
+        "The mixed membership stochastic blockmodel makes each node a blend of groups.",
         "#009E73",
         _mmsb,
         tuning=_concentrations,
     ),
     "mlfm": Entry(
         "MLFM",
-        "Hoff's multiplicative latent factor model: d factors and no blocks.",
+        "The multiplicative latent factor model has hidden traits and no groups.",
         "#D55E00",
         _factor_model(MLFM),
         tuning=_factor_penalties,
     ),
     "glfm": Entry(
         "GLFM",
-        "The generalised latent factor model: d factors, with a term that links like nodes.",
+        "The generalised latent factor model is an MLFM in which like nodes tend to link.",
         "#CC79A7",
         _factor_model(GLFM),
         tuning=_factor_penalties,
     ),
     "sbm": Entry(
         "SBM",
-        "The degree-corrected stochastic blockmodel: K blocks and no factors.",
+        "The stochastic blockmodel is the LFBM with groups and no hidden traits.",
         "#56B4E9",
         _sbm,
         uses_attributes=True,
@@ -188,7 +193,7 @@ MODELS: dict[str, Entry] = {
     ),
     "mlfm-wide": Entry(
         "MLFM at rank d+K",
-        "A factor model with degree terms and enough factors for any LFBM: its fairest rival.",
+        "This MLFM gets enough traits to mimic any LFBM, so it shows what the groups add.",
         "#A6761D",
         _wide_mlfm,
         uses_attributes=True,
@@ -196,7 +201,7 @@ MODELS: dict[str, Entry] = {
     ),
     "stack": Entry(
         "Stack",
-        "A regression over the LFBM's log-odds, neighbourhood counts and attribute similarities.",
+        "A regression weighs the LFBM's answer with simple clues, such as shared neighbours.",
         "#7B61FF",
         _stack,
         finds_blocks=False,
@@ -205,30 +210,33 @@ MODELS: dict[str, Entry] = {
     ),
     "stack-without-lfbm": Entry(
         "Stack without LFBM",
-        "The same regression without the LFBM, which shows how much the LFBM adds.",
+        "The same regression has only the simple clues, so it shows what the LFBM adds.",
         "#B3A3F5",
         _matching(Stack, "use_attributes"),
         finds_blocks=False,
         uses_attributes=True,
     ),
     "common-neighbours": _shared_neighbours(
-        "Common neighbours", "How many neighbours two nodes share.", "#8C8C8C", "common-neighbours"
+        "Common neighbours",
+        "It counts the neighbours that two nodes share.",
+        "#8C8C8C",
+        "common-neighbours",
     ),
     "adamic-adar": _shared_neighbours(
         "Adamic-Adar",
-        "Shared neighbours, each counting one over the logarithm of its degree.",
+        "It counts shared neighbours, and gives a little less weight to those with many links.",
         "#999933",
         "adamic-adar",
     ),
     "resource-allocation": _shared_neighbours(
         "Resource allocation",
-        "Shared neighbours, each counting one over its degree.",
+        "It counts shared neighbours, and gives much less weight to those with many links.",
         "#44AA99",
         "resource-allocation",
     ),
     "pagerank": Entry(
         "Personalised PageRank",
-        "How often a random walk that restarts at one node visits the other.",
+        "It asks how often a random walk from one node of a pair visits the other.",
         "#CC6677",
         _matching(PageRank),
         finds_blocks=False,
@@ -236,21 +244,21 @@ MODELS: dict[str, Entry] = {
     ),
     "louvain": Entry(
         "Louvain",
-        "Communities of high modularity, as many as it finds. It predicts no links.",
+        "It looks for tightly knit groups, as many as it finds, and predicts no links.",
         "#66A61E",
         _matching(Louvain),
         predicts_links=False,
     ),
     "spectral": Entry(
         "Spectral clustering",
-        "K clusters of the adjacency matrix's leading eigenvectors. It predicts no links.",
+        "It groups nodes by the main patterns (eigenvectors) of the links, and predicts none.",
         "#AA4499",
         _matching(Spectral, "n_blocks"),
         predicts_links=False,
     ),
     "glfm-words": Entry(
         "GLFM from attributes",
-        "GLFM started from the attributes, as a way to cluster documents. It predicts no links.",
+        "This GLFM starts from the nodes' attributes to group them, and predicts no links.",
         "#E7298A",
         _matching(WordsGLFM, "n_factors", "n_blocks", "use_attributes"),
         predicts_links=False,
@@ -259,3 +267,4 @@ MODELS: dict[str, Entry] = {
 }
 
 PAPER_MODELS = ("nmf", "mmsb", "mlfm", "glfm", "lfbm")
+DEFAULT_MODELS = (*PAPER_MODELS, "sbm", "mlfm-wide", "stack")

@@ -1,15 +1,20 @@
 """The figures of a comparison. Each can be drawn from the results so far."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import plotly.graph_objects as go
 
-from lfbm.errors import InputError
 from lfbm.evaluation.comparison import Comparison
 from lfbm.evaluation.contenders import CEILING, Contender
 from lfbm.evaluation.results import Results
-from lfbm.evaluation.scoring import FALSE_POSITIVE_RATES, MEASURES, RECALLS
+from lfbm.evaluation.scoring import (
+    FALSE_POSITIVE_RATES,
+    LOWER_IS_BETTER,
+    MEASURES,
+    RECALLS,
+    gives_probabilities,
+)
 from lfbm.plots import binning, matrices, style
 from lfbm.runtime import Steps
 
@@ -53,7 +58,7 @@ def scores(comparison: Comparison, measure: str) -> go.Figure:
         elif found:
             mean, spread = float(np.mean(found)), np.std(found, ddof=len(found) > 1)
             rows.append((contender, mean, mean - spread, mean + spread))
-    rows.sort(key=lambda row: row[1], reverse=measure != "seconds")
+    rows.sort(key=lambda row: row[1], reverse=measure not in LOWER_IS_BETTER)
     figure = _intervals(comparison, rows, AXIS_TITLES[measure])
     if rows:
         ceiling_line(figure, comparison, measure, "x")
@@ -65,6 +70,7 @@ def scores(comparison: Comparison, measure: str) -> go.Figure:
 def differences(comparison: Comparison, measure: str) -> go.Figure:
     found = comparison.differences_in(measure)
     rows = sorted(((rival, *each[:3]) for rival, each in found.items()), key=lambda row: row[1])
+    rows = rows[::-1] if measure in LOWER_IS_BETTER else rows  # the strongest rival on top
     ours = style.literal(comparison.reference.title)
     figure = _intervals(comparison, rows, f"{MEASURES[measure]}: {ours} minus the other")
     figure.update_xaxes(rangemode="tozero", zeroline=False)
@@ -153,18 +159,10 @@ def reconstructions(comparison: Comparison, per_row: int = 3) -> Steps[Reconstru
     pictures, left_out = {"Original": binning.observed(network, layout)}, []
     for at, (contender, model) in enumerate(kept.items()):
         yield at / len(kept)
-        if contender.predicts_links(model) and _gives_probabilities(model):
+        if contender.predicts_links(model) and gives_probabilities(model):
             picture = binning.predicted(network, layout, model.link_probabilities)
             pictures[label(comparison, contender)] = picture
         else:
             left_out.append(contender.title)
     figure = matrices.side_by_side(network, layout, pictures, per_row)
     return Reconstructions(figure, matrices.panels(network, layout, pictures), order, left_out)
-
-
-def _gives_probabilities(model: Any) -> bool:
-    try:
-        model.link_probabilities([])
-    except InputError:
-        return False
-    return True

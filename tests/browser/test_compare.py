@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 def test_a_comparison_ends_in_a_verdict_and_a_download(server, page):
     page.goto(f"{server}/compare?network=karate&models=lfbm,pagerank&repeats=2")
-    expect(page.get_by_text("At predicting links (AUC) LFBM")).to_be_visible()
+    expect(page.get_by_text("At predicting links (AUC), LFBM")).to_be_visible()
     expect(page.locator(".st-key-reconstructions").get_by_text("Original")).to_be_visible()
     with page.expect_download() as download:
         page.get_by_role("button", name="Runs (CSV)").click()

@@ -52,6 +52,8 @@ def test_a_run_can_be_repeated_by_hand(result):
     run = result.runs.set_index(["model", "repeat"]).loc["lfbm", 1]
     scores = model.link_scores(held_out.pairs)
     assert run["auc"] == pytest.approx(metrics.roc_auc_score(held_out.is_link, scores))
+    chances = model.link_probabilities(held_out.pairs)
+    assert run["log_loss"] == pytest.approx(metrics.log_loss(held_out.is_link, chances))
     nmi = metrics.normalized_mutual_info_score(NETWORK.labels, model.labels_)
     assert run["nmi"] == pytest.approx(nmi)
 
@@ -76,13 +78,56 @@ def test_a_failure_is_reported_and_the_rest_go_on(result):
 
 
 def test_the_verdict_gives_the_bad_news_first(result):
-    assert result.verdict.startswith("At predicting links (AUC) LFBM loses to seer (by 0.")
-    assert "beats fool" in result.verdict and result.verdict.endswith("broken could not run.")
+    assert result.findings == ["At predicting links (AUC), LFBM loses to seer, and beats fool."]
+    assert result.verdict.endswith("broken could not run.")
+    assert result.standings["auc"].to_dict() == {"seer": "loss", "fool": "win"}
 
 
 def test_one_split_claims_no_win():
-    verdict = compare({"lfbm": "lfbm", "fool": Oracle(-1)}, repeats=1).verdict
-    assert "leads fool" in verdict and "one split cannot tell" in verdict
+    result = compare({"lfbm": "lfbm", "fool": Oracle(-1)}, repeats=1)
+    assert "leads fool" in result.verdict and "One split cannot tell" in result.verdict
+    assert result.standings.loc["fool", "auc"] == "needs more splits"
+
+
+def test_a_large_gap_that_two_splits_cannot_decide_is_not_called_a_tie():
+    plan = comparison.plan(NETWORK, ["lfbm", "sbm"], 0.2, 2, False)
+    runs = [run for run in plan.runs if run.key in plan.fit_keys]
+    aucs = zip(runs, [0.9, 0.65, 0.8, 0.67], strict=True)
+    result = comparison.Comparison(plan, {r.key: scoring.Outcome({"auc": a}) for r, a in aucs})
+    assert result.standings.loc["sbm", "auc"] == "too close to call"
+    assert "A gap of 0.19 varies too much over 2 splits" in result.verdict
+    assert "tie" not in repr(result)
+
+
+def test_less_loss_wins_and_a_model_that_only_ranks_has_none():
+    result = compare({"lfbm": "lfbm", "flat": lfbm.LFBM(0, 1), "pagerank": "pagerank"}, n_blocks=2)
+    assert result.standings["log_loss"].to_dict() == {"flat": "win", "pagerank": ""}
+    assert result.ceiling_of("log_loss") < result.summary["log_loss"].min()
+    small = pd.Series([0.0010, 0.0011, 0.0012])  # as on a sparse network
+    assert paired(small, small * 1.1, is_loss=True).result == "win"
+    assert paired(small, small * 1.001, is_loss=True).result == "tie"
+
+
+def test_disagreements_are_the_hidden_pairs_with_the_largest_gaps():
+    result = compare(["lfbm", "sbm", "pagerank", "louvain"], repeats=2, random_state=4)
+    held_out = lfbm.split(NETWORK, 0.2, 4)
+    ours, theirs = (
+        model.fit(held_out.train).link_probabilities(held_out.pairs)
+        for model in (lfbm.LFBM(random_state=4), lfbm.SBM(random_state=4))
+    )
+    top = np.argsort(-abs(ours - theirs))[:5]
+    found = result.disagreements("lfbm", "sbm", 5)
+    assert found["source"].tolist() == [NETWORK.names[i] for i in held_out.pairs[top, 0]]
+    np.testing.assert_allclose(found["second_probability"], theirs[top])
+    truth = held_out.is_link[top]
+    is_ours = abs(ours[top] - truth) < abs(theirs[top] - truth)
+    assert found["closer"].tolist() == np.where(is_ours, "lfbm", "sbm").tolist()
+
+    ranked = result.disagreements("pagerank", "lfbm")
+    is_theirs = (ranked["first_rank"] < ranked["second_rank"]) == ranked["is_link"]
+    assert ((ranked["closer"] == "pagerank") == is_theirs).all()
+    with pytest.raises(lfbm.InputError, match="not 'louvain'"):
+        result.disagreements("lfbm", "louvain")
 
 
 def test_the_interval_is_students_on_the_shared_splits():
@@ -97,16 +142,16 @@ def test_the_interval_is_students_on_the_shared_splits():
 
 def test_beaten_rivals_may_be_counted_but_better_ones_are_named():
     wins = {name: Difference(k / 10, 0, 1, 5, "win") for k, name in enumerate("abcd", 1)}
-    assert standing(wins) == "beats all 4 rivals (by 0.100 to 0.400)"
-    losses = {name: Difference(-0.1, -1, 0, 5, "loss") for name in "efgh"}
-    assert standing(wins | losses) == (
-        "loses to e, f, g and h (by 0.100), and beats 4 rivals (by 0.100 to 0.400)"
-    )
+    assert standing(wins) == "beats 4 rivals"
+    losses = {name: Difference(-k / 10, -1, 0, 5, "loss") for k, name in enumerate("efgh", 1)}
+    assert standing(wins | losses) == "loses to h and 3 others, and beats 4 rivals"
+    del losses["e"]
+    assert standing(losses) == "loses to h, g and f"
 
 
 def test_the_verdict_says_when_there_is_nothing_left_to_win(result):
     assert "true probabilities" not in result.verdict
-    assert "within 0.001 of the true" in compare({"seer": Oracle(), "fool": Oracle(-1)}).verdict
+    assert "as well as the true" in compare({"seer": Oracle(), "fool": Oracle(-1)}).verdict
 
 
 def test_the_curves_have_the_areas_in_the_table(result):
@@ -122,7 +167,7 @@ def test_attributes_are_declared_and_can_be_switched_off_for_all():
     network = lfbm.Network(NETWORK.adjacency, directed=True, features=groups)
     used = compare(["lfbm", "mlfm"], network, repeats=1)
     assert used.summary["used_attributes"].tolist() == [True, False]
-    assert "it used node attributes, which MLFM did not" in used.verdict
+    assert "LFBM used node attributes, which MLFM did not" in used.verdict
     bare = compare(["lfbm"], network, repeats=1, use_attributes=False).summary
     assert not bare["used_attributes"].any()
     assert bare["auc"].equals(compare(["lfbm"], repeats=1).summary["auc"])

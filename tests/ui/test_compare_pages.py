@@ -52,11 +52,33 @@ def printed_by_the_code(app):
 
 
 def test_the_code_shown_gives_the_numbers_shown(settled):
-    app = settled("compare", models="lfbm,mlfm,sbm", d=0, seed=3, hidden=0.3, repeats=2)
+    app = settled(
+        "compare", models="lfbm,mlfm,sbm", d=0, seed=3, hidden=0.3, repeats=2, view="gaps"
+    )
     assert "MLFM**: d (n_factors) must be" in texts(app.warning)
     table, output = app.dataframe[0].value, printed_by_the_code(app)
     assert table["Model"].tolist() == ["LFBM", "SBM"]
-    assert all(cell in output for cell in [*table["AUC"], *table["NMI"], texts(app.info)])
+    cells = [*table["AUC"], *table["Log-loss"], *table["NMI"], *texts(app.info).split("  \n")]
+    assert all(cell in output for cell in cells)
+
+
+def test_compare_calls_each_rival_explains_it_and_offers_more_splits(settled, fitted):
+    app = settled("compare", network="football", models="nmf,lfbm,sbm", repeats=2)
+    rows = app.table[0].value.set_index("Model")
+    assert rows.index[-1] == "NMF" and "LFBM wins" in rows.loc["NMF"].iloc[-1]
+    assert "too close to call" in rows.loc["SBM"].iloc[-1]
+    assert "Non-negative matrix factorisation" in texts(app.caption)
+    fitted.clear()
+    button(app, "Use 4 splits").click().run()
+    assert fitted == ["nmf", "lfbm", "sbm"] * 2
+
+
+def test_two_models_disagreements_are_shown_without_another_fit(settled, fitted):
+    app = settled("compare", models="lfbm,sbm,pagerank", view="disagreements", second="sbm")
+    assert list(app.dataframe[0].value)[2:] == ["The truth", "LFBM", "SBM", "Closer"]
+    next(box for box in app.selectbox if box.label == "One model").select("pagerank").run()
+    assert "Personalised PageRank: rank" in app.dataframe[0].value
+    assert fitted == ["lfbm", "sbm", "pagerank"]
 
 
 def test_long_work_waits_for_a_click_and_no_fit_is_repeated(settled, fitted, monkeypatch):

@@ -14,22 +14,23 @@ _MODELS = Control(
     "models",
     "",
     "Models",
-    f"All take d, K and the seed from the sidebar.\n\n{_GLOSSARY}",
+    f"Every model takes its number of factors d and of blocks K from the sidebar.\n\n{_GLOSSARY}",
     choices={name: entry.title for name, entry in MODELS.items()},
 )
 _REPEATS = Control(
     "repeats",
     "",
     "Splits",
-    "How many times to hide other pairs and fit again. The sidebar sets the share hidden.",
+    "How many times to hide other pairs and fit again. More splits decide closer calls. The "
+    "sidebar sets the share hidden.",
     limits=(1, MOST_REPEATS),
 )
 _TUNE = Control(
     "tune",
     "",
     "Tune",
-    "Gives each model the same number of tries at its main penalty, judged on an inner split of "
-    "the training pairs. It takes about six times as long.",
+    "Lets each model try five strengths of the penalty that keeps it from learning noise, and "
+    "keep the best. The tries never see the hidden pairs. It takes about six times as long.",
 )
 
 

@@ -51,7 +51,7 @@ def table(results: Comparison | Sweep) -> None:
     columns: dict[str, Any] = {"Model": summary["model"].map(_titles(results))}
     columns |= {TITLES[name]: summary[name].map(as_words) for name in results.swept}
     for name in results.measures:
-        columns[MEASURES[name]] = list(map(with_spread, summary[name], summary[f"{name}_sd"]))
+        columns[MEASURES[name]] = with_spread(summary, name)
     if results.counts_steps:
         columns[EFFORT["steps"]] = list(map(steps_taken, summary["steps"], summary["converged"]))
     columns |= {"Seconds": summary["seconds"].map("{:.2f}".format), "Splits": summary["repeats"]}
@@ -67,7 +67,7 @@ def table(results: Comparison | Sweep) -> None:
     done, total = results.progress
     if done == total and 0 < n_scored < summary["repeats"].max():
         notes.append(
-            f"AUC and average precision come from {n_scored} of the splits: the others hid no "
+            f"The scores of links come from {n_scored} of the splits: the others hid no "
             "link or no non-link."
         )
     if results.experiment.network.labels is None:
