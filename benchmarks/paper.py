@@ -4,7 +4,7 @@ import click
 import pandas as pd
 from tqdm import tqdm
 
-from benchmarks.common import print_table
+from benchmarks.common import markdown, write_into
 from lfbm.evaluation import paper, runner
 from lfbm.evaluation.scoring import MEASURES
 from lfbm.runtime import computing, finish
@@ -21,7 +21,7 @@ def _rerun(name: str, n_jobs: int | None) -> pd.DataFrame:
                 return end.value
 
 
-def _print_part(rows: pd.DataFrame) -> None:
+def _table(rows: pd.DataFrame) -> str:
     """A row a model, and a column for each measure or for each value on the part's axis."""
     axis = rows["axis"].iloc[0]
     cells = rows["mean"].map("{:.3f}".format)
@@ -33,7 +33,16 @@ def _print_part(rows: pd.DataFrame) -> None:
     cells += _where_known(rows["published"], " ({:.4f})")
     table = cells.set_axis([rows["model"], headings]).unstack(fill_value="")
     table = table.loc[rows["model"].unique(), headings.unique()]
-    print_table(["Model", *table.columns], table.itertuples())
+    return markdown(["Model", *table.columns], table.itertuples())
+
+
+def section(name: str, frame: pd.DataFrame) -> str:
+    """One experiment, as docs/paper.md shows it."""
+    experiment = paper.EXPERIMENTS[name]
+    pieces = [f"## {experiment.title}", f"{experiment.settings} {experiment.note}"]
+    for part, rows in frame.groupby("part", sort=False):
+        pieces += [f"**{part}**", _table(rows)]
+    return "\n\n".join(pieces)
 
 
 def _where_known(values: pd.Series, form: str) -> pd.Series:
@@ -42,7 +51,7 @@ def _where_known(values: pd.Series, form: str) -> pd.Series:
 
 @click.command(help=__doc__)
 @click.argument("names", nargs=-1, type=click.Choice(list(paper.EXPERIMENTS)))
-@click.option("--save", is_flag=True, help="Replace the results that the app shows.")
+@click.option("--save", is_flag=True, help="Replace the results in the app and docs/paper.md.")
 @click.option("--saved", is_flag=True, help="Print those results, and fit nothing.")
 @click.option("--jobs", type=click.IntRange(1), help="Processes to use.")
 def main(names: tuple[str, ...], save: bool, saved: bool, jobs: int | None) -> None:
@@ -50,13 +59,10 @@ def main(names: tuple[str, ...], save: bool, saved: bool, jobs: int | None) -> N
         frame = paper.saved(name) if saved else _rerun(name, jobs)
         if save:
             paper.save(name, frame)
+            write_into("docs/paper.md", name, section(name, paper.saved(name)))
         if saved and (changed := finish(paper.outdated(name))):
             click.echo(f"{name}: saved before these models changed: {'; '.join(changed)}", err=True)
-        experiment = paper.EXPERIMENTS[name]
-        print(f"\n## {experiment.title}\n\n{experiment.settings} {experiment.note}")
-        for part, rows in frame.groupby("part", sort=False):
-            print(f"\n**{part}**")
-            _print_part(rows)
+        print(f"\n{section(name, frame)}")
 
 
 if __name__ == "__main__":

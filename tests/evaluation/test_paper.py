@@ -131,4 +131,5 @@ def test_the_docs_show_the_saved_results(monkeypatch):
     monkeypatch.setattr(fingerprint, "take", no_fingerprint)
     printed = CliRunner().invoke(benchmark.main, ["--saved"]).stdout
     assert "0.5195" in printed
-    assert (Path(__file__).parents[2] / "docs" / "paper.md").read_text("utf-8").endswith(printed)
+    page = (Path(__file__).parents[2] / "docs" / "paper.md").read_text("utf-8")
+    assert all(section.strip() in page for section in printed.split("\n## "))
