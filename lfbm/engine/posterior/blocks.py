@@ -6,23 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from lfbm.engine.all_pairs import LINK, UNOBSERVED
-from lfbm.engine.arithmetic import F, loss_and_residual
+from lfbm.engine.arithmetic import F
 from lfbm.engine.attributes import Counts
 from lfbm.engine.objective import PSEUDO_COUNT
-from lfbm.engine.posterior.dyads import (
-    PANEL,
-    RECIPROCITY,
-    Dyads,
-    Terms,
-    add_multiple,
-    block_cell,
-    dyad_loss,
-    expand,
-)
+from lfbm.engine.posterior.dyads import PANEL, Dyads, Index, Terms, expand, fill_tile
+from lfbm.engine.posterior.lines import Line, add_double, add_single, set_lifts
 from lfbm.runtime import kernel
 
-MOST_CANDIDATES = 8  # blocks weighed for a node in one sweep, so that a large K costs no more
+MOST_CANDIDATES = 16  # blocks weighed for a node in one sweep, so that a large K costs no more
 
 
 class Tallies(NamedTuple):
@@ -43,31 +34,15 @@ def tally(attributes: list[Counts], order: np.ndarray) -> Tallies:
 
 
 @kernel
-def _single_loss(h: np.ndarray, terms: np.ndarray, own: F, states: np.ndarray) -> F:
-    loss = F(0)
-    for j in range(len(h)):
-        each = loss_and_residual(h[j] + terms[j] + own, states[j] == LINK)[0]
-        loss += each * F(states[j] != UNOBSERVED)
-    return loss
-
-
-@kernel
-def _double_loss(h: tuple, terms: tuple, own: tuple, mutual: F, states: tuple) -> F:
-    loss = F(0)
-    for j in range(len(h[0])):
-        there, back = h[0][j] + terms[0][j] + own[0], h[1][j] + terms[1][j] + own[1]
-        loss += dyad_loss(there, back, mutual, (states[0][j], states[1][j]))[0]
-    return loss
-
-
-@kernel
 def _rising(base: float, count: float) -> float:
     """log Γ(base + count) − log Γ(base)"""
     return math.log(base) if count == 1 else math.lgamma(base + count) - math.lgamma(base)
 
 
 @kernel
-def _count(tallies: Tallies, i: int, sign: int, by_value: np.ndarray, by_group: np.ndarray) -> None:
+def _count(
+    tallies: Tallies, i: int, sign: float, by_value: np.ndarray, by_group: np.ndarray
+) -> None:
     for entry in range(tallies.starts[i], tallies.starts[i + 1]):
         by_value[tallies.values[entry]] += sign * tallies.counts[entry]
         by_group[tallies.groups[tallies.values[entry]]] += sign * tallies.counts[entry]
@@ -103,65 +78,57 @@ def sweep(
     affinity: (n, K) any further log-weight of each node in each block; −∞ rules a block out.
     uniforms: (n, 1 + MOST_CANDIDATES) random numbers.
     """
-    (n, K), (n_ends, _, d) = affinity.shape, terms.factors.shape
-    scaled, degrees, others = expand(terms, z)
-    mutual, n_rows = np.exp(terms.scalars[RECIPROCITY]), len(dyads.states[0])
+    (n, K), (n_ends, n_padded, _) = affinity.shape, terms.factors.shape
+    scaled, degrees, lifts = expand(terms, z)
+    for j in range(n_padded):
+        set_lifts(lifts, terms.C, j, z[j])
+    n_rows = len(dyads.states[0])
     n_groups = tallies.groups[-1] + 1 if len(tallies.groups) else 0
     sizes, by_group = np.zeros(K), np.zeros((K, n_groups))
-    by_value = np.full((K, len(tallies.groups)), PSEUDO_COUNT)
-    for group in tallies.groups:
-        for block in range(K):
-            by_group[block, group] += PSEUDO_COUNT
+    by_value = np.zeros((K, len(tallies.groups)))
+    for block in range(K):
+        for value in range(len(tallies.groups)):
+            by_value[block, value] = PSEUDO_COUNT
+            by_group[block, tallies.groups[value]] += PSEUDO_COUNT
     for i in range(n):
         sizes[z[i]] += 1
-        _count(tallies, i, 1, by_value[z[i]], by_group[z[i]])
-    candidates, weights = np.arange(K), np.empty(min(K, MOST_CANDIDATES))
+        _count(tallies, i, 1.0, by_value[z[i]], by_group[z[i]])
+    candidates, weights = np.arange(K), np.zeros(min(K, MOST_CANDIDATES))
+    scratch = np.empty((8, n_padded), F)
     top = 0
     while top < n:
-        side = int(top >= n_rows)  # the second side of a bipartite network reads the columns
-        bottom, line_zero = min(top + PANEL, n if side else n_rows), side * n_rows
-        first = 0 if side else dyads.first_column
-        last = first + dyads.states[side].shape[1]
-        panels = np.zeros((n_ends, bottom - top, last - first), F)
-        for end in range(n_ends if d else 0):
-            theirs = terms.factors[n_ends - 1 - end, first:last]
-            np.dot(scaled[end, top:bottom], theirs.T, panels[end])
+        side = 1 if top >= n_rows else 0  # a bipartite network's second side reads the columns
+        bottom, first = min(top + PANEL, n if side else n_rows), 0 if side else dyads.first_column
+        width, line_zero = dyads.states[side].shape[1], side * n_rows
+        panels = np.empty((n_ends, bottom - top, width), F)
+        for end in range(n_ends):
+            own, theirs = (
+                scaled[end, top:bottom],
+                terms.factors[n_ends - 1 - end, first : first + width],
+            )
+            x = dyads.covariates[side + end]
+            fill_tile(panels[end], own, theirs, terms.beta, x, Index(top - line_zero), Index(0))
         for i in range(top, bottom):
-            line, home = i - line_zero, z[i]
-            for end in range(n_ends):
-                for k in range(len(terms.beta)):
-                    x = dyads.covariates[side + end][k, line]
-                    add_multiple(panels[end, i - top], terms.beta[k], x, F(0))
+            home = z[i]
             sizes[home] -= 1
-            _count(tallies, i, -1, by_value[home], by_group[home])
+            _count(tallies, i, -1.0, by_value[home], by_group[home])
             if len(weights) < K:
                 _shortlist(candidates, home, uniforms[i])
             for place in range(len(weights)):
                 block = candidates[place]
                 weights[place] = affinity[i, block] + math.log(sizes[block] + concentration)
-                if weights[place] == -np.inf:
-                    continue
-                weights[place] += _attribute_term(tallies, i, by_value[block], by_group[block])
-                h, added = panels[0, i - top], others[0, block, first:last]
-                if n_ends == 1:
-                    weights[place] -= _single_loss(
-                        h, added, degrees[0, i], dyads.states[side][line]
-                    )
-                else:
-                    weights[place] -= _double_loss(
-                        (h, panels[1, i - top]),
-                        (added, others[1, block, first:last]),
-                        (degrees[0, i], degrees[1, i]),
-                        mutual,
-                        (dyads.states[0][i], dyads.states[1][i]),
-                    )
+                if n_groups:
+                    weights[place] += _attribute_term(tallies, i, by_value[block], by_group[block])
+            line = Line(i, i - top, Index(first), panels, degrees, lifts, scratch)
+            if n_ends == 1:
+                add_single(weights, candidates, line, dyads.states[side][i - line_zero], terms, z)
+            else:
+                add_double(weights, candidates, line, dyads.states, terms.scalars)
             z[i] = _choose(candidates, weights, home, uniforms[i, 0])
             sizes[z[i]] += 1
-            _count(tallies, i, 1, by_value[z[i]], by_group[z[i]])
-            for end in range(n_ends if z[i] != home else 0):
-                for block in range(K):
-                    others[end, block, i] += terms.C[block_cell(n_ends, end, block, z[i])]
-                    others[end, block, i] -= terms.C[block_cell(n_ends, end, block, home)]
+            _count(tallies, i, 1.0, by_value[z[i]], by_group[z[i]])
+            if z[i] != home:
+                set_lifts(lifts, terms.C, i, z[i])
         top = bottom
 
 

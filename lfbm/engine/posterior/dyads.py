@@ -13,15 +13,19 @@ from typing import NamedTuple
 import numpy as np
 
 from lfbm.engine.all_pairs import LINK, NON_LINK, UNOBSERVED
-from lfbm.engine.arithmetic import F, exp_minus, loss_and_residual
+from lfbm.engine.arithmetic import F, loss_and_residual
 from lfbm.engine.covariates import Covariate
 from lfbm.engine.pairs import is_symmetric
 from lfbm.network import Network
 from lfbm.runtime import inlined, kernel
 
-PANEL, _TILE_COLUMNS = 64, 256  # a tile of float32 stays in the second cache
+PANEL, _TILE_COLUMNS = 32, 512  # a tile of float32 stays in the second cache
 _LANES = 32  # lines are padded to a multiple of this, so that no loop has a scalar remainder
 _MOST_LOG_ODDS = F(30)  # two arcs' odds and the reciprocity's multiply without overflow
+
+# An unsigned index needs no test for a negative one, and a slice for each line would cost as much
+# as a hundred pairs. So the loops over a tile use offsets of this type.
+Index = np.uint64
 
 
 class Dyads(NamedTuple):
@@ -70,7 +74,7 @@ def tabulate(
         states[cells, : len(columns)] = seen * np.where(is_link, LINK, NON_LINK)
         for k, covariate in enumerate(covariates):
             standardised = (covariate.grid(panel, columns) - means[k]) / spreads[k]
-            values[k, cells, : len(columns)] = standardised * seen
+            values[k, cells, : len(columns)] = standardised
 
     def by_columns(matrix: np.ndarray) -> np.ndarray:
         if is_symmetric(network):
@@ -86,100 +90,153 @@ def tabulate(
 
 
 @inlined
-def _odds(h: np.float32) -> np.float32:
+def odds_of(h: F) -> F:
+    """e^h to five digits, as a power of two times a polynomial."""
     h = h if h < _MOST_LOG_ODDS else _MOST_LOG_ODDS
-    return exp_minus(-h if h > -_MOST_LOG_ODDS else _MOST_LOG_ODDS)
+    h = h if h > -_MOST_LOG_ODDS else -_MOST_LOG_ODDS
+    exponent = np.int32(h * F(1.4426950409) + F(127.5))
+    r = h - (F(exponent) - F(127)) * F(0.6931471806)
+    tail = F(0.50004359) + r * (F(0.16790907) + r * F(0.04145861))
+    power_of_two = np.int32(exponent << np.int32(23)).view(np.float32)
+    return (F(0.99999926) + r * (F(0.99996341) + r * tail)) * power_of_two
 
 
 @inlined
-def _log(x: np.float32) -> np.float32:
+def _log(x: F) -> F:
     """For a positive x, as its exponent and a series in its mantissa."""
     bits = F(x).view(np.int32)
     exponent = np.int32(np.int32(bits - np.int32(0x3F3504F3)) >> np.int32(23))  # about √½
     mantissa = np.int32(bits - np.int32(exponent << np.int32(23))).view(np.float32)
     s = (mantissa - F(1)) / (mantissa + F(1))
     q = s * s
-    return F(exponent) * F(0.6931471806) + s * (F(2) + q * (F(2 / 3) + q * (F(0.4) + q * F(0.295))))
+    series = F(2) + q * (F(2 / 3) + q * (F(0.4) + q * F(0.295)))
+    return F(exponent) * F(0.6931471806) + s * series
 
 
 @inlined
-def dyad_loss(there: np.float32, back: np.float32, mutual: np.float32, states: tuple) -> tuple:
-    """A directed dyad's negative log-likelihood, and the likelihood's slopes in H_ij, H_ji and ρ.
-
-    `mutual` is e^ρ. Each outcome has a weight; those that agree with what was seen are `kept`.
-    """
-    first, second = _odds(there), _odds(back)
-    both = first * second * mutual
-    may_lack = (states[0] != LINK, states[1] != LINK)
-    may_hold = (states[0] != NON_LINK, states[1] != NON_LINK)
-    first_kept = first if may_hold[0] & may_lack[1] else F(0)
-    second_kept = second if may_lack[0] & may_hold[1] else F(0)
-    both_kept = both if may_hold[0] & may_hold[1] else F(0)
-    total = F(1) + first + second + both
-    over_kept = F(1) / (F(may_lack[0] & may_lack[1]) + first_kept + second_kept + both_kept)
-    over_total = F(1) / total
-    slope = both_kept * over_kept - both * over_total
-    return (
-        _log(total * over_kept),
-        slope + first_kept * over_kept - first * over_total,
-        slope + second_kept * over_kept - second * over_total,
-        slope,
+def outcomes(there: F, back: F, mutual: F, sent: int, received: int) -> tuple:
+    """The weights of a directed dyad's outcomes (no arc, there, back, both), given the arcs' odds
+    and e^ρ; and the same with 0 for the outcomes that differ from what was seen."""
+    both = there * back * mutual
+    may_lack, may_hold = (sent != LINK, received != LINK), (sent != NON_LINK, received != NON_LINK)
+    return (F(1), there, back, both), (
+        F(may_lack[0] & may_lack[1]),
+        there if may_hold[0] & may_lack[1] else F(0),
+        back if may_lack[0] & may_hold[1] else F(0),
+        both if may_hold[0] & may_hold[1] else F(0),
     )
 
 
-@kernel
-def _single_line(
-    h: np.ndarray, terms: np.ndarray, own: F, states: np.ndarray, skipped: int, sums: np.ndarray
-) -> tuple:
-    """Turn a line into residuals, but for its first `skipped` cells. Returns its loss and sum."""
-    loss, total = F(0), F(0)
-    for j in range(len(h)):
-        pair_loss, residual = loss_and_residual(h[j] + terms[j] + own, states[j] == LINK)
-        weight = F((states[j] != UNOBSERVED) & (np.int32(j) >= np.int32(skipped)))
-        loss += pair_loss * weight
-        total += residual * weight
-        sums[j] += residual * weight
-        h[j] = residual * weight
-    return loss, total
+@inlined
+def total_of(weights: tuple) -> F:
+    return (weights[0] + weights[1]) + (weights[2] + weights[3])
 
 
 @kernel
-def _double_line(
-    there: np.ndarray, back: np.ndarray, mutual: F, states: tuple, skipped: int
-) -> tuple:
-    """The same for both arcs' whole log-odds. Returns the loss and the slope in ρ."""
-    loss, slope = F(0), F(0)
-    sent, received = states
-    for j in range(len(there)):
-        each = dyad_loss(there[j], back[j], mutual, (sent[j], received[j]))
-        weight = F(np.int32(j) >= np.int32(skipped))
-        loss += each[0] * weight
-        there[j], back[j] = each[1] * weight, each[2] * weight
-        slope += each[3] * weight
+def _single_tile(
+    tile: np.ndarray, corner: tuple, inputs: tuple, sums: tuple, wants_loss: bool
+) -> float:
+    """Turn a tile's U·V + β·x into residuals, and add them up by row and by block and column."""
+    (top, left, first), (states, z, degrees, others), (by_row, by_block) = corner, inputs, sums
+    loss = 0.0
+    for row in range(Index(len(tile))):
+        i = top + row
+        block, own, skipped = Index(z[i]), degrees[0, i], np.int32(np.int32(i) - np.int32(first))
+        line_loss, total = F(0), F(0)
+        if wants_loss:
+            for j in range(Index(tile.shape[1])):
+                h, state = tile[row, j] + others[0, block, first + j] + own, states[0][i, left + j]
+                counts = (state != UNOBSERVED) & (np.int32(j) > skipped)
+                line_loss += loss_and_residual(h, state == LINK)[0] * F(counts)
+        for j in range(Index(tile.shape[1])):
+            odds = odds_of(tile[row, j] + others[0, block, first + j] + own)
+            state = np.int32(states[0][i, left + j])
+            residual = (F(1) if state == np.int32(LINK) else -odds) / (F(1) + odds)
+            residual = residual if (state != np.int32(0)) & (np.int32(j) > skipped) else F(0)
+            total += residual
+            by_block[0, block, first + j] += residual
+            tile[row, j] = residual
+        by_row[0, i] += total
+        loss += line_loss
+    return loss
+
+
+@kernel
+def _double_tile(
+    tiles: tuple, corner: tuple, inputs: tuple, sums: tuple, mutual: F
+) -> tuple[float, float]:
+    """The same for the tiles of both arcs. Returns the loss and the likelihood's slope in ρ."""
+    (top, left, first), (states, z, degrees, others), (by_row, by_block) = corner, inputs, sums
+    (there, back), loss, slope = tiles, 0.0, 0.0
+    for row in range(Index(len(there))):
+        i = top + row
+        block, skipped = Index(z[i]), np.int32(np.int32(i) - np.int32(first))
+        sender, receiver, line_loss, line_slope = degrees[0, i], degrees[1, i], F(0), F(0)
+        for j in range(Index(there.shape[1])):
+            every, kept = outcomes(
+                odds_of(there[row, j] + others[0, block, first + j] + sender),
+                odds_of(back[row, j] + others[1, block, first + j] + receiver),
+                mutual,
+                states[0][i, left + j],
+                states[1][i, left + j],
+            )
+            weight, total = F(np.int32(j) > skipped), total_of(every)
+            over_kept, over_every = F(1) / total_of(kept), F(1) / total
+            both = kept[3] * over_kept - every[3] * over_every
+            there[row, j] = (both + kept[1] * over_kept - every[1] * over_every) * weight
+            back[row, j] = (both + kept[2] * over_kept - every[2] * over_every) * weight
+            line_loss += _log(total * over_kept) * weight
+            line_slope += both * weight
+        sent, received = F(0), F(0)
+        for j in range(Index(there.shape[1])):
+            sent += there[row, j]
+            received += back[row, j]
+            by_block[0, block, first + j] += there[row, j]
+            by_block[1, block, first + j] += back[row, j]
+        by_row[0, i] += sent
+        by_row[1, i] += received
+        loss, slope = loss + line_loss, slope + line_slope
     return loss, slope
 
 
-@inlined
-def add_multiple(target: np.ndarray, factor: F, source: np.ndarray, constant: F) -> None:
-    for j in range(len(target)):
-        target[j] += factor * source[j] + constant
+@kernel
+def fill_tile(
+    tile: np.ndarray,
+    own: np.ndarray,
+    theirs: np.ndarray,
+    beta: np.ndarray,
+    x: np.ndarray,
+    top: Index,
+    left: Index,
+) -> None:
+    """U·V + β·x, for the part of `x` from this corner."""
+    if own.shape[1]:
+        np.dot(own, theirs.T, tile)
+    else:
+        tile.fill(0)
+    for k in range(len(beta)):
+        coefficient = beta[k]
+        for row in range(Index(len(tile))):
+            for j in range(Index(tile.shape[1])):
+                tile[row, j] += coefficient * x[k, top + row, left + j]
 
 
-@inlined
-def _dot(left: np.ndarray, right: np.ndarray) -> F:
-    total = F(0)
-    for j in range(len(left)):
-        total += left[j] * right[j]
-    return total
+@kernel
+def _add_slopes(
+    slopes: np.ndarray, tile: np.ndarray, x: np.ndarray, top: Index, left: Index
+) -> None:
+    for k in range(len(slopes)):
+        total = F(0)
+        for row in range(Index(len(tile))):
+            for j in range(Index(tile.shape[1])):
+                total += tile[row, j] * x[k, top + row, left + j]
+        slopes[k] += total
 
 
-@inlined
-def _add_and_sum(target: np.ndarray, source: np.ndarray) -> F:
-    total = F(0)
-    for j in range(len(target)):
-        target[j] += source[j]
-        total += source[j]
-    return total
+@kernel
+def _add(target: np.ndarray, source: np.ndarray) -> None:
+    for k in range(len(target)):
+        target[k] += source[k]
 
 
 @inlined
@@ -212,65 +269,53 @@ def expand(terms: Terms, z: np.ndarray) -> tuple:
 
 
 @kernel
-def log_likelihood(dyads: Dyads, terms: Terms, z: np.ndarray, gradient: Terms) -> float:
-    """The log-likelihood. Its gradient is added to `gradient`, which must hold zeros."""
+def log_likelihood(
+    dyads: Dyads, terms: Terms, z: np.ndarray, gradient: Terms, wants_value: bool
+) -> float:
+    """The log-likelihood, if it is wanted. Its gradient goes to `gradient`, which must be zeros."""
     n_ends, n, d = terms.factors.shape
     scaled, degrees, others = expand(terms, z)
     by_block, pulls = np.zeros(others.shape, F), np.zeros((n_ends, n * d), F)
     scratch, product = np.empty((2, PANEL * _TILE_COLUMNS), F), np.empty(_TILE_COLUMNS * d, F)
-    mutual, shift = np.exp(terms.scalars[RECIPROCITY]), dyads.first_column
+    inputs, sums = (dyads.states, z, degrees, others), (gradient.degrees, by_block)
+    mutual, shift = odds_of(terms.scalars[RECIPROCITY]), dyads.first_column
     n_rows, width = dyads.states[0].shape
     loss = 0.0
     for top in range(0, n_rows, PANEL):
         bottom = min(top + PANEL, n_rows)
         for left in range(0 if shift else top, width, _TILE_COLUMNS):
-            right = min(left + _TILE_COLUMNS, width)
-            height, length, first, last = bottom - top, right - left, left + shift, right + shift
+            height, length, first = bottom - top, min(_TILE_COLUMNS, width - left), left + shift
+            last, corner = first + length, (Index(top), Index(left), Index(first))
             tiles = (
                 scratch[0, : height * length].reshape(height, length),
                 scratch[1, : height * length].reshape(height, length),
             )
             for end in range(n_ends):
+                own, theirs = scaled[end, top:bottom], terms.factors[n_ends - 1 - end, first:last]
+                x = dyads.covariates[end]
+                fill_tile(tiles[end], own, theirs, terms.beta, x, corner[0], corner[1])
+            if n_ends == 1:
+                loss += _single_tile(tiles[0], corner, inputs, sums, wants_value)
+            else:
+                tile_loss, slope = _double_tile(tiles, corner, inputs, sums, mutual)
+                gradient.scalars[RECIPROCITY] += slope
+                loss += tile_loss
+            for end in range(n_ends):
+                tile, other = tiles[end], n_ends - 1 - end
+                _add_slopes(gradient.beta, tile, dyads.covariates[end], corner[0], corner[1])
                 if d:
-                    theirs = terms.factors[n_ends - 1 - end, first:last]
-                    np.dot(scaled[end, top:bottom], theirs.T, tiles[end])
-                else:
-                    tiles[end].fill(0)
-            for i in range(top, bottom):
-                lines, skipped = (tiles[0][i - top], tiles[1][i - top]), i + 1 - first
-                for end in range(n_ends):
-                    for k in range(len(terms.beta)):
-                        x = dyads.covariates[end][k, i, left:right]
-                        add_multiple(lines[end], terms.beta[k], x, F(0))
-                sent = dyads.states[0][i, left:right]
-                if n_ends == 1:
-                    added, sums = others[0, z[i], first:last], by_block[0, z[i], first:last]
-                    each = _single_line(lines[0], added, degrees[0, i], sent, skipped, sums)
-                    gradient.degrees[0, i] += each[1]
-                else:
-                    for end in range(2):
-                        add_multiple(
-                            lines[end], F(1), others[end, z[i], first:last], degrees[end, i]
-                        )
-                    states = (sent, dyads.states[1][i, left:right])
-                    each = _double_line(lines[0], lines[1], mutual, states, skipped)
-                    gradient.scalars[RECIPROCITY] += each[1]
-                    for end in range(2):
-                        sums = by_block[end, z[i], first:last]
-                        gradient.degrees[end, i] += _add_and_sum(sums, lines[end])
-                loss += each[0]
-                for end in range(n_ends):
-                    for k in range(len(terms.beta)):
-                        gradient.beta[k] += _dot(
-                            lines[end], dyads.covariates[end][k, i, left:right]
-                        )
-            for end in range(n_ends if d else 0):
-                other = n_ends - 1 - end
-                by_row, by_column = product[: height * d], product[: length * d]
-                np.dot(tiles[end], terms.factors[other, first:last], by_row.reshape(height, d))
-                add_multiple(pulls[end, top * d : bottom * d], F(1), by_row, F(0))
-                np.dot(tiles[end].T, terms.factors[end, top:bottom], by_column.reshape(length, d))
-                add_multiple(pulls[other, first * d : last * d], F(1), by_column, F(0))
+                    np.dot(
+                        tile,
+                        terms.factors[other, first:last],
+                        product[: height * d].reshape(height, d),
+                    )
+                    _add(pulls[end, top * d : bottom * d], product)
+                    np.dot(
+                        tile.T,
+                        terms.factors[end, top:bottom],
+                        product[: length * d].reshape(length, d),
+                    )
+                    _add(pulls[other, first * d : last * d], product)
     _gather(terms, z, by_block, pulls, gradient)
     return -loss
 

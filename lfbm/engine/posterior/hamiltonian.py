@@ -57,8 +57,8 @@ def trajectory(
     squares.fill(0)
     for step in range(n_steps + 1):
         g.fill(0)
-        after = log_likelihood(dyads, position.terms, z, gradient.terms)
         at_an_end = step == 0 or step == n_steps
+        after = log_likelihood(dyads, position.terms, z, gradient.terms, at_an_end)
         kick, energy = F(0.5 if at_an_end else 1), 0.0
         for k in range(len(x)):
             pull = precision[k] * (x[k] - mean[k]) + coupling[k] * x[partners[k]]
