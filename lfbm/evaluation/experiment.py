@@ -23,6 +23,7 @@ MOST_REPEATS = 1000
 MOST_RUNS = 100_000
 # Only the product of the two penalties changes predictions, so they are best swept together.
 BOTH_PENALTIES = "lambda_uv"
+_NEWER_ARGUMENTS = {"use_weights": False, "settings": None}  # each with its idle value
 
 Outcomes = dict[str, Outcome]  # by the key of their run
 
@@ -61,8 +62,16 @@ class Run:
         """Runs with one key are the same work: a setting that a model lacks changes nothing."""
         model = self.model() if self.undecided is None else self.undecided
         parts = {"": model, **model.get_params()}
-        identity = {name: _picklable(value) for name, value in parts.items()}
+        identity = {k: _picklable(v) for k, v in parts.items() if not _is_new_and_idle(k, v)}
+        if (entry := self.contender.entry) is not None and entry.revision:
+            identity["revision"] = entry.revision
         return str(joblib.hash((self.contender.name, self.seed, identity)))
+
+
+def _is_new_and_idle(path: str, value: Any) -> bool:
+    """Whether an argument is newer than the first journals, and leaves the fit as it was then."""
+    name = path.rpartition("__")[2]
+    return name in _NEWER_ARGUMENTS and value is _NEWER_ARGUMENTS[name]
 
 
 def _picklable(value: Any) -> Any:

@@ -14,6 +14,7 @@ from lfbm import __version__
 from lfbm.errors import InputError, check_path
 from lfbm.evaluation.experiment import Experiment, Outcomes
 from lfbm.evaluation.scoring import Outcome
+from lfbm.models.lfbm import LFBM
 from lfbm.network import Network
 
 FILE_NAME = "finished.jsonl"
@@ -45,6 +46,7 @@ class Journal:
     def _read(self, lines: list[bytes], ours: dict[str, Any]) -> Outcomes:
         try:
             theirs, *records = map(json.loads, lines)
+            theirs = LFBM().get_params() | theirs  # a setting newer than the file had its default
             differences = [
                 "another network" if name == "network" else f"{name}={theirs.get(name)}"
                 for name in ours
@@ -84,19 +86,21 @@ def _line(record: dict[str, Any]) -> bytes:
 def _header(experiment: Experiment) -> dict[str, Any]:
     first = experiment.runs[0]
     settings = experiment.template.get_params()
+    is_weighed = settings["use_weights"] or "use_weights" in first.point
     return {
         "version": __version__,
-        "network": _fingerprint(experiment.network),
+        "network": _fingerprint(experiment.network, is_weighed),
         "hidden": experiment.rules.hidden,
         "swept": sorted(first.point),
         **{name: value for name, value in settings.items() if name not in first.changes},
     }
 
 
-def _fingerprint(network: Network) -> str:
+def _fingerprint(network: Network, with_weights: bool) -> str:
     """A digest of all that a fit or a score depends on."""
     digest = hashlib.sha256(repr((network.directed, network.mask.draws)).encode())
     parts = [network.adjacency, network.mask.listed, network.sides, network.label_codes()[0]]
+    parts += [network.weights] * with_weights
     for part in [*parts, network.features, *network.covariates.values()]:
         if isinstance(part, pd.DataFrame):
             digest.update(part.to_csv().encode(errors="replace"))

@@ -39,6 +39,7 @@ class Entry:
     every setting of the terms that it has. `uses_attributes` holds while that switch is on.
 
     `tuning` lists arguments for `set_params`, the model's own first; none if there is no setting.
+    Raise `revision` when a default changes, so that a resumed sweep cannot mix old fits with new.
     """
 
     title: str
@@ -49,6 +50,7 @@ class Entry:
     finds_blocks: bool = True
     uses_attributes: bool = False
     tuning: Callable[[Any, Network], Candidates] = _untuned
+    revision: int = 0
 
 
 def block_rule(model: Model) -> str:
@@ -175,6 +177,7 @@ MODELS: dict[str, Entry] = {
         "#D55E00",
         _factor_model(MLFM),
         tuning=_factor_penalties,
+        revision=1,
     ),
     "glfm": Entry(
         "GLFM",
@@ -182,6 +185,7 @@ MODELS: dict[str, Entry] = {
         "#CC79A7",
         _factor_model(GLFM),
         tuning=_factor_penalties,
+        revision=1,
     ),
     "sbm": Entry(
         "SBM",
@@ -198,6 +202,7 @@ MODELS: dict[str, Entry] = {
         _wide_mlfm,
         uses_attributes=True,
         tuning=_factor_penalties,
+        revision=1,
     ),
     "stack": Entry(
         "Stack",

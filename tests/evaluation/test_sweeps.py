@@ -1,4 +1,6 @@
 import itertools
+import shutil
+from pathlib import Path
 
 import pytest
 
@@ -124,3 +126,15 @@ def test_a_sweep_of_eta_counts_steps_and_calls_no_broken_fit_quick():
     assert (full.converged, broken.converged) == (1, 0)
     assert "soonest at η = 1," in result.findings[0] and "At η = 10, not" in result.findings[0]
     assert "cut short" in repr(result)
+
+
+def test_a_journal_of_the_first_release_resumes_but_for_models_whose_defaults_changed(
+    tmp_path, fits
+):
+    """Commit d639e26 wrote the file, by this very call."""
+    shutil.copy(Path(__file__).with_name("first_journal.jsonl"), tmp_path / journal.FILE_NAME)
+    models = ["lfbm", "nmf", "mmsb", "mlfm", "glfm", "sbm", "mlfm-wide", "stack", "pagerank"]
+    karate = lfbm.load_dataset("karate")
+    result = sweep({"n_factors": [1, 2]}, models, karate, repeats=1, n_blocks=2, out=tmp_path)
+    assert {type(model).__name__ for model in fits} == {"NMF", "MLFM", "GLFM"}
+    assert result.summary["auc"].notna().all()
