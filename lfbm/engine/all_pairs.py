@@ -13,6 +13,7 @@ from lfbm.network import Network
 from lfbm.runtime import N_SHARDS, kernel, side_by_side
 
 TILE_ROWS, TILE_COLUMNS = 128, 256
+_COLUMN_STEP = 32  # floats that a vectorised loop takes in one turn
 UNOBSERVED, NON_LINK, LINK = 0, 1, 2
 MOST_CELLS = 500_000_000  # at one byte each
 _WORTH_THREADS = 150_000
@@ -25,7 +26,10 @@ class AllPairs:
         self.network, self.covariates, self.folded = network, covariates, folded
         self.weight = arc_weight(network, folded)
         self.rows, self.columns = network.mask.senders, network.mask.receivers
-        self.width = -(-len(self.columns) // TILE_COLUMNS) * TILE_COLUMNS
+        # Tiles of equal width, with as little padding as can be: small networks are mostly edge.
+        self.n_tiles = -(-len(self.columns) // TILE_COLUMNS)
+        step = self.n_tiles * _COLUMN_STEP
+        self.width = -(-len(self.columns) // step) * step
         self.size = len(self.rows) * len(self.columns) // (2 if folded else 1)
         self.states = np.zeros((len(self.rows), self.width), dtype=np.uint8)
         for panel in self._panels():
@@ -51,6 +55,8 @@ class AllPairs:
         return result
 
     def _by_node(self, nodes: np.ndarray, values: np.ndarray) -> np.ndarray:
+        if len(nodes) == self.network.n_nodes:
+            return np.multiply(values[: len(nodes)], F(self.weight), order="C")
         result = np.zeros((self.network.n_nodes, *values.shape[1:]), dtype=F)
         result[nodes] = values[: len(nodes)] * F(self.weight)
         return result
@@ -60,7 +66,7 @@ class AllPairs:
         d, K = p.n_factors, p.n_blocks
         V = self._by_column(p.V)
         # Each tile of V is transposed once here: BLAS is faster so.
-        V_tiles = V.reshape(self.width // TILE_COLUMNS, TILE_COLUMNS, d).transpose(0, 2, 1).copy()
+        V_tiles = V.reshape(self.n_tiles, self.width // self.n_tiles, d).transpose(0, 2, 1).copy()
         column_terms = aligned_zeros(K, self.width)
         column_terms[:, : len(columns)] = p.C[:, p.z[columns]] + p.b[columns] + p.bias
         blocks = self._by_column(one_hot(p.z, K)) if by_block else np.zeros((self.width, 0), F)
@@ -71,7 +77,7 @@ class AllPairs:
         shards = side_by_side(
             (
                 partial(self._shard, starts[k::N_SHARDS].copy(), p, inputs, row_sums)
-                for k in range(N_SHARDS)
+                for k in range(min(N_SHARDS, len(starts)))
             ),
             worthwhile=self.size > _WORTH_THREADS,
         )
@@ -160,7 +166,7 @@ def _sum_line(
 ) -> tuple:
     """Turn one row of a tile from U·V into residuals. Returns its loss and its residuals' sum."""
     loss, total = F(0), F(0)
-    for j in range(TILE_COLUMNS):
+    for j in range(len(h)):
         pair_loss, residual = loss_and_residual(h[j] + terms[j] + a, states[j] == LINK)
         weight = F(states[j] != UNOBSERVED)
         residual *= weight
@@ -197,13 +203,14 @@ def _sum_tiles(
     U, a, z, V, V_tiles, column_terms, blocks = inputs
     grad_U, grad_a, sent = row_sums
     grad_V, received = column_sums
-    scratch = np.empty((TILE_ROWS, TILE_COLUMNS), F)
+    width = V_tiles.shape[2]
+    scratch = np.empty((TILE_ROWS, width), F)
     loss = 0.0
     for top in starts:
         bottom = min(top + TILE_ROWS, len(U))
         H = scratch[: bottom - top]
-        for tile in range(top // TILE_COLUMNS if folded else 0, len(V_tiles)):
-            left, right = tile * TILE_COLUMNS, (tile + 1) * TILE_COLUMNS
+        for tile in range(top // width if folded else 0, len(V_tiles)):
+            left, right = tile * width, (tile + 1) * width
             if U.shape[1]:
                 np.dot(U[top:bottom], V_tiles[tile], H)
             else:
@@ -217,7 +224,7 @@ def _sum_tiles(
                 loss += line_loss
                 grad_a[i, 0] += total
                 if len(offsets):
-                    for j in range(TILE_COLUMNS):
+                    for j in range(width):
                         offsets[row, left + j] = H[row, j]
             _add_product(grad_U[top:bottom], H, V[left:right])
             _add_product(grad_V[left:right], H.T, U[top:bottom])

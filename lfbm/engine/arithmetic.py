@@ -16,6 +16,7 @@ F = np.float32
 
 # Rows that `row_dot` and `row_add` touch are padded to a multiple of this many floats.
 VECTOR = 8
+_WORTH_ALIGNING = 4096  # floats; for fewer, finding the address costs more than it saves
 
 
 @inlined
@@ -115,6 +116,8 @@ def padded_width(width: int) -> int:
 
 def aligned_zeros(n_rows: int, width: int) -> np.ndarray:
     """A float32 matrix that starts on a cache line, so that no vector straddles two."""
+    if n_rows * width < _WORTH_ALIGNING:
+        return np.zeros((n_rows, width), dtype=F)
     memory = np.zeros(n_rows * width + 16, dtype=F)
     start = -memory.ctypes.data % 64 // 4
     return memory[start : start + n_rows * width].reshape(n_rows, width)

@@ -106,13 +106,17 @@ class Problem:
         pairs = SampledPairs(len(guide.z), sample, self.attributes.covariates, self.pairs.folded)
         return replace(self, pairs=pairs)
 
-    @property
+    @cached_property
     def penalties(self) -> dict[str, float]:
         """λ for each array of `Parameters` that has one."""
         s = self.settings
         # An undirected node has one degree, so its two terms share the penalty.
         degrees = dict.fromkeys("ab", s.lambda_degree / (2 if is_symmetric(self.network) else 1))
         return {**degrees, "U": s.lambda_u, "V": s.lambda_v, "C": s.lambda_c, "beta": s.lambda_beta}
+
+    @cached_property
+    def _free_cells(self) -> np.ndarray:
+        return self.settings.free_cells()
 
     @cached_property
     def covariate_moments(self) -> tuple[np.ndarray, np.ndarray]:
@@ -139,7 +143,7 @@ class Problem:
             name: getattr(likelihood, name) - F(strength) * getattr(p, name)
             for name, strength in self.penalties.items()
         }
-        parts["C"] *= self.settings.free_cells()
+        parts["C"] *= self._free_cells
         if not self.settings.degree_terms:
             parts["a"] = parts["b"] = np.zeros_like(p.a)
         return replace(likelihood, **parts)
@@ -160,6 +164,8 @@ def covariate_moments(
 
 def _squared_norm(values: np.ndarray) -> float:
     flat = values.ravel()
+    if len(flat) <= _RUN:
+        return float(flat.dot(flat))
     # float32 is exact enough over a short run, and far faster than converting.
     runs = (flat[start : start + _RUN] for start in range(0, len(flat), _RUN))
     return sum(float(run.dot(run)) for run in runs)

@@ -165,7 +165,7 @@ def test_nodes_with_no_link_are_not_scattered_by_the_sample():
         ({"eta": 0}, "eta"),
         ({"lambda_u": float("nan")}, "lambda_u"),
         ({"lambda_c": -1}, "lambda_c"),
-        ({"solver": "newton"}, "'lbfgs', 'mm'"),
+        ({"solver": "newton"}, "'mm', 'lbfgs'"),
         ({"init": None}, "init"),
         ({"max_iter": 0}, "max_iter"),
         ({"random_state": -1}, "random_state"),
