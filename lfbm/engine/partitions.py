@@ -1,24 +1,20 @@
 """Candidate partitions for a start. They see training links and attributes, and nothing else."""
 
-import warnings
 from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy import sparse
-from sklearn.mixture import GaussianMixture
 
 from lfbm.engine import spectral
 from lfbm.engine.arithmetic import SparseOperator
 from lfbm.engine.kmeans import kmeans
 from lfbm.engine.objective import Problem
-from lfbm.engine.parameters import Parameters
 
 Clusterer = Callable[[np.ndarray, int, np.random.Generator], np.ndarray]
 
 _ATTRIBUTE_AXES = 60
 _LOG_REACH = 8  # attributes are smoothed until (mean degree)^steps is about e to this power
 _LINK_SMOOTHING = 6
-_MIXTURE_POINTS = 3000
 
 
 def embeddings(problem: Problem, rng: np.random.Generator) -> Iterator[tuple[str, np.ndarray]]:
@@ -84,40 +80,3 @@ def partition(
         z[sides == side] = first + cluster(points[sides == side], count, rng)
         first += count
     return z
-
-
-def factor_points(p: Parameters) -> np.ndarray:
-    return np.column_stack([p.U, p.V, p.a, p.b]).astype(np.float64)
-
-
-def mixture(points: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
-    """A Gaussian mixture with one shared covariance, on whitened points.
-
-    Blocks shift a factor model's rows, and the true factors spread them alike in every block.
-    """
-    centred = points - points.mean(axis=0)
-    left, values, _ = np.linalg.svd(centred, full_matrices=False)
-    whitened = left[:, values > 0.02 * values[0]] * np.sqrt(len(points))
-    if count == 1 or whitened.shape[1] == 0:
-        return np.zeros(len(points), dtype=np.int32)
-    sample = whitened[rng.permutation(len(points))[: max(_MIXTURE_POINTS, 10 * count)]]
-    fits = []
-    for _ in range(3):
-        labels = kmeans(sample, count, rng)
-        sizes = np.bincount(labels, minlength=count)[:, None]
-        means = np.eye(count)[labels].T @ sample / np.maximum(sizes, 1)
-        spread = (sample - means[labels]).T @ (sample - means[labels]) / len(sample)
-        model = GaussianMixture(
-            count,
-            covariance_type="tied",
-            reg_covar=1e-3,
-            max_iter=30,
-            weights_init=(sizes[:, 0] + 1) / (len(sample) + count),
-            means_init=means,
-            precisions_init=np.linalg.inv(spread + 1e-3 * np.eye(len(spread))),
-            init_params="random_from_data",
-            random_state=0,
-        )
-        with warnings.catch_warnings(action="ignore"):  # a start need not have converged
-            fits.append(model.fit(sample))
-    return max(fits, key=lambda fit: fit.lower_bound_).predict(whitened)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lfbm.engine import lbfgs, partitions, spectral
+from lfbm.engine import lbfgs, mixture, partitions, spectral
 from lfbm.engine.arithmetic import F
 from lfbm.engine.objective import Problem, State
 from lfbm.engine.parameters import Parameters, one_hot
@@ -21,6 +21,7 @@ _BLOCK_ITERATIONS = 1
 _RACE_ITERATIONS = 2
 _MIXTURE_ITERATIONS = 4
 _NEGATIVE_HANDICAP = 0.7
+_FACTOR_SCALES = tuple(0.7 * 0.5**k for k in range(6))  # tried in turn while the objective rises
 
 
 class Start(NamedTuple):
@@ -28,11 +29,12 @@ class Start(NamedTuple):
     stages: list[tuple[str, State]]  # the states that led to the last, each with a name
 
 
-class _Candidate(NamedTuple):
+class Candidate(NamedTuple):
     likelihood: float
     polished: np.ndarray
     z: np.ndarray  # before polishing
     name: str
+    points: np.ndarray  # that were clustered
 
 
 def random_start(problem: Problem, rng: np.random.Generator) -> Start:
@@ -52,7 +54,7 @@ def random_start(problem: Problem, rng: np.random.Generator) -> Start:
 def rough_start(problem: Problem, rng: np.random.Generator) -> Steps[Start]:
     """A random start with a hint of the best partition: a fit to watch, which seldom sticks."""
     p = random_start(problem, rng).stages[0][1].parameters
-    best = yield from _best_partition(problem, rng)
+    best = yield from best_partition(problem, rng)
     z, sides = best.polished.copy(), problem.network.sides
     shuffled = rng.random(len(z)) > _HINTED_SHARE
     for among in [shuffled] if sides is None else [shuffled & (sides == k) for k in (0, 1)]:
@@ -62,31 +64,31 @@ def rough_start(problem: Problem, rng: np.random.Generator) -> Steps[Start]:
 
 def auto_start(problem: Problem, rng: np.random.Generator) -> Steps[Start]:
     """Blocks first, then factors from what they leave, for the best of several partitions."""
-    return (yield from _start_from(problem, (yield from _best_partition(problem, rng)), rng))
+    return (yield from _start_from(problem, (yield from best_partition(problem, rng)), rng))
 
 
 def guided_start(problem: Problem, rng: np.random.Generator) -> Steps[tuple[Problem, Start]]:
     """The same, on a new sample that the best partition guides."""
-    best = yield from _best_partition(problem, rng)
-    problem = problem.redrawn(_from_counts(problem, best.polished), rng, GUIDED_PILOT)
+    best = yield from best_partition(problem, rng)
+    problem = problem.redrawn(from_counts(problem, best.polished), rng, GUIDED_PILOT)
     yield None
     return problem, (yield from _start_from(problem, best, rng))
 
 
-def _best_partition(problem: Problem, rng: np.random.Generator) -> Steps[_Candidate]:
+def best_partition(problem: Problem, rng: np.random.Generator) -> Steps[Candidate]:
     K, network = problem.settings.n_blocks, problem.network
     if K == 1:
         z = np.zeros(network.n_nodes, dtype=np.int32)
-        return _Candidate(0.0, z, z, "one block")
+        return Candidate(0.0, z, z, "one block", np.empty((len(z), 0)))
     candidates = []
     for name, points in partitions.embeddings(problem, rng):
         z = partitions.partition(points, K, network.sides, rng)
-        candidates.append(_Candidate(*polished(problem, z), z, name))
+        candidates.append(Candidate(*polished(problem, z), z, name, points))
         yield None
     return max(candidates, key=lambda candidate: candidate.likelihood)
 
 
-def _start_from(problem: Problem, best: _Candidate, rng: np.random.Generator) -> Steps[Start]:
+def _start_from(problem: Problem, best: Candidate, rng: np.random.Generator) -> Steps[Start]:
     starts = [Start(best.name, (yield from _grow(problem, best.z, best.polished, rng)))]
     if _factors_may_hide_blocks(problem):
         z = yield from _mixture_partition(problem, rng)
@@ -112,9 +114,9 @@ def _mixture_partition(problem: Problem, rng: np.random.Generator) -> Steps[np.n
     factor_model = problem.with_settings(n_factors=rank, n_blocks=1)
     state = (yield from auto_start(factor_model, rng)).stages[-1][1]
     state = yield from advance(factor_model, state, _MIXTURE_ITERATIONS)
-    points = partitions.factor_points(state.parameters)
+    points = mixture.factor_points(state.parameters)
     sides = problem.network.sides
-    return partitions.partition(points, settings.n_blocks, sides, rng, partitions.mixture)
+    return partitions.partition(points, settings.n_blocks, sides, rng, mixture.mixture_labels)
 
 
 def advance(problem: Problem, state: State, n_iterations: int) -> Steps[State]:
@@ -129,14 +131,15 @@ def _grow(
     problem: Problem, z: np.ndarray, improved: np.ndarray, rng: np.random.Generator
 ) -> Steps[list[tuple[str, State]]]:
     """From a partition and its polished form to a full set of parameters."""
-    state = problem.evaluate(_from_counts(problem, z))
+    state = problem.evaluate(from_counts(problem, z))
     stages = [("start", state)]
     if (improved != z).any():
-        state = problem.evaluate(_from_counts(problem, improved))
+        state = problem.evaluate(from_counts(problem, improved))
     state = yield from advance(problem, state, _BLOCK_ITERATIONS)
     stages.append(("blocks", state))
     if problem.settings.n_factors:
-        stages.append(("factors", _with_factors(problem, state, rng)))
+        directions = residual_factors(problem, state.parameters.z, rng)
+        stages.append(("factors", with_factors(problem, state.parameters, *directions)[0]))
     return stages
 
 
@@ -145,7 +148,7 @@ def _even_odds(problem: Problem) -> float:
     return float(np.log(n_links / max(problem.network.mask.expected_observed - n_links, 1)))
 
 
-def _from_counts(problem: Problem, z: np.ndarray) -> Parameters:
+def from_counts(problem: Problem, z: np.ndarray) -> Parameters:
     """A blockmodel read off the counts of links, as if they were Poisson."""
     K, node_masses = problem.settings.n_blocks, masses(problem)
     typical = node_masses.sum(axis=1, keepdims=True) / (node_masses > 0).sum(axis=1, keepdims=True)
@@ -160,24 +163,29 @@ def _from_counts(problem: Problem, z: np.ndarray) -> Parameters:
     return Parameters(_even_odds(problem), a, b, no_factors, no_factors, C, beta, z)
 
 
-def _with_factors(problem: Problem, state: State, rng: np.random.Generator) -> State:
-    """Add factors along the leading directions of what the blocks leave unexplained."""
-    U, V = _residual_factors(problem, state.parameters.z, rng)
+def with_factors(
+    problem: Problem, p: Parameters, U: np.ndarray, V: np.ndarray, scale: float | None = None
+) -> tuple[State, float]:
+    """More factors along U and V, and their scale: unless it is given, the best of a few."""
     ratio = np.sqrt(lbfgs.factor_ratio(problem))
-    best = None
-    for scale in 0.7 * 0.5 ** np.arange(6):
-        scaled = replace(state.parameters, U=U * F(scale / ratio), V=V * F(scale * ratio))
-        trial = problem.evaluate(scaled, state)
-        if best is not None and best.objective > trial.objective:
+    best: tuple[State, float] | None = None
+    for each in _FACTOR_SCALES if scale is None else [scale]:
+        more = {
+            "U": np.hstack([p.U, U * F(each / ratio)]),
+            "V": np.hstack([p.V, V * F(each * ratio)]),
+        }
+        trial = problem.evaluate(replace(p, **more), best[0] if best else None)
+        if best is not None and best[0].objective > trial.objective:
             break
-        best = trial
+        best = trial, each
     assert best is not None
     return best
 
 
-def _residual_factors(
+def residual_factors(
     problem: Problem, z: np.ndarray, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
+    """U and V along the leading directions of what the blocks leave unexplained."""
     links, d, K = problem.links, problem.settings.n_factors, problem.settings.n_blocks
     node_masses, Z = masses(problem), one_hot(z, K)
     totals = block_masses(node_masses, z, K)

@@ -16,7 +16,8 @@ from lfbm.evaluation.contenders import CEILING, Contender
 from lfbm.holdout import Split, split
 from lfbm.models.additive import AdditiveModel
 from lfbm.models.base import Model
-from lfbm.models.selection import INNER_HIDDEN, SIZES, is_auto
+from lfbm.models.inner_splits import INNER_HIDDEN
+from lfbm.models.selection import SIZES, is_auto
 from lfbm.network import Network
 from lfbm.runtime import Steps, quietly
 

@@ -1,37 +1,37 @@
 """Choosing d and K from the training pairs alone: the simplest that is about as good as the best.
 
-Settings are judged by log-loss on inner splits, after the log-odds are shifted and scaled to suit
-the test pairs. AUC hardly tells the right K from a wrong one on a small network. The raw loss
-favours the emptiest model on a sparse one, where fits rank pairs well but are too sure.
+Factors and blocks can stand in for each other, so the good settings lie along a ridge. The search
+finds its two ends, factors alone and blocks alone, then the K of any blocks that factors hide, and
+then closes in on the best.
 """
 
+import copy
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import minimize
-from scipy.special import expit
-from sklearn.base import clone
 
+from lfbm.engine.parameters import Predictor
+from lfbm.engine.quick_fits import FINE, QuickFits
 from lfbm.errors import InputError
-from lfbm.holdout import MOST_SEED, Split, split
-from lfbm.network import Network, check_learnable
-from lfbm.runtime import Steps, quietly
+from lfbm.models.inner_splits import InnerSplits, about_as_good, margin
+from lfbm.network import Network
+from lfbm.runtime import Steps
+from lfbm.settings import Settings
 
 SIZES = ("n_factors", "n_blocks")
-INNER_HIDDEN = 0.2
-CLOSE_ENOUGH = 0.01  # a loss this share above the best is as good, however sure the gap
-STANDARD_ERRORS = 2  # one would be usual, but the best of many tries has also been lucky
-MOST_SETTINGS = 60
+_COLUMNS = (*SIZES, "log_loss", "above_best", "margin", "about_as_good", "chosen", "for_groups")
+MOST_SETTINGS = 40
 _FACTORS = (0, 1, 2, 4, 8, 16, 32)
-_BLOCKS = (1, 2, 4, 8, 16, 32, 64)
-_WANTED_TEST_LINKS, _MOST_SPLITS = 1000, 5
+_MOST_BLOCKS = 64
 _LARGE_LINKS = 200_000  # beyond this, a shorter search
-_BATCHES = 101
-# All solvers climb one objective, and after a random start the luck of it would choose K.
-_QUICK_AND_STEADY = {"solver": "lbfgs", "init": "auto"}
+_SMALL_PAIRS = 200_000  # up to here, tries are so cheap that K's neighbours get them too
+_WORTHWHILE = 0.0025  # the share of the loss that a doubling must save
+_SPARSE_NODES, _SPARSE_DEGREE = 400, 10  # with more nodes and fewer links at each, it is sparse
+_LINKS_PER_DIMENSION = 1.5  # with fewer at each node, a factor model's rows show no blocks
 
 Size = tuple[int, int]  # d, K
 
@@ -53,144 +53,187 @@ def most_settings(network: Network) -> int:
 def choose(model: Any, network: Network, seed: int) -> Steps[Choice]:
     """Settle whichever of an LFBM's sizes are "auto". Yields the choice so far after each try."""
     search = _Search(model, network, seed)
-    for size in search.proposals():
-        if size not in search.losses and len(search.losses) < search.budget:
-            yield from search.measure(size)
-            yield search.choice()
+    for has_news in search.run():
+        yield search.choice() if has_news else None
     return search.choice()
 
 
 class _Search:
     def __init__(self, model: Any, network: Network, seed: int) -> None:
-        self.model, self.network, self.seed = model, network, seed
+        self.model, self.seed = model, seed
+        self.network = network if model.use_attributes else network.without_attributes()
+        self.free_d, self.free_K = (is_auto(getattr(model, name)) for name in SIZES)
         n, is_large = network.n_nodes, network.n_links > _LARGE_LINKS
-        self.factors = _ladder(model.n_factors, _FACTORS[:: 1 + is_large], n // 4)
-        self.blocks = _ladder(model.n_blocks, _BLOCKS[:: 1 + is_large], max(n // 3, 2))
-        self.patience, self.budget = 1 if is_large else 2, most_settings(network)
-        self.splits = _inner_splits(network, seed)
-        self.losses: dict[Size, np.ndarray] = {}  # each a sum over a batch of the test pairs
+        ladder = [d for d in _FACTORS[:: 1 + is_large] if d <= n // 4]
+        self.factors = ladder if self.free_d else [int(model.n_factors)]
+        self.most_blocks = min(max(n // 3, 2), _MOST_BLOCKS) if self.free_K else int(model.n_blocks)
+        self.budget = most_settings(network)
+        self.is_sparse = n > _SPARSE_NODES and network.adjacency.nnz < _SPARSE_DEGREE * n
+        self.inner = InnerSplits(self.network, seed)
+        self.fits: list[QuickFits] = []
+        self.losses: dict[Size, np.ndarray] = {}
+        self.tried: dict[tuple[Size, bool], np.ndarray] = {}  # also what is not a candidate
+        self.groups = 1  # the K that blocks alone would have
+        self.hidden: dict[Size, bool] = {}  # whether its best blocks were hidden by factors
 
-    def measure(self, size: Size) -> Steps[None]:
-        model = self._sized(size).set_params(random_state=self.seed, **_QUICK_AND_STEADY)
-        losses = np.zeros(_BATCHES)
-        for inner in self.splits:
-            yield from quietly(model.steps(inner.train))
-            log_odds = _calibrated(model.link_scores(inner.pairs), inner)
-            each = np.logaddexp(0, np.where(inner.is_link, -log_odds, log_odds)) * inner.weights
-            # A pair falls in one batch on every split, so that overlap does not count as evidence.
-            losses += np.bincount(inner.pairs @ [31, 1] % _BATCHES, each, _BATCHES)
-        self.losses[size] = losses / sum(inner.weights.sum() for inner in self.splits)
+    def run(self) -> Steps[None]:
+        """Yields True when a setting has been added."""
+        if not self.inner.splits:
+            return
+        for inner in self.inner.splits:
+            self.fits.append(QuickFits(inner.train, self._settings((0, 1))))
+            yield None
+        K = (yield from self._blocks_alone()) if self.free_K else self.most_blocks
+        self.groups = K
+        for fits in self.fits:
+            fits.guide_by((yield from fits.from_counts(K)))
+        if self.free_K:
+            yield from self._scan(self.factors, 1, hidden=False)
+        yield from self._scan(self.factors, K, hidden=False)
+        if K > 1 and (yield from self._look_for_hidden_blocks(K)):
+            K = self.fits[0].hidden_blocks(min(K, FINE)) if self.free_K else K
+            if K > 1:
+                yield from self._scan(self.factors, K, hidden=True)
+        while len(self.losses) < self.budget and self.losses and (untried := self._neighbours()):
+            yield from self._measure(*untried)
+
+    def _blocks_alone(self) -> Steps[int]:
+        """The K that would be chosen without factors, from counts of links alone."""
+        losses: dict[int, np.ndarray] = {}
+
+        def measure(counts: Iterable[int]) -> Steps[None]:
+            for K in counts:
+                losses[K] = yield from self._judge(partial(QuickFits.from_counts, n_blocks=K))
+
+        def simplest() -> int:
+            best = min(losses.values(), key=np.sum)
+            return min(K for K in losses if about_as_good(losses[K], best))
+
+        def halving(K: int, least: int) -> Iterator[int]:
+            return iter(K >> k for k in range(K.bit_length()) if K >> k > least)
+
+        fine = min(FINE, self.most_blocks)
+        yield from measure(halving(fine, 0))
+        if simplest() == fine:
+            yield from measure(halving(self.most_blocks, fine))
+        while between := list(_midpoints(simplest(), losses)):
+            yield from measure(between)
+        return simplest()
+
+    def _scan(self, factors: list[int], K: int, hidden: bool) -> Steps[None]:
+        """Double d while that helps."""
+        losses: list[float] = []
+        for d in factors:
+            yield from self._measure((d, K), hidden)
+            if ((d, K), hidden) not in self.tried:
+                return
+            losses.append(self.tried[(d, K), hidden].sum())
+            # A first factor may find nothing, and on a sparse network only many of them help.
+            patience = len(factors) if self.is_sparse and K == 1 else 2 if d < 2 else 1
+            earlier, latest = losses[:-patience], losses[-patience:]
+            if earlier and min(latest) > min(earlier) * (1 - _WORTHWHILE):
+                return
+
+    def _look_for_hidden_blocks(self, K: int) -> Steps[bool]:
+        """In the best factor model, where the nodes have links enough to be placed in it."""
+        most = (
+            self.inner.splits[0].train.adjacency.nnz / self.network.n_nodes / _LINKS_PER_DIMENSION
+        )
+        least = self.factors[0]
+        if least + 2 > most or (self.factors == [0] and not self.network.has_attributes):
+            return False
+        ranks = [least + more for more in (2, 4, 8, 16) if least + more <= min(most, least + 2 * K)]
+        yield from self._scan(ranks, 1, hidden=False)
+        ranks = [d for d in ranks if ((d, 1), False) in self.tried]
+        if not ranks:
+            return False
+        settings = self._settings((min(ranks, key=lambda d: self.tried[(d, 1), False].sum()), 1))
+        for fits in self.fits:
+            fits.look_for_blocks_in((yield from fits.fit(settings, hidden=False)))
+        return True
+
+    def _neighbours(self) -> tuple[Size, bool] | None:
+        """The next setting to try beside the chosen one."""
+        (d, K), near = self._chosen(), []
+        if self.free_d:
+            near += [(each, K) for each in _midpoints(d, [a for a, b in self.losses if b == K])]
+        if self.free_K and K > 1 and self.network.mask.n_possible <= _SMALL_PAIRS:
+            step = max(1, K // 4)
+            near += [(d, K - step)] + [(d, K + step)] * (d == 0 and K + step <= self.most_blocks)
+        untried = (size for size in near if size not in self.losses and self._is_possible(size))
+        return next(((size, self.hidden[d, K] and size[1] > 1) for size in untried), None)
+
+    def _measure(self, size: Size, hidden: bool) -> Steps[None]:
+        if (size, hidden) in self.tried or len(self.losses) >= self.budget:
+            return
+        if not self._is_possible(size):
+            return
+        fit = partial(QuickFits.fit, settings=self._settings(size), hidden=hidden)
+        losses = self.tried[size, hidden] = yield from self._judge(fit)
+        is_allowed = (self.free_d or size[0] == self.factors[0]) and (
+            self.free_K or size[1] == self.most_blocks
+        )
+        if is_allowed and losses.sum() < self.loss(size):
+            self.losses[size], self.hidden[size] = losses, hidden
+            yield True
+
+    def _judge(self, fit: Callable[[QuickFits], Steps[Predictor]]) -> Steps[np.ndarray]:
+        predictors = []
+        for fits in self.fits:
+            predictors.append((yield from fit(fits)))
+        return self.inner.losses(predictors)
 
     def loss(self, size: Size) -> float:
         return float(self.losses[size].sum()) if size in self.losses else math.inf
 
-    def proposals(self) -> Iterator[Size]:
-        """Double d and K while that helps, then close in. Each is measured before the next.
-
-        Every d gets its own scan of K: factors and blocks can stand in for each other, and a
-        search along one at a time stalls on that ridge.
-        """
-        if not self.splits:
-            return
-        by_d: list[float] = []
-        for d in self.factors:
-            by_K: list[float] = []
-            for K in self.blocks:
-                if not self._fits_in_memory((d, K)):
-                    break
-                yield d, K
-                by_K.append(self.loss((d, K)))
-                if self._has_stalled(by_K):
-                    break
-            by_d.append(min(by_K, default=math.inf))
-            if self._has_stalled(by_d):
-                break
-        # On sparse networks a few factors overfit, and yet many help.
-        K = min(self.losses, key=self.loss)[1]
-        yield from ((d, K) for d in self.factors if self._fits_in_memory((d, K)))
-        while len(self.losses) < self.budget:
-            best, chosen = min(self.losses, key=self.loss), self.choice()[:2]
-            if not (untried := [*self._midpoints(best), *self._midpoints(chosen)]):
-                return
-            yield from untried
-
     def _sized(self, size: Size) -> Any:
-        return clone(self.model).set_params(n_factors=size[0], n_blocks=size[1])
+        model = copy.copy(self.model)
+        model.n_factors, model.n_blocks = size
+        return model
 
-    def _fits_in_memory(self, size: Size) -> bool:
+    def _settings(self, size: Size) -> Settings:
+        """All solvers climb one objective, and after a random start luck would choose K."""
+        model = self._sized(size)
+        model.solver, model.init = "lbfgs", "auto"
+        return model.resolve(self.inner.splits[0].train, self.seed)
+
+    def _is_possible(self, size: Size) -> bool:
         try:
             self._sized(size).check(self.network)
         except InputError:
             return False
         return True
 
-    def _has_stalled(self, losses: list[float]) -> bool:
-        earlier, latest = losses[: -self.patience], losses[-self.patience :]
-        return bool(earlier) and min(latest) > min(earlier) * (1 - CLOSE_ENOUGH / 4)
-
-    def _midpoints(self, size: Size) -> Iterator[Size]:
-        """Halfway to the nearest settings tried in the same row and column, where a gap is left."""
-        for axis, value in enumerate(size):
-            line = [other[axis] for other in self.losses if other[1 - axis] == size[1 - axis]]
-            below = max((other for other in line if other < value), default=value)
-            above = min((other for other in line if other > value), default=value)
-            for other in (below, above):
-                if abs(other - value) > max(1, value // 8):
-                    middle = (other + value) // 2
-                    yield (middle, size[1]) if axis == 0 else (size[0], middle)
-
     def n_parameters(self, size: Size) -> int:
         (d, K), n = size, self.network.n_nodes
         return n * d * (2 if self.network.directed else 1) + (n + K * K if K > 1 else 0)
 
+    def _chosen(self) -> Size:
+        if not self.losses:  # too few links to hide any
+            return self.factors[0], 1 if self.free_K else self.most_blocks
+        best = min(self.losses.values(), key=np.sum)
+        good = (size for size, losses in self.losses.items() if about_as_good(losses, best))
+        return min(good, key=self.n_parameters)
+
     def choice(self) -> Choice:
-        rows = []
-        best = min(self.losses, key=self.loss, default=(0, 1))
-        for size in sorted(self.losses, key=self.n_parameters):
-            gaps = self.losses[size] - self.losses[best]
-            standard_error = gaps.std(ddof=1) * math.sqrt(_BATCHES)
-            margin = max(STANDARD_ERRORS * standard_error, CLOSE_ENOUGH * self.loss(best))
-            rows.append((*size, self.loss(size), gaps.sum(), margin))
-        evidence = pd.DataFrame(
-            rows, columns=["n_factors", "n_blocks", "log_loss", "above_best", "margin"]
-        )
-        good = evidence["about_as_good"] = evidence["above_best"] <= evidence["margin"]
-        evidence["chosen"] = good & (good.cumsum() == 1)
-        if not rows:  # too few links to hide any
-            return Choice(self.factors[0], self.blocks[0], evidence)
-        d, K = rows[good.argmax()][:2]
-        return Choice(d, K, evidence)
+        best, chosen = min(self.losses.values(), key=np.sum, default=np.zeros(0)), self._chosen()
+        rows = [
+            (*size, losses.sum(), (losses - best).sum(), margin(losses, best))
+            for size, losses in sorted(self.losses.items(), key=lambda x: self.n_parameters(x[0]))
+        ]
+        for_groups = chosen if chosen[1] > 1 else (self.factors[0], self.groups)
+        marked = [
+            (*row, row[3] <= row[4], row[:2] == chosen, row[:2] == for_groups and row[1] > 1)
+            for row in rows
+        ]
+        evidence = pd.DataFrame(marked, columns=list(_COLUMNS))
+        return Choice(*chosen, evidence)
 
 
-def _calibrated(log_odds: np.ndarray, test: Split) -> np.ndarray:
-    """Platt's scaling, with a slope that cannot turn the ranking round."""
-    centre = log_odds[test.is_link].mean()  # about the links, shift and slope hardly interact
-    centred, weights = log_odds - centre, test.weights / test.is_link.sum()
-
-    def loss(line: np.ndarray) -> tuple[float, list[float]]:
-        h = line[0] + line[1] * centred
-        residuals = weights * (expit(h) - test.is_link)
-        value = weights @ (np.logaddexp(0, h) - test.is_link * h)
-        return value, [residuals.sum(), residuals @ centred]
-
-    line = minimize(loss, [centre, 1], jac=True, bounds=[(None, None), (0, None)], tol=1e-6).x
-    return line[0] + line[1] * centred
-
-
-def _ladder(value: Any, steps: tuple[int, ...], most: int) -> list[int]:
-    return [step for step in steps if step <= most] if is_auto(value) else [int(value)]
-
-
-def _inner_splits(network: Network, seed: int) -> list[Split]:
-    """Several where one would hide few links; none that leaves nothing to learn or to test."""
-    wanted = min(math.ceil(_WANTED_TEST_LINKS / (INNER_HIDDEN * network.n_links)), _MOST_SPLITS)
-    splits = []
-    for offset in range(wanted):
-        inner = split(network, INNER_HIDDEN, (seed + offset) % (MOST_SEED + 1))
-        try:
-            check_learnable(inner.train)
-        except InputError:
-            continue
-        if inner.is_link.any() and not inner.is_link.all():
-            splits.append(inner)
-    return splits
+def _midpoints(value: int, tried: Iterable[int]) -> Iterator[int]:
+    """Halfway to the nearest values tried on either side, where a gap is left."""
+    tried = list(tried)
+    below = max((other for other in tried if other < value), default=value)
+    above = min((other for other in tried if other > value), default=value)
+    gaps = (other for other in (below, above) if abs(other - value) > max(1, value // 4))
+    return ((other + value) // 2 for other in gaps)

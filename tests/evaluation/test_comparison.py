@@ -8,7 +8,6 @@ from sklearn.base import BaseEstimator
 import lfbm
 from lfbm.evaluation import comparison, scoring
 from lfbm.evaluation.paired import Difference, paired, standing
-from lfbm.models import selection
 from lfbm.models.registry import TUNING_MULTIPLES
 from lfbm.runtime import finish
 
@@ -192,8 +191,7 @@ def test_a_model_that_cannot_run_says_why_before_it_is_tuned():
     assert failures["mlfm"].startswith("d (n_factors) must be")
 
 
-def test_auto_is_settled_once_a_split_for_all_named_models(monkeypatch):
-    monkeypatch.setattr(selection, "_MOST_SPLITS", 1)
+def test_auto_is_settled_once_a_split_for_all_named_models():
     network = lfbm.load_dataset("paper", n_nodes=45)
     runs = compare(["lfbm", "sbm"], network, repeats=1, n_factors=0, n_blocks="auto").runs
     assert runs["chosen"].tolist() == ["n_blocks=3"] * 2

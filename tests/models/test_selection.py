@@ -1,14 +1,11 @@
 import numpy as np
 import pytest
+from sklearn.linear_model import LogisticRegression
+from sklearn.metrics import log_loss
 
 import lfbm
-from lfbm.models import selection
+from lfbm.models import inner_splits, selection
 from lfbm.runtime import finish
-
-
-@pytest.fixture(autouse=True)
-def one_inner_split(monkeypatch):
-    monkeypatch.setattr(selection, "_MOST_SPLITS", 1)
 
 
 def test_the_simplest_of_the_good_settings_is_chosen_and_fitted():
@@ -19,12 +16,43 @@ def test_the_simplest_of_the_good_settings_is_chosen_and_fitted():
     assert evidence.loc[evidence["chosen"], "n_blocks"].tolist() == [3]
     assert evidence.loc[evidence["about_as_good"], "n_blocks"].min() == 3
     assert evidence["n_blocks"].max() > 3 and set(evidence["n_factors"]) == {0}
+    assert evidence["for_groups"].equals(evidence["chosen"])
     np.testing.assert_array_equal(model.labels_, lfbm.LFBM(0, 3).fit(network).labels_)
 
 
 def test_the_planted_number_of_factors_is_found():
     network = lfbm.load_dataset("planted", n_nodes=100, n_blocks=1, block_strength=2.5)
     assert lfbm.LFBM("auto", 1).fit(network).n_factors_ == 2
+
+
+def test_blocks_that_factors_hide_are_counted():
+    network = lfbm.load_dataset("planted", n_nodes=200, factor_sd=1)
+    assert finish(selection.choose(lfbm.LFBM("auto", "auto"), network, 0))[:2] == (2, 4)
+
+
+def test_more_blocks_than_the_first_partition_holds_are_found():
+    network = lfbm.load_dataset("communities", n_nodes=480, n_blocks=24, mean_degree=16)
+    assert abs(finish(selection.choose(lfbm.LFBM(0, "auto"), network, 0)).n_blocks - 24) <= 1
+
+
+def test_where_factors_predict_best_a_choice_for_groups_is_marked_too():
+    network = lfbm.load_dataset("planted", n_nodes=100, n_blocks=1)
+    choice = finish(selection.choose(lfbm.LFBM("auto", "auto"), network, 0))
+    (groups,) = choice.evidence[choice.evidence["for_groups"]].itertuples()
+    assert choice.n_blocks == 1 and groups.n_factors == 0 and groups.n_blocks > 1
+
+
+@pytest.mark.parametrize("stretch", [0.2, 1, 6])
+def test_the_calibrated_loss_is_that_of_a_logistic_regression(stretch):
+    network = lfbm.load_dataset("planted", n_nodes=60)
+    test = lfbm.split(network, 0.3, 0)
+    truth = network.true_probabilities(test.pairs)
+    log_odds = stretch * np.log(truth / (1 - truth)) - 3
+    regression = LogisticRegression(C=1e9).fit(log_odds[:, None], test.is_link)
+    expected = log_loss(test.is_link, regression.predict_proba(log_odds[:, None]))
+    assert inner_splits.calibrated_losses(log_odds, test).mean() == pytest.approx(expected, 1e-3)
+    constant = log_loss(test.is_link, np.full(len(truth), test.is_link.mean()))
+    assert inner_splits.calibrated_losses(-log_odds, test).mean() == pytest.approx(constant, 1e-3)
 
 
 def test_a_random_graph_gets_neither_factors_nor_blocks():
@@ -39,7 +67,7 @@ def test_neither_hidden_pairs_nor_labels_steer_the_choice():
     flipped[tuple(held_out.pairs.T)] = ~held_out.is_link
     other = lfbm.split(lfbm.Network(flipped, directed=True), 0.2, 0)
     ours, theirs = (lfbm.LFBM(1, "auto").fit(each.train).selection_ for each in (held_out, other))
-    assert len(ours) > 2 and ours.equals(theirs)
+    assert len(ours) > 1 and ours.equals(theirs)
 
 
 def test_the_search_stops_at_its_budget(monkeypatch):

@@ -103,7 +103,6 @@ def test_applying_the_best_setting_moves_the_sidebar_and_keeps_the_sweep(settled
 
 
 def test_the_automatic_choice_shows_its_evidence(settled, monkeypatch):
-    monkeypatch.setattr(selection, "_MOST_SPLITS", 1)
     monkeypatch.setattr(selection, "MOST_SETTINGS", 3)
     app = settled("sweep", vary="auto")
     assert texts(app.info).startswith("Of 3 settings tried, the training pairs choose")

@@ -1,0 +1,102 @@
+"""Judging settings on pairs that are hidden from the training pairs themselves.
+
+The measure is log-loss, after the log-odds are shifted and scaled to suit the test pairs. AUC
+hardly tells the right K from a wrong one on a small network. The raw loss favours the emptiest
+model on a sparse one, where fits rank pairs well but are too sure.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from lfbm.engine.arithmetic import F, loss_and_residual
+from lfbm.engine.parameters import Predictor
+from lfbm.errors import InputError
+from lfbm.holdout import MOST_SEED, Split, split
+from lfbm.network import Network, check_learnable
+from lfbm.runtime import kernel
+
+INNER_HIDDEN = 0.2
+CLOSE_ENOUGH = 0.01  # a loss this share above the best is as good, however sure the gap
+STANDARD_ERRORS = 1.5  # one would be usual, but the best of many tries has also been lucky
+_WANTED_TEST_LINKS, _MOST_SPLITS = 700, 3
+_MOST_NON_LINKS = 40_000  # in a split; settings share them, so their noise mostly cancels
+_BATCHES = 101  # of test pairs, whose losses give a standard error
+_NEWTON_STEPS = 20
+
+
+class InnerSplits:
+    """Several where one would hide few links; none that leaves nothing to learn or to test."""
+
+    def __init__(self, network: Network, seed: int) -> None:
+        wanted = min(math.ceil(_WANTED_TEST_LINKS / (INNER_HIDDEN * network.n_links)), _MOST_SPLITS)
+        seeds = ((seed + offset) % (MOST_SEED + 1) for offset in range(wanted))
+        drawn = (split(network, INNER_HIDDEN, each, _MOST_NON_LINKS) for each in seeds)
+        self.splits = list(filter(_is_usable, drawn))
+        # A pair falls in one batch on every split, so that overlap does not count as evidence.
+        self.batches = [inner.pairs @ [31, 1] % _BATCHES for inner in self.splits]
+
+    def losses(self, predictors: Sequence[Predictor]) -> np.ndarray:
+        """The mean loss of a pair under each split's predictor, as a sum over batches."""
+        total = np.zeros(_BATCHES)
+        for inner, batches, predictor in zip(self.splits, self.batches, predictors, strict=True):
+            each = calibrated_losses(predictor.log_odds(inner.pairs), inner)
+            total += np.bincount(batches, each, _BATCHES)
+        return total / sum(inner.weights.sum() for inner in self.splits)
+
+
+def margin(losses: np.ndarray, best: np.ndarray) -> float:
+    standard_error = (losses - best).std(ddof=1) * math.sqrt(_BATCHES)
+    return float(max(STANDARD_ERRORS * standard_error, CLOSE_ENOUGH * best.sum()))
+
+
+def about_as_good(losses: np.ndarray, best: np.ndarray) -> bool:
+    return bool((losses - best).sum() <= margin(losses, best))
+
+
+def _is_usable(inner: Split) -> bool:
+    try:
+        check_learnable(inner.train)
+    except InputError:
+        return False
+    return bool(inner.is_link.any() and not inner.is_link.all())
+
+
+def calibrated_losses(log_odds: np.ndarray, test: Split) -> np.ndarray:
+    """Each pair's weighted loss after Platt's scaling, which may not turn the ranking round."""
+    centre = log_odds[test.is_link].mean()  # about the links, shift and slope hardly interact
+    pairs = ((log_odds - centre).astype(F), test.is_link, test.weights.astype(F))
+    line, step = np.array([centre, 1.0]), np.zeros(2)
+    best = (np.inf, line, np.full(len(log_odds), np.inf, F))
+    for _ in range(_NEWTON_STEPS):
+        losses = np.empty(len(log_odds), F)
+        loss, g0, g1, h00, h01, h11 = _logistic_sums(*pairs, F(line[0]), F(line[1]), losses)
+        if loss < best[0]:
+            best = (loss, line, losses)
+            h00, h11 = h00 + 1e-4, h11 * 1.0001 + 1e-4
+            step = np.array([h11 * g0 - h01 * g1, h00 * g1 - h01 * g0]) / (h00 * h11 - h01**2)
+            if line[1] + step[1] < 0:
+                step = np.array([(g0 + h01 * line[1]) / h00, -line[1]])
+            if step @ [g0, g1] < 1e-4 * loss:
+                break
+            step /= max(np.abs(step).max() / 2, 1)
+        else:
+            step /= 2
+        line = best[1] + step
+    return best[2]
+
+
+@kernel
+def _logistic_sums(
+    x: np.ndarray, is_link: np.ndarray, weights: np.ndarray, shift: F, slope: F, losses: np.ndarray
+) -> tuple:
+    """The loss, and the log-likelihood's gradient and curvature in the shift and the slope."""
+    loss = g0 = g1 = h00 = h01 = h11 = 0.0
+    for k in range(len(x)):
+        each, residual = loss_and_residual(shift + slope * x[k], is_link[k])
+        losses[k] = weights[k] * each
+        pull, bend = weights[k] * residual, weights[k] * abs(residual) * (F(1) - abs(residual))
+        loss, g0, g1 = loss + losses[k], g0 + pull, g1 + pull * x[k]
+        h00, h01, h11 = h00 + bend, h01 + bend * x[k], h11 + bend * x[k] * x[k]
+    return loss, g0, g1, h00, h01, h11
