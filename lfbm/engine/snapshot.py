@@ -48,7 +48,7 @@ class Snapshot:
     def log_weights(self, pairs: np.ndarray) -> np.ndarray:
         """(m,) the mean log weight of (m, 2) pairs, were they links, for a fit that has weights."""
         assert self.weights is not None
-        return self.weights.log_weights(pairs, self.labels, self.predictor.sides)
+        return self.weights.log_weights(pairs, self.predictor.sides)
 
     def with_blocks_by_size(self) -> "Snapshot":
         """The same fit with its largest block first."""

@@ -16,12 +16,14 @@ from lfbm.engine import spectral
 from lfbm.engine.arithmetic import SparseOperator
 from lfbm.engine.pairs import is_symmetric
 from lfbm.engine.weight_terms import WeightTerms
-from lfbm.network import Network
+from lfbm.network import Network, is_complete
 from lfbm.runtime import Steps, kernel
 
 # Each variance has a prior worth one value of this size, as a share of the log weights' variance.
 # It keeps the noise above 0 where the terms fit exactly.
 PRIOR_VARIANCE = 0.1
+# A node with fewer links would pick the block that suits its few weights, and so overfit them.
+LEAST_LINKS = 4
 MOST_FACTORS = 8  # bounds the time; real networks seldom earn more than a few
 _SWEEPS_TO_SETTLE = 25
 
@@ -49,6 +51,7 @@ class LogWeights:
         else:
             self.roles = [self._incidence(self.i, self.j), self._incidence(self.j, self.i)]
         self.degrees = np.array([np.diff(role.starts) for role in self.roles])
+        self.has_few_links = (network.degrees < LEAST_LINKS) & (not is_complete(network))
 
     def _incidence(self, own: np.ndarray, others: np.ndarray) -> Incidence:
         order = np.argsort(own, kind="stable")
@@ -116,13 +119,16 @@ def _variance_cost(variance: np.ndarray | float) -> np.ndarray:
 
 
 class WeightRegression:
-    """The terms of the log weights for given blocks, in the units of `LogWeights.values`."""
+    """The terms of the log weights for given blocks, in the units of `LogWeights.values`.
+
+    The nodes with few links are a class of their own, after the blocks, whatever their block is.
+    """
 
     def __init__(self, data: LogWeights, z: np.ndarray, n_blocks: int) -> None:
-        self.data, self.n_blocks = data, n_blocks
+        self.data, self.n_classes = data, n_blocks + 1
         self.mean, self.noise = 0.0, 1.0
         self.nodes = Effects.starting_at(np.zeros(data.degrees.shape))
-        self.cells = Effects.starting_at(np.zeros((1, n_blocks**2)))
+        self.cells = Effects.starting_at(np.zeros((1, self.n_classes**2)))
         self.factors: list[Effects] = []
         self.residuals = data.values.copy()
         self.cell_of_link = np.zeros(len(data.values), dtype=np.int64)
@@ -131,19 +137,19 @@ class WeightRegression:
     def move_to(self, z: np.ndarray) -> None:
         """Take other blocks, with all terms held."""
         self.residuals += self.cells.values[0, self.cell_of_link]
-        self.z = z.astype(np.int64)
-        self.cell_of_link = self._cell(self.z[self.data.i], self.z[self.data.j])
-        self.links_in_cell = np.bincount(self.cell_of_link, minlength=self.n_blocks**2)
+        self.classes = np.where(self.data.has_few_links, self.n_classes - 1, z).astype(np.int64)
+        self.cell_of_link = self._cell(self.classes[self.data.i], self.classes[self.data.j])
+        self.links_in_cell = np.bincount(self.cell_of_link, minlength=self.n_classes**2)
         self.residuals -= self.cells.values[0, self.cell_of_link]
 
     def _cell(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         if self.data.symmetric:
             rows, columns = np.minimum(rows, columns), np.maximum(rows, columns)
-        return rows * self.n_blocks + columns
+        return rows * self.n_classes + columns
 
     def as_table(self, cells: np.ndarray) -> np.ndarray:
-        """(K, K) from one value for each cell."""
-        return cells[0, self._cell(*np.indices((self.n_blocks, self.n_blocks)))]
+        """(K + 1, K + 1) from one value for each cell."""
+        return cells[0, self._cell(*np.indices((self.n_classes, self.n_classes)))]
 
     def sweep(self, rng: np.random.Generator | None = None) -> None:
         """Update every term once: so as to raise the bound, or with `rng` by a Gibbs draw."""
@@ -217,11 +223,15 @@ class WeightRegression:
         costs = [effects.cost() for effects in (self.cells, self.nodes, *self.factors)]
         return float(fit - sum(costs) - _variance_cost(self.noise))
 
+    def without_blocks(self) -> np.ndarray:
+        """Each link's value less every term but that of its blocks."""
+        return self.residuals + self.cells.values[0, self.cell_of_link]
+
     def block_gains(self) -> np.ndarray:
         """(n, K) what the bound would gain if one node alone moved, and refitted its own terms."""
-        n, K, z = self.data.n_nodes, self.n_blocks, self.z
+        n, K, z = self.data.n_nodes, self.n_classes, self.classes
         tables = self.as_table(self.cells.values), self.as_table(self.cells.squares)
-        without_blocks = self.residuals + self.cells.values[0, self.cell_of_link]
+        without_blocks = self.without_blocks()
         gains = np.zeros((n, K))
         for row, role in enumerate(self.data.roles):
             table, squares = (each.T if row else each for each in tables)
@@ -234,7 +244,8 @@ class WeightRegression:
             unexplained = sums.sum(axis=1, keepdims=True) - counts @ table.T
             shrunk = degrees[:, None] + self.noise / self.nodes.variances[row]
             gains += sums @ table.T - counts @ squares.T / 2 + unexplained**2 / (2 * shrunk)
-        return (gains - gains[np.arange(n), z, None]) / self.noise
+        gains = (gains - gains[np.arange(n), z, None])[:, :-1] / self.noise
+        return gains * ~self.data.has_few_links[:, None]
 
     def settle(self, rng: np.random.Generator) -> Steps[None]:
         """Converge, then add factors one at a time for as long as each raises the bound."""
@@ -276,6 +287,7 @@ class WeightRegression:
             mean=data.centre + scale * float(self.mean),
             sender=scale * self.nodes.values[0],
             receiver=scale * self.nodes.values[-1],
+            classes=self.classes,
             blocks=scale * self.as_table(self.cells.values),
             P=np.sqrt(scale) * P,
             Q=np.sqrt(scale) * Q,

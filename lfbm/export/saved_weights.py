@@ -10,7 +10,7 @@ def write_weight_terms(terms: WeightTerms | None, writer: Writer) -> dict[str, f
     """Adds the terms' members, and returns their part of the header."""
     if terms is None:
         return None
-    for name in ("sender", "receiver", "blocks", "P", "Q"):
+    for name in ("sender", "receiver", "classes", "blocks", "P", "Q"):
         writer.array(f"{_FOLDER}/{name}", getattr(terms, name))
     return {"mean": terms.mean, "noise_sd": terms.noise_sd}
 
@@ -21,11 +21,15 @@ def read_weight_terms(
     if header is None:
         return None
     P = reader.array(f"{_FOLDER}/P", float, n_nodes, None)
+    classes = reader.array(f"{_FOLDER}/classes", int, n_nodes)
+    if classes.min() < 0 or classes.max() > n_blocks:
+        raise ValueError("the weights' terms refer to a block that does not exist")
     return WeightTerms(
         mean=float(header["mean"]),
         sender=reader.array(f"{_FOLDER}/sender", float, n_nodes),
         receiver=reader.array(f"{_FOLDER}/receiver", float, n_nodes),
-        blocks=reader.array(f"{_FOLDER}/blocks", float, n_blocks, n_blocks),
+        classes=classes,
+        blocks=reader.array(f"{_FOLDER}/blocks", float, n_blocks + 1, n_blocks + 1),
         P=P,
         Q=reader.array(f"{_FOLDER}/Q", float, *P.shape),
         noise_sd=float(header["noise_sd"]),

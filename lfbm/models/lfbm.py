@@ -56,7 +56,8 @@ class LFBM(AdditiveModel):
     weight_terms_ : WeightTerms or None
         With ``use_weights=True``, the terms of a link's log weight: ``mean``, ``sender`` and
         ``receiver`` for each node, ``blocks`` for each pair of blocks, the factors ``P`` and
-        ``Q``, and the standard deviation of what is left, ``noise_sd``.
+        ``Q``, and the standard deviation of what is left, ``noise_sd``. The last row and column
+        of ``blocks`` are for the nodes with few links, and ``classes`` gives each node's row.
     n_factors_, n_blocks_ : int
         The numbers that were used, which matters if they were "auto".
     selection_ : DataFrame or None

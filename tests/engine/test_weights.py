@@ -47,13 +47,13 @@ def test_every_sweep_raises_the_bound_and_the_terms_give_the_residuals(kind):
     regression = regression_on(network)
     finish(regression.settle(np.random.default_rng(0)))
     assert regression.factors
-    regression.move_to(np.roll(regression.z, 1) if kind != "bipartite" else regression.z)
+    regression.move_to(np.roll(network.label_codes()[0], 1))
     bounds = []
     for _ in range(10):
         regression.sweep()
         bounds.append(regression.bound())
     assert all(later >= earlier - 1e-8 for earlier, later in pairwise(bounds))
-    predicted = regression.terms().log_weights(network.links, regression.z, network.sides)
+    predicted = regression.terms().log_weights(network.links, network.sides)
     left = np.log(network.weights_of(network.links)) - predicted
     assert left == pytest.approx(regression.data.scale * regression.residuals)
 
@@ -90,7 +90,7 @@ def test_gibbs_draws_average_to_the_variational_fit():
     regression, rng = regression_on(network, sweeps=20), np.random.default_rng(0)
 
     def predicted():
-        return regression.terms().log_weights(network.links, regression.z, None)
+        return regression.terms().log_weights(network.links, None)
 
     fitted, draws = predicted(), []
     for _ in range(300):
@@ -140,6 +140,17 @@ def test_factors_come_in_where_the_weights_have_them():
     assert model.weight_terms_.P.shape[1] == 1
     assert error.error == pytest.approx(1, abs=0.1) and error.naive_error > 1.25
     assert error.r2 > 0.35 and error.ratio() in error.sentence()
+
+
+def test_a_node_with_few_links_cannot_pick_a_block_to_suit_its_weights():
+    network = planted(density=0.03)
+    few, z = network.degrees < 4, network.label_codes()[0]
+    evidence = WeightEvidence(network)
+    verdict = evidence.judge(z, 3)
+    assert evidence.judge(np.where(few, 0, z), 3).bound == verdict.bound
+    assert not verdict.gains[few].any() and verdict.gains[~few].any()
+    model = lfbm.LFBM(0, 3, use_weights=True).fit(network)
+    assert (model.weight_terms_.classes == np.where(few, 3, model.labels_)).all()
 
 
 def test_hidden_weights_do_not_reach_a_fit():
