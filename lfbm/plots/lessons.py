@@ -4,17 +4,17 @@ import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
-from lfbm.evaluation.lessons.balance import Balance
+from lfbm.evaluation.lessons.balance import RIVALS, Balance
 from lfbm.evaluation.lessons.measures import Measures
-from lfbm.evaluation.lessons.minorising import SYMBOLS, Climb, Update
+from lfbm.evaluation.lessons.minorising import PART_NAMES, Climb, Update
 from lfbm.evaluation.lessons.priors import Priors
 from lfbm.evaluation.lessons.starts import Starts
 from lfbm.models.registry import MODELS
 from lfbm.network import Network
 from lfbm.plots import binning, matrices, style
 
-HEIGHT = 380
-_CEILING = "True probabilities"
+HEIGHT = 295
+_CEILING = "Knowing the truth"
 
 
 def matrix(
@@ -35,7 +35,7 @@ def _curve(
 
 
 def _mark(figure: go.Figure, x: float, y: float, name: str) -> None:
-    marker = {"color": style.CONTRAST, "size": 14, "symbol": "diamond"}
+    marker = {"color": style.HIGHLIGHT, "size": 14, "symbol": "diamond"}
     figure.add_scatter(x=[x], y=[y], name=name, mode="markers", marker=marker)
 
 
@@ -45,23 +45,32 @@ def _rule(figure: go.Figure, x: float) -> go.Figure:
     return figure.add_vline(x, line=line, opacity=0.25, layer="below")
 
 
-def balance(result: Balance, chosen: int) -> go.Figure:
-    figure = style.figure("From all blocks to all factors (%)", "AUC on hidden pairs", HEIGHT)
+def _only_at(figure: go.Figure, x: float) -> go.Figure:
+    """The same axes with each curve's point at x alone, so as not to give the rest away."""
+    heights = np.concatenate([trace.y for trace in figure.data])
+    for trace in figure.data:
+        if trace.line.dash == "solid":
+            trace.update(y=np.where(np.asarray(trace.x) == x, trace.y, np.nan), marker_size=12)
+    return figure.update_yaxes(range=[heights.min() - 0.02, heights.max() + 0.02])
+
+
+def balance(result: Balance, chosen: int, is_whole: bool) -> go.Figure:
+    figure = style.figure("From all blocks to all factors (%)", "Links predicted: AUC", HEIGHT)
     for name, scores in result.scores.items():
-        _curve(figure, scores.index, scores, MODELS[name].title, MODELS[name].colour)
+        _curve(figure, scores.index, scores, RIVALS[name], MODELS[name].colour)
     _curve(figure, result.ceiling.index, result.ceiling, _CEILING, style.NEUTRAL, "dot")
-    return _rule(figure, chosen)
+    return _rule(figure if is_whole else _only_at(figure, chosen), chosen)
 
 
 def update(step: Update, eta: float) -> go.Figure:
-    along = "Nodes moved" if step.bound is None else f"Step size η for {SYMBOLS[step.part]}"
+    along = "Nodes moved" if step.bound is None else f"Step size η, for the {PART_NAMES[step.part]}"
     figure = style.figure(along, "Gain in the objective", HEIGHT)
     _curve(figure, step.along, step.rises, "Objective", style.ACCENT)
     if step.bound is None or step.printed is None:
         _mark(figure, step.along[-1], step.rise, "This update")
         return figure.update_xaxes(dtick=1 + len(step.along) // 8)
-    _curve(figure, step.along, step.bound, "Bound, 1/4", style.block_colour(2), "dash")
-    _curve(figure, step.along, step.printed, "As printed, 1/8", style.NEUTRAL, "dot")
+    _curve(figure, step.along, step.bound, "Bound", style.block_colour(1), "dash")
+    _curve(figure, step.along, step.printed, "As the paper prints it", style.NEUTRAL, "dot")
     _mark(figure, eta, step.rise, "This update")
     top = max(step.rises.max(), step.printed.max(), 1e-9)
     return figure.update_yaxes(range=[min(-0.5 * top, 1.2 * step.rise), 1.1 * top], zeroline=True)
@@ -75,42 +84,45 @@ def climb(result: Climb, n_done: int) -> go.Figure:
     return figure.update_layout(showlegend=False).update_xaxes(dtick=1 + len(objectives) // 7)
 
 
-def priors(result: Priors, penalty: float) -> go.Figure:
-    figure, scores = style.figure("Penalty λ on the factors", "AUC", HEIGHT), result.scores
-    _curve(figure, scores.index, scores["training"], "Training pairs", style.CONTRAST)
+def priors(result: Priors, penalty: float, is_whole: bool) -> go.Figure:
+    figure = style.figure("Strength of the prior, λ", "Links predicted: AUC", HEIGHT)
+    scores = result.scores
+    _curve(figure, scores.index, scores["training"], "Training pairs", style.NEUTRAL)
     _curve(figure, scores.index, scores["hidden"], "Hidden pairs", style.ACCENT)
     _curve(figure, scores.index, [result.ceiling] * len(scores), _CEILING, style.NEUTRAL, "dot")
+    figure = figure if is_whole else _only_at(figure, penalty)
     ticks = [f"{each:g}" for each in scores.index]
     return _rule(figure, penalty).update_xaxes(type="log", tickvals=scores.index, ticktext=ticks)
 
 
-def starts(result: Starts, measure: str, title: str) -> go.Figure:
-    figure = style.figure("Sweep of the solver", title, HEIGHT)
-    for run in result.random:
-        _curve(figure, run.history.index, run.history[measure], "Random starts", style.CONTRAST)
+def starts(result: Starts, n_tries: int, measure: str, title: str) -> go.Figure:
+    figure = style.figure("Step of the solver", title, HEIGHT).update_layout(showlegend=True)
+    for run in result.random[:n_tries]:
+        _curve(figure, run.history.index, run.history[measure], "Random starts", style.NEUTRAL)
     figure.update_traces(line_width=1.5, showlegend=False, legendgroup="random")
     figure.data[0].showlegend = True
-    history = result.automatic.history
-    _curve(figure, history.index, history[measure], "Automatic start", style.ACCENT)
+    if n_tries > len(result.random):
+        history = result.automatic.history
+        _curve(figure, history.index, history[measure], "Automatic start", style.ACCENT)
     return figure.update_yaxes(rangemode="normal" if measure == "objective" else "tozero")
 
 
 def scores(result: Measures, threshold: float) -> go.Figure:
-    figure = style.figure("Predicted probability", "Share of their kind", HEIGHT)
+    figure = style.figure("Chance given by the model", "Share of the pairs", HEIGHT)
     edges, is_link = np.linspace(0, 1, 21), result.split.is_link
     for name, colour, kind in (
-        ("Non-links", style.NEUTRAL, ~is_link),
-        ("Links", style.ACCENT, is_link),
+        ("Not linked", style.NEUTRAL, ~is_link),
+        ("Linked", style.ACCENT, is_link),
     ):
         shares = np.histogram(result.probabilities[kind], edges)[0] / kind.sum()
         figure.add_bar(x=edges[:-1] + 0.025, y=shares, name=name, marker_color=colour, opacity=0.65)
-    figure.add_vline(threshold, line={"color": style.CONTRAST, "width": 3}, opacity=1)
+    figure.add_vline(threshold, line={"color": style.HIGHLIGHT, "width": 3}, opacity=1)
     return figure.update_layout(barmode="overlay", bargap=0.05, yaxis_tickformat=".0%")
 
 
 def roc(result: Measures, threshold: float) -> go.Figure:
-    figure = style.figure("Non-links wrongly called", "Links caught", HEIGHT)
-    _curve(figure, *result.roc(), "ROC", style.ACCENT)
+    figure = style.figure("False alarms", "Links caught", HEIGHT)
+    _curve(figure, *result.roc(), "The model", style.ACCENT)
     figure.update_traces(fill="tozeroy", fillcolor="rgba(31,135,201,0.12)")
     _curve(figure, [0, 1], [0, 1], "Guessing", style.NEUTRAL, "dot")
     calls = result.calls(threshold)

@@ -3,6 +3,7 @@
 import pandas as pd
 import plotly.graph_objects as go
 
+from lfbm.evaluation.lessons.claims import IN_WORDS
 from lfbm.models.registry import MODELS
 from lfbm.plots import style
 
@@ -11,12 +12,12 @@ _DASHES = ("solid", "dash", "dot")
 
 def results(rows: pd.DataFrame, published: bool = False) -> go.Figure:
     """`rows` share a part and a measure. Published figures come with no spread."""
-    title, shared = rows["measure"].iloc[0].upper(), _shared_range(rows)
+    title, shared = IN_WORDS[rows["measure"].iloc[0]], _shared_range(rows)
     if published:
         rows = rows.dropna(subset="published").assign(sd=float("nan"))
         rows["mean"] = rows["published"]
         rows["model"] = [MODELS[kind].title for kind in rows["kind"]]  # our variants are not theirs
-    title += ", as published" if published else ", as rerun"
+    title += ", in the paper" if published else ", in our rerun"
     if axis := rows["axis"].iloc[0]:
         return _curves(rows, axis, title).update_yaxes(range=shared)
     return _dots(rows, title).update_xaxes(range=shared)
@@ -35,7 +36,7 @@ def _colour(kind: str) -> str:
 
 
 def _dots(rows: pd.DataFrame, title: str) -> go.Figure:
-    figure = style.figure(title, "Model", height=max(120 + 26 * len(rows), 320))
+    figure = style.figure(title, "Model", height=max(80 + 24 * len(rows), 250))
     for place, row in enumerate(rows.itertuples()):
         figure.add_scatter(
             x=[row.mean],
@@ -51,7 +52,7 @@ def _dots(rows: pd.DataFrame, title: str) -> go.Figure:
 
 
 def _curves(rows: pd.DataFrame, axis: str, title: str) -> go.Figure:
-    figure = style.figure({"d": "Factors d", "K": "Blocks K"}[axis], title, height=360)
+    figure = style.figure({"d": "Factors d", "K": "Blocks K"}[axis], title, height=300)
     for kind, alike in rows.groupby("kind", sort=False):
         for dash, (model, curve) in zip(_DASHES, alike.groupby("model", sort=False), strict=False):
             figure.add_scatter(

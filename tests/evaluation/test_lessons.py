@@ -1,5 +1,7 @@
 """Each lesson's takeaway, against what the engine gives at every setting of its controls."""
 
+from itertools import combinations
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,14 +10,57 @@ from sklearn.metrics import auc as area
 from lfbm.evaluation import metrics, paper
 from lfbm.evaluation.lessons import (
     balance,
+    blocks,
     claims,
+    factors,
     measures,
     minorising,
+    people,
     priors,
     reordering,
     starts,
+    toy,
 )
 from lfbm.runtime import finish
+
+
+def test_the_eight_people_are_sorted_exactly_when_the_squares_hold_the_most_links():
+    for first in combinations(reordering.UNSORTED, 4):
+        order = "".join([*first, *sorted(set(reordering.UNSORTED) - set(first))])
+        halves = [people.positions(half) for half in (order[:4], order[4:])]
+        inside = sum(reordering.LINKS[np.ix_(half, half)].sum() for half in halves) // 2
+        assert reordering.takeaway_on(order).startswith(f"{inside} of the 12")
+        assert (reordering.circles_in(order) is not None) == (inside == 11) and inside <= 11
+
+
+def test_three_blocks_explain_the_twelve_and_one_of_them_has_no_friends_within():
+    result = finish(blocks.run())
+    wrong = [result.fits[K].n_wrong for K in blocks.SIZES]
+    assert wrong[0] > wrong[1] > 10 > 3 > max(wrong[2:]) and result.enough == 3
+    fans = people.positions("ADGJL")
+    assert people.named("ADGJL") in result.takeaway(3)
+    assert not result.fits[3].links[np.ix_(fans, fans)].any()
+    assert "Raise K" in result.takeaway(2) and "Spare blocks" in result.takeaway(5)
+
+
+def test_the_numbers_on_the_scale_give_the_fits_chances_and_a_second_one_helps():
+    one, two = (finish(factors.run(n_factors)) for n_factors in factors.SIZES)
+    for result in (one, two):
+        best = result.fitted[0]
+        assert np.abs(result.fitted).max() < factors.MOST and result.order[0] == 0
+        np.testing.assert_allclose(result.chances(best), result.fit.chances, atol=0.02)
+        assert "on a scale" in result.takeaway(best) and "Move her" in result.takeaway(-best)
+    assert one.fit.n_wrong > 3 * two.fit.n_wrong
+
+
+def test_two_new_friends_move_dev_alone_and_the_chances_of_other_pairs():
+    one, two = (finish(toy.run(edits, 0, 3)) for edits in (["DF"], ["DF", "DG"]))
+    dev, fay, hana = people.positions("DFH")
+    assert one.movers == [] and two.movers == [dev]
+    assert two.after.blocks[dev] == two.after.blocks[fay]
+    assert two.before.chances[dev, hana] < 0.5 < two.after.chances[dev, hana]
+    assert "You linked Dev and Gus" in two.takeaway() and "Dev changed block" in two.takeaway()
+    assert "You unlinked Dev and Fay" in finish(toy.run(["DF", "DF"], 1, 2)).takeaway()
 
 
 @pytest.mark.parametrize(
@@ -24,8 +69,8 @@ from lfbm.runtime import finish
 )
 def test_reordering_reveals_blocks_that_need_not_be_dense(name, dense, sparse):
     result = finish(reordering.run(name))
-    assert f"{dense} dense and {sparse} sparse" in result.takeaway()
-    assert ("would miss it" in result.takeaway()) == (sparse > 0)
+    assert f"{dense} dense and {sparse} sparse" in result.takeaway(100)
+    assert ("would miss it" in result.takeaway(100)) == (sparse > 0)
     assert metrics.nmi(result.network, result.blocks) > 0.25
     assert (np.diff(result.order(0)) == 1).all()
     assert (np.diff(result.blocks[result.order(100)]) >= 0).all()
@@ -38,7 +83,7 @@ def test_each_model_leads_where_the_network_is_of_its_kind(seed):
     assert result.leaders(40) == ["lfbm"]
     assert result.leaders(100)[0] == "mlfm"
     assert result.scores.loc[40, "lfbm"] > result.scores.loc[40, ["sbm", "mlfm"]].max() + 0.03
-    assert result.takeaway(40).startswith("At 40%, LFBM")
+    assert result.takeaway(40).startswith("At 40%, the best is *Both (LFBM)*")
     assert (result.scores.max(axis=1) < result.ceiling + 0.02).all()
 
 
@@ -87,7 +132,7 @@ def test_random_starts_lose_the_conferences_and_the_automatic_one_keeps_them(n_f
     for run in result.random:
         assert run.end["nmi"] < best["nmi"] - 0.05 and run.end["objective"] < best["objective"]
         assert run.history["objective"].is_monotonic_increasing
-    assert f"{best['nmi']:.2f} after the last" in result.takeaway()
+    assert f"{best['nmi']:.2f} after the last" in result.takeaway(starts.N_RANDOM_STARTS + 1)
 
 
 def test_a_threshold_slides_along_the_curve_and_scrambling_lowers_nmi():

@@ -1,4 +1,4 @@
-"""Lesson 2: planted networks from all blocks to all factors, and which model predicts each best."""
+"""Planted networks from all blocks to all factors, and which model predicts each best."""
 
 from dataclasses import dataclass
 
@@ -15,7 +15,12 @@ from lfbm.runtime import Steps
 
 BALANCES = (0, 20, 40, 60, 80, 100)  # per cent of the way from blocks to factors
 SEEDS = (0, 1, 2)
-RIVALS = ("sbm", "mlfm", "mlfm-wide", "lfbm")
+RIVALS = {
+    "sbm": "Blocks only (SBM)",
+    "mlfm": "Factors only (MLFM)",
+    "mlfm-wide": "Many factors (MLFM)",
+    "lfbm": "Both (LFBM)",
+}
 N_NODES, N_BLOCKS, N_FACTORS = 240, 8, 2
 TIE = 0.01  # in AUC; about what a new draw of the network moves a difference by
 
@@ -33,15 +38,14 @@ class Balance:
 
     def takeaway(self, balance: int) -> str:
         scores, leaders = self.scores.loc[balance], self.leaders(balance)
-        named = [f"{MODELS[name].title} ({scores[name]:.3f})" for name in leaders]
-        text = f"At {balance}%, {named[0]} predicts best"
+        named = [f"*{RIVALS[name]}* with {scores[name]:.3f}" for name in leaders]
+        text = f"At {balance}%, the best is {named[0]}"
         text += f", level with {' and '.join(named[1:])}. " if named[1:] else ". "
         lead = self.scores["lfbm"] - self.scores[["sbm", "mlfm"]].max(axis=1)
         return text + (
-            f"Against the better of SBM and MLFM, the LFBM scores {lead.iloc[0]:+.3f} with blocks "
-            f"alone, {lead.iloc[-1]:+.3f} with factors alone, and {lead.max():+.3f} at "
-            f"{lead.idxmax()}%. Having both parts pays when the network has both. A part that "
-            "the network lacks can only fit noise."
+            "**Having both parts pays when the network has both.** The LFBM's lead over one part "
+            f"alone is {lead.max():+.3f} at {lead.idxmax()}%, but {lead.iloc[0]:+.3f} and "
+            f"{lead.iloc[-1]:+.3f} at the two ends, where its spare part can only learn accidents."
         )
 
 

@@ -1,8 +1,10 @@
-"""Lesson 7: where the LFBM stands in one part of one of the paper's experiments."""
+"""Where the LFBM stands in one part of one of the paper's experiments."""
 
 from typing import Any
 
 import pandas as pd
+
+IN_WORDS = {"auc": "Links predicted: AUC", "nmi": "Groups found: NMI"}
 
 
 def takeaway(rows: pd.DataFrame) -> str:

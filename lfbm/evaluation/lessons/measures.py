@@ -1,4 +1,4 @@
-"""Lesson 6: what a threshold does to predictions, and what scrambling does to NMI."""
+"""What a threshold does to predictions, and what scrambling does to NMI."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -49,14 +49,15 @@ class Measures:
     def takeaway(self, threshold: float, percent: int) -> str:
         calls, network = self.calls(threshold), self.split.train
         text = (
-            f"A threshold of {threshold:g} catches {calls.hit_rate:.0%} of the hidden links "
-            f"({calls.hits:,}) and wrongly calls {calls.false_alarm_rate:.1%} of the non-links "
-            f"({calls.false_alarms:,}). Moving it slides the point along the curve, and leaves AUC "
-            f"at {metrics.auc(self.split, self.probabilities):.3f}. NMI judges the blocks instead: "
+            f"A threshold of {threshold:g} catches {calls.hit_rate:.0%} of the hidden links and "
+            f"wrongly calls {calls.false_alarm_rate:.0%} of the other hidden pairs. To catch more, "
+            "you must accept more false alarms. **AUC scores that trade at all thresholds at "
+            f"once**, and is {metrics.auc(self.split, self.probabilities):.3f} wherever you stand. "
+            "**NMI scores how well the blocks match the true groups**, and is "
             f"{metrics.nmi(network, self.blocks):.2f} as fitted"
         )
         if not percent:
-            return text + "."
+            return text + ". Now scramble the blocks."
         return text + f", and {metrics.nmi(network, self.scrambled(percent)):.2f} as scrambled."
 
 

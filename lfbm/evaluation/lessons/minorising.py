@@ -1,4 +1,4 @@
-"""Lesson 3: the paper's solver, one update at a time, with the bound that each one climbs."""
+"""The paper's solver, one update at a time, with the bound that each one climbs."""
 
 from dataclasses import dataclass, replace
 from itertools import cycle, islice
@@ -15,7 +15,13 @@ from lfbm.runtime import Steps, quietly
 
 ETAS = (0.2, 0.5, 1.0, 1.5, 1.9, 2.5, 3.0)
 N_UPDATES = 6 * len(mm.PARTS)
-SYMBOLS = {"U": "U", "V": "V", "C": "C", "beta": "ε", "z": "z"}  # no covariates: β is the bias
+PART_NAMES = {
+    "U": "sending factors",
+    "V": "receiving factors",
+    "C": "blocks' table",
+    "beta": "base rate",  # there are no covariates
+    "z": "nodes' blocks",
+}
 _START_SPREAD = 0.7
 _STEP_SIZES = np.linspace(0, 3.2, 33)
 
@@ -54,13 +60,13 @@ class Climb:
     def takeaway(self, update: Update) -> str:
         if update.bound is None:
             return (
-                "Blocks are discrete, so z has no bound and no η: each node in turn takes its best "
-                f"block with all else held. Nodes moved: {int(update.along[-1])}. The objective "
+                "A node is in one block or another, so this update has no step size: each node in "
+                f"turn takes its best block. Nodes moved: {int(update.along[-1])}. The objective "
                 f"rose by {update.rise:,.1f}, and no single move lowered it."
             )
         text = (
-            "The bound touches the objective at η = 0, peaks at η = 1 and is back at its start at "
-            "η = 2, so any η between 0 and 2 must gain. "
+            "The bound peaks at η = 1 and is back at its start at η = 2. The objective is never "
+            "below it, so **any η between 0 and 2 must gain, and a longer step can lose.** "
         )
         if update.rise < 0:
             text += (
@@ -70,7 +76,7 @@ class Climb:
             text += f"With η = {self.eta:g} this step gains {update.rise:,.3g}"
             text += ", which nothing promised." if self.eta > 2 else "."
         if update.printed_fails:
-            text += " The curve with 1/8 rises above the objective, so it is no lower bound."
+            text += " The paper's printed curve rises above the objective, so it is no lower bound."
         return text
 
 

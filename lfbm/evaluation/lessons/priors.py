@@ -1,4 +1,4 @@
-"""Lesson 4: the fit to training and to hidden pairs, as the penalty on the factors moves."""
+"""The fit to training and to hidden pairs, as the penalty on the factors moves."""
 
 from dataclasses import dataclass
 
@@ -44,13 +44,13 @@ class Priors:
         if hidden > top - 0.01:
             reading = "That is about the best that this d can do."
         elif penalty < self.best:
-            reading = f"That is overfitting: at λ = {self.best:g} hidden pairs score {top:.3f}."
+            reading = "That is **overfitting**: the model has learnt accidents. Raise λ."
         else:
-            reading = f"That is underfitting: at λ = {self.best:g} hidden pairs score {top:.3f}."
+            reading = "That is **underfitting**: the prior has flattened real patterns too."
         return (
             f"At λ = {penalty:g}, AUC is {training:.3f} on training pairs and {hidden:.3f} on "
-            f"hidden ones. {reading} A weak prior flatters the training pairs, so only pairs that "
-            "the fit never saw can choose λ."
+            f"hidden ones. {reading} **A weak prior flatters the training pairs, so only pairs "
+            "that the fit never saw can choose λ.**"
         )
 
 

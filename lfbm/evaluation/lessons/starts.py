@@ -1,4 +1,4 @@
-"""Lesson 5: the paper's solver on football, from random starts and from the automatic one."""
+"""The paper's solver on football, from random starts and from the automatic one."""
 
 from dataclasses import dataclass
 
@@ -14,12 +14,12 @@ from lfbm.runtime import Steps
 FACTORS = (0, 2, 10)
 N_RANDOM_STARTS = 4
 N_BLOCKS = 12
-N_SWEEPS = 30
+N_STEPS = 30
 
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    history: pd.DataFrame  # a row for each sweep, 0 being the start: objective, nmi, blocks
+    history: pd.DataFrame  # a row for each step, 0 being the start: objective, nmi, blocks
     blocks: np.ndarray
 
     @property
@@ -33,16 +33,19 @@ class Starts:
     random: list[Run]
     automatic: Run
 
-    def takeaway(self) -> str:
+    def takeaway(self, n_tries: int) -> str:
+        if n_tries <= len(self.random):
+            ends = ", ".join(f"{run.end['nmi']:.2f}" for run in self.random[:n_tries])
+            return f"From the same games, the random starts so far reach NMI {ends}. Try the next."
         ends, auto = pd.DataFrame([each.end for each in self.random]), self.automatic
         low, high = ends.min(), ends.max()
         return (
             f"Random starts end with {low['blocks']:.0f} to {high['blocks']:.0f} of {N_BLOCKS} "
             f"blocks in use, and NMI {low['nmi']:.2f} to {high['nmi']:.2f}. The automatic start "
-            f"has NMI {auto.history['nmi'].iloc[0]:.2f} before the first sweep and "
+            f"has NMI {auto.history['nmi'].iloc[0]:.2f} before the first step and "
             f"{auto.end['nmi']:.2f} after the last, with an objective "
-            f"{auto.end['objective'] - high['objective']:,.0f} above the best of theirs. The "
-            "solver is the same: it climbs the nearest hill, so the start decides the blocks."
+            f"{auto.end['objective'] - high['objective']:,.0f} above the best of theirs. **The "
+            "solver climbs the nearest hill, so the start decides the blocks.**"
         )
 
 
@@ -52,7 +55,7 @@ def run(n_factors: int) -> Steps[Starts]:
     settings = dict.fromkeys(("lambda_u", "lambda_v", "lambda_c"), 0.5) | {"eta": 0.2, "tol": 0}
     for seed, init in enumerate(["random"] * N_RANDOM_STARTS + ["auto"]):
         model = LFBM(n_factors, N_BLOCKS, solver="mm", init=init, degree_terms=False)
-        model.set_params(max_iter=N_SWEEPS, random_state=seed, **settings)
+        model.set_params(max_iter=N_STEPS, random_state=seed, **settings)
         rows: list[tuple] = []
         for snapshot in filter(None, model.steps(network)):
             if snapshot.stage != "solver":

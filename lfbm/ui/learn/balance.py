@@ -1,23 +1,23 @@
-"""Lesson 2: blocks, factors, or both."""
+"""Blocks, factors, or both."""
 
 import streamlit as st
 
 from lfbm.evaluation.lessons import balance
 from lfbm.plots import binning, lessons
 from lfbm.ui.charts import chart
-from lfbm.ui.learn.lesson import Lesson, computed, slider, takeaway, two_columns
+from lfbm.ui.learn.lesson import Lesson, computed, has_moved, setting, slider, two_columns
 
 
-def _show() -> None:
+def _show() -> str | None:
     left, right = two_columns()
     with left:
         help = "At 0% only blocks decide the links, and at 100% only factors."
         chosen = slider("balance", "From blocks to factors", balance.BALANCES, 40, help, "%")
     with right:
-        help = "Draws the networks again, to show how much is chance."
-        seed = slider("draw", "Draw", balance.SEEDS, 0, help)
+        help = "Makes the networks again with other random numbers, to show how much is luck."
+        seed = slider("draw", "Another draw", balance.SEEDS, 0, help)
     if (result := computed(balance.run, seed)) is None:
-        return
+        return None
     left, right = st.columns([1, 2], gap="medium")
     with left:
         network = result.networks[chosen]
@@ -25,24 +25,32 @@ def _show() -> None:
         chart(
             lessons.matrix(network, layout, f"The network at {chosen}%"),
             "planted-network",
-            "By planted block. Factors leave no rectangles.",
+            "Sorted by true block. Factors leave no rectangles.",
         )
     with right:
         chart(
-            lessons.balance(result, chosen),
+            lessons.balance(result, chosen, has_moved(*LESSON.controls)),
             "blocks-against-factors",
-            "Higher is better. The dotted line is what knowing the truth would score.",
+            "Higher is better. The dotted line is the score of the true chances.",
         )
-    takeaway(result.takeaway(chosen))
+    return result.takeaway(chosen)
 
 
 LESSON = Lesson(
-    "Blocks or factors",
-    "Blocks, factors, or both?",
-    "A blockmodel (**SBM**) says that your group decides your links. A factor model (**MLFM**) "
-    "gives every node a few traits of its own. The **LFBM** adds the two: the log-odds of a link "
-    r"are $\varepsilon + C_{z_i z_j} + u_i \cdot v_j$. These networks are drawn from it, with "
+    title="Both",
+    question="Blocks, factors, or both?",
+    task="A model with blocks only is called an **SBM**, and one with factors only an **MLFM**. "
+    "The **LFBM**, or Latent Factor Blockmodel, has both. :primary[**Slide the network from all "
+    "blocks to all factors.**] Does the richer model always win?",
+    show=_show,
+    background=r"The LFBM adds its parts: nodes $i$ and $j$ get $\varepsilon + C_{z_i z_j} + u_i "
+    r"\cdot v_j$. Here **ε** is a base rate for all pairs, **z** is a node's block, and **C** is a "
+    "table with a number for each pair of blocks. A node has factors **u** for sending links and "
+    "**v** for receiving them. The sum is the pair's **log-odds**, a scale on which −2 is a chance "
+    "of 12%, 0 is 50% and +2 is 88%. These networks are made by that same sum, with "
     f"{balance.N_BLOCKS} blocks and {balance.N_FACTORS} factors, so they are its home ground.",
-    ("balance", "draw"),
-    _show,
+    controls=("balance", "draw"),
+    answer=setting(balance=40),
+    on_explore={"network": "school"},
+    what_to_try="There, set d to 0, or K to 1, and watch AUC fall.",
 )

@@ -1,4 +1,4 @@
-"""Lesson 7: the paper's experiments."""
+"""The paper's experiments."""
 
 import pandas as pd
 import streamlit as st
@@ -9,12 +9,15 @@ from lfbm.evaluation.paper_experiments import EXPERIMENTS
 from lfbm.plots.paper import results
 from lfbm.ui import linked
 from lfbm.ui.charts import chart
-from lfbm.ui.learn.lesson import Lesson, computed, takeaway, two_columns
+from lfbm.ui.learn.lesson import Lesson, computed, setting, two_columns
 
-_SPREAD = f"Means of {paper.REPEATS} repeats, with one standard deviation either way."
+_SPREAD = (
+    f"Higher is better. Each dot is the mean of {paper.REPEATS} repeats, and its bar reaches one "
+    "standard deviation either way."
+)
 
 
-def _show() -> None:
+def _show() -> str | None:
     left, right = two_columns()
     with left:
         titles = {name: each.title for name, each in EXPERIMENTS.items()}
@@ -24,30 +27,31 @@ def _show() -> None:
         )
     with right:
         parts = dict(enumerate(dict.fromkeys(row.part for row in EXPERIMENTS[name].rows), 1))
-        help = "The paper's own settings, or ours."
+        help = "The models with the paper's settings or with ours, or as d or K changes."
         part = parts[linked.choice("box", "part", "Part", parts, 1, help)]
     if (frame := _rows(name)) is None:
-        return
+        return None
     rows = frame[frame["part"] == part]
     panels = [(each, False) for _, each in rows.groupby("measure", sort=False)]
     panels += [(each, True) for each, _ in panels if each["published"].notna().any()]
     columns = st.columns(len(panels), gap="medium")
     for column, (each, published) in zip(columns, panels, strict=True):
         with column:
-            how = "Copied from the paper, and measured on its own data." if published else _SPREAD
-            how += " Chance can lift a model past the truth." * bool((each["kind"] == "").any())
+            how = "The paper's figures, from its own data." if published else _SPREAD
+            how += " By luck, a model can pass the true chances." * bool((each["kind"] == "").any())
             stem = f"{name}-{each['measure'].iloc[0]}{'-published' * published}"
             chart(results(each, published), stem, how)
-    takeaway(claims.takeaway(rows))
+    return claims.takeaway(rows)
 
 
 def _rows(name: str) -> pd.DataFrame | None:
     experiment = EXPERIMENTS[name]
     about = f"The paper's settings: {experiment.settings} {experiment.note}"
     if experiment.is_quick:
-        st.markdown(f":green-badge[Computed here] {about}")
+        st.caption(f":green-badge[Computed here] {about}")
         return computed(paper.rerun, name)
-    st.markdown(f":orange-badge[Saved results] Made by `{paper.command(name)}`. {about}")
+    saved = f"This takes minutes, so it was run beforehand, by `{paper.command(name)}`."
+    st.caption(f":orange-badge[Saved results] {saved} {about}")
     if changed := computed(paper.outdated, name):
         st.warning(
             f"These saved results are older than the models. A new run may give other figures "
@@ -58,11 +62,20 @@ def _rows(name: str) -> pd.DataFrame | None:
 
 
 LESSON = Lesson(
-    "The paper",
-    "Do the paper's claims hold?",
-    "Gao, Denoyer and Gallinari (2012) report that the LFBM predicts links and finds groups better "
-    "than NMF, MMSB, MLFM and GLFM. We reran their experiments, with every model on the same "
-    "pairs. *As printed* is their algorithm from a random start, with only its misprints mended.",
-    ("experiment", "part"),
-    _show,
+    title="The paper",
+    question="Do the paper's claims hold?",
+    task="Gao, Denoyer and Gallinari (2012) report that their LFBM predicts links and finds groups "
+    "better than four other models. We repeated their experiments. :primary[**Choose one, and "
+    "look for the LFBM among its rivals.**]",
+    show=_show,
+    background="*LFBM as printed* is the paper's own method from a random start, with only its "
+    "misprints mended. *Our start and solver* fits the same model in our way. Of the rivals, "
+    "**NMF** has factors that cannot be negative, **MMSB** lets a node belong partly to several "
+    "blocks, and **GLFM** is a factor model in which similar nodes attract. A **stack** combines "
+    "several predictors. *Louvain* and *spectral clustering* only find groups, and *resource "
+    "allocation* only counts shared neighbours.",
+    controls=("experiment", "part"),
+    answer=setting(experiment="cora", part=1),
+    on_explore={"network": "paper"},
+    what_to_try="There, watch the paper's own demonstration.",
 )

@@ -1,6 +1,6 @@
 """What all lessons share: their outline, their controls, and their results."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
@@ -13,18 +13,38 @@ from lfbm.ui import linked, work
 
 T = TypeVar("T")
 
-# A whole class asks for the same few results, and none depends on a visitor's data. The controls'
-# options bound their number.
-_results: dict[Hashable, Any] = {}
-
 
 @dataclass(frozen=True)
 class Lesson:
+    """The student reads the task, acts, and only then gets the point and the background.
+
+    All texts are Markdown. A term stands in bold where it is defined, and no lesson before that
+    one may use it.
+    """
+
     title: str
     question: str
-    introduction: str  # Markdown
+    task: str
+    show: Callable[[], str | None]  # draws the controls and pictures, and returns the point
+    background: str
     controls: tuple[str, ...]  # their names in the URL
-    show: Callable[[], None]
+    answer: Callable[[], None]  # sets the controls, for "Show me"
+    on_explore: Mapping[str, Any]  # the settings with which Explore shows the same thing
+    what_to_try: str  # there
+
+
+def has_moved(*controls: str) -> bool:
+    return any(name in st.query_params for name in controls)
+
+
+def setting(**values: Any) -> Callable[[], None]:
+    """A callback that gives these controls these values."""
+
+    def put() -> None:
+        for name, value in values.items():
+            linked.put(name, value)
+
+    return put
 
 
 def slider(name: str, label: str, stops: Iterable[Any], default: T, help: str, unit: str = "") -> T:
@@ -32,20 +52,24 @@ def slider(name: str, label: str, stops: Iterable[Any], default: T, help: str, u
     return linked.choice("slider", name, label, options, default, help)
 
 
+def buttons(
+    name: str, label: str, numbers: Iterable[int], default: int, resets: Iterable[str] = ()
+) -> int:
+    """With the label beside them, inside a `row`."""
+    st.markdown(label, width="content")
+    return linked.choice("tabs", name, label, {n: str(n) for n in numbers}, default, "", resets)
+
+
+def row() -> DeltaGenerator:
+    return st.container(horizontal=True, vertical_alignment="center")
+
+
 def two_columns() -> Sequence[DeltaGenerator]:
     return st.columns(2, gap="medium")
 
 
 def computed(run: Callable[..., Steps[T]], *settings: Hashable) -> T | None:
-    """None, with the reason shown, if there is no result."""
-    key = (run, *settings)
-    if key in _results:
-        return _results[key]
-    result = work.result_of("lesson", key, partial(run, *settings), "Fitting")
-    if result is not None:
-        _results[key] = result
-    return result
-
-
-def takeaway(text: str) -> None:
-    st.info(text, icon=":material/lightbulb:")
+    """Once for a whole class. None, with the reason shown, if there is no result."""
+    steps = partial(run, *settings)
+    with st.container(key="lesson-progress"):
+        return work.result_of("lesson", (run, *settings), steps, "Computing", shared=True)

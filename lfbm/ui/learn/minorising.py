@@ -1,4 +1,4 @@
-"""Lesson 3: minorise, then maximise."""
+"""Minorise, then maximise."""
 
 import streamlit as st
 
@@ -7,50 +7,61 @@ from lfbm.evaluation.lessons import minorising
 from lfbm.plots import binning, lessons, matrices
 from lfbm.ui import linked
 from lfbm.ui.charts import chart
-from lfbm.ui.learn.lesson import Lesson, computed, slider, takeaway, two_columns
+from lfbm.ui.learn.lesson import Lesson, computed, setting, slider, two_columns
 
 _UPDATES = {
-    done + 1: f"{done + 1}: {minorising.SYMBOLS[PARTS[done % len(PARTS)]]}"
+    done + 1: f"{done + 1}: {minorising.PART_NAMES[PARTS[done % len(PARTS)]]}"
     for done in range(minorising.N_UPDATES)
 }
 
 
-def _show() -> None:
+def _show() -> str | None:
     left, right = two_columns()
     with left, st.container(horizontal=True, vertical_alignment="center"):
-        help = "The solver updates U, V, C, the bias ε and the blocks z in turn."
+        help = "The solver updates the model's five parts in turn. One round of them is a step."
         number = linked.choice("slider", "update", "Update", _UPDATES, 1, help)
-        st.button("Next", on_click=linked.put, args=("update", number % len(_UPDATES) + 1))
+        st.button("One more update", on_click=setting(update=number % len(_UPDATES) + 1))
     with right:
-        help = "1 goes to the top of the bound. Try going past 2."
+        help = "At 1, an update goes to the top of the dashed curve."
         eta = slider("step", "Step size η", minorising.ETAS, 1.0, help)
     if (result := computed(minorising.run, eta)) is None:
-        return
+        return None
     shown = min(number, len(result.updates))
     update, network = result.updates[shown - 1], result.network
     line, climb, picture = st.columns([5, 3, 4], gap="medium")
     with line:
-        how = "The objective along this update, with the bound that the solver climbs instead."
+        how = "What each step size would gain. The dashed bound is what the solver can be sure of."
         how = "The objective as nodes change block, one by one." if update.bound is None else how
         chart(lessons.update(update, eta), "one-update", how)
     with climb:
-        chart(lessons.climb(result, shown), "all-updates", "The whole climb.")
+        chart(
+            lessons.climb(result, shown),
+            "all-updates",
+            "The objective after each update. Higher is better.",
+        )
     with picture:
         layout = binning.arrange(network, "labels")
         chances = matrices.reconstruction(network, update.predictor, layout)
         figure = lessons.matrix(network, layout, f"The fit after update {shown}", chances)
-        chart(figure, "fit-so-far", "Link probabilities, by true block.")
+        chart(figure, "fit-so-far", "The model's chances, sorted by true block.")
     ended = f"The fit never reached update {number}: this is update {shown}. "
-    takeaway((ended if shown < number else "") + result.takeaway(update))
+    return (ended if shown < number else "") + result.takeaway(update)
 
 
 LESSON = Lesson(
-    "Minorise, maximise",
-    "How can every step be sure to help?",
-    "The objective is hard to maximise, but a parabola is easy. So the solver puts a parabola "
-    "under the objective, touching it at the present fit (**minorise**), and climbs that "
-    "(**maximise**). The parabola stays underneath if it bends at least as fast as the objective "
-    r"ever does. A pair's term bends by $p(1-p)$, which is at most **1/4**. The paper prints 1/8.",
-    ("update", "step"),
-    _show,
+    title="Steps",
+    question="Is a longer step a better one?",
+    task="The **objective** says how well a fit explains the training pairs, less the penalties. A "
+    "**solver** raises it by updating one part of the model at a time, and **η** (eta) is the "
+    "length of its steps. :primary[**Take a few updates, and then raise η past 2.**]",
+    show=_show,
+    background="The objective is hard to climb, but a parabola is easy. So the solver puts a "
+    "parabola, the **bound**, under the objective, and climbs that. The method is called "
+    "**minorise-maximise**. The parabola stays underneath if it bends at least as fast as the "
+    "objective ever does. A pair with chance $p$ adds $p(1-p)$ to the bend, which is at most 1/4. "
+    "The paper that introduced the LFBM prints 1/8, which is too little.",
+    controls=("update", "step"),
+    answer=setting(step=3.0, update=1),
+    on_explore={"network": "school", "solver": "mm", "eta": 0.2},
+    what_to_try="There, raise η and count the steps.",
 )

@@ -1,4 +1,4 @@
-"""Lesson 5: starts and local optima."""
+"""Starts and local optima."""
 
 import streamlit as st
 
@@ -6,44 +6,56 @@ from lfbm.evaluation.lessons import starts
 from lfbm.plots import binning, lessons
 from lfbm.ui import linked
 from lfbm.ui.charts import chart
-from lfbm.ui.learn.lesson import Lesson, computed, slider, takeaway, two_columns
+from lfbm.ui.learn.lesson import Lesson, computed, has_moved, setting, slider
 
-_CURVES = {"nmi": "NMI with the conferences", "blocks": "Blocks in use", "objective": "Objective"}
+_CURVES = {"nmi": "Groups found: NMI", "blocks": "Blocks in use", "objective": "Objective"}
+_ALL_TRIES = starts.N_RANDOM_STARTS + 1
+_TRIES = {k: f"Random {k}" for k in range(1, _ALL_TRIES)} | {_ALL_TRIES: "Automatic"}
 
 
-def _show() -> None:
-    left, right = two_columns()
+def _show() -> str | None:
+    left, middle, right = st.columns([5, 3, 3], gap="medium")
     with left:
-        help = "What to follow, sweep by sweep."
+        # A link that sets the other controls alone is a link to the whole picture.
+        first = _ALL_TRIES if has_moved("curve", "factors") else 1
+        help = "Each adds a curve. The solver is the same for all."
+        n_tries = linked.choice("tabs", "tries", "Start", _TRIES, first, help)
+    with middle:
+        help = "What to follow, step by step."
         curve = linked.choice("box", "curve", "Follow", _CURVES, "nmi", help)
     with right:
         help = "Factors can mimic blocks, and so leave them nothing to explain."
-        n_factors = slider("factors", "Factors d", starts.FACTORS, 10, help)
+        n_factors = slider("factors", "Number of factors, d", starts.FACTORS, 10, help)
     if (result := computed(starts.run, n_factors)) is None:
-        return
-    curves, *pictures = st.columns([5, 3, 3], gap="medium")
+        return None
+    curves, found, truth = st.columns([5, 3, 3], gap="medium")
     with curves:
-        how = f"{starts.N_RANDOM_STARTS} random starts and the automatic one, with one solver."
-        chart(lessons.starts(result, curve, _CURVES[curve]), "starts", how)
-    best = max(result.random, key=lambda run: run.end["objective"])
-    runs = {"Best random start": best, "Automatic start": result.automatic}
-    for column, (title, run) in zip(pictures, runs.items(), strict=True):
-        layout = binning.arrange(result.network, "blocks", run.blocks)
-        with column:
-            figure = lessons.matrix(result.network, layout, title)
-            how = f"The games, by its {run.end['blocks']:.0f} blocks."
-            chart(figure, title.lower().replace(" ", "-"), how)
-    takeaway(result.takeaway())
+        how = "One curve for each start that you have tried. Higher is better."
+        chart(lessons.starts(result, n_tries, curve, _CURVES[curve]), "starts", how)
+    network, run = result.network, [*result.random, result.automatic][n_tries - 1]
+    with found:
+        layout = binning.arrange(network, "blocks", run.blocks)
+        how = f"The games, sorted by the {run.end['blocks']:.0f} blocks that this fit uses."
+        chart(lessons.matrix(network, layout, f"Start: {_TRIES[n_tries]}"), "found-blocks", how)
+    with truth:
+        figure = lessons.matrix(network, binning.arrange(network, "labels"), "The truth")
+        chart(figure, "conferences", "The games, sorted by conference.")
+    return result.takeaway(n_tries)
 
 
 LESSON = Lesson(
-    "Starts",
-    "If every step helps, why does the fit still fail?",
-    f"These football teams play in {starts.N_BLOCKS} conferences. The paper's algorithm starts "
-    "with random blocks, which all look alike, so conferences get merged or split and blocks "
-    "can empty. Moving one team at a time cannot undo that: a **local optimum**. The cure is a "
-    "better start. Ours clusters the matrix's leading eigenvectors, and fits the blocks before it "
-    "lets the factors in.",
-    ("curve", "factors"),
-    _show,
+    title="Starts",
+    question="If every step helps, why can a fit still fail?",
+    task=f"These football teams play in {starts.N_BLOCKS} leagues, called conferences. A solver "
+    "needs a first guess at the blocks, its **start**, and the simplest is a random one. "
+    ":primary[**Try several starts.**] Do they agree?",
+    show=_show,
+    background="Random blocks all look alike, so conferences get merged or split, and blocks can "
+    "empty. Moving one team at a time cannot undo that. The fit is stuck on a low hill, a **local "
+    "optimum**. The automatic start first groups the nodes whose rows of the table look alike, "
+    "and fits the blocks before it lets the factors in.",
+    controls=("tries", "curve", "factors"),
+    answer=setting(tries=_ALL_TRIES),
+    on_explore={"network": "football", "solver": "mm", "start": "random"},
+    what_to_try="There, change the seed, and then the start.",
 )

@@ -1,0 +1,72 @@
+"""A few named people in linked pictures, which the student can point at, sort, move or edit."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+import streamlit as st
+
+from lfbm.evaluation.lessons import people
+from lfbm.plots import style
+from lfbm.ui import linked
+from lfbm.ui.controls import Control
+
+T = TypeVar("T")
+
+_HTML = '<div class="sketch"><div class="panels"></div><p class="status" role="status"></p></div>'
+_COLOURS = {"link": style.ACCENT, "against": style.CONTRAST, "picked": style.HIGHLIGHT}
+
+
+class Panel(NamedTuple):
+    kind: str  # one of PANELS in panels.js
+    title: str
+    reading: str
+
+
+WRONG = "Orange is wrong: friends under 50%, or others over it."
+
+
+@cache
+def _read(*names: str) -> str:
+    return "\n".join(Path(__file__).with_name(name).read_text("utf-8") for name in names)
+
+
+def state(name: str, default: T, parse: Callable[[str], T]) -> T:
+    """What the student has done in a sketch, as the URL holds it under this name."""
+    return linked.bound(Control(name, "", "", ""), default, parse)[0]
+
+
+def show(
+    name: str,
+    panels: Sequence[Panel],
+    links: np.ndarray,
+    blocks: np.ndarray | None = None,
+    **rest: Any,
+) -> None:
+    """`rest` is for sketch.js: a `mode` with its `state`, and `order`, `points` or `chances`."""
+    everyone = range(len(links))
+    data = {
+        "mode": "look",
+        "state": "",
+        "order": list(everyone),
+        "names": people.NAMES[: len(links)],
+        "panels": [panel._asdict() for panel in panels],
+        "colours": _COLOURS,
+        "person_colours": [
+            style.NEUTRAL if blocks is None else style.block_colour(blocks[i]) for i in everyone
+        ],
+    }
+    for field, value in {"links": links, **rest}.items():
+        data[field] = value.tolist() if isinstance(value, np.ndarray) else value
+    key = f"sketch-{name}"
+
+    def acted() -> None:
+        if isinstance(done := st.session_state[key].get("acted"), str):
+            linked.put(name, done)
+
+    component = st.components.v2.component(
+        "lfbm_sketch", html=_HTML, css=_read("sketch.css"), js=_read("panels.js", "sketch.js")
+    )
+    component(key=key, data=data, on_acted_change=acted)
