@@ -14,9 +14,12 @@ import numpy as np
 import psutil
 
 from lfbm.errors import InputError
+from lfbm.network import Network
 
 VARIABLE = "LFBM_MEMORY"  # gigabytes
 _LEAST_BOUND, _LEAST_DEFAULT = 0.8e9, 2e9  # the libraries and the compiler alone take 0.6e9
+# A fit's peak, as benchmarks.scale measures it. The solver keeps many copies of each parameter.
+_FIT_BYTES_PER_LINK, _FIT_BYTES_PER_PARAMETER = 700, 150
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
@@ -39,6 +42,12 @@ def check_bound() -> None:
             f"The app needs at least {_LEAST_BOUND / 1e9:g} GB of memory, and may use "
             f"{bound() / 1e9:.2g} GB. Raise --memory."
         )
+
+
+def for_fit(network: Network, n_factors: int, n_blocks: int) -> float:
+    """About how many bytes a fit takes at its peak."""
+    n_parameters = network.n_nodes * (2 * n_factors + n_blocks)
+    return _FIT_BYTES_PER_LINK * network.n_links + _FIT_BYTES_PER_PARAMETER * n_parameters
 
 
 def used() -> int:
