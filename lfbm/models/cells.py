@@ -32,7 +32,7 @@ class Cells:
         self.observed = np.empty(self.links.shape, dtype=bool)
         for panel in self.panels():
             self.observed[panel] = network.mask.observed_grid(self.rows[panel], self.columns)
-        self.share_observed = np.count_nonzero(self.observed) / self.observed.size
+        self.share_observed = self.observed.mean()
 
     def panels(self) -> Iterator[slice]:
         height = max(32, _PANEL_CELLS // len(self.columns))

@@ -161,7 +161,7 @@ class VariationalEM:
         return gamma, self._rates(links.by_cell, links.by_cell + non_links.by_cell), float(bound)
 
     def _rates(self, links: np.ndarray, pairs: np.ndarray) -> np.ndarray:
-        B = (links / np.maximum(pairs, 1e-300)).clip(_EDGE, 1 - _EDGE)
+        B = (links / np.maximum(pairs, 1e-300, dtype=np.float64)).clip(_EDGE, 1 - _EDGE)
         return (B + B.T) / 2 if is_symmetric(self.network) else B
 
     def link_counts(self, P: np.ndarray, B: np.ndarray) -> ExpectedCounts:

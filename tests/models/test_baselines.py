@@ -102,6 +102,12 @@ def test_mmsb_never_lowers_its_bound(network):
     assert np.diff(history).min() > -1e-4
 
 
+def test_mmsb_gives_blocks_with_no_pair_between_them_a_rate():
+    """As two blocks on one side of a two-mode network are, whatever the precision of the sums."""
+    em, none = VariationalEM(lfbm.load_dataset("davis"), 2, 0.6), np.zeros((2, 2), np.float32)
+    assert (em._rates(none, none) > 0).all()
+
+
 def test_mmsb_finds_mixed_members():
     share = np.repeat([1, 0, 0.5], [50, 50, 20])
     pi = np.column_stack([share, 1 - share])
