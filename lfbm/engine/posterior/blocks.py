@@ -11,6 +11,7 @@ from lfbm.engine.attributes import Counts
 from lfbm.engine.objective import PSEUDO_COUNT
 from lfbm.engine.posterior.dyads import PANEL, Dyads, Index, Terms, expand, fill_tile
 from lfbm.engine.posterior.lines import Line, add_double, add_single, set_lifts
+from lfbm.engine.posterior.weighted import Pull, add_pull
 from lfbm.runtime import kernel
 
 MOST_CANDIDATES = 16  # blocks weighed for a node in one sweep, so that a large K costs no more
@@ -72,11 +73,12 @@ def sweep(
     tallies: Tallies,
     concentration: float,
     uniforms: np.ndarray,
+    pull: Pull,
 ) -> None:
     """Redraw `z` in place, node after node, with the blocks' shares integrated out.
 
     affinity: (n, K) any further log-weight of each node in each block; −∞ rules a block out.
-    uniforms: (n, 1 + MOST_CANDIDATES) random numbers.
+    uniforms: (n, 1 + MOST_CANDIDATES) random numbers. pull: that of the links' weights.
     """
     (n, K), (n_ends, n_padded, _) = affinity.shape, terms.factors.shape
     scaled, degrees, lifts = expand(terms, z)
@@ -119,6 +121,7 @@ def sweep(
                 weights[place] = affinity[i, block] + math.log(sizes[block] + concentration)
                 if n_groups:
                     weights[place] += _attribute_term(tallies, i, by_value[block], by_group[block])
+            add_pull(weights, candidates, pull, i, z)
             line = Line(i, i - top, Index(first), panels, degrees, lifts, scratch)
             if n_ends == 1:
                 add_single(weights, candidates, line, dyads.states[side][i - line_zero], terms, z)

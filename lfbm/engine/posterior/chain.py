@@ -12,6 +12,7 @@ from lfbm.engine.posterior.dyads import BIAS, DISTANCE, RECIPROCITY
 from lfbm.engine.posterior.hamiltonian import trajectory
 from lfbm.engine.posterior.priors import Scales
 from lfbm.engine.posterior.target import Target
+from lfbm.engine.posterior.weighted import WeightDraws, no_pull
 
 LEAPFROG_STEPS = 12  # about as far as the slowest directions need, at the usual step
 CONCENTRATION = 1.0  # of the Dirichlet prior on the blocks' shares
@@ -39,6 +40,9 @@ class Chain:
         self.position.flat[:], self.curvature.flat[:] = state.position, state.curvature
         self.z = np.zeros(self.position.terms.degrees.shape[1], np.int32)  # padded as they are
         self.z[: target.n] = state.z
+        self.weights = target.log_weights and WeightDraws(
+            target.log_weights, target.places, self.z, target.settings.n_blocks, rng
+        )
         self.scales = Scales(target)
         self._gradient, self._squares = target.zeros(), target.zeros()
         self.log_likelihood, self.accepted = 0.0, 0.0
@@ -54,7 +58,10 @@ class Chain:
         if len(terms.C) > 1:
             uniforms = self.rng.random((target.n, 1 + blocks.MOST_CANDIDATES))
             evidence = target.affinity, target.tallies, CONCENTRATION
-            blocks.sweep(target.dyads, terms, self.z, *evidence, uniforms)
+            pull = self.weights.pull() if self.weights else no_pull(target.n)
+            blocks.sweep(target.dyads, terms, self.z, *evidence, uniforms, pull)
+        if self.weights:
+            self.weights.redraw(self.z)
         self.scales.redraw(terms, self.rng)
         self._glide()
 
@@ -119,6 +126,7 @@ class Chain:
             degrees=degrees,
             factors=factors,
             signs=np.where(terms.strengths < 0, F(-1), F(1)),
+            weights=self.weights.regression.terms() if self.weights else None,
         )
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from lfbm.engine.arithmetic import F, exp_minus, logistic
 from lfbm.engine.parameters import Parameters
+from lfbm.engine.weight_terms import WeightTerms
 from lfbm.runtime import inlined, kernel
 
 
@@ -21,6 +22,7 @@ class Draw(NamedTuple):
     degrees: np.ndarray  # (ends, n)
     factors: np.ndarray  # (ends, n, d)
     signs: np.ndarray  # (d,) −1 for a factor by which unlike nodes attract
+    weights: WeightTerms | None = None
 
     @property
     def parameters(self) -> Parameters:
@@ -30,7 +32,8 @@ class Draw(NamedTuple):
     def relabelled(self, new_of_old: np.ndarray) -> "Draw":
         old_of_new = np.argsort(new_of_old)
         z = new_of_old.astype(np.int32)[self.z]
-        return self._replace(z=z, C=self.C[np.ix_(old_of_new, old_of_new)])
+        weights = self.weights and self.weights.with_blocks_in(old_of_new)
+        return self._replace(z=z, C=self.C[np.ix_(old_of_new, old_of_new)], weights=weights)
 
     def arc_terms(self, i: np.ndarray, j: np.ndarray) -> np.ndarray:
         """(3, m) the degree, block and factor terms of the arcs from i to j."""

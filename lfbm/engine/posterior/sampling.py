@@ -15,6 +15,7 @@ from lfbm.engine.posterior.draws import Draw
 from lfbm.engine.posterior.predictor import PosteriorPredictor
 from lfbm.engine.posterior.target import Target
 from lfbm.engine.posterior.traces import LOG_LIKELIHOOD, Tracer
+from lfbm.engine.posterior.weighted import mean_terms
 from lfbm.engine.snapshot import Snapshot, Stop
 from lfbm.network import Network
 from lfbm.posterior_settings import PosteriorSettings
@@ -150,12 +151,14 @@ class _Run:
 
     def _snapshot(self) -> PosteriorSnapshot:
         draws = self.draws or [self._aligned(each.draw(self.done - 1)) for each in self.chains]
+        of_weights = [draw.weights for draw in draws if draw.weights]  # saved draws have none
         return PosteriorSnapshot(
             iteration=self.done,
             stage="sampling" if self.draws else "warm-up",
             objective=float(self.traces[LOG_LIKELIHOOD][:, self.done - 1].mean()),
             predictor=PosteriorPredictor(draws, self.target.network, self.target.covariates),
             start_name=self.start_name,
+            weights=mean_terms(of_weights, self.target.symmetric) if of_weights else None,
             traces={name: each[:, : self.done] for name, each in self.traces.items()},
             prior_traces={name: each[:, : self.done] for name, each in self.prior_traces.items()},
             n_warmup=self.n_warmup,

@@ -9,6 +9,7 @@ from lfbm.engine.partitions import blocks_per_side
 from lfbm.engine.posterior import blocks, dyads, hamiltonian
 from lfbm.engine.posterior.dyads import BIAS, DISTANCE, RECIPROCITY
 from lfbm.engine.posterior.hamiltonian import Vector
+from lfbm.engine.weights import LogWeights
 from lfbm.network import Network
 from lfbm.posterior_settings import PosteriorSettings
 
@@ -36,6 +37,7 @@ class Target:
         self.affinity = np.full((self.n, settings.n_blocks), -np.inf)
         for side, allowed in zip(self.sides, self.side_blocks, strict=True):
             self.affinity[side, allowed] = 0
+        self.log_weights = LogWeights(network) if settings.use_weights else None
         self.free = self._free()
 
     def zeros(self) -> Vector:
