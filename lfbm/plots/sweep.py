@@ -30,8 +30,13 @@ TITLES = {
 _AXES = MEASURES | EFFORT | {"auc": "Links predicted: AUC", "nmi": "Groups found: NMI"}
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "x")
 _SHADES = [[0, "#F3F8FC"], [1, "#4BA3DB"]]  # opaque and pale, so that black figures stay legible
-_EXCESS = "excess"  # the one column in which less is better
+_BETTER_TO_WORSE = [[0, "#4BA3DB"], [0.5, "#F4F4F4"], [1, "#F0A469"]]
+_LEAST_REACH = 2.0  # per cent; full colour for less would make noise look like a difference
 _OUTLINE = {"color": style.HIGHLIGHT, "width": 2.5}
+_MARKS = {
+    "chosen": ("prediction", _OUTLINE),
+    "for_groups": ("groups", _OUTLINE | {"dash": "dot"}),
+}
 
 
 def curves(sweep: Sweep, measure: str, current: Any = None) -> go.Figure:
@@ -86,14 +91,25 @@ def grid_map(sweep: Sweep, contender: Contender, measure: str, current: Any = No
 
 
 def evidence_map(evidence: pd.DataFrame) -> go.Figure:
-    """How far each setting's loss is above the best, with the chosen one outlined."""
+    """Each setting's loss beside the chosen one's: blue where it is less, and orange where more."""
     grid = {name: sorted(set(evidence[name])) for name in ("n_factors", "n_blocks")}
-    rows = evidence.assign(**{_EXCESS: 100 * evidence["above_best"] / evidence["log_loss"].min()})
-    chosen = next(rows.loc[rows["chosen"], list(grid)].itertuples(index=False), None)
-    figure = _map(grid, rows, _EXCESS, "Loss above the best, %", ".1f", chosen)
-    for setting in rows.loc[rows["about_as_good"] & ~rows["chosen"], list(grid)].to_numpy():
-        _outline(figure, grid, setting, {"color": "#333333", "width": 1.5, "dash": "dot"})
-    return figure
+    chosen_loss = evidence.loc[evidence["chosen"], "log_loss"].min()
+    rows = evidence.assign(extra=100 * (evidence["log_loss"] / chosen_loss - 1))
+    # One hopeless setting must not wash out the rest.
+    reach = max(rows["extra"].abs().quantile(0.75), _LEAST_REACH) if len(rows) else _LEAST_REACH
+    figure = _map(grid, rows, "extra", "Error against the choice", "+.1f", None)
+    figure.update_traces(
+        selector={"type": "heatmap"},
+        colorscale=_BETTER_TO_WORSE,
+        zmin=-reach,
+        zmax=reach,
+        texttemplate="%{z:+.1f}%",
+        colorbar={"tickvals": [-0.9 * reach, 0, 0.9 * reach], "ticktext": ["less", "same", "more"]},
+    )
+    for column, (word, line) in _MARKS.items():
+        for setting in rows.loc[rows[column], list(grid)].to_numpy():
+            _outline(figure, grid, setting, line, word, is_above=column == "chosen")
+    return figure.update_layout(height=max(120 + 56 * len(grid["n_factors"]), 300))
 
 
 def _map(
@@ -110,12 +126,11 @@ def _map(
     cells[y, x] = rows[column]
     figure = style.figure(_title(x_name), _title(y_name), 380)
     # The worst tenth share the palest shade, or one hopeless setting would wash out the rest.
-    ends = rows[column].quantile([0, 0.9] if column == _EXCESS else [0.1, 1]).tolist()
+    ends = rows[column].quantile([0.1, 1]).tolist()
     figure.add_heatmap(
         z=cells,
         **(dict(zip(("zmin", "zmax"), ends, strict=True)) if ends[0] < ends[1] else {}),
         colorscale=_SHADES,
-        reversescale=column == _EXCESS,
         textfont={"color": "black"},
         texttemplate=f"%{{z:{digits}}}",
         colorbar={"title": {"text": title, "side": "right"}, "thickness": 10},
@@ -139,12 +154,21 @@ def _map(
 
 
 def _outline(
-    figure: go.Figure, grid: Mapping[str, list[Any]], setting: Sequence[Any], line: dict[str, Any]
+    figure: go.Figure,
+    grid: Mapping[str, list[Any]],
+    setting: Sequence[Any],
+    line: dict[str, Any],
+    word: str = "",
+    is_above: bool = True,
 ) -> None:
     axes = list(zip(setting, grid.values(), strict=True))
-    if all(value in values for value, values in axes):
-        y, x = (values.index(value) for value, values in axes)
-        figure.add_shape(type="rect", x0=x - 0.46, x1=x + 0.46, y0=y - 0.44, y1=y + 0.44, line=line)
+    if not all(value in values for value, values in axes):
+        return
+    y, x = (values.index(value) for value, values in axes)
+    figure.add_shape(type="rect", x0=x - 0.46, x1=x + 0.46, y0=y - 0.44, y1=y + 0.44, line=line)
+    if word:
+        font, shift = {"color": "black", "size": 11}, 0.28 if is_above else -0.28
+        figure.add_annotation(x=x, y=y + shift, text=word, font=font, showarrow=False)
 
 
 def _rows(sweep: Sweep, contender: Contender, measure: str) -> pd.DataFrame:

@@ -1,10 +1,11 @@
 import io
 from contextlib import redirect_stdout
 
+import pandas as pd
 import pytest
 
 from lfbm.evaluation import experiment
-from lfbm.models import selection
+from lfbm.plots.sweep import evidence_map
 from lfbm.ui.compare import running
 
 
@@ -102,11 +103,23 @@ def test_applying_the_best_setting_moves_the_sidebar_and_keeps_the_sweep(settled
     assert button(app, "Using K").disabled and not fitted
 
 
-def test_the_automatic_choice_shows_its_evidence(settled, monkeypatch):
-    monkeypatch.setattr(selection, "MOST_SETTINGS", 3)
-    app = settled("sweep", vary="auto")
-    assert texts(app.info).startswith("Of 3 settings tried, the training pairs choose")
+def test_a_choice_without_groups_says_so_and_offers_the_best_for_groups(settled):
+    app = settled("sweep", network="planted", nodes=100, true_K=1, vary="auto")
+    assert "so it leaves no groups" in texts(app.markdown)
     assert len(printed_by_the_code(app).splitlines()) >= 4
+    for_prediction, for_groups = (each for each in app.button if each.label.startswith("Use d"))
+    assert for_prediction.label.endswith("1")
+    for_groups.click().run()
+    assert app.session_state["workspace"].parameters["n_blocks"] > 1
+
+
+def test_no_cell_with_less_loss_is_shaded_as_worse_than_the_choice():
+    evidence = pd.DataFrame(
+        {"n_factors": 0, "n_blocks": [1, 2, 3], "log_loss": [0.9, 0.5, 0.49]}
+    ).assign(chosen=[False, True, False], for_groups=False)
+    cells = evidence_map(evidence).data[0]
+    assert list(cells.z[0]) == pytest.approx([80, 0, -2]) and cells.zmin == -cells.zmax
+    assert cells.colorscale[0][1] == "#4BA3DB" and not cells.reversescale  # less is blue
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import pandas as pd
 import streamlit as st
 
 from lfbm.evaluation.results import in_symbols
@@ -43,27 +44,55 @@ def draw(workspace: Workspace, choice: Choice | None, is_whole: bool) -> None:
         if is_whole:
             st.info("This network has too few links to hide some and choose d and K by them.")
         return
-    with st.container(horizontal=True, vertical_alignment="center"):
+    st.markdown(
+        "K is the number of groups, and d the number of hidden traits (factors) that each node "
+        "has. Each setting is judged by how well it predicts pairs of nodes that it was not shown. "
+        "Known labels play no part."
+    )
+    with st.container():
         if is_whole:
-            st.info(_sentence(choice), icon=":material/flag:")
-            sweeping.use_button(workspace, dict(zip(SIZES, choice[:2], strict=True)))
+            _answers(workspace, choice.evidence)
     how = (
-        "Each cell was fitted to part of the training pairs and judged by its log-loss on the "
-        "rest, in per cent above the best. Dotted cells are about as good as the best; the "
-        "outlined one is the simplest of them. Blank ones were not tried. Click a cell to use it."
+        "Each cell gives a setting's error (its log-loss), in per cent more or less than that of "
+        "the choice for prediction. Blue cells did better, but by too little to be worth a larger "
+        "model. Blank cells were not tried. Click a cell to use it."
     )
     sweeping.clickable(evidence_map(choice.evidence), "evidence", how, list(SIZES))
 
 
-def _sentence(choice: Choice) -> str:
-    evidence = choice.evidence
-    chosen = in_symbols(dict(zip(SIZES, choice[:2], strict=True)))
-    best = evidence.loc[[evidence["log_loss"].idxmin()]]
-    start = f"Of {len(evidence)} settings tried, the training pairs choose **{chosen}**"
-    if best["chosen"].all():
-        return f"{start}: it is the best, and no simpler one is about as good."
-    lowest = in_symbols(best[list(SIZES)].to_dict("records")[0])
-    return f"{start}: the simplest that is about as good as the best, {lowest}."
+def _answers(workspace: Workspace, evidence: pd.DataFrame) -> None:
+    """The best for prediction and the best for groups, as one card if they are the same."""
+    chosen, for_groups = (evidence[evidence[column]] for column in ("chosen", "for_groups"))
+    why = (
+        f"Of {len(evidence)} settings tried, this is the simplest that predicts about as well as "
+        "the best."
+    )
+    if for_groups.equals(chosen):
+        _card(workspace, "Best for prediction and for groups", chosen, why)
+        return
+    left, right = st.columns(2)
+    with left:
+        why += " **K = 1 puts every node in one block, so it leaves no groups.**"
+        _card(workspace, "Best for prediction", chosen, why)
+    with right:
+        if for_groups.empty:
+            st.container(border=True, height="stretch").markdown(
+                "**No groups stand out.**  \nNo way of dividing the nodes predicted the links "
+                "clearly better than leaving them together. You can still set K in the sidebar, "
+                "but the groups may then be noise."
+            )
+            return
+        extra = for_groups["log_loss"].item() / chosen["log_loss"].item() - 1
+        why = "This many groups explain the links best when no traits share the work."
+        why += f" Its error is {extra:.0%} higher." if extra >= 0.005 else " It predicts as well."
+        _card(workspace, "Best for groups", for_groups, why)
+
+
+def _card(workspace: Workspace, title: str, row: pd.DataFrame, why: str) -> None:
+    setting = {name: int(row[name].item()) for name in SIZES}
+    with st.container(border=True, height="stretch"):
+        st.markdown(f"**{title}: {in_symbols(setting)}**  \n{why}")
+        sweeping.use_button(workspace, setting)
 
 
 def downloads(workspace: Workspace, choice: Choice) -> None:
