@@ -49,6 +49,13 @@ class Comparison(Results):
         everyone = self.experiment.contenders
         return next((each for each in everyone if each.kind == "lfbm"), everyone[0])
 
+    @property
+    def ranked(self) -> list[Contender]:
+        """Every model, with the best predictor of links first."""
+        everyone = {each.name: each for each in self.experiment.contenders}
+        means = self.summary.reindex(list(everyone)).sort_values(["auc", "nmi"], ascending=False)
+        return [everyone[name] for name in means.index]
+
     def differences_in(self, measure: str) -> dict[Contender, Difference]:
         def scores(contender: Contender) -> pd.Series:
             return self.runs[self.runs["model"] == contender.name].set_index("repeat")[measure]
@@ -110,14 +117,14 @@ class Comparison(Results):
         failed = self.failures.keys() - set(self.summary.index)
         if absent := [each.title for each in self.experiment.contenders if each.name in failed]:
             caveats.append(f"{listing(absent)} could not run.")
-        gaps = [each for _, each in compared]
-        if any(each.result == "unknown" for each in gaps):
+        undecided = [(abs(gap.difference), rival) for rival, gap in compared if gap.result == "tie"]
+        widest, rival = max(undecided, key=lambda each: each[0], default=(0, ours))
+        if any(gap.result == "unknown" for _, gap in compared):
             caveats.append("One split cannot tell such gaps from chance.")
-        elif large := [g for g in gaps if g.result == "tie" and abs(g.difference) > _LARGE_GAP]:
-            widest = max(large, key=lambda each: abs(each.difference))
+        elif widest > _LARGE_GAP:
             caveats.append(
-                f"A gap of {abs(widest.difference):.2f} varies too much over {widest.repeats} "
-                "splits to be told from chance. More splits may decide it."
+                f"A gap of {widest:.2f} to {rival.title} varies too much over "
+                f"{self.experiment.repeats} splits to be told from chance."
             )
         return caveats
 
@@ -149,9 +156,9 @@ class Comparison(Results):
 
     @property
     def predictors(self) -> list[Contender]:
-        """The models that scored the hidden pairs of the first split."""
+        """The models that scored the hidden pairs of the first split, the best first."""
         scored = self.runs.loc[(self.runs["repeat"] == 0) & self.runs["auc"].notna(), "model"]
-        return [each for each in self.experiment.contenders if each.name in set(scored)]
+        return [each for each in self.ranked if each.name in set(scored)]
 
     def disagreement_steps(self, first: str, second: str, n: int) -> Steps[pd.DataFrame]:
         if len(names := [each.name for each in self.predictors]) < 2 or first == second:

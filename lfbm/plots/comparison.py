@@ -149,10 +149,10 @@ class Reconstructions(NamedTuple):
 
 
 def reconstructions(comparison: Comparison, per_row: int = 3) -> Steps[Reconstructions]:
-    """The network beside the models that were kept from the first split."""
+    """The network beside the models kept from the first split: ours, and then the best first."""
     network = comparison.experiment.network
-    kept = {run.contender: each.model for run, each in comparison.finished if each.model}
-    kept.pop(CEILING, None)
+    models = {run.contender: each.model for run, each in comparison.finished if each.model}
+    kept = {c: models[c] for c in (comparison.reference, *comparison.ranked) if c in models}
     blocks = getattr(kept.get(comparison.reference), "labels_", None)
     order = "labels" if network.labels is not None else "degree" if blocks is None else "blocks"
     layout = binning.arrange(network, order, blocks).coarser(_MOST_BINS)

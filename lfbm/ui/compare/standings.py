@@ -48,11 +48,8 @@ def _measures(found: Comparison) -> list[str]:
 
 def _table(found: Comparison, measures: list[str], is_whole: bool) -> pd.DataFrame:
     """The best predictor first, once the order has stopped changing."""
-    everyone = found.experiment.contenders
+    everyone = found.ranked if is_whole else found.experiment.contenders
     means = found.summary.reindex([each.name for each in everyone])
-    if is_whole:
-        order = means.sort_values(["auc", "nmi"], ascending=False).index.tolist()
-        everyone = sorted(everyone, key=lambda each: order.index(each.name))
     table = {"Model": [_name(found, each) for each in everyone]}
     for measure in measures:
         gaps = found.differences_in(measure) if is_whole else {}
@@ -84,8 +81,9 @@ def _badge(ours: Contender, gap: Difference | None) -> str:
 
 
 def glossary(found: Comparison) -> None:
-    entries = [each.entry for each in found.experiment.contenders if each.entry]
-    of_models, of_scores = st.columns([3, 2], gap="medium")
+    everyone = dict.fromkeys([found.reference, *found.experiment.contenders])
+    entries = [each.entry for each in everyone if each.entry]
+    of_models, of_scores = st.columns(2, gap="medium")
     of_models.caption("  \n".join(f"**{each.title}.** {each.description}" for each in entries))
     lines = [f"**{MEASURES[each]}.** {MEANINGS[each]}" for each in _measures(found)]
     lines.append("**A dash** marks a model that gives no such answer.")

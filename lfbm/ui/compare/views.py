@@ -68,11 +68,10 @@ def _disagreements(found: Comparison, signature: Hashable) -> None:
     if len(titles) < 2:
         st.info(f"This needs two models that scored the hidden pairs. {found.why_no_auc()}")
         return
-    ranked = found.summary["auc"][list(titles)].sort_values(ascending=False).index.tolist()
-    ours = found.reference.name if found.reference.name in titles else ranked[0]
+    ours = found.reference.name if found.reference.name in titles else next(iter(titles))
     with st.container(horizontal=True):
         first = linked.choice("box", "first", "One model", titles, ours, resets=["second"])
-        others = {name: titles[name] for name in ranked if name != first}
+        others = {name: title for name, title in titles.items() if name != first}
         second = linked.choice("box", "second", "Another", others, next(iter(others)))
     steps = partial(found.disagreement_steps, first, second, _PAIRS_SHOWN)
     pairs = work.result_of("disagreements", (signature, first, second), steps, "Comparing")
