@@ -2,6 +2,7 @@
 
 from .datasets.catalogue import load_dataset as load_dataset
 from .errors import InputError as InputError
+from .errors import InputWarning as InputWarning
 from .evaluation.comparison import compare as compare
 from .evaluation.sweeps import sweep as sweep
 from .export.saved_fit import load as load

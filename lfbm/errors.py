@@ -1,4 +1,4 @@
-"""The one error that users are meant to see, and the checks of settings that raise it."""
+"""The one error and the one warning that users are meant to see, and checks of settings."""
 
 import math
 import os
@@ -12,6 +12,28 @@ import numpy as np
 
 class InputError(ValueError):
     """Bad data or settings. The message names the cause and the cure."""
+
+
+class InputWarning(UserWarning):
+    """The data was read, but perhaps not as its author meant.
+
+    The message names the reading that was taken, its rivals, and the options that choose between
+    them. It is also kept in the network's ``notes``. Giving one of those options ends the doubt.
+
+    Examples
+    --------
+    To stop at any doubt, turn the warning into an error.
+
+    >>> import io, warnings
+    >>> import lfbm
+    >>> text = "from,to\\nAnn,Bo\\nann,Cy"
+    >>> with warnings.catch_warnings(action="error", category=lfbm.InputWarning):
+    ...     lfbm.read_network(io.StringIO(text))  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    lfbm.errors.InputWarning: ... set ignore_case=True. ...
+    >>> lfbm.read_network(io.StringIO(text), ignore_case=True)
+    <Network: 3 nodes, 2 links, undirected>
+    """
 
 
 def check_integer(name: str, value: Any, low: int, high: int, why: str = "") -> int:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from lfbm import graph_attributes, link_values, validation
+from lfbm import doubts, frames, graph_attributes, link_values, validation
 from lfbm.errors import InputError, check_choice
 from lfbm.pairmask import PairMask, holds
 
@@ -24,7 +24,8 @@ class Network:
     ----------
     adjacency : array, sparse matrix or DataFrame
         A value above 0 is a link, and NaN is an unobserved pair. A matrix that is not square is a
-        bipartite network, whose nodes are its rows and then its columns.
+        bipartite network, whose nodes are its rows and then its columns. A frame's index and
+        columns name the nodes and are matched by name, as in a CSV file.
     directed : bool or None, default False
         None takes a symmetric matrix as undirected, and any other as directed.
     names : sequence, optional
@@ -85,7 +86,15 @@ class Network:
     ) -> None:
         self.notes: list[str] = list(notes)
         check_choice("weighted", weighted, (True, False))
-        cells, sides = validation.square_cells(adjacency, sides, self.notes)
+        if not weighted and frames.lists_links(adjacency):
+            doubts.warn(frames.LIST_OF_LINKS)
+            self.notes.append(doubts.WARNING + frames.LIST_OF_LINKS)
+        names = None if names is None else list(names)
+        frame = frames.by_names(adjacency, names, sides, labels, features)
+        self.notes += frame.notes
+        names = frame.names if names is None else names
+        sides = frame.sides if sides is None else sides
+        cells, sides = validation.square_cells(frame.matrix, sides, self.notes)
         if not weighted and _holds_weights(cells.data):
             self.notes.append(
                 "The matrix holds weights. Every value above 0 counts as one link; "
@@ -316,38 +325,17 @@ def as_network(data: Any) -> Network:
             f"Expected a network, not the text {os.fspath(data)!r}. "
             "Open it with lfbm.load_dataset or lfbm.read_network first."
         )
-    if _lists_links(data):
-        raise InputError(
-            "This looks like a list of links, not a matrix. Pass networkx.Graph(links), or read "
-            "it with lfbm.read_network. If it is a bipartite matrix, pass lfbm.Network(matrix)."
-        )
-    if isinstance(data, pd.DataFrame) and data.index.is_unique and data.columns.is_unique:
-        if set(data.index) == set(data.columns):
-            return _from_matrix(data[data.index], data.index)
-        if set(map(str, data.index)).isdisjoint(map(str, data.columns)) and np.ptp(data.shape):
-            return _from_matrix(data, [*data.index, *data.columns])
-    return _from_matrix(data)
-
-
-def _from_matrix(matrix: Any, names: Iterable[Any] | None = None) -> Network:
-    network = Network(matrix, None, names)
+    if frames.lists_links(data):
+        raise InputError(frames.LIST_OF_LINKS)
+    matrix, names, sides, notes = frames.by_names(data)
+    network = Network(matrix, None, names, sides=sides, notes=notes)
     if not _holds_weights(validation.square_cells(matrix, None, [])[0].data):
         return network
     # The links settle the direction, so that weights change no fit that does not use them.
     # Where every pair is a link, only the weights can tell.
     directed = None if is_complete(network) else network.directed
-    notes = ["The matrix holds weights. Every value above 0 is a link, and keeps its weight."]
-    return Network(matrix, directed, names, weighted=True, notes=notes)
-
-
-def _lists_links(data: Any) -> bool:
-    """Two or three columns that start with ids would pass for a thin bipartite matrix."""
-    if not isinstance(data, np.ndarray | pd.DataFrame | list | tuple):
-        return False
-    rows = np.array(data[:1000], dtype=object)
-    if rows.ndim != 2 or not 2 <= rows.shape[1] <= 3 or len(rows) <= rows.shape[1]:
-        return False
-    return len(set(map(str, rows[:, :2].ravel()))) > 3
+    notes.append("The matrix holds weights. Every value above 0 is a link, and keeps its weight.")
+    return Network(matrix, directed, names, weighted=True, sides=sides, notes=notes)
 
 
 def is_complete(network: Network) -> bool:

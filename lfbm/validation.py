@@ -21,7 +21,7 @@ def pattern(i: np.ndarray, j: np.ndarray, n: int) -> Matrix:
     return matrix
 
 
-def _numbers(what: str, values: Any) -> Any:
+def real_numbers(what: str, values: Any) -> Any:
     """A dense or sparse two-dimensional array of real numbers."""
     try:
         matrix = sparse.csr_array(values) if sparse.issparse(values) else np.asarray(values)
@@ -46,7 +46,7 @@ def _refuse_cells(what: str, cells: sparse.coo_array, bad: np.ndarray, cure: str
 
 
 def _finite(what: str, values: Any) -> Any:
-    matrix = _numbers(what, values).astype(np.float64)
+    matrix = real_numbers(what, values).astype(np.float64)
     if not np.isfinite(matrix.data if sparse.issparse(matrix) else matrix).all():
         cells = sparse.coo_array(matrix)
         _refuse_cells(what, cells, ~np.isfinite(cells.data), "Fill in a finite number there.")
@@ -56,7 +56,7 @@ def _finite(what: str, values: Any) -> Any:
 def square_cells(adjacency: Any, sides: Any, notes: list[str]) -> tuple[sparse.coo_array, Any]:
     """The cells that are not 0, one row and column a node; and the sides a rectangle implies."""
     what = "The adjacency matrix"
-    cells = sparse.coo_array(_numbers(what, adjacency))
+    cells = sparse.coo_array(real_numbers(what, adjacency))
     _refuse_cells(what, cells, np.isinf(cells.data), "Use 1, 0, or NaN for unobserved.")
     n, n_columns = cells.shape
     if min(n, n_columns) == 0:

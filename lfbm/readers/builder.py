@@ -9,8 +9,9 @@ import pandas as pd
 
 from lfbm.errors import InputError
 from lfbm.readers.cells import as_text, counted, listing
-from lfbm.readers.graph import Graph, describe_links, preview_links, state_direction
-from lfbm.readers.limits import LIMITS, check_limit
+from lfbm.readers.graph import Graph, choose_layer, preview_links, state_direction
+from lfbm.readers.limits import check_limit
+from lfbm.readers.link_columns import describe_links
 from lfbm.readers.reading import Reading
 from lfbm.readers.vocabulary import NAME, first_named
 
@@ -31,11 +32,13 @@ class _Columns:
             texts.append(as_text(value))
 
     def filled(self, n_rows: int, defaults: Mapping[str, str]) -> dict[str, np.ndarray]:
-        check_limit("cells", n_rows * len(self.values))
+        names = dict.fromkeys([*self.values, *defaults])  # a default holds even if all have it
+        check_limit("cells", n_rows * len(names))
         columns = {}
-        for name, (rows, texts) in self.values.items():
+        for name in names:
+            rows, texts = self.values.get(name, ((), []))
             column = np.full(n_rows, defaults.get(name, ""), dtype=object)
-            column[np.array(rows)] = texts
+            column[np.array(rows, dtype=np.int64)] = texts
             columns[as_text(name) or "unnamed"] = column
         return columns
 
@@ -73,8 +76,7 @@ class GraphBuilder:
         count = len(self._one_way)
         if source in (None, "") or target in (None, ""):
             raise InputError(f"Link {count + 1:,} of the file lacks its source or its target.")
-        if count >= LIMITS["links"]:
-            check_limit("links", count + 1)
+        check_limit("links", count + 1)
         self._ends += (source if type(source) is str else as_text(source),)
         self._ends += (target if type(target) is str else as_text(target),)
         self._one_way.append(directed)
@@ -103,7 +105,7 @@ class GraphBuilder:
         graph.node_columns = self._node_columns.filled(len(graph.ids), self.node_defaults)
         columns = self._link_columns.filled(len(graph.ends), self.link_defaults)
         preview_links(graph, columns, reading)
-        describe_links(graph, columns, "", reading)
+        describe_links(graph, columns, reading)
         return graph
 
     def _by_label(self, mentioned: Sequence[str], reading: Reading) -> list[int]:
@@ -117,3 +119,9 @@ class GraphBuilder:
                 reading.note(f"The links refer to the nodes by their {name!r}.")
                 return [positions[id_] for id_ in mentioned]
         return []
+
+
+def finish_one(builders: Sequence[GraphBuilder], reading: Reading) -> Graph:
+    """The chosen one of the graphs in a file."""
+    names = [f"graph {number}" for number in range(1, len(builders) + 1)]
+    return builders[choose_layer(names, reading)].finish(reading)

@@ -2,14 +2,18 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from lfbm.errors import InputError
+from lfbm.readers.pausing import pause
+
+T = TypeVar("T")
+_BATCH = 2**16  # cells that take some hundredths of a second
 
 
 def words(text: str) -> tuple[str, ...]:
@@ -27,6 +31,14 @@ _COMMA_GROUPS, _POINT_GROUPS = (re.compile(_GROUPED.format(*marks)) for marks in
 _TOKEN = re.compile(r'"((?:[^"\\]|\\"(?!\s|$)|\\)*+)"|(\S+)')
 _WHOLE_FLOAT = re.compile(r"\d{1,15}\.0+|\d\.\d+e\+(?:0\d|1[0-4])", re.ASCII)
 _R_ROUND = re.compile(r"[1-9](?:\.\d+)?e\+(?:0[5-9]|1[0-4])", re.ASCII)
+
+
+def batches(items: Iterable[T]) -> Iterator[list[T]]:
+    """The items in lists that take little memory, with a pause after each."""
+    rest = iter(items)
+    while batch := list(islice(rest, _BATCH)):
+        yield batch
+        pause()
 
 
 def clean(text: str) -> str:
@@ -110,15 +122,22 @@ def unique_names(names: Iterable[str]) -> list[str]:
     return result
 
 
+def whole_number(text: str) -> str:
+    """7 for 7.0, which is how a column of ids that has gaps is often saved."""
+    is_float = "." in text and _WHOLE_FLOAT.fullmatch(text) and float(text).is_integer()
+    return str(int(float(text))) if is_float else "-1" if text == "-1.0" else text
+
+
 def whole_ids(column: np.ndarray) -> np.ndarray | None:
     """Ids as whole numbers, if all were saved like 7.0 or R wrote 100000 as 1e+05; else None."""
-    first = next(filter(None, column), "")
+    first = next((id_ for id_ in column if not is_missing(id_)), "")
     is_from_r = (is_integer(first) or _R_ROUND.fullmatch(first)) and "e+" in "".join(column)
     if not is_from_r and not _WHOLE_FLOAT.fullmatch(first):
         return None
     codes, ids = pd.factorize(column)
-    odd = [id_ for id_ in ids if id_ and not is_integer(id_)]
-    pattern = _WHOLE_FLOAT if len(odd) == np.count_nonzero(ids != "") else _R_ROUND
+    filled = [id_ for id_ in ids if not is_missing(id_)]
+    odd = [id_ for id_ in filled if not is_integer(id_)]
+    pattern = _WHOLE_FLOAT if len(odd) == len(filled) else _R_ROUND
     is_whole = (pattern.fullmatch(id_) or _R_ROUND.fullmatch(id_) for id_ in odd)
     if not all(is_whole) or not all(float(id_).is_integer() for id_ in odd):
         return None
@@ -144,7 +163,7 @@ def numbers(cells: Any) -> Numbers:
             f"Numbers such as {with_comma[0]} were read with the comma between thousands. "
             "If it is a decimal comma, save them with a decimal point."
         )
-    parsed = [_number(text, decimal_comma) for text in texts]
+    parsed = [_number(text, decimal_comma) for batch in batches(texts) for text in batch]
     if decimal_comma:  # 0.5 among 1,5 and 2,5 can mean only one thing
         parsed = [_number(t, False) if v is None else v for t, v in zip(texts, parsed, strict=True)]
     values = np.array(parsed, dtype=float)
@@ -152,6 +171,18 @@ def numbers(cells: Any) -> Numbers:
     values[wrong] = np.nan
     wrong[wrong] = [not is_missing(text) for text in texts[wrong]]
     return Numbers(values[codes].reshape(cells.shape), wrong[codes].reshape(cells.shape), doubt)
+
+
+def stream_numbers(cells: Iterable[str]) -> tuple[np.ndarray, tuple[int, str] | None]:
+    """Many cells as numbers, never all held as text; and the first wrong one, with its position."""
+    done, count, first_wrong = [np.empty(0)], 0, None
+    for batch in batches(cells):
+        values, wrong, _ = numbers(batch)
+        if first_wrong is None and wrong.any():
+            first_wrong = count + int(np.argmax(wrong)), batch[np.argmax(wrong)]
+        done.append(values)
+        count += len(batch)
+    return np.concatenate(done), first_wrong
 
 
 def _number(text: str, decimal_comma: bool) -> float | None:

@@ -70,12 +70,12 @@ def decode(file: File, reading: Reading) -> str:
     return text
 
 
-def lines(text: str) -> Iterator[str]:
+def lines(text: str, start: int = 0, stop: int | None = None) -> Iterator[str]:
     """The lines without their ends, never all in memory at once."""
-    start = 0
-    while start < len(text):
-        end = text.find("\n", start + 2**16)
-        end = len(text) if end < 0 else end
+    stop = len(text) if stop is None else stop
+    while start < stop:
+        end = text.find("\n", start + 2**16, stop)
+        end = stop if end < 0 else end
         check_limit("characters in a line", end - start - 2**16)
         yield from text[start:end].split("\n")
         start = end + 1
@@ -88,11 +88,7 @@ def _unicode_encoding(data: bytes) -> str | None:
     even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
     if max(even, odd) > len(data[:2000]) / 10 and min(even, odd) <= max(even, odd) / 10:
         return "utf-16-le" if odd > even else "utf-16-be"
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        return None
-    return "utf-8"
+    return "utf-8" if data.isascii() or _decodes(data, "utf-8") else None
 
 
 def _code_page(data: bytes, reading: Reading) -> str:

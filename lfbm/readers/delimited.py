@@ -11,17 +11,28 @@ from lfbm.readers import printed
 from lfbm.readers.cells import clean, counted, is_integer, is_number, key, tokens
 from lfbm.readers.decoding import lines
 from lfbm.readers.grid import Grid, make_grid
+from lfbm.readers.limits import check_rows
+from lfbm.readers.missing_codes import SPREADSHEET_ERRORS
 from lfbm.readers.reading import Reading
 from lfbm.readers.vocabulary import ID, named_ends
 
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": " "}
 _MARKS = ("#", "%")
+# A name in quotes is no comment. An invisible sign hides its mark until the cell is cleaned.
+_QUOTED_MARK, _JOINER = re.compile(r'(?<![^\s,;|])"(?=[#%])'), "\u2060"
+_NETWORKX_REMARK = re.compile(r"#.*\n# GMT ")  # the command that wrote the file, and when
 _COMMENT = re.compile(r"\s*(?:[#%](?:[\s#%]|$)|%(?:a?sym|bip) |//\s|$)")
 
 
 def read_delimited(text: str, reading: Reading, main: bool) -> Grid:
     """main: whether this is the network file, which the `delimiter` option is about."""
-    comments, body = _leading_comments(lines(printed.one_row_a_line(text)))
+    text = printed.one_row_a_line(text)
+    check_rows(text)
+    if _NETWORKX_REMARK.match(text):
+        text = "# " + text
+    if '"#' in text or '"%' in text:
+        text = _QUOTED_MARK.sub(f'"{_JOINER}', text)
+    comments, body = _leading_comments(lines(text))
     start = len(comments) + 1
     sample = list(islice(body, 200))
     declared = re.fullmatch(r'"?sep=(.)"?\W*', sample[0], re.IGNORECASE) if sample else None
@@ -32,7 +43,7 @@ def read_delimited(text: str, reading: Reading, main: bool) -> Grid:
     rewrites, states = printed.rewrites(list(sample))
     for rewrite in rewrites:
         body, sample = map(rewrite, body), list(filter(None, map(rewrite, sample)))
-    guess = declared[1] if declared else _sniff(sample)
+    guess = declared[1] if declared else "\t" if states == "tabs" else _sniff(sample)
     name = next((name for name, sign in DELIMITERS.items() if sign == guess), guess)
     delimiter = _character(reading.choose("delimiter", name)) if main else guess
 
@@ -149,9 +160,12 @@ def _without_comments(
     """A row that starts with # may be a hashtag's, so it goes only if it does not fit."""
     count, started = 0, False
     for number, row in rows:
+        if row and row[0][:1] == _JOINER and not any(row[1:]) and _COMMENT.match(row[0][1:]):
+            row[0] = row[0][1:]  # a comment that a spreadsheet put in quotes
         if row and row[0].startswith(_MARKS):
             is_header = not started and len(row) == width and (row[0] == "#" or named_ends(row))
-            if not is_header and (numbered or len(row) != width or _COMMENT.match(row[0])):
+            is_cell = is_header or row[0] in SPREADSHEET_ERRORS
+            if not is_cell and (numbered or len(row) != width or _COMMENT.match(row[0])):
                 count += 1
                 continue
         elif len(row) > 2 and "#" in row[2:] and (numbered or len(row) > width):

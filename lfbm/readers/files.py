@@ -13,11 +13,15 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
+import numpy as np
+import pandas as pd
+
 from lfbm.errors import InputError
+from lfbm.frames import is_unnamed
 from lfbm.readers.cells import shown
 from lfbm.readers.limits import LIMITS, check_limit
 
-PathOrStream = str | os.PathLike[str] | IO[bytes] | IO[str]
+PathOrStream = str | os.PathLike[str] | IO[bytes] | IO[str] | pd.DataFrame | np.ndarray
 _CHUNK = 2**22
 _COMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -33,8 +37,8 @@ _FOREIGN = {
     b"%PDF-": "a PDF document",
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
-    b"\x93NUMPY": "a NumPy array",
-    b"MATLAB ": "a MATLAB file",
+    b"\x93NUMPY": "a NumPy array, which can hold the links but no table",
+    b"MATLAB ": "a MATLAB file, which can hold the links but no table",
     b"\x89HDF": "an HDF5 file",
     b"PAR1\x15": "a Parquet file",
     b"RDX2\n": "an R data file",
@@ -57,7 +61,15 @@ class File:
 
     @property
     def is_workbook(self) -> bool:
-        return self.data.startswith(b"PK\x03\x04")  # any other zip file has been unpacked
+        return self.data.startswith(b"PK\x03\x04") and not self.is_numpy_archive
+
+    @property
+    def is_numpy_archive(self) -> bool:
+        """Any zip file but this and a workbook has been unpacked."""
+        if not self.data.startswith(b"PK\x03\x04"):
+            return False
+        with zipfile.ZipFile(io.BytesIO(self.data)) as archive:
+            return "[Content_Types].xml" not in archive.namelist()
 
 
 def open_files(source: PathOrStream) -> list[File]:
@@ -82,7 +94,24 @@ def refuse_foreign(file: File) -> None:
             raise InputError(f"This is {kind}. Save the network as CSV, xlsx or GraphML.")
 
 
+def _as_csv(table: pd.DataFrame | np.ndarray) -> File:
+    if table.ndim != 2:
+        raise InputError(f"An array of links has rows and columns, not the shape {table.shape}.")
+    check_limit("cells", table.size)
+    frame = pd.DataFrame(table)
+    # Whole numbers without a name are what is left of the rows' places, unless they head columns.
+    is_counted = frame.index.name is None and pd.api.types.is_integer_dtype(frame.index)
+    has_header = not is_unnamed(frame.columns)
+    is_thin = min(frame.shape) < 4 or not all(map(pd.api.types.is_numeric_dtype, frame.dtypes))
+    has_index = not is_unnamed(frame.index) and not (is_counted and is_thin and np.ptp(frame.shape))
+    return File("", frame.to_csv(header=has_header, index=has_index).encode(errors="replace"))
+
+
 def _load(source: PathOrStream) -> File:
+    if hasattr(source, "__array__"):
+        return _as_csv(source if isinstance(source, pd.DataFrame) else np.asarray(source))
+    if isinstance(source, list | tuple):
+        return _as_csv(np.array(source, dtype=object))
     name = getattr(source, "name", "")
     name = Path(name).name if isinstance(name, str) else ""
     try:
@@ -92,9 +121,8 @@ def _load(source: PathOrStream) -> File:
             with path.open("rb") as stream:
                 return File(path.name, _read(stream))
         if not hasattr(source, "read"):
-            cure = " Pass io.StringIO(frame.to_csv(index=False))." * hasattr(source, "to_csv")
             kind = type(source).__name__
-            raise InputError(f"Expected a path or an open file, not a {kind}.{cure}")
+            raise InputError(f"Expected a path, an open file or a data frame, not a {kind}.")
         if hasattr(source, "seekable") and source.seekable():
             source.seek(0)  # an upload is read again each time an option changes
         return File(name, _read(source))
@@ -174,7 +202,7 @@ def _zip_members(file: File, room: int) -> list[File] | None:
         if names[:1] == ["fit.json"]:
             raise InputError("This is a saved fit. Open it with lfbm.load, or name it *.lfbm.")
         if names and all(name.endswith(".npy") for name in names):
-            raise InputError("This is a NumPy archive. Load it, and pass it to lfbm.Network.")
+            return None
         files = []
         for entry in entries:
             if not entry.filename.endswith("/") and _is_visible(entry.filename):

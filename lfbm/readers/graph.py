@@ -1,17 +1,17 @@
 """Graph: a network as its file states it, before anything is merged or dropped."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from lfbm.errors import InputError
-from lfbm.readers.cells import as_text, counted, folded, key, listing, numbers, shown
+from lfbm.doubts import Rival
+from lfbm.readers.cells import as_text, batches, counted, folded, listing, shown
 from lfbm.readers.limits import check_limit
 from lfbm.readers.reading import PREVIEW_ROWS, Reading
-from lfbm.readers.vocabulary import WEIGHT, first_named
 
 
 @dataclass
@@ -20,11 +20,13 @@ class Graph:
     ends: np.ndarray  # (m, 2) positions in `ids`
     weights: np.ndarray | None = None  # (m,); NaN is an unobserved pair
     directed: bool | None = None  # None if the file does not say
+    leans_directed: bool = False  # if it is directed unless every pair is listed both ways
     two_way: np.ndarray | None = None  # (m,) the undirected links of a directed file
     sides: np.ndarray | None = None
     node_columns: dict[str, np.ndarray] = field(default_factory=dict)  # text, "" where blank
     link_columns: dict[str, np.ndarray] = field(default_factory=dict)  # the same, one row a link
     is_matrix: bool = False  # whether the file states the non-links too
+    n_coded: int = 0  # the NaN weights that the file gave as a code, such as 99
     lists_nodes: bool = True  # False if the nodes are only met in the links
     side_titles: tuple[str, ...] = ()  # put before the ids, where the two sides share some
 
@@ -57,9 +59,28 @@ def state_direction(graph: Graph, one_way: np.ndarray) -> None:
     graph.two_way = ~one_way if graph.directed and not one_way.all() else None
 
 
+def factorize(names: np.ndarray) -> tuple[np.ndarray, list[str]]:
+    """The position of each name among the distinct ones, or -1 where it is blank; and those."""
+    codes, ids = pd.factorize(names.ravel())
+    return without_ids(codes.reshape(names.shape), list(ids), [""])
+
+
+def without_ids(
+    codes: np.ndarray, ids: list[str], blanks: Collection[str]
+) -> tuple[np.ndarray, list[str]]:
+    kept = np.array([id_ not in blanks for id_ in ids], dtype=bool)
+    if kept.all():
+        return codes, ids
+    positions = np.append(np.where(kept, np.cumsum(kept) - 1, -1), -1)
+    return positions[codes], list(compress(ids, kept))
+
+
 def settle_case(graph: Graph, reading: Reading) -> None:
     """Ids such as "Ann" and "ann" may be a slip, or two genes: they are merged only on request."""
-    codes, spellings = pd.factorize(np.array([folded(id_) for id_ in graph.ids], dtype=object))
+    spelt = [folded(id_).rstrip(".") for batch in batches(graph.ids) for id_ in batch]
+    codes, spellings = pd.factorize(np.array(spelt, dtype=object))
+    if len(spellings) == len(codes):
+        return
     if graph.sides is not None:
         codes = pd.factorize(codes + len(spellings) * graph.sides.astype(np.int64))[0]
     first = np.unique(codes, return_index=True)[1]
@@ -67,51 +88,19 @@ def settle_case(graph: Graph, reading: Reading) -> None:
     if not len(others):
         return
     example = listing([graph.ids[first[codes[others[0]]]], graph.ids[others[0]]])
-    alike = f"{counted(len(others), 'name')} that another matches but for case or spacing"
-    if not reading.choose("ignore_case", False):
-        reading.note(f"Kept apart: {alike} ({example}). If they are one node, set ignore_case.")
+    alike = counted(len(others), "name")
+    alike += f" that another matches but for case, spacing or a final full stop ({example})"
+    rivals = [
+        Rival("a node for each spelling", {"ignore_case": False}),
+        Rival("one node for names that are alike", {"ignore_case": True}),
+    ]
+    chosen = reading.weigh(f"The file has {alike}.", rivals).options["ignore_case"]
+    if not reading.choose("ignore_case", chosen):
         return
-    reading.note(f"Merged {alike} ({example}).")
+    reading.note(f"Merged {alike}.")
     graph.ends, graph.ids = codes[graph.ends], [graph.ids[position] for position in first]
     graph.node_columns = {name: column[first] for name, column in graph.node_columns.items()}
     graph.sides = None if graph.sides is None else graph.sides[first]
-
-
-def describe_links(graph: Graph, columns: Mapping[str, Any], guess: str, reading: Reading) -> None:
-    """Give the graph the links' own columns, and its weights from the chosen one of them."""
-    graph.weights = _link_weights(columns, guess, reading)
-    graph.link_columns = dict(columns)
-
-
-def _link_weights(columns: Mapping[str, Any], guess: str, reading: Reading) -> np.ndarray | None:
-    reading.offer(list(columns), "weight_column")
-    for name in [] if guess else first_named(columns, WEIGHT):
-        if key(name) == "weight" or not numbers(columns[name]).wrong.any():
-            guess = name
-            break
-    name = reading.choose("weight_column", guess)
-    if unused := [column for column in columns if column != name]:
-        reading.note(
-            f"Not used from the links: {listing(unused)}. One can be the weight_column. None can "
-            "be a covariate, since values that only links have would give the links away."
-        )
-    if not name:
-        return None
-    weights, wrong, doubt = numbers(columns[name])
-    if wrong.any():
-        first = int(np.argmax(wrong))
-        raise InputError(
-            f"The weight {shown(columns[name][first])} of link {first + 1:,}, in {name!r}, is not "
-            'a finite number. Correct it, or set weight_column to another column or to "".'
-        )
-    if doubt:
-        reading.note(doubt)
-    n_blank = int(np.isnan(weights).sum())
-    if n_blank and (weights == 0).any() and any(columns[name][np.isnan(weights)]):
-        return weights  # a list that states its non-links is a matrix, in which NA is unobserved
-    if n_blank:
-        reading.note(f"{name!r} is blank for {counted(n_blank, 'link')}, given the weight 1.")
-    return np.nan_to_num(weights, nan=1.0)
 
 
 def preview_links(graph: Graph, columns: Mapping[str, Any], reading: Reading) -> None:
@@ -151,11 +140,16 @@ def two_sided(
     return Graph([*rows, *columns], ends, sides=sides, side_titles=titles)
 
 
-def choose_layer(names: Sequence[str], reading: Reading) -> int:
-    """The position of the network to read, among several in one file."""
+def choose_layer(names: Sequence[str], reading: Reading, alike: bool = False) -> int:
+    """The position of the network to read, among several in one file, which may have like links."""
     if len(names) < 2:
         return 0
     reading.offer(names, "layer")
-    name = reading.choose("layer", names[0])
-    reading.note(f"The file holds the networks {listing(names)}. {name!r} was read: see layer.")
+    rivals = [Rival(f"the network {shown(name)}", {"layer": name}) for name in names]
+    best = reading.weigh(
+        f"The file holds the networks {listing(names)}.", rivals[: 1 if alike else None]
+    )
+    name = reading.choose("layer", best.options["layer"])
+    if alike or reading.options["layer"]:
+        reading.note(f"The file holds the networks {listing(names)}. {name!r} was read: see layer.")
     return names.index(name)

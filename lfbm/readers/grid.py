@@ -14,7 +14,7 @@ from lfbm.readers.limits import check_limit
 from lfbm.readers.reading import Reading
 from lfbm.readers.vocabulary import ID, LABEL, TOTALS, first_named, named_ends
 
-_BATCH_CELLS = 2**21
+_BATCH_CELLS = 2**19
 _CREDIT = re.compile(r"(data )?(source|note)s?: ", re.IGNORECASE)
 
 
@@ -24,6 +24,7 @@ class Grid:
     line_numbers: np.ndarray
     widths: np.ndarray  # the cells that each row had before it was padded
     comments: list[str] = field(default_factory=list)  # those above the table
+    titles: list[str] = field(default_factory=list)  # the rows that were skipped above it
     delimiter: str | None = None
     states: str = ""  # "directed" where arrows join the names, "neighbours" for `a: b c`
 
@@ -55,7 +56,7 @@ class Grid:
 
 def make_grid(rows: Iterable[tuple[int, Sequence[str]]], reading: Reading) -> Grid:
     """A grid from (line number, cells)."""
-    grid = _without_padding(_collect(rows))
+    grid, titles = _without_padding(_collect(rows)), []
     if n_titles := _count_titles(grid.cells):
         titles = [" ".join(filter(None, row)) for row in grid.cells[:n_titles]]
         reading.note(f"Skipped as a title above the table: {listing(titles)}.")
@@ -67,6 +68,7 @@ def make_grid(rows: Iterable[tuple[int, Sequence[str]]], reading: Reading) -> Gr
     if _header_omits_row_names(grid):
         grid.cells[0] = ["", *grid.cells[0, :-1]]
         grid.widths[0] += 1
+    grid.titles = titles
     return grid
 
 
@@ -123,6 +125,8 @@ def _count_titles(cells: np.ndarray) -> int:
             number < 3 or stands_out
         ):
             return number
+    if _is_banner(top):
+        return 1
     usual = np.median(filled[len(filled) // 2 :])
     count = 0
     for row, n_filled in zip(top[: min(10, len(top) - 1)], filled, strict=False):
@@ -138,6 +142,17 @@ def _count_titles(cells: np.ndarray) -> int:
     return count
 
 
+def _is_banner(top: np.ndarray) -> bool:
+    """Whether the first row only heads groups of columns, as in NodeXL and in merged cells."""
+    if len(top) < 4 or top.shape[1] < 3 or (top[0] != "").sum() >= (top[1] != "").sum():
+        return False
+    banner, names = (list(filter(None, row)) for row in top[:2])
+    if any(map(is_number, [*banner, *names])) or len(set(names)) < max(len(names), 3):
+        return False
+    is_header = len(names) - len(banner) > 1 or named_ends(list(top[1])) or key(names[0]) in ID
+    return bool(is_header) and {*banner, *names}.isdisjoint(top[2:].ravel())
+
+
 def _is_surely_header(row: list[str], below: np.ndarray, stands_out: bool) -> bool:
     below = below[(below != row).any(axis=1)]  # the header may come again
     if set(row) & set(below.ravel()) - {""}:
@@ -147,7 +162,7 @@ def _is_surely_header(row: list[str], below: np.ndarray, stands_out: bool) -> bo
     if "id" in map(key, row):
         return stands_out or bool(first_named(row, LABEL)) or "name" in map(key, row)
     over_numbers = any(all(map(is_number, column)) for column in below.T if len(column))
-    return over_numbers and not any(map(is_number, row)) and bool(named_ends(row))
+    return stands_out and over_numbers and not any(map(is_number, row)) and bool(named_ends(row))
 
 
 def _ends_in_footer(cells: np.ndarray) -> bool:
@@ -174,11 +189,16 @@ def _header_omits_row_names(grid: Grid) -> bool:
         return False
     if set(header) == set(row_names):
         return True
+    body = cells[1:200, 1:200]
+    if width > 3 and all(header) and (body == "0").mean() >= 0.25 and len(set(header)) == width - 1:
+        return True  # a two-mode matrix, whatever its rows and columns are called
     is_numbered = list(header) == [str(number) for number in range(width - 1)]
     is_data = any(map(is_number, header)) or set(header) & set(cells[1:, :2].ravel())
     if not all(header) or (is_data and not (is_numbered and row_names[0] == "0")):
         return False
     if all(map(is_integer, row_names)):
         counts = [int(name) for name in row_names]
-        return counts[0] < 2 and counts == list(range(counts[0], counts[0] + len(counts)))
+        is_matrix = all(map(is_number, body.ravel())) and not named_ends(list(header))
+        in_order = counts[0] < 2 and counts == list(range(counts[0], counts[0] + len(counts)))
+        return in_order or (is_matrix and (width > 3 or set(body.ravel()) == {"0", "1"}))
     return all(map(is_number, cells[1:20, 1]))

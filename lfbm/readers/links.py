@@ -25,8 +25,8 @@ def settle_links(graph: Graph, reading: Reading) -> Links:
     if n_loops := int((is_loop & ~is_gap & (weights != 0)).sum()):
         reading.note(f"Dropped {counted(n_loops, 'self-loop')}: the model has no diagonal.")
     unobserved = ends[is_gap & ~is_loop]
-    if len(unobserved):
-        reading.note(f"Unobserved, being empty or NA: {counted(len(unobserved), 'cell')}.")
+    if (n_empty := len(unobserved) - graph.n_coded) > 0:
+        reading.note(f"Unobserved, being empty or NA: {counted(n_empty, 'cell')}.")
     listed = ~is_loop & ~is_gap
     kept = listed & (weights > _threshold(graph, weights[listed], reading))
 
@@ -86,6 +86,12 @@ def _direction(
         if wanted or graph.directed or both_ways:
             reading.note("A bipartite network has no direction, so that of its links was dropped.")
         return False
+    if wanted is None and graph.directed is None and graph.leans_directed and counts[0][0]:
+        reading.note(
+            "By its headings the file's links run one way, so it was read as directed. "
+            "The directed option overrides this."
+        )
+        return True
     if wanted is None and graph.directed is None:
         directed, reason = _infer(graph, patterns, gaps, counts)
         reading.note(

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from lfbm import matrix_names
 from lfbm.errors import InputError
 from lfbm.readers.cells import (
     counted,
@@ -16,7 +17,7 @@ from lfbm.readers.cells import (
 from lfbm.readers.graph import Graph, numbered, two_sided
 from lfbm.readers.grid import Grid
 from lfbm.readers.limits import check_limit
-from lfbm.readers.matrix_layout import column_order, is_numbering, margins, tidied
+from lfbm.readers.matrix_layout import margins, tidied
 from lfbm.readers.reading import Reading
 
 
@@ -63,27 +64,24 @@ def matrix_graph(
     columns: Sequence[str] | None,
     reading: Reading,
     two_mode: bool = False,
+    has_two_sizes: bool = False,
+    start: int = 0,
 ) -> Graph:
-    """A graph from a dense matrix, in which NaN is unobserved."""
-    for what, names in (("row", rows), ("column", columns)):
-        _check_names(what, names or [])
+    """A graph from a dense matrix, in which NaN is unobserved.
+
+    two_mode: whether the file says that it is. has_two_sizes: whether it counts its rows and its
+    columns apart, which hints at that. start: the number of the first node that has no name.
+    """
+    _check_names("row", rows or [])
     n_rows, n_columns = values.shape
-    one_mode = n_rows == n_columns and not two_mode
-    if rows and columns and one_mode and reading.options["bipartite"] is not True:
-        rows, columns = _without_numbering(values, rows, columns, reading)
-    if rows and columns and not two_mode:
-        order = column_order(rows, columns)
-        one_mode = order is not None
-        if order is not None:
-            values = values[:, order]
-        elif not one_mode and reading.options["bipartite"] is False and set(rows) & set(columns):
-            values, rows = _on_all_nodes(values, rows, columns, reading)
-            one_mode = True
-        elif not one_mode:
-            _refuse_partial_match(rows, columns, reading)
-    elif one_mode and reading.options["bipartite"]:
-        one_mode = np.array_equal(values, values.T, equal_nan=True) and not values.diagonal().any()
-    if not one_mode and reading.options["bipartite"] is False:
+    matching = None if two_mode else _matching(values, rows, columns, has_two_sizes, start, reading)
+    one_mode = matching is not None
+    if not matching or len(set(matching.columns)) < n_columns or matching.names == columns:
+        _check_names("column", columns or [])
+    if matching:
+        check_limit("cells", len(matching.names) ** 2)
+        values, rows = matching.square(values), matching.names
+    elif reading.options["bipartite"] is False:
         raise InputError(
             f"The rows and the columns of this {n_rows:,} × {n_columns:,} matrix are different "
             "nodes, so it can only be bipartite. Check header, or leave bipartite out."
@@ -94,46 +92,49 @@ def matrix_graph(
     check_limit("links", int(np.count_nonzero(values)))
     ends = np.argwhere(values != 0)
     if one_mode:
-        graph = Graph(list(rows or columns or numbered(n_rows, 0)), ends)
+        graph = Graph(list(rows or ()), ends)
     else:
         reading.note(
             f"The {n_rows:,} rows and {counted(n_columns, 'column')} of the matrix were read as "
             "the two sides of a bipartite network."
         )
         graph = two_sided(
-            rows or numbered(n_rows, 0), columns or numbered(n_columns, 0), ends, reading
+            rows or numbered(n_rows, start), columns or numbered(n_columns, start), ends, reading
         )
     graph.weights, graph.is_matrix = values[values != 0], True
     return graph
 
 
-def _without_numbering(
-    values: np.ndarray, rows: Sequence[str], columns: Sequence[str], reading: Reading
-) -> tuple[Sequence[str], Sequence[str]]:
-    """R and pandas number the edge of a square matrix that has no names. It is no second side."""
-    if is_numbering(rows) == is_numbering(columns) or column_order(rows, columns) is not None:
-        return rows, columns
-    filled = np.nan_to_num(values)
-    if filled.diagonal().any() and not np.array_equal(filled, filled.T):
-        return rows, columns
-    edge, names = ("rows", columns) if is_numbering(rows) else ("columns", rows)
-    reading.note(
-        f"The {edge} of the matrix are only numbered, and were read as the named nodes in order. "
-        "If they are other nodes, set bipartite."
-    )
-    return names, names
-
-
-def _on_all_nodes(
-    values: np.ndarray, rows: Sequence[str], columns: Sequence[str], reading: Reading
-) -> tuple[np.ndarray, list[str]]:
-    """A table of sources by targets has no row for a node that only receives."""
-    position = {name: at for at, name in enumerate(dict.fromkeys([*rows, *columns]))}
-    check_limit("cells", len(position) ** 2)
-    square = np.zeros((len(position), len(position)))
-    square[: len(rows), [position[name] for name in columns]] = values
-    reading.note("The rows and columns that the matrix lacks were taken to have no links.")
-    return square, list(position)
+def _matching(
+    values: np.ndarray,
+    rows: Sequence[str] | None,
+    columns: Sequence[str] | None,
+    has_two_sizes: bool,
+    start: int,
+    reading: Reading,
+) -> matrix_names.Matching | None:
+    """How the rows and the columns are one set of nodes; None if they are two."""
+    wanted, n = reading.options["bipartite"], len(values)
+    if rows and columns:
+        matching = matrix_names.match(values, rows, columns)
+    elif n == values.shape[1]:
+        evidence = matrix_names.one_set_evidence(values) - 4 if has_two_sizes else 10.0
+        names = list(rows or columns or numbered(n, start))
+        matching = matrix_names.Matching(evidence, names, list(range(n)))
+    else:
+        return None
+    if matching and wanted and not matching.note and not has_two_sizes:
+        # A matrix of all the nodes of both sides, whose links will tell the sides apart.
+        square = matching.square(values) > 0
+        is_symmetric = np.array_equal(square, square.T) and not square.diagonal().any()
+        is_one_way = not (square.any(axis=0) & square.any(axis=1)).any()
+        is_named = bool(rows and columns) and not all(map(is_integer, matching.names))
+        return matching if is_symmetric or is_named or (rows and columns and is_one_way) else None
+    if not matching or reading.weigh(matrix_names.QUESTION, matching.rivals).options["bipartite"]:
+        return None
+    if matching.note:
+        reading.note(f"{matching.note} See bipartite.")
+    return matching
 
 
 def _check_names(what: str, names: Sequence[str]) -> None:
@@ -144,20 +145,6 @@ def _check_names(what: str, names: Sequence[str]) -> None:
             f"The matrix has more than one {what} named {listing(repeated)}. Rename them, or if "
             'the table lists links, set format to "edge-list".'
         )
-
-
-def _refuse_partial_match(rows: Sequence[str], columns: Sequence[str], reading: Reading) -> None:
-    shared = set(rows) & set(columns)
-    if reading.options["bipartite"] or 2 * len(shared) < min(len(rows), len(columns)):
-        return
-    if all(map(is_integer, shared)) and abs(len(rows) - len(columns)) > 1:
-        return  # two sides that are each numbered
-    odd = [name for name in (*rows, *columns) if name not in shared]
-    raise InputError(
-        f"The rows and columns of the matrix share most names, but not {listing(odd)}. Make them "
-        "the same, or set bipartite: True if rows and columns are different nodes, False if the "
-        "table leaves out empty rows and columns."
-    )
 
 
 def _refuse_uneven_rows(grid: Grid, top: int) -> None:

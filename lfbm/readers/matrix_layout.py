@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from lfbm.matrix_names import same_nodes
 from lfbm.readers.cells import (
     is_integer,
     is_missing,
@@ -18,16 +19,33 @@ _SAMPLE = 200
 _TICKS = ["x", "X", "×", "✓", "✔"]
 
 
-def looks_like_matrix(grid: Grid, header: bool | None) -> bool:
+def matrix_evidence(grid: Grid, header: bool | None) -> float:
+    """0 if the table is no matrix. A rectangle of any numbers could be much else."""
+    if not looks_like_matrix(grid, header):
+        return 0.0
     cells = tidied(grid.cells)[0]
-    if min(cells.shape) < 2 or named_ends(list(cells[0]), strict=True):
+    top, left = map(int, margins(cells, header))
+    body = cells[top:, left:]
+    values = np.nan_to_num(numbers(body[:_SAMPLE, :_SAMPLE]).values)
+    is_binary = np.isin(values, (0, 1)).all()
+    return 10.0 if len(body) == body.shape[1] else 8.0 if is_binary else 3.0
+
+
+def looks_like_matrix(grid: Grid, header: bool | None) -> bool:
+    if named_ends(list(grid.cells[0]), strict=True):
+        return False
+    cells = tidied(grid.cells)[0]
+    if min(cells.shape) < 2:
         return False
     header, row_names = margins(cells, header)
     body = cells[int(header) :, int(row_names) :]
     (n_rows, width), is_square = body.shape, body.shape[0] == body.shape[1]
     values, wrong, _ = numbers(body[:_SAMPLE, :_SAMPLE])
     is_named_square = header and row_names and is_square and n_rows > 1
-    if is_named_square and column_order(list(cells[1:, 0]), list(cells[0, 1:])):
+    if is_named_square and (
+        same_nodes(list(cells[1:, 0]), list(cells[0, 1:]))
+        or (n_rows > 2 and not wrong.any() and set(cells[1:, 0]) <= set(cells[0, 1:]))
+    ):
         return n_rows > 2 or not wrong.all()
     if min(n_rows, width) < 2 or wrong.mean() > 0.25 or wrong.mean(axis=0).max() > 0.5:
         return False
@@ -126,7 +144,9 @@ def margins(cells: np.ndarray, header: bool | None) -> tuple[bool, bool]:
         header = named_across or (ids_on_both and (not corner or not named_down)) or counts
         header = header or numbers_columns
     has_index = header and not is_number(corner) and _are_distinct(down)
-    has_index = has_index and (not corner or n_rows != width + 1)
+    if has_index and corner and n_rows == width + 1:  # a square, if the first column is a node's
+        is_sparse = (cells[1:_SAMPLE, 1:_SAMPLE] == "0").mean() >= 0.3 and width > 4
+        has_index = all(map(is_integer, down)) and (is_sparse or all(map(is_integer, across)))
     return bool(header), bool(named_down or has_index)
 
 
@@ -160,24 +180,3 @@ def _are_distinct(cells: np.ndarray) -> bool:
 
 def _counts(cells: Sequence[str] | np.ndarray) -> bool:
     return any(all(c == str(n) for n, c in enumerate(cells, start)) for start in (0, 1))
-
-
-def is_numbering(names: Sequence[str]) -> bool:
-    """0, 1, 2 or 1, 2, 3, or R's V1, V2, V3."""
-    return len(names) > 2 and _counts([name.lstrip("VX") for name in names])
-
-
-def column_order(rows: Sequence[str], columns: Sequence[str]) -> list[int] | None:
-    """The column of each row's node; None if rows and columns are not the same nodes."""
-    if len(rows) != len(columns):
-        return None
-    for spelling in (str, key):
-        position = {spelling(name): at for at, name in enumerate(columns)}
-        if len(position) == len(columns) and position.keys() == set(map(spelling, rows)):
-            return [position[spelling(name)] for name in rows]
-    # R turns the column names 7 and "Ann Lee" into X7 and Ann.Lee, and numbers unnamed ones V1.
-    in_order = all(
-        key(column) in (key(row), f"x{key(row)}", f"v{key(row)}")
-        for row, column in zip(rows, columns, strict=True)
-    )
-    return list(range(len(rows))) if in_order else None

@@ -29,6 +29,7 @@ from lfbm.readers.vocabulary import first_named
 
 Columns = dict[str, np.ndarray]
 _FEW_NODES = 10  # among fewer, two columns agree by chance
+_MOST_CLASSES = 100
 _UNNAMED = re.compile(r"column \d+")
 
 
@@ -108,11 +109,19 @@ def _guess_label(columns: Columns) -> str:
     for name in candidates:
         filled = filled_cells(columns[name])
         values = numbers(filled).values
-        is_measure = not np.isnan(values).any() and (values % 1 != 0).any()
+        is_measure = not np.isnan(values).any() and (
+            (values % 1 != 0).any() or len(set(values)) > _most_classes(name, len(values))
+        )
         repeats = _distinct_share(filled) <= 0.75 or (len(filled) < 8 and key(name) != "label")
         if len(set(filled)) > 1 and repeats and not is_measure:
             return name
     return ""
+
+
+def _most_classes(name: str, n_nodes: int) -> float:
+    """With more values than this, a column of whole numbers is a count or an amount."""
+    is_vague = key(name) in ("value", "y", "target") or _UNNAMED.fullmatch(name)
+    return min(_MOST_CLASSES, max(20, n_nodes / 10)) if is_vague else _MOST_CLASSES
 
 
 def _guess_attributes(

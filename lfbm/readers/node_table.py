@@ -6,10 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from lfbm.doubts import Rival
 from lfbm.errors import InputError
 from lfbm.readers import vocabulary
 from lfbm.readers.cells import counted, folded, is_integer, is_number, key, listing, whole_ids
-from lfbm.readers.graph import Graph
+from lfbm.readers.graph import Graph, numbered
 from lfbm.readers.grid import Grid
 from lfbm.readers.limits import check_limit
 from lfbm.readers.reading import Reading
@@ -42,11 +43,15 @@ def join_node_table(graph: Graph, grid: Grid, reading: Reading) -> None:
     if id_column == ROW_ORDER:
         ids = _ids_by_row(graph, len(table))
         if ids is None:
+            why = f"has {len(table):,} rows for {len(graph.ids):,} nodes"
+            if len(table) == len(graph.ids):
+                why = "goes with a list of links, which gives its nodes no order"
             raise InputError(
-                f"The node table has {len(table):,} rows for {len(graph.ids):,} nodes, so it "
-                "cannot be matched by row order. Set id_column."
+                f"The node table {why}, so it cannot be matched by row order. Give it a column "
+                "with the nodes' names, and set id_column."
             )
         reading.note("The node table has no ids, so its rows were matched to the nodes in order.")
+        _warn_if_named_otherwise(table, graph, reading)
         table = table.set_axis(pd.Index(ids, dtype=object))
     else:
         table = _by_id(table, id_column, reading)
@@ -85,9 +90,25 @@ def _warn_if_off_by_one(ids: list[str], graph: Graph, reading: Reading) -> None:
         return
     ours, theirs = sorted(map(int, graph.ids)), sorted(map(int, ids))
     if {ours[0], theirs[0]} == {0, 1} and ours[-1] - ours[0] == theirs[-1] - theirs[0] < len(ids):
-        reading.note(
-            f"Warning: the network counts its nodes from {ours[0]}, and the node table from "
-            f"{theirs[0]}. If they are the same nodes in order, set id_column to {ROW_ORDER!r}."
+        reading.weigh(
+            f"The network counts its nodes from {ours[0]}, and the node table from {theirs[0]}.",
+            [
+                Rival("rows that go by their ids", {"id_column": reading.choices["id_column"]}),
+                Rival("rows in the order of the nodes", {"id_column": ROW_ORDER}),
+            ],
+        )
+
+
+def _warn_if_named_otherwise(table: pd.DataFrame, graph: Graph, reading: Reading) -> None:
+    """A table with names of its own, none of them the network's, may be of another network."""
+    named = [
+        name for name in first_named(table, ("name", "label", "node")) if table[name].is_unique
+    ]
+    if named and reading.options["id_column"] is None and not all(map(is_integer, graph.ids)):
+        reading.warn(
+            f"The node table names {listing(table[named[0]], 2)}, but the network has "
+            f"{listing(graph.ids, 2)}. Check that the files belong together.",
+            Rival("rows in the order of the nodes", {"id_column": ROW_ORDER}),
         )
 
 
@@ -177,13 +198,15 @@ def _guess_id_column(table: pd.DataFrame, known: dict[str, int], graph: Graph) -
     if most and (is_convincing or key(named[0]) in vocabulary.ID):
         return named[0]
     has_ids = any(key(name) in ("id", "nodeid") for name in table)
+    if has_ids and graph.is_matrix and not most:  # numbers of the rows, beside a matrix of names
+        has_ids = list(table[named[0]]) not in (numbered(len(table), 0), numbered(len(table)))
     if not has_ids and _ids_by_row(graph, len(table)) is not None:
         return ROW_ORDER
     return named[0] if most else None
 
 
 def _ids_by_row(graph: Graph, n_rows: int) -> list[str] | None:
-    """The node of each row, where nodes are numbered by position."""
+    """The node of each row, where the file lists its nodes in order, or numbers them."""
     if n_rows != len(graph.ids):
         return None
     if graph.sides is not None and graph.lists_nodes:
@@ -192,7 +215,7 @@ def _ids_by_row(graph: Graph, n_rows: int) -> list[str] | None:
         ids = [str(number) for number in range(start, start + n_rows)]
         if set(ids) == set(graph.ids):
             return ids
-    return None
+    return graph.ids if graph.lists_nodes else None
 
 
 def _by_id(table: pd.DataFrame, id_column: str, reading: Reading) -> pd.DataFrame:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from lfbm.errors import InputError
+from lfbm.readers.cells import as_text
 
 
 @dataclass(frozen=True)
@@ -33,9 +34,11 @@ OPTIONS = (
     Option("layer", str, "The network to read from a file that holds several."),
     Option("source_column", str, "The column with the node that each link starts from."),
     Option("target_column", str, "The column with the node that each link goes to."),
+    Option("neighbour_columns", list, "With one node a row, the columns that name its neighbours."),
     Option("weight_column", str, "The column or property with the weight of each link.", True),
     Option("threshold", float, "A pair is a link if its weight is above this number."),
-    Option("ignore_case", bool, "Whether names that differ only in letter case are one node."),
+    Option("missing_codes", list, "The values that mean no answer or nobody, such as 99."),
+    Option("ignore_case", bool, "Whether names that differ only in case or a final dot are one."),
     Option("id_column", str, "The column of the node table that the links refer to."),
     Option("name_column", str, "The node column with the names to show in place of ids.", True),
     Option("label_column", str, "The node column with known classes, to judge a fit by.", True),
@@ -68,7 +71,9 @@ def _checked(option: Option, value: Any) -> Any:
     if option.type is str and isinstance(value, str):
         return value if value or option.optional else None
     if option.type is list:
-        names = [value] if isinstance(value, str) else value
+        names = [value] if isinstance(value, str | Real) else value
+        if option.name == "missing_codes" and isinstance(names, list | tuple):
+            names = [as_text(name) if isinstance(name, Real) else name for name in names]
         if isinstance(names, list | tuple) and all(isinstance(name, str) for name in names):
             return list(dict.fromkeys(name for name in names if name))
     raise InputError(f"{option.name} must be {_EXPECTED[option.type]}, not {value!r}.")

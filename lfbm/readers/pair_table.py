@@ -9,11 +9,13 @@ from scipy import sparse
 from lfbm.errors import InputError
 from lfbm.readers import vocabulary
 from lfbm.readers.cells import counted, key, listing, numbers, shown, unique_names, whole_ids
+from lfbm.readers.columns import profile
+from lfbm.readers.ends import rival_ends
 from lfbm.readers.graph import Graph
 from lfbm.readers.grid import Grid
+from lfbm.readers.headers import guess_header
 from lfbm.readers.limits import check_limit
 from lfbm.readers.links import Links
-from lfbm.readers.list_columns import guess_ends, guess_header
 from lfbm.readers.matrix_layout import looks_like_matrix
 from lfbm.readers.node_table import known_nodes, locate, with_side_titles
 from lfbm.readers.node_values import filled_with_mean
@@ -35,7 +37,7 @@ def read_pairs(graph: Graph, grid: Grid, reading: Reading) -> Pairs:
     check_limit("links", len(grid.cells) - 1)
     check_limit("attributes", grid.cells.shape[1] - 2)
     known = known_nodes(graph)
-    header = guess_header(grid.cells)[0] or not any(cell in known for cell in grid.cells[0])
+    header = guess_header(grid.cells).is_header or known.keys().isdisjoint(grid.cells[0])
     table = grid.table(header)
     reading.preview("pairs", table)
     if len(table.columns) < 2 or table.empty:
@@ -45,7 +47,7 @@ def read_pairs(graph: Graph, grid: Grid, reading: Reading) -> Pairs:
     if _is_matrix(grid, known):
         table, header = _one_row_a_cell(grid), True
         reading.note(f"The pair table is a matrix, read as the covariate {table.columns[2]!r}.")
-    ends = list(guess_ends(table, header))
+    ends = list(rival_ends(table, profile(table), header, (None, None))[0].options.values())
     table = with_side_titles(table, graph)
     others = [name for name in table if name not in ends]
     reading.offer(others, "covariate_columns", "unobserved_column")
@@ -152,8 +154,8 @@ def covariates(
             n_absent = counted(n_possible - len(values), "pair")
             reading.note(f"{name!r} is 0 for the {n_absent} that the pair table does not list.")
         if values.any() and links.adjacency[rows, columns][values != 0].all():
-            reading.note(
-                f"Warning: {name!r} is given only for linked pairs, so it gives the links away "
+            reading.warn(
+                f"{name!r} is given only for linked pairs, so it gives the links away "
                 "and any score will be too good. Give it for unlinked pairs too, or leave it out."
             )
     return matrices

@@ -4,16 +4,23 @@ import re
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 
+from lfbm.doubts import Rival
 from lfbm.errors import InputError
-from lfbm.readers.cells import listing
+from lfbm.readers.cells import listing, shown, unique_names
 from lfbm.readers.decoding import decode
 from lfbm.readers.delimited import read_delimited
 from lfbm.readers.files import File, PathOrStream, open_files
-from lfbm.readers.formats import GRAPH_FORMATS
-from lfbm.readers.grid import Grid
+from lfbm.readers.formats import arrays, detect
+from lfbm.readers.graph import Graph
+from lfbm.readers.grid import Grid, make_grid
+from lfbm.readers.layouts import network_evidence
+from lfbm.readers.options import checked_options
 from lfbm.readers.reading import Reading
-from lfbm.readers.workbook import read_sheet, sheet_names
+from lfbm.readers.workbook import Sheet, read_sheet, sheets
 
+_TOP_BYTES = 2**17  # of a file, by which it is judged
+_MOST_JUDGED = 40
+_CONVINCING = 6.5  # beyond this evidence, one table is no more a network than another
 _LINKS = re.compile(r"edge|link|arcs|\bties|relation|adjacency|matrix|^out\.|\.cites$")
 _NODES = re.compile(r"node(?!xl)|vertex|vertices|attribute|\.content$")
 _PAIRS = re.compile("pair|dyad|covariate")
@@ -23,47 +30,102 @@ _ABOUT = re.compile(r"readme|licen[cs]e|citing|^(about|notes?|info)\b|^meta\.|\.
 @dataclass(frozen=True)
 class Part:
     file: File
-    sheet: str | None = None
+    sheet: Sheet | None = None
 
     @property
     def name(self) -> str:
-        return self.sheet or self.file.name
+        return self.sheet.title if self.sheet else self.file.name
 
     def matches(self, pattern: re.Pattern[str]) -> bool:
-        return bool(pattern.search((self.sheet or PurePosixPath(self.file.name).name).lower()))
+        name = self.name if self.sheet else PurePosixPath(self.name).name
+        return bool(pattern.search(name.lower()))
 
     def grid(self, reading: Reading) -> Grid:
         if self.sheet is not None:
             return read_sheet(self.file, self.sheet, reading)
         return read_delimited(decode(self.file, reading), reading, main=False)
 
+    def top(self) -> Grid | None:
+        """Its first rows; None if it is in a format for graphs, and no table."""
+        reading = _aside()
+        if self.sheet is not None:
+            return make_grid(self.sheet.top, reading)
+        if arrays.detect(self.file):
+            return None
+        data = self.file.data[:_TOP_BYTES]
+        if len(self.file.data) > _TOP_BYTES and b"\0" not in data:
+            data = data.rpartition(b"\n")[0] or data
+        text = decode(File(self.file.name, data), reading)
+        return None if detect(text, self.file.suffix) else read_delimited(text, reading, False)
 
-def network_parts(source: PathOrStream, reading: Reading) -> tuple[Part, Part | None]:
-    """The part with the links, and the node table if one is packed with it."""
+    @property
+    def name_evidence(self) -> float:
+        """That it holds the links, by what it is called."""
+        if self.matches(_ABOUT) or (self.sheet and self.sheet.is_hidden):
+            return -8.0
+        return 4.0 if self.matches(_LINKS) else -6.0 * self.matches(_NODES) - self.matches(_PAIRS)
+
+    @property
+    def content_evidence(self) -> float:
+        try:
+            grid = self.top()
+            return 12.0 if grid is None else min(network_evidence(grid, _aside()), _CONVINCING)
+        except InputError:
+            return -8.0
+
+
+def _aside() -> Reading:
+    """For a look at a part, of which nothing is told."""
+    return Reading(checked_options({}), choices=checked_options({}))
+
+
+def network_parts(source: PathOrStream, reading: Reading) -> tuple[Part, list[Part]]:
+    """The part with the links, and the others."""
     parts = _parts(source)
     if len(parts) == 1 and (parts[0].sheet is None or reading.options["sheet"] is None):
-        return parts[0], None
-    names = [part.name for part in parts]
+        return parts[0], []
+    names = unique_names(part.name for part in parts)
     reading.offer(names, "sheet")
-    suffixes = {suffix for format_ in GRAPH_FORMATS.values() for suffix in format_.suffixes}
-    data = [part for part in parts if not part.matches(_ABOUT)] or parts
-    node_tables = [part for part in data if part.matches(_NODES) and not part.matches(_LINKS)]
-    likely = (
-        [part for part in data if part.file.suffix in suffixes and part not in node_tables]
-        or [part for part in data if part.matches(_LINKS)]
-        or [part for part in data if part not in node_tables]
-        or data
-    )
-    # Sheets have an order that someone chose, and the files of an archive do not.
-    is_clear = len(likely) == 1 or likely[0].sheet is not None
-    name = reading.choose("sheet", likely[0].name if is_clear else None)
+    name = reading.choose("sheet", None)
     if name is None:
-        raise InputError(f"The archive holds {listing(names, 10)}. Set sheet to the one to read.")
+        named = sorted(zip(names, parts, strict=True), key=lambda each: -each[1].name_evidence)
+        rivals = [
+            Rival(f"the links in {shown(n)}", {"sheet": n}, p.name_evidence + p.content_evidence)
+            for n, p in named[:_MOST_JUDGED]
+        ]
+        # Sheets have an order that someone chose, and the files of an archive do not.
+        is_archive = any(part.sheet is None for part in parts)
+        question = f"It is not clear which of {listing(names, 10)} holds the links."
+        question += " Set sheet to the one to read." * is_archive
+        best = reading.weigh(question, rivals, refuse=is_archive)
+        name = reading.choices["sheet"] = best.options["sheet"]
     links = parts[names.index(name)]
     if len(parts) > 1:
         reading.note(f"The links were read from {name!r}, of {listing(names)}. See sheet.")
-    node_tables = [part for part in node_tables if part is not links]
-    return links, node_tables[0] if len(node_tables) == 1 else None
+    return links, [part for part in parts if part is not links]
+
+
+def packed_node_table(parts: list[Part], graph: Graph, reading: Reading) -> Part | None:
+    """The node table beside the links: by its name, or as the sheet with a row for each node."""
+    parts = [part for part in parts if not part.matches(_ABOUT) and not part.matches(_LINKS)]
+    found = [part for part in parts if part.matches(_NODES)]
+    found = found or [part for part in parts[:_MOST_JUDGED] if _lists_nodes(part, graph)]
+    if len(found) > 1:
+        names = listing([part.name for part in found])
+        reading.note(f"{names} may each be a node table, so none was read. Give one as nodes.")
+    return found[0] if len(found) == 1 else None
+
+
+def _lists_nodes(part: Part, graph: Graph) -> bool:
+    if part.sheet is None or part.sheet.is_hidden or part.content_evidence >= _CONVINCING:
+        return False
+    try:
+        cells = make_grid(part.sheet.top, _aside()).cells[1:]
+    except InputError:
+        return False
+    ids = set(graph.ids)
+    least = max(0.7 * min(len(cells), len(ids)), 2)
+    return any(len(set(c)) == len(c) and len(ids.intersection(c)) >= least for c in cells.T[:5])
 
 
 def table_grid(source: PathOrStream, table: str, reading: Reading) -> Grid:
@@ -80,6 +142,5 @@ def table_grid(source: PathOrStream, table: str, reading: Reading) -> Grid:
 def _parts(source: PathOrStream) -> list[Part]:
     parts = []
     for file in open_files(source):
-        sheets = sheet_names(file) if file.is_workbook else []
-        parts += [Part(file, sheet) for sheet in sheets] or [Part(file)]
+        parts += [Part(file, sheet) for sheet in sheets(file)] if file.is_workbook else [Part(file)]
     return parts

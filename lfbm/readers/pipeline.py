@@ -6,33 +6,29 @@ from typing import Any
 
 import numpy as np
 
+from lfbm import doubts
 from lfbm.errors import InputError
 from lfbm.network import Network
 from lfbm.readers.decoding import decode
 from lfbm.readers.delimited import read_delimited
-from lfbm.readers.edge_list import read_edge_list
 from lfbm.readers.files import PathOrStream
-from lfbm.readers.formats import GRAPH_FORMATS, detect
+from lfbm.readers.formats import GRAPH_FORMATS, arrays, detect
 from lfbm.readers.graph import Graph, preview_links, settle_case
 from lfbm.readers.kept_values import keep_values
+from lfbm.readers.layouts import TABLE_FORMATS, read_table
 from lfbm.readers.links import settle_links
-from lfbm.readers.matrix import read_matrix
-from lfbm.readers.matrix_layout import looks_like_matrix
-from lfbm.readers.neighbours import looks_like_neighbours, read_adjacency_list
+from lfbm.readers.missing_codes import mark_unobserved
 from lfbm.readers.node_roles import describe_nodes
 from lfbm.readers.node_table import join_node_table
 from lfbm.readers.options import OPTIONS, checked_options
 from lfbm.readers.pair_table import covariates, read_pairs
-from lfbm.readers.parts import Part, network_parts, table_grid
+from lfbm.readers.parts import Part, network_parts, packed_node_table, table_grid
+from lfbm.readers.pausing import in_steps
 from lfbm.readers.reading import Reading
 from lfbm.readers.sides import settle_sides
+from lfbm.runtime import Steps
 
-_TABLE_FORMATS = {
-    "edge-list": read_edge_list,
-    "matrix": read_matrix,
-    "adjacency-list": read_adjacency_list,
-}
-FORMATS = (*_TABLE_FORMATS, *GRAPH_FORMATS)
+FORMATS = (*TABLE_FORMATS, *GRAPH_FORMATS, *arrays.FORMATS)
 
 
 def read_network(
@@ -43,18 +39,52 @@ def read_network(
     pairs: PathOrStream | None = None,
     **options: Any,
 ) -> Network:
-    """Read a network. What was merged, dropped or assumed is in its `notes`.
+    """Read a network from a file or a data frame, working out how it is laid out.
 
-    source: the links, as a local path or an open file; it may be gzipped or zipped.
-    nodes: a table with one row a node: names, known labels and attributes.
-    pairs: a table with one row a pair: covariates and unobserved pairs.
-    options: bipartite, format, encoding, delimiter, header, sheet, layer, source_column,
-        target_column, weight_column, threshold, ignore_case, id_column, name_column,
-        label_column, attribute_columns, covariate_columns and unobserved_column. Each is worked
-        out from the files if it is None, as `directed` is; "" or [] means no such column.
+    Parameters
+    ----------
+    source : path, open file, DataFrame or array
+        The links. A file may be gzipped or zipped. A frame is read as its CSV file would be.
+    nodes : path, open file or DataFrame, optional
+        A table with one row a node: names, known labels and attributes.
+    directed : bool, optional
+        Whether a link runs one way. By default this is what the file says or shows.
+    pairs : path, open file or DataFrame, optional
+        A table with one row a pair: covariates and unobserved pairs.
+    **options
+        bipartite, format, encoding, delimiter, header, sheet, layer, source_column,
+        target_column, neighbour_columns, weight_column, threshold, missing_codes, ignore_case,
+        id_column, name_column, label_column, attribute_columns, covariate_columns and
+        unobserved_column. Each is worked out from the files unless it is given, and "" or []
+        means none. docs/formats.md describes them.
+
+    Returns
+    -------
+    Network
+        Its ``notes`` list all that was merged, dropped or assumed.
+
+    Raises
+    ------
+    InputError
+        If the files cannot be read. The message names the cause and the cure.
+
+    Warns
+    -----
+    InputWarning
+        If another reading is about as likely as the one that was taken.
+
+    Examples
+    --------
+    >>> import io, lfbm
+    >>> survey = "name,friends\\nAnn,Bo\\nBo,Ann; Cy\\nCy,Ann"
+    >>> lfbm.read_network(io.StringIO(survey))
+    <Network: 3 nodes, 4 links, directed>
     """
     reading = Reading(checked_options(options | {"directed": directed}))
-    return _read(reading, source, nodes, pairs)
+    network = _read(reading, source, nodes, pairs)
+    for doubt in reading.doubts:
+        doubts.warn(doubt.worded())
+    return network
 
 
 def read(
@@ -65,34 +95,53 @@ def read(
     pairs: PathOrStream | None = None,
     **options: Any,
 ) -> Reading:
-    """As `read_network`, with all that was found. Bad input sets `error` and is not raised."""
+    """As `read_network`, with all that was found. Nothing is raised: see `error` and `doubts`."""
     reading = Reading({})
     try:
         reading.options = checked_options(options | {"directed": directed})
         reading.network = _read(reading, source, nodes, pairs)
     except InputError as error:
-        reading.error = error
+        reading.error = error.with_traceback(None)  # which would hold on to all that was parsed
     return reading
+
+
+def read_steps(source: PathOrStream, nodes: PathOrStream | None, **options: Any) -> Steps[Reading]:
+    """As `read`, in steps."""
+    return in_steps(lambda: read(source, nodes, **options))
 
 
 def _read(
     reading: Reading, source: PathOrStream, nodes: PathOrStream | None, pairs: PathOrStream | None
 ) -> Network:
+    try:
+        return _assemble(reading, source, nodes, pairs)
+    except MemoryError:
+        pass  # so that what was parsed is let go first
+    raise InputError(
+        "There is not enough memory to read this file. Read a part of the network, or save it as "
+        "a plain list of links, which takes the least."
+    )
+
+
+def _assemble(
+    reading: Reading, source: PathOrStream, nodes: PathOrStream | None, pairs: PathOrStream | None
+) -> Network:
     reading.choices = {option.name: None for option in OPTIONS}
     reading.offer(FORMATS, "format")
-    part, packed_nodes = network_parts(source, reading)
+    part, others = network_parts(source, reading)
     graph = _read_graph(part, reading)
     if not graph.ids:
         raise InputError(f"Read as {reading.format}, the file has no nodes. Check format.")
     if "links" not in reading.previews:
         preview_links(graph, {} if graph.weights is None else {"weight": graph.weights}, reading)
     settle_case(graph, reading)
+    mark_unobserved(graph, reading)
     with _blaming("node table"):
         if nodes is not None:
             join_node_table(graph, table_grid(nodes, "node", reading), reading)
-        elif packed_nodes is not None:
-            reading.note(f"The node table was read from {packed_nodes.name!r}.")
-            join_node_table(graph, packed_nodes.grid(reading), reading)
+        elif packed := packed_node_table(others, graph, reading):
+            reading.note(f"The node table was read from {packed.name!r}.")
+            join_node_table(graph, packed.grid(reading), reading)
     with _blaming("pair table"):
         grid = None if pairs is None else table_grid(pairs, "pair", reading)
         listed = None if grid is None else read_pairs(graph, grid, reading)
@@ -112,7 +161,7 @@ def _read(
         missing=missing,
         sides=graph.sides,
         covariates=matrices,
-        notes=reading.notes,
+        notes=[*(doubts.WARNING + doubt.worded() for doubt in reading.doubts), *reading.notes],
         **described,
     )
     keep_values(network, graph, reading)
@@ -121,23 +170,26 @@ def _read(
 
 def _read_graph(part: Part, reading: Reading) -> Graph:
     name = reading.choose("format", None)
+    if kind := arrays.detect(part.file):
+        if name not in (None, kind):
+            raise InputError(f"The file is in the format {kind}. Leave format out.")
+        reading.choices["format"] = kind
+        return arrays.read(part.file, reading)
+    if name in arrays.FORMATS:
+        raise InputError(f"The file is not in the format {name}. Leave format out.")
     if part.sheet is not None:
         if name in GRAPH_FORMATS:
             raise InputError(f"A workbook cannot be read as {name}. Leave format out.")
-        grid = part.grid(reading)
-    else:
-        text = decode(part.file, reading)
-        name = reading.choose("format", name or detect(text, part.file.suffix))
-        if name in GRAPH_FORMATS:
-            return GRAPH_FORMATS[name].read(text, reading)
-        grid = read_delimited(text, reading, main=True)
-    if name is None:
-        names_columns = reading.options["source_column"] or reading.options["target_column"]
-        if part.file.suffix == ".adjlist" or (not names_columns and looks_like_neighbours(grid)):
-            name = "adjacency-list"
-        elif not names_columns and looks_like_matrix(grid, reading.options["header"]):
-            name = "matrix"
-    return _TABLE_FORMATS[reading.choose("format", name or "edge-list")](grid, reading)
+        return read_table(part.grid(reading), reading)
+    text = decode(part.file, reading)
+    name = reading.choose("format", name or detect(text, part.file.suffix))
+    if name in GRAPH_FORMATS:
+        return GRAPH_FORMATS[name].read(text, reading)
+    grid = read_delimited(text, reading, main=True)
+    del text
+    if name is None and part.file.suffix == ".adjlist":
+        reading.choices["format"] = "adjacency-list"
+    return read_table(grid, reading)
 
 
 @contextmanager

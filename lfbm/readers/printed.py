@@ -12,7 +12,10 @@ _R_MARGINS = re.compile(r"\[,\d+\]|^\s*\[\d+,\]")
 _ARROW = re.compile(r"-?->|→|=>")
 _JOINTS = [re.compile(joint) for joint in ("::", "--|<->", r"(?<=\s)[-–—](?=\s)")]
 _WHOLLY_QUOTED = re.compile(r'"(?:[^"]|"")*+"\s*')
-_TWO_TUPLES = re.compile(r"^(\([^()]+\)) (\([^()]+\))(?: |$)")  # networkx's grids and products
+# networkx's grids and products have nodes such as (0, 1) and ((0, 1), 'a').
+_TUPLE = r"\((?:[^()]++|\([^()]*+\))*+\)"
+_TUPLE_OR_WORD = re.compile(rf"{_TUPLE}|[^\s(),;]++")
+_SPACED_TUPLES = re.compile(rf"(?:(?:{_TUPLE_OR_WORD.pattern})(?: ++|$))++")
 _GAP = re.compile(r" {2,}")
 _NEIGHBOURS = re.compile(r"[^:,;\t]++:(?: [^:]*+)?")
 
@@ -26,7 +29,7 @@ def one_row_a_line(text: str) -> str:
 
 
 def rewrites(sample: list[str]) -> tuple[list[Rewrite], str]:
-    """What to do to each line, and what the layout states: "directed", "neighbours" or ""."""
+    """What to do to each line, and what the layout states: "directed", "neighbours" or "tabs"."""
     steps: list[Rewrite] = []
     states = ""
 
@@ -47,8 +50,9 @@ def rewrites(sample: list[str]) -> tuple[list[Rewrite], str]:
         apply(lambda line: _R_MARGINS.sub("", line))
     if every(re.compile(r"[^{]+\s\{(?:'.*)?\}\s*").fullmatch):
         apply(_with_plain_weight)
-    if every(_TWO_TUPLES.match):
-        apply(lambda line: _TWO_TUPLES.sub(r"\1\t\2\t", line).rstrip())
+    if every(_SPACED_TUPLES.fullmatch) and any(map(_has_tuple_and_more, sample)):
+        apply(lambda line: "\t".join(_TUPLE_OR_WORD.findall(line)))
+        return steps, "tabs"
     if every(re.compile(r"\s*[(\[][^()\[\]]+[)\]],?\s*").fullmatch):
         apply(lambda line: line.strip("()[], \t"))
     if every(re.compile(r"\s*'[^']*'[\s,;]+'[^']*'[^\"]*").fullmatch):
@@ -68,6 +72,11 @@ def rewrites(sample: list[str]) -> tuple[list[Rewrite], str]:
         elif _are_spaced_names(sample):
             apply(lambda line: _GAP.sub("\t", line.strip()))
     return steps, states
+
+
+def _has_tuple_and_more(line: str) -> bool:
+    names = _TUPLE_OR_WORD.findall(line)
+    return len(names) > 1 and any(name.startswith("(") and "," in name for name in names)
 
 
 def _hold_rows(sample: list[str]) -> bool:

@@ -1,12 +1,13 @@
 """Reading: what one attempt to read a network found, whether or not it succeeded."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from lfbm.doubts import CLEAR_LEAD, Doubt, Rival, contenders
 from lfbm.errors import InputError
 from lfbm.network import Network
 from lfbm.readers.cells import key, listing
@@ -24,6 +25,8 @@ class Reading:
     offers: option -> the values that these files allow, such as their column names.
     previews: "links", "nodes" or "pairs" -> the first rows and columns, as text.
     weights: of the listed pairs before the threshold; None if the links have none.
+    doubts: what may have been misread. After an error, the last may be the cause of it.
+    uncomputed: the formulas of a workbook that have no stored value, and stand in their cells.
     """
 
     options: dict[str, Any]
@@ -34,6 +37,8 @@ class Reading:
     previews: dict[str, pd.DataFrame] = field(default_factory=dict)
     weights: np.ndarray | None = None
     notes: list[str] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
+    uncomputed: set[str] = field(default_factory=set)
 
     @property
     def format(self) -> str | None:
@@ -42,6 +47,33 @@ class Reading:
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
+
+    def warn(self, text: str, *rivals: Rival) -> None:
+        if (doubt := Doubt(text, rivals)) not in self.doubts:
+            self.doubts.append(doubt)
+
+    def weigh(
+        self, question: str, rivals: Iterable[Rival], lead: float = CLEAR_LEAD, refuse: bool = False
+    ) -> Rival:
+        """The best reading that the caller's options allow. A close call is a doubt, or refused."""
+        rivals = list(rivals)
+        close = contenders(list(filter(self.allows, rivals)) or rivals[:1], lead)
+        if len(close) > 1 and refuse:
+            self.doubts.append(Doubt(question, close, is_taken=False))
+            raise InputError(self.doubts[-1].worded())
+        if len(close) > 1:
+            self.warn(question, *close)
+        return close[0]
+
+    def allows(self, rival: Rival) -> bool:
+        """Whether the caller set none of its options otherwise."""
+        for name, value in rival.options.items():
+            given = self.options[name]
+            if isinstance(given, str) and given and name in self.offers:
+                given = self._offered(name, given)
+            if given is not None and given != value:
+                return False
+        return True
 
     def preview(self, table: str, rows: pd.DataFrame) -> None:
         self.previews[table] = rows.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS].reset_index(drop=True)

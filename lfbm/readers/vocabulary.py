@@ -1,7 +1,7 @@
 """The names that people and tools give to columns, as `cells.key` spells them, best first."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from lfbm.readers.cells import key, words
 
@@ -37,6 +37,21 @@ WEIGHT = words(
 )
 OUTCOME = words("edge isedge islink haslink exists interaction interacts label class y")
 UNOBSERVED = words("unobserved missing unknown hidden heldout isunobserved ismissing observed")
+
+ROW_NUMBER = words("column1 unnamed0 id index edgeid no x")
+# What one person is to another. A column named so holds nodes of the same kind as the rows.
+RELATION = re.compile(
+    "friend|neighbo|contact|nomin|reportsto|manager|supervis|boss|parent|mother|father|mentor|"
+    "advis[oe]|partner|spouse|alter[0-9]|peer|colleague|coauthor|follow|cit(ed|ing)|refer|reply|"
+    "knows|freund|^amie?s?[0-9]*$|amig|amic|vriend|друг|朋友|友"
+)
+_MEASURES = words(
+    "time timestamp date datetime year month day week wave period onset terminus duration age "
+    "weight value count frequency score rating amount distance"
+)
+_ORDINALS = words(
+    "first second third fourth fifth best st nd rd th one two three no nr a b c d e f g h"
+)
 
 _SOURCE = (
     "source|src|from|sender|origin|ego|citing|follower|quelle|von|origen|fuente|absender|источник"
@@ -91,7 +106,7 @@ def named_ends(columns: Sequence[str], strict: bool = False) -> tuple[int, int] 
         return ends[0][0][1], ends[1][0][1]
     if strict:
         return None
-    pairs = list(_WEAK_ENDS)
+    pairs = [*_WEAK_ENDS, *_ends_among_words(columns[:200])]
     for name in keys:
         for start, end in (("source", "target"), ("from", "to"), ("start", "end")):
             if name.startswith(start) and not re.search("time|date|year", name):
@@ -100,6 +115,45 @@ def named_ends(columns: Sequence[str], strict: bool = False) -> tuple[int, int] 
             pairs.append((name, match[1] + _SECOND[match[2]] + (match[3] or "")))
     found = [(keys.index(a), keys.index(b)) for a, b in pairs if a in keys and b in keys]
     return min(found, default=None)
+
+
+def _ends_among_words(columns: Sequence[str]) -> Iterator[tuple[str, str]]:
+    """Such as "user_from" and "user_to", or "Origin airport" and "Destination airport"."""
+    found: tuple[dict[tuple[str, ...], str], ...] = {}, {}
+    for name in columns:
+        parts = header_words(name)
+        for at, word in enumerate(parts):
+            for side, end in zip(found, (f"{_SOURCE}|send", f"{_TARGET}|receive"), strict=True):
+                if re.fullmatch(end, word) and not names_measure(name):
+                    side.setdefault((*parts[:at], *parts[at + 1 :]), key(name[:100]))
+    return ((name, found[1][rest]) for rest, name in found[0].items() if rest in found[1])
+
+
+def header_words(column: str) -> list[str]:
+    """ "Sender ID", "senderId" and "sender_id" all give sender and id."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column[:200])
+    return re.findall(r"[^\W\d_]+|\d+", spaced.casefold())
+
+
+def names_measure(column: str) -> bool:
+    """Whether a column is named as a time or an amount is."""
+    parts = header_words(column)
+    is_short = 0 < len(parts) <= 3 and parts[-1] not in ("id", "name")
+    return key(column) in WEIGHT or (is_short and not set(parts).isdisjoint(_MEASURES))
+
+
+def are_twins(first: str, second: str) -> bool:
+    """Whether two names differ in just one of their words, as "home team" and "away team" do."""
+    a, b = header_words(first), header_words(second)
+    return len(a) == len(b) > 1 and sum(x != y for x, y in zip(a, b, strict=True)) == 1
+
+
+def series(column: str) -> str:
+    """What is left of "Friend 2" or "second friend" without its place in a series."""
+    parts = header_words(column)
+    if len(parts) > 2 and all(map(str.isdecimal, parts[-2:])):  # Q3_1 is in the series Q3
+        return " ".join(parts[:-1])
+    return " ".join(word for word in parts if not word.isdecimal() and word not in _ORDINALS)
 
 
 def stem(column: str) -> str:

@@ -1,6 +1,6 @@
 import pytest
 
-from lfbm import InputError
+from lfbm import InputError, InputWarning
 
 
 @pytest.mark.parametrize(
@@ -85,8 +85,7 @@ def test_rows_and_columns_of_different_nodes_are_two_sides(load, text, sides):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (",Ann,Bob,Cy\nAnn,0,1,0\nBob,1,0,1\nCi,0,1,0", "'Ci', 'Cy'"),
-        (",a,b,c\na,0,1,0\nb,1,0,1", "but not 'c'"),
+        (",a,b,c\na,0,1,0\na,1,0,1\nc,0,1,0", "more than one row"),
         ("0 1 0 1\n1 0 1\n0 1 0 0\n1 0 0 0", "Line 2"),
     ],
 )
@@ -107,11 +106,19 @@ def test_a_node_named_all_is_kept(load, links):
     assert links(load(",a,b,All\na,0,1,0\nb,1,0,1\nAll,0,1,0\n")) == "All-b a-b"
 
 
-def test_a_table_of_sources_by_targets_is_one_set_of_nodes_on_request(load, links):
-    text = "source,b,c,d\na,1,0,0\nb,0,1,0\nc,1,0,1\n"
-    with pytest.raises(InputError, match="False if the table leaves out"):
-        load(text)
-    assert links(load(text, bipartite=False)) == "a>b b>c c>b c>d"
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("source,b,c,d\na,1,0,0\nb,0,1,0\nc,1,0,1\n", "a>b b>c c>b c>d"),
+        (",Ann,Bob,Cy\nAnn,0,1,0\nBob,1,0,1\nCi,0,1,0", "Ann-Bob Bob-Ci"),
+        (",a,b,c\na,0,1,0\nb,1,0,1", "a>b b>a b>c"),
+    ],
+)
+def test_rows_and_columns_that_share_most_names_are_in_doubt(load, links, text, expected):
+    with pytest.warns(InputWarning, match="bipartite=True"):
+        assert links(load(text)) == expected
+    assert links(load(text, bipartite=False)) == expected
+    assert load(text, bipartite=True).bipartite
 
 
 @pytest.mark.parametrize(

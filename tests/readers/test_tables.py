@@ -158,5 +158,5 @@ def test_classes_from_pajek_and_from_converted_gml_are_labels(load, table):
 
 def test_a_table_that_counts_from_one_beside_links_from_zero_is_warned_of(load, notes):
     files = "0 1\n1 2\n2 3\n", "id,group\n1,x\n2,x\n3,y\n4,y\n"
-    assert "Warning: the network counts its nodes from 0" in notes(load(*files))
+    assert "Warning: The network counts its nodes from 0" in notes(load(*files))
     assert load(*files, id_column="(row order)").labels.tolist() == list("xxyy")

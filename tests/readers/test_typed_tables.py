@@ -5,7 +5,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lfbm import InputError
+from lfbm import InputError, InputWarning
+from lfbm.readers import read
 
 PATH = "Ann-Bob Bob-Cy"
 
@@ -50,9 +51,10 @@ def test_a_list_that_states_non_links_can_leave_a_pair_unobserved(load, links):
     assert (links(network), network.mask.listed.nnz) == ("a-b c-d", 2)
 
 
-@pytest.mark.parametrize("mark", ["NA", "NULL", "#N/A"])
+@pytest.mark.parametrize("mark", ["NA", "NULL"])
 def test_a_name_that_may_mean_missing_is_kept_and_noted(load, notes, mark):
-    network = load(f"from,to\na,{mark}\nb,a")
+    with pytest.warns(InputWarning, match="code for a missing value"):
+        network = load(f"from,to\na,{mark}\nb,a")
     assert mark in network.names
     assert f"{mark!r} was kept" in notes(network)
 
@@ -90,9 +92,9 @@ def test_names_in_a_legacy_code_page(load, page, names):
 
 
 @pytest.mark.parametrize(("second", "warns"), [("Ann {}", True), ("row {}", False)])
-def test_a_table_whose_rows_share_no_node_gets_a_warning(load, notes, second, warns):
+def test_a_table_whose_rows_share_no_node_gets_a_warning(upload, second, warns):
     text = "".join(f"row {at},{second.format(at + 1)}\n" for at in range(12))
-    assert ("Warning: hardly any" in notes(load(text))) == warns
+    assert bool(read(upload(text)).doubts) == warns
 
 
 KARATE = nx.karate_club_graph()

@@ -15,7 +15,6 @@ def read(text: str, reading: Reading) -> Graph:
     builder = GraphBuilder()
     titles: dict[tuple[str, str], str] = {}
     defaults = {"node": builder.node_defaults, "edge": builder.link_defaults}
-    builder.link_defaults["weight"] = "1"
     for element, ancestors in elements(text, ("graph",), ("attribute", "node", "edge")):
         if element.tag == "graph":
             builder.directed = _DIRECTED.get(element.get("defaultedgetype", "").strip().lower())
@@ -42,6 +41,8 @@ def read(text: str, reading: Reading) -> Graph:
             if element.tag == "node":
                 builder.node(element.get("id"), properties)
             else:
+                if "weight" in properties:
+                    builder.link_defaults.setdefault("weight", "1")
                 directed = _DIRECTED.get(element.get("type", "").lower())
                 builder.link(element.get("source"), element.get("target"), properties, directed)
     return builder.finish(reading)

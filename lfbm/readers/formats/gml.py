@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from lfbm.errors import InputError
-from lfbm.readers.builder import GraphBuilder
+from lfbm.readers.builder import GraphBuilder, finish_one
 from lfbm.readers.cells import shown
-from lfbm.readers.graph import Graph, choose_layer
+from lfbm.readers.graph import Graph
 from lfbm.readers.limits import check_limit
 from lfbm.readers.reading import Reading
 
@@ -41,8 +41,7 @@ def read(text: str, reading: Reading) -> Graph:
             builders[-1].link(*ends, record, directed)
     if not builders:
         raise InputError("The file has no `graph [`, so it is not GML. Check format.")
-    layer = choose_layer([f"graph {number + 1}" for number in range(len(builders))], reading)
-    return builders[layer].finish(reading)
+    return finish_one(builders, reading)
 
 
 def _records(text: str) -> Iterator[tuple[list[str], dict[str, Any] | None]]:

@@ -4,9 +4,9 @@ import re
 from xml.etree.ElementTree import Element
 
 from lfbm.errors import InputError
-from lfbm.readers.builder import GraphBuilder
+from lfbm.readers.builder import GraphBuilder, finish_one
 from lfbm.readers.formats.xml_stream import elements
-from lfbm.readers.graph import Graph, choose_layer
+from lfbm.readers.graph import Graph
 from lfbm.readers.reading import Reading
 
 SIGNATURE = re.compile(r"\s*(?=<).*?<(\w+:)?graphml[\s>]", re.DOTALL | re.IGNORECASE)
@@ -23,8 +23,9 @@ def read(text: str, reading: Reading) -> Graph:
             id_ = element.get("id", "")
             names[id_] = element.get("attr.name") or id_
             for kind, values in defaults.items():
-                if element.get("for", "all") in (kind, "all"):
-                    values[names[id_]] = element.findtext("default", "").strip()
+                default = element.findtext("default", "").strip()
+                if default and element.get("for", "all") in (kind, "all"):
+                    values[names[id_]] = default
         elif element.tag == "hyperedge":
             raise InputError("The file has hyperedges. Export it with links between pairs.")
         elif element.tag == "graph" and len(ancestors) <= 1:
@@ -44,8 +45,7 @@ def read(text: str, reading: Reading) -> Graph:
             builders[-1].link(*ends, _properties(element, names), directed)
     if not builders:
         raise InputError("The file has no <graph> element, so it is not GraphML. Check format.")
-    layer = choose_layer([f"graph {number + 1}" for number in range(len(builders))], reading)
-    return builders[layer].finish(reading)
+    return finish_one(builders, reading)
 
 
 def _properties(element: Element, names: dict[str, str]) -> dict[str, str]:

@@ -8,7 +8,7 @@ from lfbm.errors import InputError
 from lfbm.readers.cells import integer, is_integer, numbers, shown
 from lfbm.readers.decoding import lines
 from lfbm.readers.graph import Graph, numbered, two_sided
-from lfbm.readers.limits import check_limit
+from lfbm.readers.limits import check_limit, check_rows
 from lfbm.readers.matrix import matrix_graph
 from lfbm.readers.reading import Reading
 
@@ -19,6 +19,8 @@ def read(text: str, reading: Reading) -> Graph:
     banner = text.lstrip()[:200].partition("\n")[0].lower() if SIGNATURE.match(text) else ""
     if "complex" in banner or "hermitian" in banner:
         raise InputError("The matrix is complex. Save it with real weights.")
+    if "array" not in banner:
+        check_rows(text)
     commented_size: list[str] = []
     first: list[str] = []
     cells: list[str] = []

@@ -1,64 +1,63 @@
-"""Node-link JSON, from d3, networkx, Cytoscape, vis.js, graphology or the JSON Graph Format."""
+"""JSON: lists of nodes and links as many tools write them, or a dictionary of neighbours."""
 
-import json
 import re
+from collections.abc import Iterator
 from typing import Any
-
-import numpy as np
 
 from lfbm.errors import InputError
 from lfbm.readers.builder import GraphBuilder
-from lfbm.readers.cells import as_text, is_integer, key, shown
+from lfbm.readers.cells import as_text, batches, is_integer, key, shown
+from lfbm.readers.formats.json_text import parse
 from lfbm.readers.graph import Graph, choose_layer
 from lfbm.readers.limits import check_limit
 from lfbm.readers.reading import Reading
 from lfbm.readers.vocabulary import first_named, named_ends
 
 SIGNATURE = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]])')
-_STRING = re.compile(r'"(?:[^"\\]++|\\.?)*+"?', re.DOTALL)
 _WRAPPERS = ("data", "attributes", "metadata", "properties")
+_LINKS = ("links", "edges", "connections", "relationships", "relations", "arcs", "ties")
+_ID_FIELDS = ("id", "key", "nodeid", "node", "name", "label")
+_NODES = ("nodes", "vertices", "elements")
 Record = dict[str, Any]
 
 
 def read(text: str, reading: Reading) -> Graph:
-    document = _find_graph(_parse(text), reading)
-    nodes = _nodes(document.get("nodes", document.get("vertices")))
-    links = _links(document, nodes)
-    ends = [_ends(link, number) for number, link in enumerate(links, 1)]
-    id_field = _id_field(nodes, {end for pair in ends for end in pair})
+    document = _find_graph(parse(text), reading)
+    nodes = _nodes(next((document[name] for name in _NODES if name in document), None))
+    ends: list[str] = []
+    details: dict[int, Record] = {}  # what else each link says, if anything
+    spellings: dict[str, str] = {}  # one copy of each id
+    for number, link in enumerate(_links(document, nodes)):
+        check_limit("links", number + 1)
+        ends += [spellings.setdefault(end, end) for end in _ends(link, number + 1)]
+        if link:
+            details[number] = link
+    id_field = _id_field(nodes, set(spellings))
     builder = GraphBuilder()
     builder.directed = _direction(document)
     if id_field is None and nodes:
         reading.note("The links refer to the nodes by their position, counting from 0.")
     for position, node in enumerate(nodes):
         builder.node(position if id_field is None else node.pop(id_field, None), node)
-    for (source, target), link in zip(ends, links, strict=True):
-        for name in ("id", "key", "index"):
+    for number in range(len(ends) // 2):
+        link = details.pop(number, {})
+        for name in ("id", "_id", "key", "index"):
             link.pop(name, None)
         directed = link.pop("directed", None)
         if link.pop("undirected", None) is True:
             directed = False
-        builder.link(source, target, link, directed if isinstance(directed, bool) else None)
+        directed = directed if isinstance(directed, bool) else None
+        builder.link(ends[2 * number], ends[2 * number + 1], link, directed)
     return builder.finish(reading)
-
-
-def _parse(text: str) -> Any:
-    signs = np.frombuffer(_STRING.sub("", text).encode("ascii", "ignore"), np.uint8)
-    steps = np.isin(signs, list(b"[{")).astype(np.int8) - np.isin(signs, list(b"]}"))
-    check_limit("cells", int(np.count_nonzero(steps) + np.count_nonzero(signs == ord(","))))
-    check_limit("levels of nesting", int(steps[steps != 0].cumsum(dtype=np.int32).max(initial=0)))
-    try:
-        return json.loads(text, strict=False)
-    except ValueError as error:
-        if str(error).startswith("Extra data: line 2 column 1 "):
-            raise InputError("The JSON has a record on each line. Save them as one list.") from None
-        raise InputError(f"The JSON is damaged or cut short: {error}. Export it again.") from None
 
 
 def _find_graph(document: Any, reading: Reading) -> Record:
     if isinstance(document, list):
-        records = [_flat(each) for each in document if isinstance(each, dict)]
-        if any(each.get("group") in ("nodes", "edges") or "id" in each for each in records):
+        top = [_flat(each) for each in document[:1000] if isinstance(each, dict)]
+        if found := _listed_neighbours(document, top):
+            return found
+        if any(each.get("group") in ("nodes", "edges") or "id" in each for each in top):
+            records = [_flat(each) for each in document if isinstance(each, dict)]
             # Cytoscape.js mixes nodes and links in one list.
             for each in records:
                 if each.get("group") in ("nodes", "edges"):
@@ -69,16 +68,76 @@ def _find_graph(document: Any, reading: Reading) -> Record:
         return {"links": document}
     if isinstance(document, dict):
         fields = {key(name): value for name, value in document.items()}
-        if fields.keys() & {"links", "edges", "adjacency"}:
+        if _holds_neighbours(document):
+            return _from_neighbours(document)
+        if named := [name for name in _LINKS if isinstance(fields.get(name), list | dict)]:
+            return fields | {"links": next(filter(None, map(fields.get, named)), [])}
+        if "adjacency" in fields and not isinstance(fields["adjacency"], dict):
             return fields
         graphs = fields.get("graphs")
         if isinstance(graphs, list) and graphs:
             names = [f"graph {number + 1}" for number in range(len(graphs))]
             return _find_graph(graphs[choose_layer(names, reading)], reading)
-        for name in ("elements", "graph", "network", "data"):
+        for name in ("elements", "graph", "network", "data", "adjacency"):
             if fields.get(name) and isinstance(fields[name], dict | list):
                 return {"directed": fields.get("directed")} | _find_graph(fields[name], reading)
-    raise InputError('The JSON has no list of "links" or "edges". Export it as node-link JSON.')
+    raise InputError(
+        'The JSON has no list of "links" or "edges", and does not map each node to its '
+        "neighbours. Export it as node-link JSON."
+    )
+
+
+def _holds_neighbours(document: Record) -> bool:
+    """`{"a": ["b"]}`, or networkx's `{"a": {"b": {"weight": 2}}}`, whose inner keys are nodes."""
+    values = [value for value in document.values() if value is not None]
+    fields = {*_LINKS, *_NODES, "graph", "graphs", "network", "data", "adjacency"}
+    if not values or not all(isinstance(value, list | dict) for value in values):
+        return False
+    top = [value for value in values[:1000] if value]
+    inner = [each for value in top for each in list(value)[:100]]
+    n_nodes = sum(
+        _end(each[0] if each and isinstance(each, list) else each) in document for each in inner
+    )
+    if not fields.isdisjoint(map(key, list(document)[:20])):  # a node may be called "data"
+        return len(document) > 5 and 2 * n_nodes > len(inner)
+    is_plain = all(isinstance(value, list) for value in top) and not named_ends(list(document)[:9])
+    return 5 * n_nodes > len(inner) or (is_plain and not any(isinstance(e, dict) for e in inner))
+
+
+def _from_neighbours(document: Record) -> Record:
+    check_limit("links", sum(len(value or ()) for value in document.values()))
+    links = (
+        {"source": node} | _neighbour(each)
+        for node, value in document.items()
+        for each in (map(list, value.items()) if isinstance(value, dict) else value or ())
+    )
+    return {"nodes": list(document), "links": links}
+
+
+def _neighbour(entry: Any) -> Record:
+    """`"b"`, `["b", 2]` or `["b", {"weight": 2}]`."""
+    target, detail = entry if isinstance(entry, list) and len(entry) == 2 else (entry, {})
+    detail = entry if isinstance(entry, dict) else detail
+    return (detail if isinstance(detail, dict) else {"weight": detail}) | {"target": target}
+
+
+def _listed_neighbours(document: list[Any], top: list[Record]) -> Record | None:
+    """One record a node, with a field that lists other nodes: `{"name": "a", "knows": ["b"]}`."""
+    if not top or named_ends(list(top[0]), strict=True):
+        return None
+    records = [each for each in document if isinstance(each, dict)]
+    fields = dict.fromkeys(name for each in top for name in each)
+    for id_field in first_named(fields, _ID_FIELDS):
+        ids = {as_text(each.get(id_field)) for each in records}
+        for name in fields:
+            named = [
+                _end(e) for each in top if isinstance(each.get(name), list) for e in each[name]
+            ]
+            if 2 * sum(map(ids.__contains__, named)) > len(named):
+                lists = {as_text(each.get(id_field)): each.pop(name, None) for each in records}
+                lists = {id_: each if isinstance(each, list) else [] for id_, each in lists.items()}
+                return _from_neighbours(lists) | {"nodes": records}
+    return None
 
 
 def _flat(record: Record) -> Record:
@@ -97,7 +156,11 @@ def _nodes(nodes: Any) -> list[Record]:
     if not isinstance(nodes, list | None):
         raise InputError('"nodes" must be a list in node-link JSON.')
     check_limit("nodes", len(nodes or ()))
-    records = [_flat(node) if isinstance(node, dict) else {"id": node} for node in nodes or ()]
+    records = (
+        _flat(node) if isinstance(node, dict) else {"id": node}
+        for batch in batches(nodes or ())
+        for node in batch
+    )
     return [
         {
             name: " ".join(map(as_text, value)) if isinstance(value, list) else value
@@ -108,8 +171,8 @@ def _nodes(nodes: Any) -> list[Record]:
     ]
 
 
-def _links(document: Record, nodes: list[Record]) -> list[Record]:
-    links = document.get("links") or document.get("edges") or []
+def _links(document: Record, nodes: list[Record]) -> Iterator[Record]:
+    links = document.get("links") or []
     rows = document.get("adjacency")
     if not links and isinstance(rows, list) and all(isinstance(row, list) for row in rows):
         links = [
@@ -118,15 +181,21 @@ def _links(document: Record, nodes: list[Record]) -> list[Record]:
             for link in row
             if isinstance(link, dict)
         ]
+    if isinstance(links, Iterator):
+        yield from links
+        return
     links = list(links.values()) if isinstance(links, dict) else links
-    if not isinstance(links, list) or not all(isinstance(link, dict | list) for link in links):
+    if not all(isinstance(link, dict | list) for link in links):
         raise InputError("Each link in the JSON must be an object with a source and a target.")
-    check_limit("links", len(links))
     rows = [link for link in links if isinstance(link, list)]
-    is_binary = all(cell in (0, 1) for row in rows for cell in row)
-    if any(len(row) > 3 for row in rows) or (len(rows) == 3 == len(rows[0]) and is_binary):
+    is_small_matrix = len(rows) == 3 == len(rows[0]) and all(c in (0, 1) for r in rows for c in r)
+    if is_small_matrix or any(len(row) > 3 for row in rows):
         raise InputError("The JSON looks like a matrix. Save it as CSV, or as node-link JSON.")
-    return [_flat(link) if isinstance(link, dict) else _from_row(link) for link in links]
+    del rows
+    links.reverse()
+    while links:  # each is let go as it is read
+        link = links.pop()
+        yield _flat(link) if isinstance(link, dict) else _from_row(link)
 
 
 def _from_row(row: list[Any]) -> Record:
@@ -154,10 +223,7 @@ def _end(value: Any) -> str:
 
 def _id_field(nodes: list[Record], ends: set[str]) -> str | None:
     """The field of the nodes that the links refer to; None for their position."""
-    fields = first_named(
-        dict.fromkeys(name for node in nodes for name in node),
-        ("id", "key", "nodeid", "node", "name", "label"),
-    )
+    fields = first_named(dict.fromkeys(name for node in nodes for name in node), _ID_FIELDS)
     found = {name: len(ends & {as_text(node.get(name)) for node in nodes}) for name in fields}
     best = max(fields, key=lambda name: found[name], default=None)
     if best is not None and found[best] == len(ends):

@@ -5,12 +5,14 @@ from lfbm.readers.builder import GraphBuilder
 from lfbm.readers.cells import key, listing
 from lfbm.readers.decoding import lines
 from lfbm.readers.graph import Graph
+from lfbm.readers.limits import check_rows
 from lfbm.readers.reading import Reading
 
 _HEADERS = (("source", "target"), ("participanta", "participantb"))
 
 
 def read(text: str, reading: Reading) -> Graph:
+    check_rows(text)
     separator = "\t" if "\t" in text else None  # with tabs, names may hold spaces
     builder = GraphBuilder()
     nodes: dict[str, None] = {}

@@ -1,15 +1,26 @@
 """UCINET DL: full and half matrices, edge lists and node lists, in one or two modes."""
 
 import re
+from array import array
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain, islice
 
 import numpy as np
 
 from lfbm.errors import InputError
-from lfbm.readers.cells import clean, integer, is_integer, numbers, shown, unique_names
+from lfbm.readers.cells import (
+    clean,
+    integer,
+    is_integer,
+    numbers,
+    shown,
+    stream_numbers,
+    unique_names,
+)
 from lfbm.readers.decoding import lines
 from lfbm.readers.graph import Graph, choose_layer, numbered, two_sided
-from lfbm.readers.limits import check_limit
+from lfbm.readers.limits import check_limit, check_rows
 from lfbm.readers.matrix import matrix_graph
 from lfbm.readers.reading import Reading
 
@@ -20,6 +31,8 @@ _WORD = re.compile(r'"([^"\n]*)"|([^\s,]+)')
 _LABELS = re.compile(
     r"\b(?:(row|col|column|level|matrix)\s+)?labels\s*(?:(embedded)\s*:?|:)", re.IGNORECASE
 )
+_LAYER_END = re.compile(r"\n[ \t]*+[!|][ \t]*+(?=\n|\Z)")
+_MISSING = 1e37  # UCINET writes a larger number for a missing value
 _ALIASES = {"fm": "fullmatrix", "uh": "upperhalf", "lh": "lowerhalf", "el": "edgelist"}
 _ALIASES |= {"nl": "nodelist", "full": "fullmatrix"}
 
@@ -29,6 +42,7 @@ class _Header:
     n_rows: int
     n_columns: int
     two_mode: bool
+    has_two_sizes: bool  # NR and NC, which are for two modes, even where they are equal
     layout: str
     diagonal: bool
     layers: list[str]
@@ -37,23 +51,26 @@ class _Header:
 
 
 def read(text: str, reading: Reading) -> Graph:
-    parts = re.split(r"(?i)\bdata\s*:", text, maxsplit=1)
-    if len(parts) < 2:
+    data = re.search(r"(?i)\bdata\s*:", text)
+    if data is None:
         raise InputError("The file has no `data:` line, so it is not UCINET DL. Check format.")
-    header = _header(parts[0])
-    layer = choose_layer(header.layers, reading)
-    rows = [row for line in lines(parts[1]) if (row := _words(line))]
+    header = _header(text[: data.start()])
     if header.layout in ("fullmatrix", "upperhalf", "lowerhalf"):
-        return _matrix(header, [cell for row in rows for cell in row], layer, reading)
+        cells = chain.from_iterable(map(_words, lines(text, data.end())))
+        return _matrix(header, cells, reading)
     if header.layout not in ("edgelist", "nodelist"):
         raise InputError(
             f"The DL format {shown(header.layout)} is not read. Export it as a full matrix, an "
             "edge list or a node list."
         )
-    ends = [-1, *(at for at, row in enumerate(rows) if row in (["!"], ["|"])), len(rows)]
-    if layer + 1 >= len(ends):
+    layer = choose_layer(header.layers, reading)
+    breaks = islice(_LAYER_END.finditer(text, data.end()), layer + 1)
+    bounds = [data.end(), *(at for each in breaks for at in each.span()), len(text)]
+    if 2 * layer + 1 >= len(bounds):
         raise InputError(f"The file has no data for {header.layers[layer]!r}. Set layer.")
-    return _lists(header, rows[ends[layer] + 1 : ends[layer + 1]], reading)
+    span = bounds[2 * layer], bounds[2 * layer + 1]
+    check_rows(text, *span)
+    return _lists(header, filter(None, map(_words, lines(text, *span))), reading)
 
 
 def _words(text: str) -> list[str]:
@@ -96,7 +113,10 @@ def _header(text: str) -> _Header:
     layout = _ALIASES.get(layout.rstrip("12"), layout.rstrip("12"))
     two_mode |= layout.endswith("list") and bool(setting("nr")) and "1" not in setting("format")
     diagonal = setting("diagonal") != "absent"
-    return _Header(n_rows, n_columns, two_mode, layout, diagonal, layers, labels, embedded)
+    two_sizes = bool(setting("nr") and setting("nc")) and layout == "fullmatrix" and diagonal
+    return _Header(
+        n_rows, n_columns, two_mode, two_sizes, layout, diagonal, layers, labels, embedded
+    )
 
 
 def _labels(listed: list[str], count: int) -> list[str]:
@@ -109,7 +129,7 @@ def _labels(listed: list[str], count: int) -> list[str]:
     raise InputError(f"The DL header has {len(_words(text)):,} labels where it needs {count:,}.")
 
 
-def _matrix(header: _Header, cells: list[str], layer: int, reading: Reading) -> Graph:
+def _matrix(header: _Header, cells: Iterator[str], reading: Reading) -> Graph:
     shape = header.n_rows, header.n_columns
     check_limit("cells", shape[0] * shape[1])
     stated = np.ones(shape, dtype=bool)
@@ -119,50 +139,85 @@ def _matrix(header: _Header, cells: list[str], layer: int, reading: Reading) -> 
         stated = np.tril(stated) if header.layout == "lowerhalf" else np.triu(stated)
     if not header.diagonal and not header.two_mode:
         np.fill_diagonal(stated, False)
-    top, left = shape[1] * ("col" in header.embedded), int("row" in header.embedded)
-    widths = stated.sum(axis=1) + left
-    size = top + int(widths.sum())
-    if len(cells) != size * len(header.layers):
-        raise InputError(
-            f"The DL header calls for {size * len(header.layers):,} values, but the data has "
-            f"{len(cells):,}. Check N and FORMAT, and that the file is complete."
-        )
-    block = np.array(cells[layer * size : (layer + 1) * size], dtype=object)
-    rows, columns = header.labels.get("row"), header.labels.get("col")
-    if top:
-        columns, block = list(map(clean, block[:top])), block[top:]
-    if left:
-        starts = np.cumsum(widths) - widths
-        rows, block = list(map(clean, block[starts])), np.delete(block, starts)
-    found, wrong, _ = numbers(block)
-    if wrong.any():
-        i, j = np.argwhere(stated)[np.argmax(wrong)] + 1
-        raise InputError(
-            f"The matrix has {shown(block[wrong][0])} in row {i}, column {j}. Use a finite number."
-        )
+    found, rows, columns = _chosen_layer(header, stated, cells, reading)
     values = np.zeros(shape)
-    values[stated] = np.where(found >= 1e37, np.nan, found)  # UCINET's code for missing
+    found[found >= _MISSING] = np.nan
+    values[stated] = found
+    del found
     if header.layout != "fullmatrix":
         values = np.where(stated, values, values.T)
     two_mode = header.two_mode or (bool(reading.options["bipartite"]) and not (rows or columns))
     if two_mode:
         rows, columns = rows or numbered(shape[0]), columns or numbered(shape[1])
-    graph = matrix_graph(values, rows or columns or numbered(shape[0]), columns, reading, two_mode)
+    graph = matrix_graph(values, rows, columns, reading, two_mode, header.has_two_sizes, start=1)
     graph.directed = None if header.layout == "fullmatrix" else False
     return graph
 
 
-def _lists(header: _Header, rows: list[list[str]], reading: Reading) -> Graph:
+def _chosen_layer(
+    header: _Header, stated: np.ndarray, cells: Iterator[str], reading: Reading
+) -> tuple[np.ndarray, list[str] | None, list[str] | None]:
+    """The stated values of one matrix, and the labels of its rows and columns."""
+    wanted = 0
+    if len(header.layers) > 1:
+        reading.offer(header.layers, "layer")
+        wanted = header.layers.index(reading.choose("layer", header.layers[0]))
+    patterns = set()
+    for layer in range(len(header.layers)):
+        block = _block(header, stated, cells, layer)
+        patterns.add(hash(np.packbits(block[0] > 0).tobytes()))
+        if layer == wanted:
+            chosen = block
+    if next(cells, None) is not None:
+        raise _miscounted(header, stated, "more")
+    choose_layer(header.layers, reading, alike=len(patterns) == 1)
+    return chosen
+
+
+def _block(
+    header: _Header, stated: np.ndarray, cells: Iterator[str], layer: int
+) -> tuple[np.ndarray, list[str] | None, list[str] | None]:
+    rows, columns = header.labels.get("row"), header.labels.get("col")
+    if "col" in header.embedded:
+        columns = list(map(clean, islice(cells, header.n_columns)))
+    embedded: list[str] = []
+
+    def values() -> Iterator[str]:
+        for width in stated.sum(axis=1).tolist():
+            embedded.extend(map(clean, islice(cells, int("row" in header.embedded))))
+            yield from islice(cells, width)
+
+    found, wrong = stream_numbers(values())
+    if len(found) < stated.sum() or 0 < len(embedded) < header.n_rows:
+        raise _miscounted(header, stated, "fewer")
+    if wrong:
+        i, j = divmod(int(np.flatnonzero(stated)[wrong[0]]), header.n_columns)
+        where = f" of {header.layers[layer]!r}" * (len(header.layers) > 1)
+        raise InputError(
+            f"The matrix has {shown(wrong[1])} in row {i + 1}, column {j + 1}{where}. Use a finite "
+            "number, and check N and LABELS in the DL header."
+        )
+    return found, embedded or rows, columns
+
+
+def _miscounted(header: _Header, stated: np.ndarray, found: str) -> InputError:
+    return InputError(
+        f"The DL header calls for {int(stated.sum()) * len(header.layers):,} values, but the data "
+        f"has {found}. Check N and FORMAT, and that the file is complete."
+    )
+
+
+def _lists(header: _Header, rows: Iterator[list[str]], reading: Reading) -> Graph:
     senders = _Nodes(header.n_rows, header.labels.get("row"), "row" in header.embedded)
     receivers = senders
     if header.two_mode:
         receivers = _Nodes(header.n_columns, header.labels.get("col"), "col" in header.embedded)
-    ends: list[int] = []
+    ends = array("q")
     weights: list[str] = []
     for first, *rest in rows:
         source = senders.position(first)
         for target in rest if header.layout == "nodelist" else rest[:1]:
-            ends += source, receivers.position(target)
+            ends.extend((source, receivers.position(target)))
             weights.append(rest[1] if header.layout == "edgelist" and rest[1:] else "1")
         check_limit("links", len(weights))
     pairs = np.array(ends, dtype=np.int64).reshape(-1, 2)

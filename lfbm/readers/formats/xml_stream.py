@@ -32,6 +32,7 @@ def elements(
     then forgotten.
     """
     ancestors: list[Element] = []
+    n_open = 0  # of the elements that must come complete
     try:
         for count, (event, element) in enumerate(iterparse(_Slices(text), ("start", "end"))):
             if event == "start":
@@ -39,13 +40,17 @@ def elements(
                 if element.tag in opening:
                     yield element, ancestors
                 ancestors.append(element)
+                n_open += element.tag in whole
                 check_limit("levels of nesting", len(ancestors))
                 check_limit("cells", count // 2)
                 continue
             ancestors.pop()
+            n_open -= element.tag in whole
             if element.tag in whole and ancestors:
                 yield element, ancestors
-                ancestors[-1].remove(element)
+                element.clear()
+            if ancestors and not n_open:
+                del ancestors[-1][:]  # the parser holds on to those that it has read ahead
     except DefusedXmlException:
         raise InputError(
             "The file declares XML entities, which are never expanded. Remove its DOCTYPE."

@@ -1,0 +1,66 @@
+"""What a file says about the direction of its links: in a remark, a header or a column."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lfbm.readers.cells import TRUTH, key
+from lfbm.readers.graph import Graph, state_direction
+from lfbm.readers.vocabulary import header_words
+
+# The word for "directed" in the languages that Gephi writes, and what negates it.
+_DIRECTED = (
+    r"directed|directional|orient[ée]e?s?|orient(?:at|ad|ovan)\w+|dirig(?:[ée]e?s?|id[oa]s?)|"
+    r"dire[ct]ion\w+d[oa]|dirett[oa]|gerichte?t?\w{0,2}|skierowan\w+|irányított|yönlü|"
+    r"(?:ориентирован|направлен|орієнтован)\w+"
+)
+_NOT = r"(?:un|on|non|not|no|não|nao|ne|nie|не|bi)[- ]?"
+_WORD = re.compile(
+    rf"\b({_NOT})?(?:{_DIRECTED})\b(?:\W{{1,3}}(false|no|0(?![\d.]))\b)?|([无無무])[向방]|有向|\b(mutual)\b",
+    re.IGNORECASE,
+)
+# Ends whose names are two roles, so that a link cannot be turned round.
+_ROLES = re.compile(
+    r"\b(cit(ing|ed|er)|follow(er|ee|ed|s|ing)|send(er)?|rece?i(ver?|pient)|predator|prey|winner|"
+    r"loser|call(er|ee)|[ei][xm]porter|nomin(ator|ee)|regulator|lender|borrower|reports to)\b"
+)
+
+
+def _meaning(match: re.Match[str]) -> bool:
+    return bool(match[1] or match[3] or match[4]) == bool(match[2])
+
+
+def take_from_remarks(graph: Graph, remarks: list[str], titles: tuple[str, str] | None) -> None:
+    """From the comments or the title above a table, and from the names of its two ends."""
+    text = "\n".join(remarks[:20])
+    meanings = [_meaning(match) for match in _WORD.finditer(text) if not match[4]]
+    if meanings and not meanings[0]:
+        graph.directed = False
+    elif meanings or any(_ROLES.search(" ".join(header_words(each))) for each in titles or ()):
+        # SNAP also says "directed" of undirected networks, which it lists both ways.
+        graph.leans_directed = True
+
+
+def take_from_columns(graph: Graph, columns: dict[str, Any]) -> None:
+    """From a column such as Gephi's "Type", which is then taken out of the columns."""
+    for name, column in columns.items():
+        is_flag = key(name) in ("directed", "isdirected")
+        if _of_cell(next(filter(None, column[:1000]), ""), is_flag) is None:
+            continue
+        codes, values = pd.factorize(column)
+        meanings = [_of_cell(value, is_flag) for value in values[:10]]
+        stated = [meaning for value, meaning in zip(values, meanings, strict=False) if value]
+        if len(values) <= 10 and None not in stated:
+            one_way = np.array([stated[0] if each is None else each for each in meanings])
+            state_direction(graph, one_way[codes])
+            del columns[name]
+            return
+
+
+def _of_cell(text: str, is_flag: bool) -> bool | None:
+    if is_flag and text.lower() in (*TRUTH, "0", "1"):
+        return bool(TRUTH.get(text.lower(), text == "1"))
+    match = _WORD.fullmatch(text.removesuffix("的"))
+    return _meaning(match) if match else None

@@ -1,0 +1,122 @@
+"""Which two columns of a table hold the ends of its links."""
+
+from itertools import combinations
+
+import pandas as pd
+
+from lfbm.doubts import Rival
+from lfbm.errors import InputError
+from lfbm.readers import vocabulary
+from lfbm.readers.cells import is_integer, key, shown
+from lfbm.readers.columns import SMALL_ID, Column
+from lfbm.readers.vocabulary import are_twins, named_ends, names_two_kinds
+
+NAMED = 12.0  # the evidence of a header such as "source,target"
+_COLUMNS_TRIED = 30
+_ENOUGH_SHARED = 8  # numbers; with fewer, a weight shares as many with the ids by chance
+
+
+def rival_ends(
+    table: pd.DataFrame, columns: list[Column], header: bool, given: tuple[str | None, str | None]
+) -> list[Rival]:
+    """The pairs of columns, best first. `given` is the source or the target that must be one."""
+    if len(table.columns) < 2:
+        raise InputError(
+            "The table has one column, but a link needs two. If something separates the two "
+            "nodes, set delimiter to it; if this is another kind of file, set format."
+        )
+    names, (source, target) = list(table), given
+    named = named_ends(names) if header else None
+    is_sure = named is not None and named == named_ends(names, strict=True)
+    if source and target:
+        return [_rival(source, target, NAMED)]
+    if named and is_sure and {source, target} <= {None, *(names[at] for at in named)}:
+        return [_rival(*_turned(names[named[0]], names[named[1]], given), NAMED)]
+    tried = [each for each in columns if each.at < _COLUMNS_TRIED or each.at in (named or ())]
+    tried += [each for each in columns if each.name in given and each not in tried]
+    usual = _usual_ends(tried, header)
+    has_owner = header and _describes_nodes(columns)
+    rivals = []
+    for first, second in combinations(tried, 2):
+        if {source, target} - {None, first.name, second.name}:
+            continue
+        at = first.at, second.at
+        evidence = 2.0 + 0.5 * (not header) if at == usual else 0.5 * (second.at == first.at + 1)
+        evidence += _content_evidence(first, second, has_owner, len(names) > 3) - 0.02 * sum(at)
+        if header:
+            evidence -= 4.0 * (first.name == "column 1" and first.counts_rows)  # a frame's index
+            is_named = named is not None and set(named) == set(at)
+            evidence += 4.0 * is_named + _header_evidence(first, second)
+            first, second = (second, first) if named == at[::-1] else (first, second)
+        rivals.append(_rival(*_turned(first.name, second.name, given), evidence))
+    rivals = rivals or [_rival(*_turned(source or target or "", names[0], given), 0.0)]
+    return sorted(rivals, key=lambda rival: -rival.evidence)
+
+
+def _rival(source: str, target: str, evidence: float) -> Rival:
+    options = {"source_column": source, "target_column": target}
+    return Rival(f"links between {shown(source)} and {shown(target)}", options, evidence)
+
+
+def _turned(first: str, second: str, given: tuple[str | None, str | None]) -> tuple[str, str]:
+    return (second, first) if given[0] == second or given[1] == first else (first, second)
+
+
+def _usual_ends(columns: list[Column], header: bool) -> tuple[int, ...]:
+    """Most lists start with their two ends, or have only times and numbers of rows before them."""
+
+    def is_lead(column: Column) -> bool:
+        is_index = key(column.name) in vocabulary.ROW_NUMBER and column.distinct_share == 1
+        return column.is_measure or (header and (column.is_named_measure or is_index))
+
+    return tuple(column.at for column in columns if not is_lead(column))[:2]
+
+
+def _describes_nodes(columns: list[Column]) -> bool:
+    """Whether each row has a name of its own, as in a table of people and what they are like."""
+    return any(
+        key(column.name) in (*vocabulary.NAME[:-1], *vocabulary.ACTORS)
+        and not column.is_numeric
+        and column.distinct_share == 1
+        for column in columns[:2]
+    )
+
+
+def _header_evidence(first: Column, second: Column) -> float:
+    titles = first.name, second.name
+    evidence = 2.5 * names_two_kinds(titles) + 1.0 * are_twins(*titles)
+    return evidence - 4.0 * (first.is_named_measure + second.is_named_measure)
+
+
+def _content_evidence(first: Column, second: Column, has_owner: bool, has_more: bool) -> float:
+    """The ends of a network's links draw on the same nodes, or else on two sets that both recur."""
+    n_rows, pair = len(first.cells), (first, second)
+    overlap = first.overlap(second)
+    evidence = 0.0
+    for column in pair:
+        evidence -= 6.0 * column.is_measure + 3.0 * (1 - column.filled_share)
+        evidence -= 2.0 * column.has_few_values + 1.0 * (len(column.counts) == 1 < n_rows)
+        if overlap < 0.8 and n_rows > 3:
+            evidence -= 3.0 * column.counts_rows + 2.5 * (column.may_be_clock and overlap < 0.3)
+    is_numeric = first.is_numeric or second.is_numeric
+    shared = first.counts.keys() & second.counts.keys()
+    if is_numeric and not all(is_integer(each) and int(each) > SMALL_ID for each in shared):
+        evidence += 5.0 * min(1, overlap / 0.6) * min(1, len(shared) / _ENOUGH_SHARED)
+    else:
+        evidence += 5.0 * min(1, 5 * overlap)
+    evidence -= 5.0 * (first.rises and second.rises and has_more)  # as a start and an end time do
+    if overlap:
+        loops = loop_share(first, second)
+        # Columns that have nothing to do with each other agree now and then. Two ends seldom do.
+        evidence -= 8.0 if loops > 0.9 else 3.0 if loops > 0.2 else 1.0 * (is_numeric and loops > 0)
+    elif n_rows >= 6:
+        is_stars = max(first.distinct_share, second.distinct_share) >= 0.95
+        repeats = len(set(zip(first.cells, second.cells, strict=True))) < 0.6 * n_rows
+        evidence += -3.0 if is_stars or has_owner else -1.0 if repeats else 0.5
+    return evidence
+
+
+def loop_share(first: Column, second: Column) -> float:
+    return sum(a == b != "" for a, b in zip(first.cells, second.cells, strict=True)) / len(
+        first.cells
+    )

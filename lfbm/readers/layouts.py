@@ -1,0 +1,239 @@
+"""What a table is: one link a row, one node a row, or a matrix. The readings are weighed here."""
+
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from lfbm.doubts import Rival
+from lfbm.errors import InputError
+from lfbm.readers import rosters
+from lfbm.readers.cells import is_integer, is_missing, key
+from lfbm.readers.columns import Column, profile
+from lfbm.readers.edge_list import read_edge_list, tidied_list
+from lfbm.readers.ends import NAMED, loop_share, rival_ends
+from lfbm.readers.graph import Graph
+from lfbm.readers.grid import Grid
+from lfbm.readers.headers import guess_header, titled_table
+from lfbm.readers.matrix import read_matrix
+from lfbm.readers.matrix_layout import matrix_evidence
+from lfbm.readers.reading import Reading
+from lfbm.readers.vocabulary import ID, NODE_WORDS, RELATION
+
+TABLE_FORMATS = ("edge-list", "matrix", "adjacency-list")
+_MATRIX = Rival("a matrix, with one cell for each pair", {"format": "matrix"})
+_NEIGHBOURS = Rival("a node and its neighbours on each row", {"format": "adjacency-list"})
+_LIST = Rival("one link a row, in its first two cells", {"format": "edge-list"})
+_LEAST_ROWS = 8  # to tell from its shape that a table is no network
+_FAINT = 4.0  # evidence for a roster that ages or marks could give as well
+_WIDEST_LOG = 12  # columns; a wider table of numbers is a matrix
+
+
+@dataclass
+class _Layouts:
+    grid: Grid
+    header: bool
+    table: pd.DataFrame
+    rivals: list[Rival]
+
+
+def read_table(grid: Grid, reading: Reading) -> Graph:
+    kind = reading.choices["format"]
+    if kind == "matrix":
+        return read_matrix(grid, reading)
+    trial = replace(reading, notes=[], doubts=[])  # what is said of a list is void for a matrix
+    found = _layouts(grid, kind, trial)
+    best = reading.weigh("It is not clear which columns hold the links.", found.rivals)
+    if best.options.get("format") == "matrix":
+        reading.choices["format"] = "matrix"
+        for name in ("source_column", "target_column", "neighbour_columns"):
+            reading.offers.pop(name, None)
+        return read_matrix(grid, reading)
+    reading.notes += trial.notes
+    reading.doubts += trial.doubts
+    if "target_column" in best.options:
+        best = _unless_ragged(found, best, reading)
+    if "target_column" in best.options:
+        _check_is_network(found, best, reading)
+        reading.choices |= {"format": "edge-list", **best.options}
+        del reading.offers["neighbour_columns"]
+        return read_edge_list(found.grid, found.table, found.header, reading)
+    if 0 < best.evidence <= _FAINT and found.header and not reading.doubts:
+        reading.warn(
+            "The table has one row a node, and only small numbers suggest that a column names "
+            "other nodes. If it does not, give the table as nodes, beside a file of links.",
+            best,
+        )
+    names = list(found.table)
+    source = best.options.get("source_column") or reading.choose("source_column", names[0])
+    chosen = best.options.get("neighbour_columns") or [name for name in names if name != source]
+    if source in chosen or not chosen:
+        raise InputError("neighbour_columns must name columns other than the source_column.")
+    reading.choices |= {"format": "adjacency-list", "source_column": source}
+    reading.choices["neighbour_columns"] = chosen
+    del reading.offers["target_column"]
+    return rosters.read_roster(found.table, found.header, reading)
+
+
+def network_evidence(grid: Grid, reading: Reading) -> float:
+    """That a sheet or a file holds links at all, however it is laid out."""
+    return max(rival.evidence for rival in _layouts(grid, None, reading).rivals)
+
+
+def _layouts(grid: Grid, kind: str | None, reading: Reading) -> _Layouts:
+    options = reading.options
+    names_columns = any(options[n] for n in ("source_column", "target_column", "neighbour_columns"))
+    if options["neighbour_columns"] or (kind is None and grid.states == "neighbours"):
+        kind = kind or "adjacency-list"
+    upright = grid if kind == "adjacency-list" else tidied_list(grid, reading)
+    as_matrix = 0.0
+    if kind is None and not names_columns and len(upright.cells) <= len(grid.cells):
+        as_matrix = matrix_evidence(grid, options["header"])
+    if as_matrix and grid.cells.shape[1] > _WIDEST_LOG and as_matrix >= rosters.SURE:
+        return _Layouts(grid, False, pd.DataFrame(), [replace(_MATRIX, evidence=as_matrix)])
+    header = reading.choose("header", _has_header(upright, kind, reading))
+    table = titled_table(upright, header, reading)
+    reading.preview("links", table)
+    reading.offer(list(table), "source_column", "target_column", "neighbour_columns")
+    if table.empty:
+        raise InputError("The table has a header and nothing below it, so there are no links.")
+    columns = profile(table)
+    source, target = (reading.choose(name, None) for name in ("source_column", "target_column"))
+    if source and source == target:
+        raise InputError(f"source_column and target_column are both {source!r}. Choose two.")
+    rivals = []
+    if kind != "edge-list" and not target:
+        rivals = _rosters(table, columns, header, source, kind, reading)
+    if kind != "adjacency-list":
+        lists = rival_ends(table, columns, header, (source, target))
+        rivals += _beside(lists, rivals, columns, bool(as_matrix))
+    if as_matrix:
+        rivals.insert(0, replace(_MATRIX, evidence=as_matrix))
+    return _Layouts(upright, header, table, rivals)
+
+
+def _rosters(
+    table: pd.DataFrame,
+    columns: list[Column],
+    header: bool,
+    source: str | None,
+    kind: str | None,
+    reading: Reading,
+) -> list[Rival]:
+    if chosen := reading.choose("neighbour_columns", None):
+        reading.options["neighbour_columns"] = chosen  # as the table spells them
+        found = rosters.rival_rosters(table, columns, header, source)
+        owners = [source, *(each.options.get("source_column") for each in found), *table]
+        owner = next((name for name in owners if name and name not in chosen), chosen[0])
+        return [Rival("", {"source_column": source or owner, "neighbour_columns": chosen})]
+    if kind and not header:
+        return [_NEIGHBOURS]
+    found = rosters.rival_rosters(table, columns, header, source)
+    if kind:
+        return [each for each in found if each.evidence >= rosters.SURE] or [_NEIGHBOURS]
+    return found
+
+
+def _beside(
+    lists: list[Rival], found: list[Rival], columns: list[Column], is_matrix: bool
+) -> list[Rival]:
+    """The pairs of columns that are true rivals of a roster or a matrix, and not parts of one."""
+    if found and found[0].evidence >= rosters.SURE:
+        first = found[0].options
+        owner = first.get("source_column", columns[0].name)
+        lists = [each for each in lists if owner not in each.options.values()]
+    if found and len(found[0].options.get("neighbour_columns", columns[1:])) > 2:
+        # Two of a long series are no more the ends of a link than any other two.
+        named = {name for each in found for name in each.options.get("neighbour_columns", ())}
+        if named or found[0].evidence >= rosters.SURE:
+            lists = [each for each in lists if named and named.isdisjoint(each.options.values())]
+    if is_matrix:  # its columns share values too, but often in the same row
+        by_name = {column.name: column for column in columns}
+        pairs = ((each, *map(by_name.__getitem__, each.options.values())) for each in lists[:5])
+        lists = [
+            each
+            for each, a, b in pairs
+            if len(columns) <= _WIDEST_LOG < len(a.cells) + 5
+            and min(len(a.counts), len(b.counts)) >= 5
+            and a.overlap(b) >= 0.4
+            and loop_share(a, b) <= 0.02
+            and not (a.is_measure or b.is_measure)
+        ]
+    return lists
+
+
+def _has_header(grid: Grid, kind: str | None, reading: Reading) -> bool:
+    if reading.options["header"] is not None:
+        return reading.options["header"]
+    first = list(grid.cells[0, :200])
+    is_plain_text = all(
+        cell and not is_integer(cell) and not is_missing(cell) for cell in first[:2]
+    )
+    guess = guess_header(grid.cells)
+    if not guess.is_header and is_plain_text and kind != "edge-list" and len(grid.cells) > 2:
+        # A roster's first row is a header if it names no row, and no row names it.
+        table = grid.table(True)
+        is_titled = key(first[0]) in (*ID, *NODE_WORDS) and len(first[0]) > 1
+        is_titled |= any(RELATION.search(key(cell)) for cell in first[1:])
+        found = rosters.rival_rosters(table, profile(table), True, None)
+        if (found and found[0].evidence >= 7) or (kind and is_titled):
+            ids = set(table[found[0].options["source_column"] if found else table.columns[0]])
+            names = {name for cell in first for name in rosters.listed(cell, ids)}
+            below = set(grid.cells[1:2000, :200].ravel())
+            if names.isdisjoint((ids | below) - {""}):
+                return True
+    if kind == "adjacency-list" and not guess.is_certain:
+        return False
+    return guess.told(reading)
+
+
+def _unless_ragged(found: _Layouts, best: Rival, reading: Reading) -> Rival:
+    """Rows of uneven length are lists of neighbours, links with more to them, or split names."""
+    grid, widths = found.grid, found.grid.widths[found.grid.widths > 1]
+    if found.header or reading.options["format"] or not grid.delimiter or not len(widths):
+        return best
+    if widths.min() == widths.max() or best.evidence >= NAMED:
+        return best
+    first, second, *rest = profile(found.table)
+    ids = first.counts.keys() | second.counts.keys()
+    extras = [column for column in rest if column.at >= widths.min()]
+    values = {value for column in extras for value in column.counts}
+    if widths.max() <= 4 and all(column.is_numeric or not column.counts for column in extras):
+        # Whole numbers that are all ids may as well be neighbours as weights.
+        if not values <= ids or first.distinct_share < 1:
+            return best
+    else:
+        may_be_split = grid.delimiter != "\t" and not first.is_numeric and widths.min() == 2
+        is_list = best.evidence >= 3 and len(values & ids) <= len(values) / 10
+        if is_list and not may_be_split and len(first.cells) >= _LEAST_ROWS:
+            return best
+    short, long = (grid.line_numbers[grid.widths == w][0] for w in (widths.min(), widths.max()))
+    question = (
+        f"Line {short} has {widths.min()} cells and line {long} has {widths.max()}. If names hold "
+        "the delimiter, put quotes round them."
+    )
+    return reading.weigh(question, [_NEIGHBOURS, _LIST], refuse=True)
+
+
+def _check_is_network(found: _Layouts, best: Rival, reading: Reading) -> None:
+    """The best reading of a table of people and what they are like is still a poor one."""
+    if reading.options["source_column"] or best.evidence >= NAMED:
+        return
+    source, target = best.options.values()
+    keys = set(map(key, found.table))
+    first, second = found.table[source], found.table[target]
+    if "id" in keys and not keys.isdisjoint(("label", "name")) and best.evidence < 2.5:
+        is_unique = found.table[next(name for name in found.table if key(name) == "id")].is_unique
+        if is_unique and (set(first).isdisjoint(second) or first.equals(second)):
+            raise InputError(
+                "This looks like a node table. Give it as nodes, beside a file of links, or set "
+                "source_column and target_column."
+            )
+    if best.evidence < 0 and len(first) >= _LEAST_ROWS:
+        reading.doubts[:] = [each for each in reading.doubts if best not in each.rivals]
+        others = [each for each in found.rivals if best.evidence - 1 < each.evidence][:3]
+        reading.warn(
+            "The table does not look like a network, since no two of its columns share many "
+            "nodes. If it describes nodes, give it as nodes, beside a file of links.",
+            best,
+            *(each for each in others if each is not best),
+        )

@@ -1,0 +1,124 @@
+"""The other columns of a list of links: which says how heavy a link is, or whether it is one."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lfbm.doubts import Rival
+from lfbm.errors import InputError
+from lfbm.readers import direction, vocabulary
+from lfbm.readers.cells import counted, key, listing, numbers, shown
+from lfbm.readers.graph import Graph
+from lfbm.readers.reading import Reading
+from lfbm.readers.vocabulary import OUTCOME, WEIGHT, first_named
+
+_SAMPLE = 2_000
+_LEAST_PAIRS = 10  # among fewer, a plain list of links may well have them all
+_COLUMNS_TRIED = 50
+
+
+def describe_links(
+    graph: Graph, columns: Mapping[str, Any], reading: Reading, header: bool = True
+) -> None:
+    """Give the graph the links' own columns, and its weights from the chosen one of them."""
+    columns = dict(columns)
+    direction.take_from_columns(graph, columns)
+    reading.offer(list(columns), "weight_column")
+    guess = ""
+    if columns and reading.options["weight_column"] is None:
+        guess = _guess_weight(graph, columns, header, reading)
+    name = reading.choose("weight_column", guess)
+    if unused := [column for column in columns if column != name]:
+        reading.note(
+            f"Not used from the links: {listing(unused)}. One can be the weight_column. None can "
+            "be a covariate, since values that only links have would give the links away."
+        )
+    graph.weights = _weights(name, columns[name], reading) if name else None
+    graph.link_columns = columns
+
+
+def _guess_weight(graph: Graph, columns: dict[str, Any], header: bool, reading: Reading) -> str:
+    usual = _usual_weight(columns, header)
+    listed_share = _listed_share(graph)
+    if listed_share < 0.5:
+        return usual
+    # A table of all pairs is a matrix in long form, so one column must say which are links.
+    as_list = 4.0 + 2.0 * bool(usual) if listed_share < 0.9 else 0.0
+    rivals = {usual: Rival(_words(usual), {"weight_column": usual}, as_list)}
+    for name in list(columns)[:_COLUMNS_TRIED]:
+        evidence = _outcome_evidence(name, columns[name], name == usual)
+        if evidence > (as_list if name == usual else 0):
+            rivals[name] = Rival(_words(name), {"weight_column": name}, evidence)
+    if listed_share >= 0.9 and len(rivals) > 1:
+        rivals.pop("", None)
+    question = "The table lists most pairs, and it is not clear what says which of them are links."
+    return reading.weigh(question, rivals.values()).options["weight_column"]
+
+
+def _words(name: str) -> str:
+    return f"a link where {shown(name)} is above 0" if name else "a link in every row"
+
+
+def _usual_weight(columns: dict[str, Any], header: bool) -> str:
+    """By its name, or by its place in a list that has no header."""
+    for name in first_named(columns, WEIGHT):
+        if key(name) == "weight" or not numbers(columns[name]).wrong.any():
+            return name
+    for name in first_named(columns, OUTCOME):  # 1 for a link, 0 for none
+        values, wrong, _ = numbers(columns[name])
+        if not wrong.any() and set(np.unique(values[~np.isnan(values)])) == {0, 1}:
+            return name
+    last = list(columns)[-1]
+    if header:  # pandas numbers a third column that has no name
+        return last if last in ("0", "2") and not numbers(columns[last]).wrong.any() else ""
+    is_numeric = "column 3" in columns and numbers(columns["column 3"][:_SAMPLE]).wrong.mean() < 0.5
+    return "column 3" if is_numeric else ""
+
+
+def _listed_share(graph: Graph) -> float:
+    """Of all the pairs that could be links."""
+    n = len(graph.ids)
+    n_pairs = n * (n - 1) // 2 if graph.sides is None else int(np.prod(np.bincount(graph.sides)))
+    if not _LEAST_PAIRS <= n_pairs <= 2 * len(graph.ends):
+        return 0.0
+    low, high = np.sort(graph.ends, axis=1).T
+    return len(pd.unique((low * n + high)[low != high])) / n_pairs
+
+
+def _outcome_evidence(name: str, column: Any, is_usual: bool) -> float:
+    """That this column tells links from non-links."""
+    values, wrong, _ = numbers(column)
+    distinct = set(np.unique(values[~np.isnan(values)]))
+    if (
+        wrong.any()
+        or len(distinct) < 2
+        or (distinct >= {0, 1} and len(distinct) == len(column) > 2)
+    ):
+        return 0.0
+    is_binary = {0, 1} <= distinct <= {0, 1, 9, 99, -9, -99}
+    evidence = 1.0 + 3.5 * is_binary + 2.0 * (0 in distinct and (values == 0).mean() >= 0.2)
+    if is_usual or vocabulary.RELATION.search(key(name)):
+        return evidence + (4.0 if 0 in distinct and not name.startswith("column ") else 1.6)
+    return evidence - 0.9 * vocabulary.names_measure(name) - 2.0 * key(name).startswith("same")
+
+
+def _weights(name: str, column: Any, reading: Reading) -> np.ndarray:
+    weights, wrong, doubt = numbers(column)
+    if wrong.any():
+        first = int(np.argmax(wrong))
+        raise InputError(
+            f"The weight {shown(column[first])} of link {first + 1:,}, in {name!r}, is not "
+            'a finite number. Correct it, or set weight_column to another column or to "".'
+        )
+    if doubt:
+        reading.note(doubt)
+    n_blank = int(np.isnan(weights).sum())
+    if n_blank and (weights == 0).any() and any(column[np.isnan(weights)]):
+        return weights  # a list that states its non-links is a matrix, in which NA is unobserved
+    if n_blank and (weights == 0).any() and set(weights[~np.isnan(weights)]) == {0, 1}:
+        return weights  # and so is a blank among 0 and 1
+    if n_blank:
+        reading.note(f"{name!r} is blank for {counted(n_blank, 'link')}, given the weight 1.")
+    return np.nan_to_num(weights, nan=1.0)

@@ -1,0 +1,358 @@
+"""A table with one node a row, as a class survey has: who answered, whom they named, and more."""
+
+import re
+from collections import defaultdict
+from collections.abc import Container, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy.sparse.csgraph import connected_components
+
+from lfbm import validation
+from lfbm.doubts import Rival
+from lfbm.readers import missing_codes
+from lfbm.readers.cells import (
+    batches,
+    counted,
+    folded,
+    is_integer,
+    is_missing,
+    key,
+    listing,
+    shown,
+    whole_number,
+)
+from lfbm.readers.columns import SMALL_ID, Column
+from lfbm.readers.graph import Graph, factorize, two_sided
+from lfbm.readers.limits import check_limit
+from lfbm.readers.link_columns import describe_links
+from lfbm.readers.reading import Reading
+from lfbm.readers.vocabulary import ID, RELATION, ROW_NUMBER, WEIGHT, named_ends, series
+
+SURE = 8.0  # the evidence from which a roster explains its columns better than any two of them
+_ID_COLUMNS_TRIED = 12
+_ROWS_TRIED = 1_000
+_LEAST_ROWS = 5  # in fewer, a column has no repeats by chance
+_SEPARATORS = (r"[;|\n、，；]", r",|\s(?:and|&|und|et|y|e|en|и)\s", r"/|\+", r"\s+")
+
+
+class _Ids(Container[str]):
+    """The nodes that have a row, however their names are typed."""
+
+    def __init__(self, column: Column) -> None:
+        self.column, self.exact = column, set(column.all_cells)
+
+    @cached_property
+    def _folded(self) -> set[str]:
+        return {folded(whole_number(id_)) for id_ in self.exact}
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.exact or folded(whole_number(str(name))) in self._folded
+
+
+def listed(cell: str, ids: Container[str], always: bool = False) -> list[str]:
+    """The names in a cell such as "Bo, Cy". "Lee, Ann" is one name unless Lee or Ann has a row.
+
+    always: whether the column is known to hold lists, of names that need not have rows.
+    """
+    if cell.isalnum() or is_missing(cell) or cell in ids:
+        return [cell]
+    if cell.startswith(("[", "{", "c(")):
+        cell, always = cell.removeprefix("c").strip("[]{}()"), True
+    for rank, separator in enumerate(_SEPARATORS):
+        names = list(filter(None, (name.strip("'\" ") for name in re.split(separator, cell))))
+        if rank == 1:
+            names = _rejoined(names, ids)
+        known = [name in ids or all(map(is_integer, names)) for name in names]
+        is_list = rank == 0 or (always or any(known) if rank == 1 else all(known))
+        if is_list and re.search(separator, cell):
+            return names
+    return [cell.strip("'\"")]
+
+
+def _rejoined(pieces: list[str], ids: Container[str]) -> list[str]:
+    """Web forms put commas between names that have commas within them."""
+    names: list[str] = []
+    for piece in pieces:
+        if names and f"{names[-1]}, {piece}" in ids:
+            names[-1] += f", {piece}"
+        else:
+            names.append(piece)
+    return names
+
+
+@dataclass
+class _Question:
+    """Columns that belong together, such as "friend 1" to "friend 3", and whom they name."""
+
+    columns: list[Column]
+    ids: _Ids
+    header: bool
+
+    @cached_property
+    def answers(self) -> list[tuple[str, list[str]]]:
+        cells = (column.cells[:_ROWS_TRIED] for column in (self.ids.column, *self.columns))
+        always = self.lists_others
+        return [
+            (
+                whole_number(node),
+                [
+                    name
+                    for cell in row
+                    for name in map(whole_number, listed(cell, self.ids, always))
+                    if name in self.ids or not missing_codes.may_mean_nobody(name)
+                ],
+            )
+            for node, *row in zip(*cells, strict=True)
+        ]
+
+    @cached_property
+    def lists_others(self) -> bool:
+        return len(self.columns) == 1 and _holds_lists(self.columns[0].cells[:_ROWS_TRIED])
+
+    @cached_property
+    def named(self) -> list[str]:
+        return [name for _, names in self.answers for name in names]
+
+    @cached_property
+    def known(self) -> list[str]:
+        return [name for name in self.named if name in self.ids]
+
+    @property
+    def has_lists(self) -> bool:
+        if self.lists_others and self.ids.column.distinct_share >= 0.9:
+            return True
+        n_lists = sum(
+            len(names) > len(self.columns) and sum(name in self.ids for name in names) > 1
+            for _, names in self.answers
+        )
+        return n_lists >= max(1, len(self.answers) / 20)
+
+    @property
+    def names_rows(self) -> bool:
+        return len(set(self.known)) > 1 and len(self.known) >= len(self.named) / 3
+
+    @cached_property
+    def spread(self) -> float:
+        """From 0 to 1: how much of the range of small whole ids the answers cover."""
+        ids = self.ids.column.whole_numbers
+        known = [int(name) for name in set(self.known) if is_integer(name)]
+        if not ids or ids[0] > SMALL_ID:
+            return 1.0
+        if len(known) < max(3, min(len(ids) / 5, len(self.named) / 3)):
+            return 0.0
+        return min((max(known) - min(known)) / max(ids[-1] - ids[0], 1), 1.0)
+
+    @property
+    def is_hierarchy(self) -> bool:
+        """Whether each names one other, up to someone who names nobody, and never in a circle."""
+        pairs = [(node, names[0]) for node, names in self.answers if names]
+        if len(set(self.known)) < 3 or self.columns[0].filled_share == 1:
+            return False
+        codes, nodes = factorize(np.array(pairs, dtype=object))
+        links = validation.pattern(codes[:, 0], codes[:, 1], len(nodes))
+        return len(pairs) == len(nodes) - connected_components(links, directed=False)[0]
+
+    @cached_property
+    def evidence(self) -> float:
+        """That these columns name the neighbours of each row's node; 0 if they do not."""
+        owner, width = self.ids.column, len(self.columns)
+        sizes = [len(names) for _, names in self.answers]
+        n_repeats = sum(len(set(names)) < len(names) for _, names in self.answers)
+        n_selves = sum(node in names for node, names in self.answers)
+        if not self.named or n_repeats > 0.1 * len(sizes) + 1 or n_selves > 0.3 * len(sizes):
+            return 0.0
+        is_asked = self.header and bool(RELATION.search(key(self.columns[0].name)))
+        is_open = self.has_lists or (width > 2 and self.header)  # more than a link has ends
+        is_unique = owner.distinct_share >= 0.9
+        if not self.names_rows:
+            recur = len(set(self.named)) <= 0.7 * len(self.named) and len(set(self.named)) > 3
+            is_text = not self.columns[0].is_numeric or min(sizes) < width
+            return 7.0 if is_open and is_unique and is_text and (recur or is_asked) else 0.0
+        if not is_unique and not is_open:
+            return 0.0
+        is_uneven = width > 1 and min(sizes) < max(sizes)
+        is_certain = not owner.whole_numbers or owner.whole_numbers[0] > SMALL_ID
+        if self.has_lists:
+            return 15.0
+        if not is_certain and self.spread < 0.6 and not (is_asked and width != 2):
+            if width == 1:
+                return 4.0 * self.is_hierarchy
+            return 7.0 * (is_open and not n_repeats and len(set(self.named)) > width + 1)
+        evidence = 4.0 * self.spread + 6.0 * is_certain + 4.0 * is_uneven + 2.0 * (width > 2)
+        if self.header:
+            evidence += (7.0 if width == 1 else 5.0) * is_asked + 3.0 * (width > 1) + 3.0 * is_open
+        return evidence - 2.0 * (not is_certain and n_selves > 0)
+
+
+def _holds_lists(cells: list[str]) -> bool:
+    """Lists of uneven length, whose items recur. "Lee, Ann" and "Lyon, France" are always two."""
+    lists = [re.split(r"\s*[;|,\n]\s*", cell) for cell in set(cells) if cell]
+    items = [item for each in lists for item in each]
+    is_uneven = len(set(map(len, lists))) > 1 and len(items) >= 1.3 * len(lists)
+    return is_uneven and len(set(items)) <= 0.6 * len(items)
+
+
+def rival_rosters(
+    table: pd.DataFrame, columns: list[Column], header: bool, source: str | None
+) -> list[Rival]:
+    """The ways to read the table as one node a row, best first."""
+    ends = named_ends(list(table), strict=True) if header else None
+    if ends:  # a link a row, unless its target is a list
+        columns = [columns[at] for at in ends]
+        if not any(re.search("[;|,]", cell) for cell in columns[1].cells[:_ROWS_TRIED]):
+            return []
+    rivals: list[Rival] = []
+    for owner in columns[: 1 if ends or not header else _ID_COLUMNS_TRIED]:
+        is_id = owner.filled_share >= 0.9 and not owner.is_measure and not owner.has_few_values
+        if source in (None, owner.name) and is_id and len(owner.cells) > 2:
+            found = list(_rivals_of(owner, columns, header, bool(ends)))
+            rivals = max(rivals, found, key=lambda each: each[0].evidence if each else 0.0)
+    return rivals
+
+
+def _rivals_of(owner: Column, columns: list[Column], header: bool, named: bool) -> Iterator[Rival]:
+    others = [each for each in columns if each is not owner]
+    others = [each for each in others if not (header and each.is_named_measure)]
+    groups = defaultdict(list)
+    for column in others:
+        is_like_owner = header or column.is_numeric == owner.is_numeric or not column.counts
+        groups[series(column.name) if header else is_like_owner].append(column)
+    if owner.distinct_share < 0.9:  # then only lists, or a long series, are not one link a row
+        groups = defaultdict(list, {k: v for k, v in groups.items() if _may_be_open(v, header)})
+    if not groups:
+        return
+    ids = _Ids(owner)
+    if not header and not owner.is_numeric and len(others) > 1:
+        # Without a header, the columns that name no row are what the nodes are like.
+        naming = [each for each in others if not each.counts or _Question([each], ids, False).known]
+        groups = defaultdict(list, {True: naming} if naming else {})
+    questions = [_Question(group, ids, header) for group in groups.values()]
+    questions = [each for each in questions if each.evidence and (each.has_lists or not named)]
+    if not questions:
+        return
+    evidence = max(each.evidence for each in questions)
+    questions = [each for each in questions if each.evidence >= min(SURE, evidence)]
+    choices = [each.columns for each in questions]
+    is_single = all(len(each.columns) == 1 and not each.has_lists for each in questions)
+    if len(choices) > 1:
+        together = sorted((c for each in choices for c in each), key=lambda column: column.at)
+        choices.insert(0 if is_single else min(len(choices), 3), together)
+    elif is_single and _is_list_of_links(owner, choices[0][0], columns, header):
+        return
+    if is_single and len(owner.cells) < _LEAST_ROWS:
+        return
+    if not header and len(owner.cells) < _LEAST_ROWS:
+        evidence = min(evidence, 2.0)
+    for chosen in choices:
+        names = [column.name for column in chosen]
+        options: dict[str, object] = {"source_column": owner.name, "neighbour_columns": names}
+        words = f"one row for each {shown(owner.name)}, linked to those in {listing(names, 3)}"
+        if not header and len(names) == len(others):
+            options, words = {"format": "adjacency-list"}, "a node and its neighbours on each row"
+        yield Rival(words, options, evidence)
+
+
+def _may_be_open(group: list[Column], header: bool) -> bool:
+    has_signs = any(re.search("[;|,]", cell) for cell in group[0].cells[:_ROWS_TRIED])
+    return has_signs or (header and len(group) > 2)
+
+
+def _is_list_of_links(owner: Column, other: Column, columns: list[Column], header: bool) -> bool:
+    """With one name a row the links are the same either way. Whose are the other columns?"""
+    names = [column.name for column in columns]
+    ends = named_ends(names)
+    is_named = ends is not None and set(ends) == {owner.at, other.at} and key(owner.name) not in ID
+    if key(owner.name) in ROW_NUMBER and owner.counts_rows and other.at == owner.at + 2:
+        # The first column may only number the links between the next two.
+        between = columns[owner.at + 1]
+        is_named |= between.overlap(other) >= 0.25 and not between.has_few_values
+    return not header or len(names) == 2 or is_named or any(key(name) in WEIGHT for name in names)
+
+
+def read_roster(table: pd.DataFrame, header: bool, reading: Reading) -> Graph:
+    """By the chosen `source_column` and `neighbour_columns`."""
+    source, chosen = reading.choices["source_column"], reading.choices["neighbour_columns"]
+    is_blank = (table[source] == "").to_numpy()
+    if is_blank.any():
+        n_rows, first = counted(int(is_blank.sum()), "row"), table.index[is_blank][0]
+        reading.note(f"Skipped, as {shown(source)} is blank: {n_rows}, first on line {first}.")
+    table = table[~is_blank]
+    owner = Column(table, list(table).index(source), 1)
+    ids = _Ids(owner)
+    rows, names = _nominations(table, chosen, ids, header or len(table.columns) == 2)
+    nodes = np.array([whole_number(id_) for id_ in owner.cells], dtype=object)
+    kept = ~missing_codes.nobody_named(nodes, rows, names, header, reading)
+    graph = _graph(nodes, rows[kept], names[kept], (source, chosen[0]), header, reading)
+    others = [name for name in table if name != source and name not in chosen]
+    if others and owner.distinct_share >= 0.9:
+        check_limit("cells", len(graph.ids) * len(others))
+        positions = factorize(nodes)[0]
+        for name in others:
+            graph.node_columns[name] = np.full(len(graph.ids), "", dtype=object)
+            graph.node_columns[name][positions] = table[name].to_numpy()
+        if owner.distinct_share < 1:
+            reading.note("A node with several rows has all their links, and the last values.")
+        reading.choices["id_column"], others = None, []
+    describe_links(graph, {n: table[n].to_numpy()[rows[kept]] for n in others}, reading)
+    if reading.options["format"] is None and reading.options["neighbour_columns"] is None:
+        whom = f"those in {listing(chosen)}" if header else "its neighbours"
+        reading.note(f"Each row was read as a node, linked to {whom}. See neighbour_columns.")
+    return graph
+
+
+def _nominations(
+    table: pd.DataFrame, chosen: list[str], ids: _Ids, may_list: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """The row and the name of everyone who is named, in the order of the table."""
+    cells = table[chosen].to_numpy()
+    rows, at = np.nonzero(cells != "")
+    check_limit("links", len(rows))
+    always = [may_list and _holds_lists(column[:_ROWS_TRIED].tolist()) for column in cells.T]
+    sizes: list[int] = []
+    names: list[str] = []
+    for batch in batches(zip(cells[rows, at], at, strict=True)):
+        for cell, column in batch:
+            found = list(filter(None, listed(cell, ids, always[column]))) if may_list else [cell]
+            sizes.append(len(found))
+            names += map(whole_number, found)
+        check_limit("links", len(names))
+    return np.repeat(rows, sizes), np.array(names, dtype=object)
+
+
+def _graph(
+    nodes: np.ndarray,
+    rows: np.ndarray,
+    names: np.ndarray,
+    titles: tuple[str, str],
+    header: bool,
+    reading: Reading,
+) -> Graph:
+    codes, ids = factorize(np.concatenate([nodes, names]))
+    check_limit("nodes", len(ids))
+    owners, named = codes[: len(nodes)], codes[len(nodes) :]
+    n_rows = int(owners.max(initial=-1)) + 1
+    graph = Graph(ids, np.column_stack([owners[rows], named]), leans_directed=header)
+    has_row = named < n_rows
+    is_asked = bool(RELATION.search(key(titles[1])))
+    # Courses 1 to 8 are among the students 1 to 30, but some student then names their own number.
+    is_crowded = has_row.all() and len(set(named)) < 0.6 * n_rows and (named == owners[rows]).any()
+    evidence = 3.0 if not has_row.any() else 1.0 if is_crowded else -3.0
+    rivals = [
+        Rival("one set of nodes", {"bipartite": False}, 6.0 * (is_asked or not header)),
+        Rival("two kinds of node, the rows and what they name", {"bipartite": True}, evidence),
+    ]
+    question = f"It is not clear whether {shown(titles[1])} names the nodes that have rows."
+    if len(named) and reading.weigh(question, rivals).options["bipartite"] and header:
+        columns, column_ids = factorize(names)
+        ends = np.column_stack([owners[rows], columns])
+        sides = titles[0], series(titles[1]) or titles[1]
+        return two_sided(ids[:n_rows], column_ids, ends, reading, sides)
+    if header and (strangers := ids[n_rows:]):
+        reading.note(
+            f"Kept, though they are named and have no row: {counted(len(strangers), 'node')} "
+            f"({listing(strangers)})."
+        )
+    return graph
