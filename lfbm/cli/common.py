@@ -2,7 +2,8 @@
 
 import json
 import math
-from collections.abc import Callable
+import shlex
+from collections.abc import Callable, Mapping
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, TypeVar
@@ -13,13 +14,14 @@ from tqdm import tqdm
 
 from lfbm import compiling
 from lfbm.datasets.catalogue import CATALOGUE, load_dataset, starting_settings
+from lfbm.doubts import WARNING, split_notes
 from lfbm.errors import InputError
 from lfbm.evaluation.trial import Source
 from lfbm.export import saved_fit
 from lfbm.holdout import MOST_SEED
 from lfbm.models.selection import SIZES
 from lfbm.network import Network
-from lfbm.readers import read_network
+from lfbm.readers import read
 from lfbm.readers.options import OPTIONS, Option
 from lfbm.runtime import Steps, computing
 from lfbm.setting_table import Setting, idle_reasons
@@ -46,14 +48,20 @@ def stacked(*decorators: Decorator) -> Decorator:
     return decorate
 
 
-def _reading_flag(option: Option) -> Decorator:
+def _flags(option: Option) -> tuple[str, str]:
+    """The flag of a reading option, and the one that turns it off."""
     flag = "--" + option.name.replace("_", "-")
+    opposite = "--undirected" if option.name == "directed" else f"--no-{flag[2:]}"
+    return flag.removesuffix("s") if option.type is list else flag, opposite
+
+
+def _reading_flag(option: Option) -> Decorator:
+    flag, opposite = _flags(option)
     if option.type is bool:
-        opposite = "--undirected" if option.name == "directed" else f"--no-{flag[2:]}"
         return click.option(f"{flag}/{opposite}", option.name, default=None, help=option.help)
     if option.type is list:
         text = f"{option.help} Repeat it for each, or give '' for none."
-        return click.option(flag.removesuffix("s"), option.name, multiple=True, help=text)
+        return click.option(flag, option.name, multiple=True, help=text)
     return click.option(flag, type=option.type, help=option.help)
 
 
@@ -164,7 +172,33 @@ def open_network(given: dict[str, Any]) -> tuple[Source, Network]:
         trial = saved_fit.open_trial(name)
         # To a script, lfbm.load gives only the training pairs, so it must start from the origin.
         return trial.source if trial.hidden else Source("saved", name), trial.network
-    return Source("file", name, options), read_network(name, **options)
+    reading = read(name, **options)
+    if reading.network is None:
+        refused = [doubt.worded(_as_flags) for doubt in reading.doubts if not doubt.is_taken]
+        raise InputError(refused[0] if refused else str(reading.error))
+    reading.network.notes[: len(reading.doubts)] = [
+        WARNING + doubt.worded(_as_flags) for doubt in reading.doubts
+    ]
+    return Source("file", name, options), reading.network
+
+
+def _as_flags(options: Mapping[str, Any]) -> str:
+    """Reading options as they are typed, so that a cure can be pasted."""
+    words = []
+    for name, value in options.items():
+        flag, opposite = _flags(next(each for each in OPTIONS if each.name == name))
+        if isinstance(value, bool):
+            words.append(flag if value else opposite)
+        else:
+            values = value or [""] if isinstance(value, list) else [value]
+            words += [f"{flag} {shlex.quote(each)}" for each in values]
+    return "add " + " ".join(words)
+
+
+def doubts_and_notes(network: Network) -> tuple[list[str], list[str]]:
+    """As lines to print. A doubt belongs beside the scores, which it may make meaningless."""
+    doubts, notes = split_notes(network.notes)
+    return [WARNING + text for text in doubts], [f"Note: {text}" for text in notes]
 
 
 def _name_and_value(text: str) -> tuple[str, Any]:

@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from lfbm.cli import common
+from lfbm.doubts import split_notes
 from lfbm.evaluation.comparison import Comparison
 from lfbm.evaluation.sweeps import Sweep
 from lfbm.evaluation.trial import Source
@@ -57,11 +58,12 @@ def report(
             **{name: table.to_dict("records") for name, table in results.tables.items()},
             "failures": results.failures,
             "notes": notes,
+            "warnings": split_notes(notes)[0],
             "files": [],
         }
     else:
-        lines = [f"{source.name}: {results.setup}", repr(results)]
-        printed = "\n".join(lines + [f"Note: {note}" for note in notes])
+        doubts, others = common.doubts_and_notes(experiment.network)
+        printed = "\n".join([f"{source.name}: {results.setup}", repr(results), *doubts, *others])
     out = given["out"]
     common.deliver(printed, partial(_write, results, source, out) if out else None)
     if results.summary.empty:

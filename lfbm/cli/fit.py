@@ -9,6 +9,7 @@ import click
 import numpy as np
 
 from lfbm.cli import common
+from lfbm.doubts import split_notes
 from lfbm.evaluation import metrics
 from lfbm.evaluation.diagnosis import diagnose
 from lfbm.evaluation.trial import Trial
@@ -73,7 +74,7 @@ def _result(trial: Trial, seconds: float) -> dict[str, Any]:
         "weight_error": trial.weight_error and trial.weight_error._asdict(),
         "seconds": round(seconds, 3),
         "notes": network.notes,
-        "warnings": [str(finding) for finding in diagnose(trial)],
+        "warnings": split_notes(network.notes)[0] + [str(finding) for finding in diagnose(trial)],
     }
 
 
@@ -95,6 +96,6 @@ def _lines(trial: Trial, result: dict[str, Any]) -> list[str]:
     lines = [f"{title:<19}{text.format(**result)}" for title, text in rows.items()]
     lines += [trial.weight_error.sentence()] if trial.weight_error else []
     lines += filter(None, [trial.model.stop_reason_, metrics.why_undefined(trial.split)])
-    for key, start in (("notes", "Note:"), ("warnings", "Warning:")):
-        lines += [f"{start} {text}" for text in result[key]]
-    return lines
+    doubts, notes = common.doubts_and_notes(trial.network)
+    lines[len(rows) : len(rows)] = doubts
+    return lines + notes + [f"Warning: {text}" for text in result["warnings"][len(doubts) :]]

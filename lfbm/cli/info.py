@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from lfbm.cli import common
+from lfbm.doubts import split_notes
 from lfbm.network import Network
 from lfbm.readers.cells import shown
 from lfbm.readers.summary import degree_bins, facts, summarise
@@ -19,14 +20,16 @@ def command(as_json: bool, **given: Any) -> None:
     """Describe a network, and all that was merged, dropped or assumed in reading it."""
     source, network = common.open_network(given)
     summary = summarise(network)
+    doubts, notes = split_notes(network.notes)
     if as_json:
-        common.print_json({"network": source.name} | summary)
+        common.print_json({"network": source.name} | summary | {"warnings": doubts})
         return
     sections = {
         source.name: [f"{name:<19}{text}" for name, text in facts(summary).items()],
         "First links": _first_links(network),
         "Nodes by degree": _bars(degree_bins(summary, _MOST_BARS)),
-        "Merged, dropped or assumed": [f"- {note}" for note in network.notes],
+        "Merged, dropped or assumed": [f"- {note}" for note in notes],
+        **({"Warnings": [f"- {doubt}" for doubt in doubts]} if doubts else {}),
     }
     texts = ("\n  ".join([title, *(lines or ["none"])]) for title, lines in sections.items())
     click.echo("\n\n".join(texts))
