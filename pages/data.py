@@ -3,13 +3,22 @@
 import streamlit as st
 
 from lfbm.ui import shell
-from lfbm.ui.data import catalogue, editor, options, overview, uploads
+from lfbm.ui.data import catalogue, editor, onward, options, overview, rivals, uploads
 
 workspace = shell.current()
+st.markdown(
+    "A network is a set of **nodes**, such as people, and the **links** between them. Open a file "
+    "of your own, or take an example, and check below that it was read as you meant."
+)
 uploads.show()
+with st.expander("Example networks", icon=":material/library_books:"):
+    catalogue.show()
 with st.container():  # always there, so that what follows keeps its place
     reading = editor.settle(workspace)
+    if reading is not None:
+        rivals.show(reading)
     if reading is not None and reading.error is not None:
+        editor.offer_undo(workspace)
         left, right = st.columns([2, 3], gap="medium")
         with left:
             options.show(reading)
@@ -28,10 +37,8 @@ if current := overview.of(workspace):
         with left:
             options.show(reading)
     with left if reading is None else right:
-        overview.notes(workspace.network.notes)
+        overview.notes(workspace.network.notes if reading is None else reading.notes)
     with right:
         overview.previews({} if reading is None else reading.previews, current)
     overview.pictures(current)
-
-st.subheader("Catalogue", anchor="catalogue")
-catalogue.show()
+onward.show(workspace)

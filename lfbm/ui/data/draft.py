@@ -1,6 +1,7 @@
 """Draft: the visitor's files and reading options, whether or not they give a network yet."""
 
 import io
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -8,10 +9,18 @@ from lfbm.errors import InputError
 from lfbm.evaluation.trial import Source, Trial
 from lfbm.export import saved_fit
 from lfbm.network import check_learnable, needs_weights
-from lfbm.readers import Reading, read
+from lfbm.readers import Reading, read_steps
 from lfbm.readers.files import File
+from lfbm.runtime import Steps
 
-_LINK_COLUMNS = ("source_column", "target_column", "weight_column", "threshold")
+_BYTES_TO_READ = 40  # for each byte of a file: what a list of short ids takes at its peak
+_LINK_COLUMNS = (
+    "source_column",
+    "target_column",
+    "neighbour_columns",
+    "weight_column",
+    "threshold",
+)
 _NODE_COLUMNS = ("id_column", "name_column", "label_column", "attribute_columns")
 # A change to a file or an option -> the options that were chosen for what it replaces.
 _VOIDS = {
@@ -42,6 +51,15 @@ class Draft:
         names = {role: file.name for role, file in self.files.items()}
         return Source("file", names.pop("links"), names | self.options)
 
+    @property
+    def n_bytes(self) -> int:
+        return sum(len(file.data) for file in self.files.values())
+
+    @property
+    def needs(self) -> float:
+        """The bytes of memory that reading is expected to take."""
+        return _BYTES_TO_READ * self.n_bytes
+
     def with_file(self, role: str, file: File | None) -> "Draft":
         files = {each: kept for each, kept in self.files.items() if each != role}
         is_another = file and (_is_fit(file) or self.files.get(role, file).name != file.name)
@@ -60,15 +78,20 @@ class Draft:
             }
         return replace(self, options=options | {name: value})
 
+    def with_options(self, options: Mapping[str, Any]) -> "Draft":
+        """With options that were found together with the present ones, and so void none."""
+        return replace(self, options=self.options | dict(options))
+
     def _options_without(self, names: tuple[str, ...]) -> dict[str, Any]:
         return {name: value for name, value in self.options.items() if name not in names}
 
-    def read(self) -> Outcome:
+    def read(self) -> Steps[Outcome]:
+        yield None
         if self.is_saved_fit:
             return _open_fit(self.files["links"])
         streams = {role: _stream(file) for role, file in self.files.items()}
         nodes, pairs = streams.get("nodes"), streams.get("pairs")
-        reading = read(streams["links"], nodes, pairs=pairs, **self.options)
+        reading = yield from read_steps(streams["links"], nodes, pairs=pairs, **self.options)
         if reading.network is not None:
             try:
                 check_learnable(reading.network, needs_weights(reading.network))

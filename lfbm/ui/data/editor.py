@@ -1,5 +1,6 @@
 """The visitor's draft. It becomes the current network only once it has been read without fault."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -9,7 +10,8 @@ from lfbm.readers import Reading
 from lfbm.readers.files import File
 from lfbm.ui import choices, visitors, work
 from lfbm.ui.data.draft import Draft
-from lfbm.ui.text import plain, show_error
+from lfbm.ui.data.wording import in_page_words
+from lfbm.ui.text import plain
 from lfbm.ui.workspace import Workspace
 
 
@@ -26,6 +28,9 @@ class DraftEditor:
 
     def set_option(self, name: str, value: Any) -> None:
         self.draft = self.draft.with_option(name, value)
+
+    def set_options(self, options: Mapping[str, Any]) -> None:
+        self.draft = self.draft.with_options(options)
 
     def forget_options(self) -> None:
         self.draft = replace(self.draft, options={})
@@ -53,7 +58,7 @@ def settle(workspace: Workspace) -> Reading | None:
                 "The saved fit is open. Explore and Inspect show it until a setting changes."
             )
         return state.reading if is_current and not draft.is_saved_fit else None
-    outcome = work.result_of("reading", draft, work.at_once(draft.read), "Reading")
+    outcome = work.result_of("reading", draft, draft.read, "Reading", needs=draft.needs)
     if outcome is not None and outcome.reading.network is not None:
         state.accepted, state.reading = draft, outcome.reading
         if outcome.saved is None:
@@ -61,10 +66,16 @@ def settle(workspace: Workspace) -> Reading | None:
         else:
             choices.use_saved_fit(outcome.saved)
         st.rerun()
-    if outcome is not None:
-        show_error(outcome.reading.error)
+    if outcome is not None and all(doubt.is_taken for doubt in outcome.reading.doubts):
+        st.error(in_page_words(outcome.reading.error), icon=":material/error:")
+    if outcome is None or draft.is_saved_fit:
+        offer_undo(workspace)
+        return None
+    return outcome.reading
+
+
+def offer_undo(workspace: Workspace) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         name = plain(workspace.source.name)
         st.markdown(f"Nothing has changed: the network is still **{name}**.", width="content")
-        st.button("Undo", on_click=state.undo, icon=":material/undo:")
-    return None if outcome is None or draft.is_saved_fit else outcome.reading
+        st.button("Undo", on_click=current().undo, icon=":material/undo:")

@@ -9,14 +9,19 @@ from lfbm.readers import OPTIONS, Option, Reading
 from lfbm.readers.decoding import CODE_PAGES
 from lfbm.readers.delimited import DELIMITERS
 from lfbm.ui.data import editor
+from lfbm.ui.data.wording import LABELS
 
 _BY_NAME = {option.name: option for option in OPTIONS}
 _SWITCHES = ("directed", "bipartite", "ignore_case")
-_LINKS = ("sheet", "layer", "source_column", "target_column", "weight_column")
+_LINKS = ("sheet", "layer", "source_column", "target_column", "neighbour_columns", "weight_column")
 _NODES = ("id_column", "name_column", "label_column", "attribute_columns")
 _PAIRS = ("covariate_columns", "unobserved_column")
 _FILE = ("format", "delimiter", "encoding", "header")
-_SUGGESTED = {"delimiter": list(DELIMITERS), "encoding": ["utf-8", *CODE_PAGES]}
+_SUGGESTED = {
+    "delimiter": list(DELIMITERS),
+    "encoding": ["utf-8", *CODE_PAGES],
+    "missing_codes": ["NA", "0", "9", "99", "-9"],
+}
 _MOST_STOPS = 100
 
 
@@ -31,8 +36,11 @@ def show(reading: Reading) -> None:
         _threshold(reading.weights, reading.choices["threshold"])
     for names in (_NODES, _PAIRS):
         _widgets([name for name in names if _applies(name, reading)], reading)
+    has_codes = _applies("missing_codes", reading)
+    _widgets(["missing_codes"] * has_codes, reading)
     with st.expander("File format", expanded=reading.error is not None):
-        _widgets([name for name in _FILE if reading.error or _applies(name, reading)], reading)
+        names = [name for name in _FILE if reading.error or _applies(name, reading)]
+        _widgets(names + ["missing_codes"] * (not has_codes), reading)
     if (mine := editor.current()).draft.options:
         st.button("Guess again", on_click=mine.forget_options, icon=":material/undo:")
 
@@ -55,8 +63,7 @@ def _widgets(names: list[str], reading: Reading) -> None:
 
 
 def _widget(option: Option, reading: Reading) -> None:
-    # Labels are the options' own names, because notes and errors refer to them.
-    name, label = option.name, option.name.replace("_", " ").capitalize()
+    name, label = option.name, LABELS[option.name]
     value = reading.choices.get(name)
     value = reading.options.get(name) if value is None else value
     offers = reading.offers.get(name, _SUGGESTED.get(name, []))
@@ -65,7 +72,13 @@ def _widget(option: Option, reading: Reading) -> None:
         st.toggle(label, disabled=is_idle, **_mirroring(option, bool(value)))
     elif option.type is list:
         offers = list(dict.fromkeys([*offers, *(value or [])]))
-        st.multiselect(label, offers, placeholder="None", **_mirroring(option, list(value or [])))
+        st.multiselect(
+            label,
+            offers,
+            placeholder="None",
+            accept_new_options=name in _SUGGESTED,
+            **_mirroring(option, list(value or [])),
+        )
     else:
         offers = [*([""] if option.optional else []), *offers, *([value] if value else [])]
         st.selectbox(

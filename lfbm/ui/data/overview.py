@@ -8,6 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from lfbm.doubts import split_notes
 from lfbm.network import Network
 from lfbm.paths import APP_ROOT
 from lfbm.plots import binning, matrices
@@ -16,10 +17,20 @@ from lfbm.readers.reading import PREVIEW_ROWS
 from lfbm.readers.summary import degree_bins, facts, summarise
 from lfbm.ui import work
 from lfbm.ui.charts import chart
+from lfbm.ui.data.wording import in_page_words
 from lfbm.ui.text import plain
 from lfbm.ui.workspace import Workspace
 
-_HEADLINES = ("Nodes", "Links", "Kind", "Density", "Components", "Isolated nodes")
+_HEADLINES = {
+    "Nodes": "The people or things that can be linked.",
+    "Links": "The pairs of nodes that are linked.",
+    "Kind": "Undirected links go both ways, and directed ones from one node to another. "
+    "Bipartite links only join two kinds of node, such as people and clubs.",
+    "Density": "The share of all pairs that are linked.",
+    "Components": "The separate pieces of the network, with no link between them.",
+    "Isolated nodes": "The nodes that have no link at all.",
+}
+_OTHER_WORDS = {"Degree": "Links a node", "Known labels": "Known groups"}
 _FILE_TITLES = {"links": "Links in the file", "nodes": "Node table", "pairs": "Pair table"}
 
 
@@ -48,7 +59,7 @@ def _survey(network: Network) -> Overview:
     nodes = {"Node": names[:PREVIEW_ROWS], "Links": network.degrees[:PREVIEW_ROWS]}
     if network.labels is not None:
         labels = network.labels[:PREVIEW_ROWS]
-        nodes["Known label"] = np.array(["" if each is None else str(each) for each in labels])
+        nodes["Known group"] = np.array(["" if each is None else str(each) for each in labels])
     ends = ["First side", "Second side"] if network.bipartite else ["Source", "Target"]
     links = pd.DataFrame(names[network.links[:PREVIEW_ROWS]], columns=ends)
     tables = {"Links as read": links, "Nodes as read": pd.DataFrame(nodes)}
@@ -58,7 +69,6 @@ def _survey(network: Network) -> Overview:
 def title(workspace: Workspace) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader(plain(workspace.source.name), anchor=False, width="stretch")
-        st.markdown("[Choose from the catalogue](#catalogue)", width="content")
         st.page_link(
             APP_ROOT / "pages" / "explore.py", label="Fit it", icon=":material/play_circle:"
         )
@@ -67,20 +77,23 @@ def title(workspace: Workspace) -> None:
 def headlines(overview: Overview) -> None:
     known = facts(overview.summary)
     with st.container(horizontal=True, gap="medium"):
-        for name in _HEADLINES:
-            st.metric(name, known[name], width="content")
-    others = (f"{name}: {plain(text)}." for name, text in known.items() if name not in _HEADLINES)
-    st.caption(" ".join(others))
+        for name, meaning in _HEADLINES.items():
+            st.metric(name, known[name], help=meaning, width="content")
+    st.caption(
+        " ".join(
+            f"{_OTHER_WORDS.get(name, name)}: {plain(text)}."
+            for name, text in known.items()
+            if name not in _HEADLINES and text not in ("none", "0")
+        )
+    )
 
 
 def notes(texts: Sequence[str]) -> None:
-    warnings = [text for text in texts if text.startswith("Warning")]
-    for text in warnings:
-        st.warning(plain(text), icon=":material/warning:")
+    doubts, others = split_notes(texts)
+    for text in doubts:
+        st.warning(in_page_words(text), icon=":material/warning:")
     st.markdown("##### Merged, dropped or assumed")
-    st.markdown(
-        "\n".join(f"- {plain(text)}" for text in texts if text not in warnings) or "Nothing."
-    )
+    st.markdown("\n".join(f"- {in_page_words(text)}" for text in others) or "Nothing.")
 
 
 def previews(of_files: Mapping[str, pd.DataFrame], overview: Overview | None = None) -> None:
@@ -96,18 +109,19 @@ def previews(of_files: Mapping[str, pd.DataFrame], overview: Overview | None = N
 
 def pictures(overview: Overview) -> None:
     left, right = st.columns(2, gap="medium")
-    order = "as given" if overview.network.labels is None else "by known label"
+    order = "as given" if overview.network.labels is None else "by known group"
     with left:
-        st.markdown("##### Matrix")
+        st.markdown("##### Who links to whom")
         chart(
             overview.matrix,
             "matrix",
-            f"Ordered {order}. Blue: link.{' Grey: unobserved.' * overview.has_gaps}",
+            f"Each node has a row and a column, ordered {order}. A blue cell is a link."
+            + " A grey cell is a pair that was not observed." * overview.has_gaps,
         )
     with right:
-        st.markdown("##### Degree distribution")
+        st.markdown("##### Links for each node")
         chart(
             degree_distribution(degree_bins(overview.summary)),
             "degrees",
-            "How many nodes have each number of links.",
+            "How many nodes have each number of links, which is called their degree.",
         )

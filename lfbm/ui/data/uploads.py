@@ -21,19 +21,19 @@ class _Slot(NamedTuple):
 _PASTED = "pasted-{}.txt"
 _SLOTS = {
     "links": _Slot(
-        "Links, or a saved fit",
-        "An edge list or matrix (CSV, text, Excel), GraphML, GEXF, GML, Pajek, Matrix Market, "
-        "JSON, SIF or DL. It may be zipped.",
+        "Your links, or a saved fit",
+        "A spreadsheet or text table with one link a row, one person a row, or a matrix. Or a "
+        "file from Gephi, Pajek, UCINET, Cytoscape, Kumu, MATLAB or Python.",
         "source,target\nAnn,Bob\nBob,Cy",
     ),
     "nodes": _Slot(
         "Node table (optional)",
-        "One row a node: its id, then any name, known label and attributes.",
+        "What you know about each node, one a row: its name, then its group, age or anything else.",
         "id,group,age\nAnn,red,31\nBob,blue,45",
     ),
     "pairs": _Slot(
         "Pair table (optional)",
-        "One row a pair: two nodes, then covariates, or a mark for unobserved pairs.",
+        "What you know about pairs, linked or not, one a row: two nodes, then their distance, say.",
         "source,target,distance\nAnn,Bob,2.5\nAnn,Cy,7",
     ),
 }
