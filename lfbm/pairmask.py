@@ -87,7 +87,7 @@ def holds(matrix: sparse.csr_array, i: np.ndarray, j: np.ndarray) -> np.ndarray:
     if matrix.nnz == 0:
         return np.zeros(len(i), dtype=bool)
     i, j = np.array(i, dtype=np.int64), np.array(j, dtype=np.int64)
-    return _holds(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32), i, j)
+    return _holds(matrix.indptr, matrix.indices, i, j)
 
 
 def _threshold(share: float) -> np.uint64:

@@ -1,6 +1,8 @@
 """The float32 building blocks of the kernels, written so that they use vector instructions."""
 
 from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,12 +12,15 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 from scipy import sparse
 
-from lfbm.runtime import inlined, kernel
+from lfbm.runtime import N_SHARDS, inlined, kernel, side_by_side
 
 F = np.float32
 
 # Rows that `row_dot` and `row_add` touch are padded to a multiple of this many floats.
 VECTOR = 8
+CACHED_FLOATS = 250_000  # the rows of a larger matrix are worth prefetching
+ROWS_AHEAD = 16  # about as many as a core can wait for at once
+_WORTH_THREADS = 2_000_000  # stored cells times columns, in a product
 _WORTH_ALIGNING = 4096  # floats; for fewer, finding the address costs more than it saves
 
 
@@ -110,6 +115,23 @@ def row_add(_: Any, target: Any, i: Any, factor: Any, source: Any, j: Any) -> An
     return types.void(target, types.intp, types.float32, source, types.intp), generate
 
 
+@_intrinsic
+def row_prefetch(_: Any, matrix: Any, i: Any) -> Any:
+    """Ask for matrix[i] ahead of its use, so that many waits for memory overlap."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        x, count = _row_vectors(context, builder, matrix, args[0], args[1])
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+        prefetch = builder.module.declare_intrinsic("llvm.prefetch", [cgutils.voidptr_t], kind)
+        how = [cgutils.int32_t(value) for value in (0, 3, 1)]  # to read; keep it near; data
+        with cgutils.for_range(builder, count) as loop:
+            place = builder.bitcast(builder.gep(x, [loop.index]), cgutils.voidptr_t)
+            builder.call(prefetch, [place, *how])
+        return context.get_dummy_value()
+
+    return types.void(matrix, types.intp), generate
+
+
 def padded_width(width: int) -> int:
     return -(-width // VECTOR) * VECTOR
 
@@ -135,7 +157,7 @@ class SparseOperator:
 
     def __init__(self, matrix: sparse.sparray) -> None:
         rows = sparse.csr_array(matrix)
-        self.arrays = (rows.indptr.astype(np.int64), rows.indices.astype(np.int32))
+        self.arrays = (rows.indptr.astype(np.int64), rows.indices.astype(np.int32, copy=False))
         self.values = rows.data.astype(F)
 
     def __call__(self, dense: np.ndarray) -> np.ndarray:
@@ -143,14 +165,29 @@ class SparseOperator:
         ready = dense.dtype == F and dense.flags.c_contiguous and dense.flags.writeable
         source = dense if ready and width % VECTOR == 0 else padded(dense)
         result = aligned_zeros(len(self.arrays[0]) - 1, source.shape[1])
-        _multiply(*self.arrays, self.values, source, result)
+        multiply = partial(_multiply, *self.arrays, self.values, source, result)
+        if len(self.values) * source.shape[1] < _WORTH_THREADS:
+            multiply(0, len(result))
+        else:
+            cuts = [len(result) * shard // N_SHARDS for shard in range(N_SHARDS + 1)]
+            side_by_side(partial(multiply, *rows) for rows in pairwise(cuts))
         return result[:, :width]
 
 
 @kernel
 def _multiply(
-    indptr: np.ndarray, indices: np.ndarray, values: np.ndarray, dense: np.ndarray, out: np.ndarray
+    indptr: np.ndarray,
+    indices: np.ndarray,
+    values: np.ndarray,
+    dense: np.ndarray,
+    out: np.ndarray,
+    first: int,
+    last: int,
 ) -> None:
-    for i in range(len(indptr) - 1):
+    ahead = np.uint64(ROWS_AHEAD)
+    n_prefetched = np.uint64(max(len(indices) - ROWS_AHEAD, 0) * (dense.size > CACHED_FLOATS))
+    for i in range(first, last):
         for k in range(np.uint64(indptr[i]), np.uint64(indptr[i + 1])):
+            if k < n_prefetched:
+                row_prefetch(dense, indices[k + ahead])
             row_add(out, i, values[k], dense, indices[k])

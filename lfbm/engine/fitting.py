@@ -80,6 +80,7 @@ def begin(network: Network, settings: Settings) -> Steps[tuple[Problem, Start]]:
         stage, state = start.stages.pop()
         state = yield from advance(problem, state, _PILOT_ITERATIONS)
         start.stages.append((stage, state))
+        problem = problem.without_sample()
         problem = problem.redrawn(state.parameters, rng, sampling.GUIDED)
         yield None
     if settings.solver == "mm":  # it moves U and V in turn, so they do not stay symmetric

@@ -11,6 +11,7 @@ from lfbm.engine.parameters import Parameters, one_hot
 from lfbm.runtime import kernel
 
 _PAIRS_AT_ONCE = 1 << 20
+_MOST_SAMPLE_BATCHES = 16  # each reads the whole sample
 _LEAST_GAIN = 1e-3  # above float32 noise, so that no node goes back and forth
 
 
@@ -94,6 +95,8 @@ def _move(
     )
     constants = (arc_weight(problem.network, pairs.folded), float(_degree_penalty(problem)))
     batch = max(1, _PAIRS_AT_ONCE * len(z) // (2 * pairs.size))
+    if pairs.is_sample:
+        batch = max(batch, len(z) // _MOST_SAMPLE_BATCHES)
     for start in range(0, len(nodes), batch):
         part = slice(start, start + batch)
         rows = tuple(pairs.lines(p, nodes[part], sending=True))

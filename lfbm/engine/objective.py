@@ -14,7 +14,7 @@ from lfbm.engine.covariates import Covariate
 from lfbm.engine.pairs import PairSet, Pass, arcs, is_symmetric
 from lfbm.engine.parameters import Parameters, one_hot
 from lfbm.engine.sampled_pairs import SampledPairs
-from lfbm.engine.sampling import Effort, sample_pairs
+from lfbm.engine.sampling import Effort, no_pairs, sample_pairs
 from lfbm.engine.weight_blocks import WeightEvidence
 from lfbm.network import Network
 from lfbm.settings import Settings
@@ -29,12 +29,15 @@ class LinkSums:
 
     def __init__(self, network: Network) -> None:
         self.sent = arcs(network)
-        self.received = sparse.csr_array(self.sent.T)
+        symmetric = is_symmetric(network)
+        self.received = self.sent if symmetric else sparse.csr_array(self.sent.T)
         self.out_degree, self.in_degree = np.diff(self.sent.indptr), np.diff(self.received.indptr)
-        self.i = np.repeat(np.arange(network.n_nodes), self.out_degree)
+        self.i = np.repeat(np.arange(network.n_nodes, dtype=np.int32), self.out_degree)
         self.j = self.sent.indices
         self.sum_over_receivers = SparseOperator(self.sent)
-        self.sum_over_senders = SparseOperator(self.received)
+        self.sum_over_senders = (
+            self.sum_over_receivers if symmetric else SparseOperator(self.received)
+        )
 
     def between_blocks(self, z: np.ndarray, n_blocks: int) -> np.ndarray:
         """(K, K) the arcs from each block to each."""
@@ -99,6 +102,11 @@ class Problem:
     def with_settings(self, **changes: object) -> "Problem":
         return replace(self, settings=replace(self.settings, **changes))  # type: ignore[arg-type]
 
+    def without_sample(self) -> "Problem":
+        """To be redrawn: the old sample and the new may not fit in memory together."""
+        pairs = SampledPairs(self.network.n_nodes, no_pairs(), (), self.pairs.folded)
+        return replace(self, pairs=pairs)
+
     def redrawn(self, guide: Parameters, rng: np.random.Generator, effort: Effort) -> "Problem":
         """The problem on a new sample that favours the pairs a rough fit thinks likely."""
         guide = replace(guide, bias=guide.bias + float(guide.beta @ self.covariate_moments[0]))
@@ -153,7 +161,7 @@ def covariate_moments(
     links: LinkSums, covariates: Sequence[Covariate]
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each covariate's mean over the links, and its mean square about that, non-links too."""
-    shuffled = np.random.default_rng(0).permutation(links.j)
+    shuffled = np.random.default_rng(0).permutation(links.j) if covariates else links.j
     means, spreads = np.zeros(len(covariates)), np.zeros(len(covariates))
     for k, covariate in enumerate(covariates):
         on_links = covariate.values(links.i, links.j).astype(np.float64)

@@ -1,18 +1,22 @@
 """Every link and a fixed, weighted sample of non-links: a pass costs O(links), not O(n²)."""
 
+import operator
 from collections.abc import Sequence
-from functools import cached_property, partial
+from functools import cached_property, partial, reduce
 
 import numpy as np
 from scipy import sparse
 
 from lfbm.engine.arithmetic import (
+    CACHED_FLOATS,
+    ROWS_AHEAD,
     F,
     aligned_zeros,
     loss_and_residual,
     padded_width,
     row_add,
     row_dot,
+    row_prefetch,
 )
 from lfbm.engine.covariates import Covariate
 from lfbm.engine.pairs import Lines, Pass
@@ -21,6 +25,7 @@ from lfbm.runtime import N_SHARDS, kernel, side_by_side
 
 _BATCH = 256  # pairs whose rows of factors stay in the nearest cache between the three loops
 _STRIP = 2048  # columns whose factors and gradients stay in the second cache
+_MOST_STRIPS = 64  # each strip reads most rows again, so a huge network gets wider ones
 _WORTH_THREADS = 40_000
 
 
@@ -37,12 +42,9 @@ class SampledPairs:
         folded: bool,
     ) -> None:
         self.n_nodes, self.covariates, self.folded = n_nodes, covariates, folded
-        order = _group(sample[0].view(np.uint32), n_nodes)[1]
-        if n_nodes > 2 * _STRIP:
-            order = order[
-                _group(sample[1].view(np.uint32)[order] // _STRIP, n_nodes // _STRIP + 1)[1]
-            ]
-        i, j, self.signed_weights = (column.take(order) for column in sample)
+        strip = max(_STRIP, -(-n_nodes // _MOST_STRIPS)) if n_nodes > 2 * _STRIP else n_nodes
+        i, j, self.signed_weights = columns = tuple(np.empty_like(each) for each in sample)
+        _sort_by_strip(sample, n_nodes, (strip - 1).bit_length(), columns)
         self.i, self.j, self.size = i.view(np.uint32), j.view(np.uint32), len(i)
         self.x = np.empty((len(covariates), self.size), dtype=F)
         for values, covariate in zip(self.x, covariates, strict=True):
@@ -57,14 +59,14 @@ class SampledPairs:
 
     def evaluate(self, parameters: Parameters, by_block: bool = False) -> Pass:
         p, d = parameters, parameters.n_factors
-        inputs = (*_extended(p, p.a, p.b), p.z.astype(np.uint32), p.C.astype(F), p.beta.astype(F))
+        inputs = (*_extended(p, p.a, p.b), p.z.astype(np.uint16), p.C.astype(F), p.beta.astype(F))
         cuts = np.linspace(0, self.size, N_SHARDS + 1).astype(int)
         shards = side_by_side(
             (partial(self._shard, cuts[k], cuts[k + 1], inputs, by_block) for k in range(N_SHARDS)),
             worthwhile=self.size > _WORTH_THREADS,
         )
         loss, left, right, C, beta, sent, received = (
-            sum(part[1:], part[0]) for part in zip(*shards, strict=True)
+            reduce(operator.iadd, part) for part in zip(*shards, strict=True)
         )
         gradient = Parameters(
             float(C.sum()), left[:, d], right[:, d + 1], left[:, :d], right[:, :d], C, beta, p.z
@@ -83,18 +85,15 @@ class SampledPairs:
         pairs = (self.i, self.j, self.signed_weights, self.x)
         return _sum_pairs(pairs, first, last, inputs, sums, block_sums), *sums, *block_sums
 
-    @cached_property
-    def _index(self) -> tuple[np.ndarray, ...]:
-        """The arcs grouped by row, and by column."""
-        return *_group(self.i, self.n_nodes), *_group(self.j, self.n_nodes)
-
     def lines(self, parameters: Parameters, nodes: np.ndarray, sending: bool) -> Lines:
         p = parameters
         zeros = np.zeros(self.n_nodes, F)
         pairs = (self.i, self.j, self.signed_weights, self.x)
         inputs = (*_extended(p, zeros, zeros), p.beta.astype(F))
         wanted = (sending, self.folded or not sending)
-        return Lines(*_lines(pairs, self._index, nodes.astype(np.int64), *wanted, inputs))
+        places = np.full(self.n_nodes, -1, np.int32)
+        places[nodes] = np.arange(len(nodes))
+        return Lines(*_lines(pairs, places, len(nodes), *wanted, inputs))
 
     def weighted_sums(self, values: np.ndarray, sending: bool) -> np.ndarray:
         return (self._weights if sending else self._weights.T) @ values.astype(F)
@@ -119,18 +118,29 @@ def _extended(p: Parameters, a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, 
 
 
 @kernel
-def _group(keys: np.ndarray, n_keys: int) -> tuple[np.ndarray, np.ndarray]:
-    """A counting sort: where each key's run starts, and the order that makes the runs."""
-    starts = np.zeros(n_keys + 1, np.int64)
-    for key in keys:
-        starts[key + 1] += 1
-    for key in range(n_keys):
-        starts[key + 1] += starts[key]
-    free, order = starts.copy(), np.empty(len(keys), np.uint32)
-    for k in range(len(keys)):
-        order[free[keys[k]]] = k
-        free[keys[k]] += 1
-    return starts, order
+def _sort_by_strip(sample: tuple, n_nodes: int, strip_bits: int, result: tuple) -> None:
+    """Two counting sorts. The first orders whole runs of one row, which is how a sample comes."""
+    i, j, weights = sample
+    row_starts, free = np.zeros(n_nodes + 1, np.int64), np.zeros(_MOST_STRIPS + 1, np.int64)
+    for k in range(len(i)):
+        free[(j[k] >> strip_bits) + 1] += 1
+        if k == 0 or i[k] != i[k - 1]:
+            row_starts[i[k] + 1] += 1
+    for counts in (row_starts, free):
+        for k in range(1, len(counts)):
+            counts[k] += counts[k - 1]
+    runs = np.empty(row_starts[-1], np.int64)
+    for k in range(len(i)):
+        if k == 0 or i[k] != i[k - 1]:
+            runs[row_starts[i[k]]] = k
+            row_starts[i[k]] += 1
+    for first in runs:
+        for k in range(first, len(i)):
+            if i[k] != i[first]:
+                break
+            place = free[j[k] >> strip_bits]
+            result[0][place], result[1][place], result[2][place] = i[k], j[k], weights[k]
+            free[j[k] >> strip_bits] += 1
 
 
 @kernel
@@ -145,7 +155,14 @@ def _sum_pairs(
     for start in range(first, last, _BATCH):
         stop = min(start + _BATCH, last)
         i, j, weights = pairs[0][start:stop], pairs[1][start:stop], pairs[2][start:stop]
+        is_far = left.size > CACHED_FLOATS and stop + ROWS_AHEAD <= last
+        next_i, next_j = pairs[0][start + ROWS_AHEAD :], pairs[1][start + ROWS_AHEAD :]
         for k in range(len(i)):
+            if is_far:
+                row_prefetch(left, next_i[k])
+                row_prefetch(right, next_j[k])
+                row_prefetch(grad_left, i[k])
+                row_prefetch(grad_right, j[k])
             h[k] = row_dot(left, i[k], right, j[k]) + C[z[i[k]], z[j[k]]]
         for covariate in range(len(beta)):
             x = pairs[3][covariate, start:stop]
@@ -176,30 +193,32 @@ def _sum_pairs(
 
 @kernel
 def _lines(
-    pairs: tuple, index: tuple, nodes: np.ndarray, rows: bool, columns: bool, inputs: tuple
+    pairs: tuple, places: np.ndarray, n_lines: int, rows: bool, columns: bool, inputs: tuple
 ) -> tuple:
+    """The pairs of each node that has a place. Reading them all twice is cheaper than an index."""
     i, j, signed_weights, x = pairs
-    row_starts, row_order, column_starts, column_order = index
     left, right, beta = inputs
-    starts = np.zeros(len(nodes) + 1, np.int64)
-    for k, node in enumerate(nodes):
-        starts[k + 1] = starts[k] + rows * (row_starts[node + 1] - row_starts[node])
-        starts[k + 1] += columns * (column_starts[node + 1] - column_starts[node])
-    others = np.empty(starts[-1], np.uint32)
-    log_odds, weights = np.empty(starts[-1], F), np.empty(starts[-1], F)
-    for k, node in enumerate(nodes):
-        in_row = rows * (row_starts[node + 1] - row_starts[node])
-        for step in range(starts[k + 1] - starts[k]):
-            place = starts[k] + step
-            if step < in_row:
-                pair = np.int64(row_order[row_starts[node] + step])
-                sender, receiver = node, np.int64(j[pair])
-            else:
-                pair = np.int64(column_order[column_starts[node] + step - in_row])
-                sender, receiver = np.int64(i[pair]), node
-            h = row_dot(left, sender, right, receiver)
-            for covariate in range(len(beta)):
-                h += beta[covariate] * x[covariate, pair]
-            others[place], log_odds[place] = sender + receiver - node, h
-            weights[place] = abs(signed_weights[pair])
+    free, n_found = np.zeros(n_lines + 1, np.int64), 0
+    for k in range(len(i)):
+        if rows and places[i[k]] >= 0:
+            free[places[i[k]] + 1] += 1
+        if columns and places[j[k]] >= 0:
+            free[places[j[k]] + 1] += 1
+    for place in range(1, n_lines + 1):
+        n_found += free[place]
+        free[place] = n_found
+    starts, others = free.copy(), np.empty(n_found, np.uint32)
+    log_odds, weights = np.empty(n_found, F), np.empty(n_found, F)
+    for k in range(len(i)):
+        as_row, as_column = places[i[k]] if rows else -1, places[j[k]] if columns else -1
+        if as_row < 0 and as_column < 0:
+            continue
+        h = row_dot(left, i[k], right, j[k])
+        for covariate in range(len(beta)):
+            h += beta[covariate] * x[covariate, k]
+        for line, other in ((as_row, j[k]), (as_column, i[k])):
+            if line >= 0:
+                place = free[line]
+                others[place], log_odds[place], weights[place] = other, h, abs(signed_weights[k])
+                free[line] += 1
     return starts, others, log_odds, weights

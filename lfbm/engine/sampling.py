@@ -5,7 +5,9 @@ Drawn by degree alone, the sample is too easy: factors learn to avoid it, and pr
 times too many links. So a rough fit guides the final draw toward the pairs that it thinks likely.
 """
 
+from collections.abc import Iterable
 from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -22,8 +24,9 @@ Sample = tuple[np.ndarray, np.ndarray, np.ndarray]
 _PER_LINK, _PER_NODE = 3, 20  # non-links drawn by degree
 _MOST_GUIDED_PER_LINK = 25
 _MOST_FOR_A_TOTAL = 2_000_000
-_CHECKED_AT_ONCE = 1 << 20
-_PANEL = 64
+_PANEL = 64  # rows scanned together
+_PANELS_CHECKED_AT_ONCE = 128  # the checks copy what they are given
+_CACHED_COLUMNS, _LONGEST_RUN = 25_000, 16  # more are read in runs, which spares the memory
 _BITS = 24  # probabilities are whole multiples of 2^-24
 
 
@@ -41,6 +44,10 @@ def effort_for_a_total(network: Network) -> Effort:
     """Enough to estimate one sum over all pairs, which needs no more draws as a network grows."""
     times = min(2, _MOST_FOR_A_TOTAL / _by_degree(network))
     return Effort(times, 0, 6 * times)
+
+
+def no_pairs() -> Sample:
+    return np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0, F)
 
 
 def links_alone(network: Network) -> Sample:
@@ -68,9 +75,11 @@ def sample_pairs(
     mask, symmetric = network.mask, is_symmetric(network)
     n_draws = effort.by_degree * _by_degree(network)
     stride = max(1, round(mask.n_possible / (effort.scanned * _by_degree(network))))
-    # Rows of a panel share the columns that they scan, so they should be unrelated.
-    rows = rng.permutation(mask.senders) if stride > 1 else mask.senders
-    columns = rows if symmetric else mask.receivers
+    rows, columns, run = mask.senders, mask.receivers, 1
+    if stride > 1:  # a panel's rows share their runs of columns, so neighbours must be unrelated
+        rows = rng.permutation(rows)
+        columns = rows if symmetric else rng.permutation(columns)
+        run = max(1, min(len(columns) // _CACHED_COLUMNS, _LONGEST_RUN))
     out_degree = np.diff(network.adjacency.indptr)
     in_degree = np.bincount(network.adjacency.indices, minlength=network.n_nodes)
     send, receive = (((degree + 4) ** 0.75).astype(F) for degree in (out_degree, in_degree))
@@ -81,40 +90,40 @@ def sample_pairs(
         boost = stride * min(effort.per_expected_link, _most_boost(network, guide, rng))
     phases = rng.integers(1 << _BITS, size=network.n_nodes)
 
-    def scan(tops: range, rng: np.random.Generator) -> Sample:
-        drawn = [(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0, F))]
-        for top in tops:
-            panel = rows[top : top + _PANEL]
-            places = np.arange(top if symmetric else 0, len(columns), stride)
-            if stride > 1:
-                places += rng.integers(stride, size=len(places))
-                places = places[places < len(columns)]
-            ends = columns[places]
-            firsts = np.searchsorted(places, top + np.arange(len(panel)), "right") * symmetric
-            by_row = (panel, firsts, phases[panel], send[panel], guide.z[panel])
-            by_column = (
-                ends,
-                receive[ends],
-                (guide.C + guide.bias).astype(F).take(guide.z[ends], 1),
-            )
-            left = np.column_stack([guide.U[panel], guide.a[panel], np.ones(len(panel), F)])
-            drawn.append(_draw(left @ right.take(ends, 0).T, by_row, by_column, F(boost)))
-        i, j, weights = (np.concatenate(part) for part in zip(*drawn, strict=True))
-        drawn.clear()
-        keep = np.empty(len(i), dtype=bool)
-        for start in range(0, len(i), _CHECKED_AT_ONCE):  # the checks copy what they are given
-            part = slice(start, start + _CHECKED_AT_ONCE)
-            keep[part] = mask.observed(i[part], j[part]) & ~network.is_link(i[part], j[part])
-        return i[keep], j[keep], weights[keep] * F(stride)
+    right = np.column_stack([guide.V, np.ones(network.n_nodes, F), guide.b])[columns]
+    receive, blocks, C = receive[columns], guide.z[columns], (guide.C + guide.bias).astype(F)
 
-    right = np.column_stack([guide.V, np.ones(network.n_nodes, F), guide.b])
+    def scan(top: int, rng: np.random.Generator) -> Sample:
+        panel = rows[top : top + _PANEL]
+        # Each panel draws its runs afresh: factors would learn any pattern in what is left out.
+        firsts = np.arange(top if symmetric else 0, len(columns), stride * run)
+        firsts += run * rng.integers(stride, size=len(firsts))
+        places = (firsts[:, None] + np.arange(run)).ravel()
+        places = places[places < len(columns)]
+        skipped = np.searchsorted(places, top + np.arange(len(panel)), "right") * symmetric
+        by_row = (panel, skipped, phases[panel], send[panel], guide.z[panel])
+        by_column = (columns[places], receive[places], C.take(blocks[places], 1))
+        left = np.column_stack([guide.U[panel], guide.a[panel], np.ones(len(panel), F)])
+        return _draw(left @ right.take(places, 0).T, by_row, by_column, F(boost))
+
+    def non_links(tops: range, rng: np.random.Generator) -> list[Sample]:
+        kept = []
+        for start in range(0, len(tops), _PANELS_CHECKED_AT_ONCE):
+            some = tops[start : start + _PANELS_CHECKED_AT_ONCE]
+            i, j, weights = _joined(scan(top, rng) for top in some)
+            keep = mask.observed(i, j) & ~network.is_link(i, j)
+            kept.append((i[keep], j[keep], weights[keep] * F(stride)))
+        return kept
+
     shards = side_by_side(
-        partial(scan, range(shard * _PANEL, len(rows), N_SHARDS * _PANEL), generator)
+        partial(non_links, range(shard * _PANEL, len(rows), N_SHARDS * _PANEL), generator)
         for shard, generator in enumerate(rng.spawn(N_SHARDS))
     )
-    i, j, weights = (
-        np.concatenate(part) for part in zip(links_alone(network), *shards, strict=True)
-    )
+    return _joined([links_alone(network), *chain(*shards)])
+
+
+def _joined(samples: Iterable[Sample]) -> Sample:
+    i, j, weights = (np.concatenate(part) for part in zip(*samples, strict=True))
     return i, j, weights
 
 

@@ -2,11 +2,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import sparse, stats
 from scipy.special import expit
 
 import lfbm
-from lfbm.engine.arithmetic import logistic
-from lfbm.engine.parameters import Predictor
+from lfbm.engine import sampling
+from lfbm.engine.arithmetic import SparseOperator, logistic
+from lfbm.engine.parameters import Parameters, Predictor
+from lfbm.engine.sampled_pairs import SampledPairs
 from lfbm.engine.sampling import GUIDED
 from tests.engine import naive
 
@@ -104,3 +107,35 @@ def test_the_fast_logistic_is_as_good_as_float32():
         chance, smooth_part = logistic(h)
         assert chance == pytest.approx(expit(float(h)), rel=1e-5, abs=1e-15)
         assert smooth_part == pytest.approx(np.log1p(np.exp(-abs(float(h)))), rel=1e-5, abs=1e-15)
+
+
+@pytest.mark.parametrize("directed", [True, False])
+def test_a_sample_that_scans_few_columns_is_unbiased_for_each_node(directed, monkeypatch):
+    monkeypatch.setattr(sampling, "_CACHED_COLUMNS", 50)
+    network = lfbm.load_dataset("planted", n_nodes=150, directed=directed, block_strength=0)
+    counts = np.zeros((200, 150))
+    for seed, count in enumerate(counts):
+        effort = sampling.Effort(0.1, 0, 0.25)
+        i, j, weights = sampling.sample_pairs(network, np.random.default_rng(seed), effort)
+        count += np.bincount(np.r_[i, j], np.tile(np.abs(weights), 2), 150)
+    errors = counts.mean(axis=0) - 149 * (1 + directed)
+    assert np.abs(errors / stats.sem(counts)).max() < 4.5
+    assert counts.mean() == pytest.approx(149 * (1 + directed), rel=0.02)
+
+
+def test_a_large_sample_is_sorted_and_summed_as_a_naive_one_is():
+    """Large enough for strips, prefetching and two shards."""
+    rng, n, m = np.random.default_rng(0), 40_000, 60_000
+    i, j = np.repeat(rng.permutation(n)[: m // 3], 3), rng.integers(n, size=m)
+    weights = rng.choice([-1, 2, 5], m).astype(np.float32)
+    pairs = SampledPairs(n, (i.astype(np.int32), j.astype(np.int32), weights), (), folded=False)
+    U, V = rng.normal(size=(2, n, 3)).astype(np.float32)
+    zeros, z = np.zeros(n, np.float32), np.zeros(n, np.int32)
+    p = Parameters(0.0, zeros, zeros, U, V, np.zeros((1, 1)), np.zeros(0), z)
+    h = (U[i] * V[j]).sum(axis=1)
+    residuals = np.abs(weights) * ((weights < 0) - 1 / (1 + np.exp(-h)))
+    expected = sparse.csr_array((residuals, (i, j)), shape=(n, n))
+    np.testing.assert_allclose(pairs.evaluate(p).gradient.U, expected @ V, atol=1e-3)
+    np.testing.assert_allclose(SparseOperator(expected)(V), expected @ V, atol=1e-3)
+    line = pairs.lines(p, i[:1], sending=True)
+    np.testing.assert_allclose(np.sort(line.log_odds), np.sort(h[:3]), atol=1e-5)
