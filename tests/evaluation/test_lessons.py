@@ -16,6 +16,7 @@ from lfbm.evaluation.lessons import (
     measures,
     minorising,
     people,
+    posterior,
     priors,
     reordering,
     starts,
@@ -133,6 +134,15 @@ def test_random_starts_lose_the_conferences_and_the_automatic_one_keeps_them(n_f
         assert run.end["nmi"] < best["nmi"] - 0.05 and run.end["objective"] < best["objective"]
         assert run.history["objective"].is_monotonic_increasing
     assert f"{best['nmi']:.2f} after the last" in result.takeaway(starts.N_RANDOM_STARTS + 1)
+
+
+def test_many_fits_doubt_dev_most_and_keep_the_single_fits_colours():
+    result, dev = finish(posterior.run()), people.INITIALS.index("D")
+    agreeing = result.shares(100)[np.arange(12), result.single.blocks]
+    assert agreeing.argmin() == dev and 0.5 < agreeing[dev] < 0.9
+    assert result.single.blocks[dev] == result.single.blocks[0]
+    assert f"{100 * agreeing[dev]:.0f} agree" in result.takeaway(100)
+    assert np.ptp(result.chances) > 0.5 and "Keep drawing" in result.takeaway(3)
 
 
 def test_a_threshold_slides_along_the_curve_and_scrambling_lowers_nmi():

@@ -62,16 +62,24 @@ class Fit:
         return int(wrong_calls(self.links, self.chances).sum()) // 2
 
 
+def model(n_factors: int, n_blocks: int) -> LFBM:
+    return LFBM(n_factors, n_blocks, degree_terms=False, tol=1e-5).set_params(**_LIGHT_PRIORS)
+
+
+def numbers_like(blocks: np.ndarray, others: np.ndarray, n_blocks: int) -> np.ndarray:
+    """For each block, the number of the other one that it overlaps most, to keep its colour."""
+    overlaps = np.zeros((n_blocks, n_blocks))
+    np.add.at(overlaps, (blocks, others), 1)
+    return linear_sum_assignment(overlaps, maximize=True)[1]
+
+
 def fit(
     pairs: Iterable[str], n_factors: int, n_blocks: int, like: np.ndarray | None = None
 ) -> Steps[Fit]:
-    """Blocks take the numbers of those in `like` that they overlap most, to keep their colours."""
-    links = table(pairs)
-    model = LFBM(n_factors, n_blocks, degree_terms=False, tol=1e-5).set_params(**_LIGHT_PRIORS)
-    yield from quietly(model.steps(Network(links, names=NAMES)))
-    blocks = model.labels_
+    """Blocks are numbered like those in `like`."""
+    links, fitted = table(pairs), model(n_factors, n_blocks)
+    yield from quietly(fitted.steps(Network(links, names=NAMES)))
+    blocks = fitted.labels_
     if like is not None:
-        overlaps = np.zeros((n_blocks, n_blocks))
-        np.add.at(overlaps, (blocks, like), 1)
-        blocks = linear_sum_assignment(overlaps, maximize=True)[1][blocks]
-    return Fit(links, model.predictor_, blocks)
+        blocks = numbers_like(blocks, like, n_blocks)[blocks]
+    return Fit(links, fitted.predictor_, blocks)

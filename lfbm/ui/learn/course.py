@@ -13,6 +13,7 @@ from lfbm.ui.learn import (
     factors,
     measures,
     minorising,
+    posterior,
     priors,
     reordering,
     starts,
@@ -30,6 +31,7 @@ LESSONS = {
     "priors": priors.LESSON,
     "minorising": minorising.LESSON,
     "starts": starts.LESSON,
+    "posterior": posterior.LESSON,
     "paper": claims.LESSON,
 }
 _CONTROLS = {control for each in LESSONS.values() for control in each.controls}

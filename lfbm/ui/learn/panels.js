@@ -74,9 +74,22 @@ function dotsAndLines(svg, sketch, pairs, where, radius = DOT) {
   return { dots, update };
 }
 
-function drawing(svg, sketch) {
+// A ring of several colours in place of a dot's own.
+function encircle(dot, ring) {
+  const [commonest] = ring.reduce((best, each) => (each[1] > best[1] ? each : best));
+  dot.firstChild.style.setProperty("--colour", commonest);
+  let before = 0;
+  for (const [stroke, share] of ring) {
+    const dashes = { "stroke-dasharray": `${share} 1`, "stroke-dashoffset": -before };
+    add(dot, "circle", { class: "arc", r: DOT + 2, pathLength: 1, stroke, ...dashes });
+    before += share;
+  }
+}
+
+function drawing(svg, sketch, rings) {
   const where = (i) => sketch.point(i).map((at) => SIDE / 2 + at * (SIDE / 2 - DOT - 4));
   const { dots, update } = dotsAndLines(svg, sketch, sketch.pairs, where);
+  rings?.forEach((ring, i) => encircle(dots[i], ring));
   if (sketch.data.mode !== "edit") return update;
   dots.forEach((dot, i) => {
     dot.classList.add("clickable");

@@ -37,9 +37,9 @@ class Sketch {
       return figure;
     });
     this.root.querySelector(".panels").replaceChildren(...figures);
-    this.painters = panels.map(({ kind }, k) => {
+    this.painters = panels.map(({ kind, rings }, k) => {
       figures[k].className = kind;
-      return PANELS[kind](figures[k].querySelector("svg"), this);
+      return PANELS[kind](figures[k].querySelector("svg"), this, rings);
     });
   }
 

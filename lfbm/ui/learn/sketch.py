@@ -17,15 +17,26 @@ T = TypeVar("T")
 
 _HTML = '<div class="sketch"><div class="panels"></div><p class="status" role="status"></p></div>'
 _COLOURS = {"link": style.ACCENT, "against": style.CONTRAST, "picked": style.HIGHLIGHT}
+# Where the toy's people are drawn: three rings, with Dev beside his neighbours' ring.
+_ACROSS = (-0.95, -0.4, -0.22, -0.78, -0.42, -0.3, 0.3, 0.42, 0.78, 0.22, 0.4, 0.95)
+_DOWN = (-0.75, -0.95, -0.42, -0.15, 0.45, 0.98, 0.98, 0.4, -0.15, -0.42, -0.95, -0.75)
+TOY_POINTS = list(zip(_ACROSS, _DOWN, strict=True))
+WRONG = "Orange is wrong: friends under 50%, or others over it."
+
+Rings = list[list[tuple[str, float]]]  # for each person, colours and their shares
 
 
 class Panel(NamedTuple):
     kind: str  # one of PANELS in panels.js
     title: str
     reading: str
+    rings: Rings | None = None  # for a drawing whose people differ in colour from the others'
 
 
-WRONG = "Orange is wrong: friends under 50%, or others over it."
+def rings(shares: np.ndarray) -> Rings:
+    """From (n, K) shares of the blocks, or from (n,) blocks."""
+    rows = shares if shares.ndim == 2 else np.eye(shares.max() + 1)[shares]
+    return [[(style.block_colour(k), float(row[k])) for k in np.flatnonzero(row)] for row in rows]
 
 
 @cache

@@ -14,9 +14,6 @@ _PANELS = (
     sketch.Panel("links", "Or click a cell", "A blue cell is a friendship."),
     sketch.Panel("chances", "The model's chances, in %", "Outlined ones moved at your last edit."),
 )
-# Where each person is drawn, across and down: three rings, with Dev beside his neighbours' ring.
-_ACROSS = (-0.95, -0.4, -0.22, -0.78, -0.42, -0.3, 0.3, 0.42, 0.78, 0.22, 0.4, 0.95)
-_DOWN = (-0.75, -0.95, -0.42, -0.15, 0.45, 0.98, 0.98, 0.4, -0.15, -0.42, -0.95, -0.75)
 _MOST_EDITS = len(people.PAIRS) + 1  # the sketch drops those that cancel, but for the latest
 
 
@@ -44,7 +41,7 @@ def _show() -> str | None:
     picture = st.container()
     can_fit = toy.can_fit(toy.links_after(edits))
     result = computed(toy.run, edits, n_factors, n_blocks) if can_fit else None
-    shown: dict[str, Any] = {"points": list(zip(_ACROSS, _DOWN, strict=True))}
+    shown: dict[str, Any] = {"points": sketch.TOY_POINTS}
     if result is not None:
         shown |= {"blocks": result.after.blocks, "chances": result.after.chances}
         shown |= {"before": result.before.chances, "marked": result.moved} if edits else {}
