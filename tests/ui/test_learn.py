@@ -1,13 +1,16 @@
 import json
 import re
+from types import SimpleNamespace
 from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 
-from lfbm.evaluation import paper
+import lfbm
+from lfbm.evaluation import metrics, paper
 from lfbm.evaluation.lessons import balance, people, toy
 from lfbm.evaluation.paper_experiments import EXPERIMENTS
 from lfbm.paths import APP_ROOT
+from lfbm.runtime import finish
 from lfbm.ui.controls import CONTROLS
 from lfbm.ui.learn.course import LESSONS
 
@@ -105,6 +108,7 @@ TERMS = {
     "priors": ["training", "prior", "λ", "penalty", "overfitting"],
     "minorising": ["objective", "solver", "η", "bound"],
     "starts": ["local optimum"],
+    "posterior": ["posterior", "point estimate", "interval"],
     "paper": ["NMF", "MMSB", "GLFM", "stack"],
 }
 SYMBOL = re.compile(r"[α-ω]|\b[A-Z]{2,}\b|(?<![\w'’-])[b-zB-HJ-Z](?![\w'’-])")
@@ -177,5 +181,27 @@ def test_the_links_in_the_guide_name_real_pages_and_settings():
                 assert text in LESSONS
             elif name == "view":
                 assert f'"{text}":' in page
+            elif name == "vary":
+                assert text in CONTROLS
             else:
                 CONTROLS[name].parse(text)
+
+
+def test_the_exercises_on_explore_end_as_the_guide_says(open_app):
+    school = open_app("data", network="school").session_state["workspace"]
+    split = lfbm.split(school.network, school.hidden, school.seed)
+
+    def fit(**changes):
+        model = lfbm.LFBM(**school.parameters | changes)
+        finish(model.steps(split.train))
+        auc = metrics.auc(split, model.link_scores(split.pairs))
+        nmi = metrics.nmi(school.network, model.labels_)
+        return SimpleNamespace(auc=auc, nmi=nmi, end=model.snapshot_)
+
+    usual, one_block, no_factors = fit(), fit(n_blocks=1), fit(n_factors=0)
+    assert usual.nmi > 0.85 and usual.auc > max(one_block.auc, no_factors.auc) + 0.03
+    light, cured = (fit(n_factors=8, lambda_u=each, lambda_v=each) for each in (0.1, 2))
+    assert cured.auc > light.auc + 0.03
+    assert fit(lambda_u=100, lambda_v=100).auc == pytest.approx(no_factors.auc, abs=0.01)
+    short, full, long = (fit(eta=eta).end for eta in (0.1, 1, 10))
+    assert short.iteration > 2 * full.iteration and full.converged and long.stop == "overshoot"
