@@ -16,10 +16,11 @@ from lfbm.models import lfbm as lfbm_model
 from lfbm.runtime import finish
 
 AT_THEIRS, AT_OURS = "At the paper's settings", "At our defaults"
+IN_OUR_WAY = "LFBM, our start and solver"
 
 
-def means(name, part, measure):
-    rows = paper.saved(name).query("part == @part and measure == @measure")
+def means(results, part, measure):
+    rows = results.query("part == @part and measure == @measure")
     return rows.set_index("model")["mean"]
 
 
@@ -63,8 +64,12 @@ def test_saved_results_are_outdated_by_the_models_that_change_and_no_others(tmp_
     monkeypatch.setattr(paper, "SAVED", tmp_path / "results.json")
     paper.save("synthetic", results)
     assert finish(paper.outdated("synthetic")) == []
-    usual = lfbm_model.default_penalty
-    monkeypatch.setattr(lfbm_model, "default_penalty", lambda *given: 1.1 * usual(*given))
+    usual = lfbm_model.default_penalties
+
+    def stronger(*given):
+        return {name: 1.1 * value for name, value in usual(*given).items()}
+
+    monkeypatch.setattr(lfbm_model, "default_penalties", stronger)
     changed = finish(paper.outdated("synthetic"))
     assert "LFBM" in changed and not {AS_PRINTED, "NMF", "MMSB"} & set(changed)
 
@@ -108,20 +113,32 @@ def test_an_unknown_experiment_is_refused():
         finish(paper.rerun("livejournal"))
 
 
-def test_on_synthetic_blocks_all_are_at_the_ceiling_and_only_blockmodels_find_three():
-    auc, nmi = (means("synthetic", AT_THEIRS, measure) for measure in ("auc", "nmi"))
+def test_on_synthetic_blocks_all_are_at_the_ceiling_and_only_blockmodels_find_three(synthetic):
+    auc, nmi = (means(synthetic, AT_THEIRS, measure) for measure in ("auc", "nmi"))
     assert (auc - auc["True probabilities"]).abs().max() < 0.01
     assert nmi[["MMSB", AS_PRINTED]].min() > 0.9 > nmi[["NMF", "MLFM", "GLFM"]].max()
 
 
+@pytest.mark.parametrize("name", ["social", "coauthor", "cora"])
+def test_the_long_experiments_were_saved_with_the_models_as_they_are(name):
+    """A rerun takes minutes, so stale results are reported here, as they are in the app."""
+    if changed := finish(paper.outdated(name)):
+        pytest.xfail(f"Run `{paper.command(name)}`, as these have changed: {'; '.join(changed)}")
+
+
 def test_the_published_margins_do_not_appear_on_the_stand_ins():
-    social, coauthor = (means(name, AT_OURS, "auc") for name in ("social", "coauthor"))
-    assert 0 < social["LFBM"] - social["MMSB"] < 0.01
-    assert coauthor["LFBM"] < coauthor["MLFM"]
+    social, coauthor = paper.saved("social"), paper.saved("coauthor")
+    theirs, ours = (means(social, part, "auc") for part in (AT_THEIRS, AT_OURS))
+    assert theirs[IN_OUR_WAY] < theirs[AS_PRINTED] < theirs[["MMSB", "NMF"]].min() - 0.03
+    assert ours["LFBM"] == pytest.approx(ours["MMSB"], abs=0.01)
+    theirs, ours = (means(coauthor, part, "auc") for part in (AT_THEIRS, AT_OURS))
+    assert theirs[AS_PRINTED] < theirs[["MLFM", "GLFM"]].min() - 0.02
+    assert theirs[IN_OUR_WAY] == pytest.approx(theirs["MLFM"], abs=0.005)
+    assert ours["LFBM"] < ours["MLFM"]
 
 
 def test_on_cora_the_start_supplies_the_blocks():
-    nmi = means("cora", "Before and after fitting, with words", "nmi")
+    nmi = means(paper.saved("cora"), "Before and after fitting, with words", "nmi")
     assert nmi[f"{AS_PRINTED}, after"] < 0.1
     assert nmi["LFBM, after"] > 0.5195
     assert nmi["LFBM, after"] == pytest.approx(nmi["LFBM, before"], abs=0.01)
