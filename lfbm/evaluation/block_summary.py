@@ -149,7 +149,9 @@ def _trait(group: Counts, value: int, share: float) -> str:
     return f"{text} ({share:.0%})"
 
 
-def cross_table(network: Network, blocks: np.ndarray) -> pd.DataFrame | None:
+def cross_table(
+    network: Network, blocks: np.ndarray, names: BlockNames = None
+) -> pd.DataFrame | None:
     """Labelled nodes by block and known label, with each label near the block that holds most."""
     codes, labels = network.label_codes()
     if not labels:
@@ -164,7 +166,7 @@ def cross_table(network: Network, blocks: np.ndarray) -> pd.DataFrame | None:
         values = np.column_stack([values, cells[:, rare].sum(axis=1)])
         columns.append(f"{len(rare):,} rarer labels")
     used = np.flatnonzero(values.any(axis=1)).tolist()
-    return pd.DataFrame(values[used], [block_name(block) for block in used], columns)
+    return pd.DataFrame(values[used], [block_name(block, names) for block in used], columns)
 
 
 def list_members(
@@ -182,6 +184,19 @@ def list_members(
     if labels:
         table["Known label"] = np.array([*labels, ""], dtype=object)[codes[nodes]]
     return table
+
+
+def members_by_block(
+    network: Network, blocks: np.ndarray, names: BlockNames, most: int
+) -> pd.DataFrame:
+    """A row for each block in use, which names its `most` best linked members."""
+    by_degree, rows = np.argsort(-network.degrees, kind="stable"), {}
+    for block in np.unique(blocks).tolist():
+        members = by_degree[blocks[by_degree] == block]
+        text = ", ".join(network.names[node] for node in members[:most])
+        text += f" and {len(members) - most:,} more" * (len(members) > most)
+        rows[block] = block_name(block, names), len(members), text
+    return pd.DataFrame(rows.values(), list(rows), ["Block", "Nodes", "Members"])
 
 
 def _indicator(blocks: np.ndarray, n_blocks: int) -> sparse.csr_array:

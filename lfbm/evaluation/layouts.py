@@ -6,9 +6,11 @@ import networkx as nx
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
+from scipy.spatial import KDTree
 
 from lfbm.engine.parameters import Predictor
-from lfbm.evaluation.block_summary import count_between
+from lfbm.evaluation.block_summary import BlockCounts, count_between
+from lfbm.evaluation.node_columns import prominence
 from lfbm.network import Network
 from lfbm.runtime import Steps, finish, kernel
 
@@ -22,6 +24,11 @@ _FORCE_ROUNDS = 150  # from a start at the graph distances, more move little
 _FORCE_REPULSIONS = 600_000  # pairs a round; in a larger component a random share of nodes repels
 _PIVOTS = 24  # nodes from which distances are measured for the start
 _GRAVITY = 0.25  # keeps long chains from making the rest of a drawing small
+_CROWDED = 20  # links at the mean node, past which a weighted network is laid out by its heaviest
+_HEAVIEST_AT_A_NODE = 6
+_PAGE_SHAPE = 1.35  # width over height
+_ELBOW_ROOM = 0.5  # the least distance between nodes, as a share of what an even spread gives
+_EASING_ROUNDS = 25
 
 
 def force_layout(network: Network, seed: int = 0) -> np.ndarray:
@@ -54,6 +61,48 @@ def force_steps(adjacency: sparse.csr_array, seed: int = 0) -> Steps[np.ndarray]
     points[order] = _packed(drawings)
     points -= (points.min(axis=0) + points.max(axis=0)) / 2
     return points / max(np.abs(points).max(), _FAINT)
+
+
+def link_layout(network: Network) -> Steps[np.ndarray]:
+    """`force_layout` for any network, however large or dense.
+
+    Nodes that are too many to draw stand among their drawn neighbours, in case one is looked for.
+    """
+    nodes, links = _drawn_nodes(network), network.adjacency
+    if network.weights is not None and network.degrees.mean() > _CROWDED:
+        links = _heaviest_links(network.weights)
+    points = np.zeros((network.n_nodes, 2))
+    points[nodes] = _with_elbow_room((yield from force_steps(links[nodes][:, nodes])))
+    if len(rest := np.setdiff1d(np.arange(network.n_nodes), nodes)):
+        near = sparse.csr_array(links + links.T)[rest][:, nodes]
+        points[rest] = near @ points[nodes] / near.sum(axis=1).clip(1)[:, None]
+        points[rest] += np.random.default_rng(0).normal(0, 0.03, (len(rest), 2))
+    return points
+
+
+def _with_elbow_room(points: np.ndarray) -> np.ndarray:
+    """Widened toward the shape of a page, and with the dots of a tight cluster eased apart."""
+    wide, high = np.ptp(points, axis=0).clip(_FAINT)
+    points = points * [np.clip(_PAGE_SHAPE * high / wide, 1, _PAGE_SHAPE), 1]
+    least = _ELBOW_ROOM * np.sqrt(np.ptp(points, axis=0).prod() / len(points))
+    for _ in range(_EASING_ROUNDS):
+        i, j = KDTree(points).query_pairs(least, output_type="ndarray").T
+        apart = points[i] - points[j]
+        lengths = np.hypot(*apart.T).clip(_FAINT)
+        push = 0.4 * apart * ((least - lengths) / lengths)[:, None]
+        np.add.at(points, i, push)
+        np.subtract.at(points, j, push)
+    return points
+
+
+def _heaviest_links(weights: sparse.csr_array) -> sparse.csr_array:
+    """Where nearly all pairs link, only the heavy links say who belongs near whom."""
+    either_way = sparse.csr_array(weights + weights.T)
+    rows = np.repeat(np.arange(either_way.shape[0]), np.diff(either_way.indptr))
+    order = np.lexsort((np.random.default_rng(0).random(len(rows)), -either_way.data, rows))
+    kept = order[np.arange(len(rows)) - either_way.indptr[rows] < _HEAVIEST_AT_A_NODE]
+    cells = rows[kept], either_way.indices[kept]
+    return sparse.csr_array((np.ones(len(kept)), cells), shape=either_way.shape)
 
 
 def _at_graph_distances(links: sparse.csr_array, rng: np.random.Generator) -> np.ndarray:
@@ -127,7 +176,7 @@ def block_layout(network: Network, blocks: np.ndarray, n_blocks: int) -> Steps[B
     """A disc for each block, with area in proportion to its size, and a force layout in each."""
     counts, n = count_between(network, blocks, n_blocks), network.n_nodes
     radii = np.sqrt(counts.sizes / n)
-    centres = _disc_centres(counts.links + counts.links.T, radii)
+    centres = block_centres(counts)
     rng = np.random.default_rng(0)
     order = np.lexsort((rng.random(n), blocks))  # a block's nodes are one run, in random order
     either_way = sparse.csr_array(network.adjacency + network.adjacency.T)[order][:, order]
@@ -147,8 +196,9 @@ def block_layout(network: Network, blocks: np.ndarray, n_blocks: int) -> Steps[B
     return BlockLayout(points, centres, radii)
 
 
-def _disc_centres(links: np.ndarray, radii: np.ndarray) -> np.ndarray:
-    """Linked blocks near each other, drawn together until their discs almost touch."""
+def block_centres(counts: BlockCounts) -> np.ndarray:
+    """(K, 2) linked blocks near each other, drawn together until their discs almost touch."""
+    links, radii = counts.links + counts.links.T, np.sqrt(counts.sizes / counts.sizes.sum())
     used = np.flatnonzero(radii)
     ties = links[np.ix_(used, used)] * (1 - np.eye(len(used)))
     graph = nx.from_numpy_array(np.sqrt(ties / max(ties.max(), 1)) + 0.05)
@@ -235,6 +285,19 @@ def factor_axes(predictor: Predictor) -> FactorAxes:
     return FactorAxes(left[:, kept] * scale, right[:, kept] * scale, shares)
 
 
+def factor_layout(network: Network, found: FactorAxes) -> np.ndarray:
+    """(n, 2) the two directions in which nodes differ most, as senders and receivers together.
+
+    With a single factor, the second is the number of links. Each is scaled to fill the drawing.
+    """
+    both = found.senders + found.receivers if network.bipartite else found.senders
+    if network.directed:
+        both = np.hstack([found.senders, found.receivers])
+        both = both @ np.linalg.svd(both, full_matrices=False)[2].T
+    points = np.column_stack([both[:, :2], np.log1p(network.degrees)])[:, :2]
+    return points / np.maximum(np.ptp(points, axis=0), _FAINT) * [_PAGE_SHAPE, 1]
+
+
 @dataclass(frozen=True, eq=False)
 class DrawnPart:
     """As much of a network as a browser draws quickly."""
@@ -244,15 +307,27 @@ class DrawnPart:
     own_links: np.ndarray  # (any, 2) those of the node that was searched for
 
 
-def drawn_part(network: Network, found: int | None = None) -> DrawnPart:
-    """The best linked nodes and a fixed sample of their links; always `found` and its links."""
+def _drawn_nodes(network: Network) -> np.ndarray:
+    return np.sort(np.argsort(-prominence(network), kind="stable")[:MOST_DRAWN_NODES])
+
+
+def drawn_part(
+    network: Network, found: int | None = None, predicted: np.ndarray | None = None
+) -> DrawnPart:
+    """The best linked nodes, with their heaviest links or else a fixed sample of them.
+
+    It always holds `found` with its links, and the ends of the `predicted` pairs.
+    """
     links, rng = network.links, np.random.default_rng(0)
     shown = np.zeros(network.n_nodes, dtype=bool)
-    shown[np.argsort(-network.degrees, kind="stable")[:MOST_DRAWN_NODES]] = True
+    shown[_drawn_nodes(network)] = True
     among = links[shown[links].all(axis=1)]
-    among = among[rng.permutation(len(among))[:MOST_DRAWN_LINKS]]
+    among = among[rng.permutation(len(among))]
+    among = among[np.argsort(-network.weights_of(among), kind="stable")[:MOST_DRAWN_LINKS]]
     own = links[:0]
     if found is not None:
         own = links[(links == found).any(axis=1)][:MOST_DRAWN_NODES]
         shown[found] = shown[own] = True
+    if predicted is not None:
+        shown[predicted] = True
     return DrawnPart(np.flatnonzero(shown), among, own)

@@ -1,53 +1,94 @@
-"""Our Plotly figures as SVG or PNG, drawn by matplotlib so that no browser is needed."""
+"""Our Plotly figures as SVG, PNG or PDF of a given width. Matplotlib draws them, not a browser."""
 
 import io
 import threading
-from typing import Any
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any, cast
 
 import matplotlib
+import numpy as np
 import plotly.graph_objects as go
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
-from matplotlib.transforms import Transform, blended_transform_factory
+from matplotlib.transforms import Bbox, Transform, blended_transform_factory
 
-from lfbm.errors import check_choice
-from lfbm.export.traces import POINTS, Panel, Scale, colour, dashes, draw_traces, plain
+from lfbm.errors import check_choice, check_number
+from lfbm.export.fonts import Fonts, fonts_for
+from lfbm.export.names import draw_names
+from lfbm.export.page import KINDS, LEAST_WIDTH, MOST_WIDTH, USUAL_WIDTH
+from lfbm.export.traces import POINTS, Key, Panel, Scale, colour, dashes, draw_traces, plain
+from lfbm.plots import labels
 
-_WIDTH, _HEIGHT, _DOTS_PER_PIXEL = 900, 450, 2
+_PIXELS_AN_INCH, _MM_AN_INCH = 96, 25.4
+_PRINT_DPI = 300  # what journals ask of a picture
+_BORDER = 4  # pixels
+_HEIGHT = 450  # Plotly's own, for a figure that gives none
+_TALLEST = 1.2  # times the width, for a row of panels that keep their proportions
+_NARROW = 450  # pixels; under this, as in one column of a journal, the text is a point smaller
 _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",  # text stays editable, and the viewer's fonts cover every script
     "svg.hashsalt": "lfbm",  # the same figure gives the same bytes
-    "font.size": 9,
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
     "axes.edgecolor": "#888888",
     "axes.axisbelow": True,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "grid.color": "#e6e6e6",
+    "legend.borderpad": 0,
+    "legend.borderaxespad": 0,
+    "legend.columnspacing": 1.2,
+    "legend.handletextpad": 0.4,
     "text.usetex": False,
 }
+_UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _lock = threading.Lock()  # matplotlib's settings are global
 
 
-def to_image(figure: go.Figure, kind: str) -> bytes:
-    """The figure on white, as "svg" or "png"."""
-    check_choice("The kind of image", kind, ("svg", "png"))
-    file = io.BytesIO()
-    with _lock, matplotlib.rc_context(_STYLE):
-        draw(figure).savefig(
-            file,
-            format=kind,
-            dpi=96 * _DOTS_PER_PIXEL,
-            bbox_inches="tight",
-            metadata={"Date": None} if kind == "svg" else None,
-        )
+def to_image(figure: go.Figure, kind: str, width_mm: float = USUAL_WIDTH) -> bytes:
+    """The figure on white, exactly so wide, with its text at a size to print."""
+    check_choice("The kind of image", kind, tuple(KINDS))
+    width_mm = check_number("The width in millimetres", width_mm, LEAST_WIDTH, MOST_WIDTH)
+    file, fonts = io.BytesIO(), fonts_for(figure)
+    if fonts.missing and kind != "svg":
+        warnings.warn(fonts.warning, stacklevel=3)
+    with _styled(fonts, _in_pixels(width_mm)):
+        canvas, inches = draw(figure, width_mm), width_mm / _MM_AN_INCH
+        box = canvas.get_tightbbox().padded(_BORDER / _PIXELS_AN_INCH)
+        box = Bbox.from_bounds(box.x0 + (box.width - inches) / 2, box.y0, inches, box.height)
+        metadata = _UNDATED.get(kind)
+        canvas.savefig(file, format=kind, dpi=_PRINT_DPI, bbox_inches=box, metadata=metadata)
     return file.getvalue()
 
 
-def draw(figure: go.Figure) -> Figure:
+def _in_pixels(millimetres: float) -> float:
+    return millimetres / _MM_AN_INCH * _PIXELS_AN_INCH
+
+
+@contextmanager
+def _styled(fonts: Fonts, width: float) -> Iterator[None]:
+    settings = _STYLE | {"font.family": list(fonts.families)}
+    settings["font.size"] = 7 if width < _NARROW else 8
+    # Publishers prefer type 42, but it can hold only TrueType, which other fonts may not be.
+    settings["pdf.fonttype"] = 42 if len(fonts.families) == 1 else 3
+    with _lock, matplotlib.rc_context(cast(Any, settings)), ExitStack() as stack:
+        if fonts.missing:  # said once already, and with the cure
+            stack.enter_context(warnings.catch_warnings())
+            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
+        yield
+
+
+def draw(figure: go.Figure, width_mm: float = USUAL_WIDTH) -> Figure:
+    width = _in_pixels(width_mm) - 2 * _BORDER
+    figure = _with_dots_to_scale(figure, width)
     layout = figure.layout
-    canvas = Figure(figsize=((layout.width or _WIDTH) / 96, (layout.height or _HEIGHT) / 96))
+    height = (layout.height or _HEIGHT) * float(np.clip(width / 700, 0.7, 1.5))
+    canvas = Figure((width / _PIXELS_AN_INCH, height / _PIXELS_AN_INCH), _PIXELS_AN_INCH)
+    FigureCanvasAgg(canvas)  # or every measurement would make a renderer of its own
     panels: dict[tuple[str, str], Panel] = {}
     scales: dict[str, Scale] = {}
     shown = [trace for trace in figure.data if trace.visible in (None, True)]
@@ -57,30 +98,98 @@ def draw(figure: go.Figure) -> Figure:
         axes = canvas.add_axes((left, bottom, right - left, top - bottom), facecolor="none")
         panels[ends] = Panel(axes, x, y, [trace for trace in shown if _axes_of(trace) == ends])
     _share_matching_axes(panels)
-    legend = draw_traces(list(panels.values()), layout)
+    key = draw_traces(list(panels.values()), layout)
     for shape in layout.shapes:
         _draw_shape(shape, canvas, panels)
     for panel in panels.values():
         _finish_axis(panel.axes, "x", panel.x)
         _finish_axis(panel.axes, "y", panel.y)
     for note in layout.annotations:
-        _draw_annotation(note, canvas, panels)
+        if note.name != labels.TAG:
+            _draw_annotation(note, canvas, panels)
+    _fit(canvas, list(panels.values()), width)
+    if names := [note for note in layout.annotations if note.name == labels.TAG]:
+        draw_names(panels["x", "y"], names, matplotlib.rcParams["font.size"] - 0.5)
 
-    # The legend and the title go outside all else, where they can cover nothing.
-    box = canvas.get_tightbbox().transformed(canvas.dpi_scale_trans - canvas.transFigure)
-    if layout.showlegend is not False and len(legend) > (0 if layout.showlegend else 1):
-        canvas.legend(
-            list(legend.values()),
-            list(legend),
-            title=plain(layout.legend.title.text),
-            loc="upper left",
-            bbox_to_anchor=(box.x1, 1),
-            ncols=1 + len(legend) // 25,
-            frameon=False,
-        )
+    # The key and the title go outside all else, where they can cover nothing.
+    box = canvas.get_tightbbox().transformed(canvas.dpi_scale_trans)
+    if sum(map(len, key.values())) > (0 if layout.showlegend or 1 in key else 1):
+        _draw_key(canvas, key, layout, box, width)
     if layout.title.text:
-        canvas.text(0, box.y1 + 0.02, plain(layout.title.text), size=11, va="bottom")
+        left, top = canvas.transFigure.inverted().transform((box.x0, box.y1 + 8))
+        canvas.text(left, top, plain(layout.title.text), size="large", va="bottom")
     return canvas
+
+
+def _with_dots_to_scale(figure: go.Figure, width: float) -> go.Figure:
+    """A drawing's dots and lines shrink and grow with it, if a little less."""
+    meta = figure.layout.meta
+    if not isinstance(meta, dict) or "drawn_width" not in meta:
+        return figure
+    figure, scale = go.Figure(figure), (width / meta["drawn_width"]) ** 0.8
+    for trace in figure.data:
+        if trace.marker.size is not None and trace.legendrank != 1:
+            trace.marker.size = scale * np.array(trace.marker.size)
+        if trace.line.width is not None:
+            trace.line.width *= scale
+    return figure
+
+
+def _fit(canvas: Figure, panels: list[Panel], width: float) -> None:
+    """Narrow the canvas until the ticks, titles and colour bars round it fit in the width too."""
+    first, (inches, height) = panels[0], canvas.get_size_inches()
+    frame = first.axes.get_position(original=True)
+    for _ in range(4):
+        if first.y.axis.scaleanchor:
+            shape = min(first.axes.get_data_ratio(), _TALLEST)
+            height = inches * shape * frame.width / frame.height
+        canvas.set_size_inches(inches, height)
+        for panel in panels:
+            panel.axes.apply_aspect()
+            _fit_ticks(panel)
+        excess = canvas.get_tightbbox().width - width / _PIXELS_AN_INCH
+        if excess < 1 / _PIXELS_AN_INCH:
+            return
+        inches = max(inches - excess, inches / 2)
+
+
+def _fit_ticks(panel: Panel) -> None:
+    """Named ticks stand upright where they have no room lying down, and shrink if they must."""
+    axes, usual = panel.axes, matplotlib.rcParams["font.size"]
+    for scale, axis, length in zip(
+        (panel.x, panel.y), (axes.xaxis, axes.yaxis), axes.bbox.size, strict=True
+    ):
+        if scale.axis.tickvals is None and not scale.categories:
+            continue
+        ticks = axis.get_ticklabels()
+        if axis is axes.xaxis and sum(t.get_window_extent().width + 6 for t in ticks) > length:
+            axis.set_tick_params(labelrotation=90)
+        axis.set_tick_params(labelsize=min(usual, 0.9 * POINTS * length / max(len(ticks), 1)))
+
+
+def _draw_key(canvas: Figure, key: Key, layout: go.Layout, box: Bbox, width: float) -> None:
+    """Under the figure, each part on lines of its own, in as many columns as fit."""
+    top, title = box.y0 - 8, plain(layout.legend.title.text)
+    for _, entries in sorted(key.items()):
+        anchor = canvas.transFigure.inverted().transform(((box.x0 + box.x1) / 2, top))
+        for n_lines in range(1, len(entries) + 1):
+            n_columns = -(-len(entries) // n_lines)
+            if n_lines > 1 and n_columns == -(-len(entries) // (n_lines - 1)):
+                continue
+            legend = canvas.legend(
+                list(entries.values()),
+                list(entries),
+                title=title,
+                loc="upper center",
+                bbox_to_anchor=tuple(anchor),
+                ncols=n_columns,
+                frameon=False,
+                scatteryoffsets=[0.5],
+            )
+            if legend.get_window_extent().width <= width or n_columns == 1:
+                break
+            legend.remove()
+        top, title = legend.get_window_extent().y0 - 9, ""
 
 
 def _axes_of(trace: Any) -> tuple[str, str]:
@@ -130,10 +239,6 @@ def _finish_axis(axes: Axes, letter: str, scale: Scale) -> None:
     if axis.side in ("top", "right"):
         drawn.set_ticks_position(axis.side)
         drawn.set_label_position(axis.side)
-    if letter == "x" and (axis.tickvals is not None or scale.categories):
-        labels = drawn.get_ticklabels()
-        if sum(label.get_window_extent().width + 6 for label in labels) > axes.bbox.width:
-            drawn.set_tick_params(labelrotation=90)
     drawn.set_label_text(plain(axis.title.text))
     if axis.showticklabels is False:
         drawn.set_tick_params(which="both", length=0, label1On=False, label2On=False)
@@ -208,7 +313,7 @@ def _draw_annotation(note: Any, canvas: Figure, panels: dict[tuple[str, str], Pa
         ha=note.xanchor if note.xanchor in ("left", "right") else "center",
         va=note.yanchor if note.yanchor in ("top", "bottom") else "center",
         rotation=-(note.textangle or 0),
-        size=POINTS * (note.font.size or 12),
+        size=matplotlib.rcParams["font.size"] * (note.font.size or 12) / 12,
         color=colour(note.font.color or "#222222"),
         arrowprops={"arrowstyle": "->", "color": "#666666"} if has_arrow else None,
         annotation_clip=False,

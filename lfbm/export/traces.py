@@ -4,23 +4,31 @@ import html
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
+from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, Normalize, to_rgba, to_rgba_array
+from matplotlib.path import Path
+from matplotlib.transforms import Affine2D, ScaledTranslation, blended_transform_factory
 from plotly.colors import get_colorscale, qualitative
 
 from lfbm.export.graphs import NOT_XML
+from lfbm.plots.style import ONLY_IN_FILES
 
 POINTS = 0.75  # in one of Plotly's pixels
 _MOST_VECTOR_POINTS = 20_000
 _TAG = re.compile(r"</?(b|i|em|strong|sub|sup|span|a)\b[^<>]*>")
 _MARKERS = {"square": "s", "diamond": "D", "cross": "P", "x": "X", "star": "*"}
 _MARKERS |= {"triangle-up": "^", "triangle-down": "v", "line-ns": "|", "line-ew": "_"}
+_MARKERS |= {"triangle-right": ">", "circle-dot": r"$\odot$"}
+_ARROW = Path([(0, 0), (-0.32, -0.95), (0.32, -0.95), (0, 0)], closed=True)  # its tip is the point
 _STEPS = {"hv": "steps-post", "vh": "steps-pre", "hvh": "steps-mid"}
+
+Key = dict[int, dict[str, Any]]  # the parts of a legend by rank; in each, a sample for each name
 
 
 def plain(text: Any) -> str:
@@ -84,11 +92,14 @@ class Panel:
         return self.coordinates(trace, (count, count))
 
 
-def draw_traces(panels: list[Panel], layout: Any) -> dict[str, Any]:
-    """Draw every panel. Returns the entries of the legend."""
+def draw_traces(panels: list[Panel], layout: Any) -> Key:
+    """Draw every panel, with the colour bars.
+
+    The key holds every entry of the legend, even where a page has switched the legend off.
+    """
     palette = layout.colorway or qualitative.D3
-    legend: dict[str, Any] = {}
-    colour_bars: dict[Any, tuple[ScalarMappable, Any]] = {}
+    key: Key = {}
+    colour_bars: dict[Any, tuple[Axes, ScalarMappable, Any]] = {}
     for panel in panels:
         if panel.x.axis.type == "log":
             panel.axes.set_xscale("log")
@@ -98,8 +109,8 @@ def draw_traces(panels: list[Panel], layout: Any) -> dict[str, Any]:
         for at, trace in enumerate(panel.traces):
             if trace.type == "heatmap":
                 image, owner = _heatmap(panel, trace, layout)
-                if owner.showscale is not False:
-                    colour_bars[trace.coloraxis or id(trace)] = image, owner.colorbar
+                if owner.showscale is not False or trace.meta == ONLY_IN_FILES:
+                    colour_bars[trace.coloraxis or id(trace)] = panel.axes, image, owner.colorbar
                 continue
             default = palette[at % len(palette)]
             if trace.type == "bar":
@@ -108,19 +119,34 @@ def draw_traces(panels: list[Panel], layout: Any) -> dict[str, Any]:
                 handle = _scatter(panel, trace, default, panel.traces[max(at - 1, 0)])
             else:
                 raise ValueError(f"A {trace.type} trace cannot be drawn as an image.")
-            if trace.name and trace.showlegend is not False and handle is not None:
-                legend.setdefault(plain(trace.name), handle)
+            is_listed = trace.showlegend is not False or trace.meta == ONLY_IN_FILES
+            if trace.name and is_listed and handle is not None:
+                key.setdefault(trace.legendrank or 0, {}).setdefault(plain(trace.name), handle)
             if trace.marker.showscale:
                 shades = _shades(trace.marker, np.array(trace.marker.color, float), "c")
-                colour_bars[id(trace)] = shades, trace.marker.colorbar
-    canvas = panels[0].axes.figure
-    for at, (shades, style) in enumerate(colour_bars.values()):
-        bar = canvas.colorbar(shades, canvas.add_axes((1.02 + 0.11 * at, 0.1, 0.015, 0.8)))
-        bar.set_label(plain(style.title.text))
-        if style.tickvals is not None:
-            texts = style.tickvals if style.ticktext is None else style.ticktext
-            bar.set_ticks(style.tickvals, labels=[plain(text) for text in texts])
-    return legend
+                colour_bars[id(trace)] = panel.axes, shades, trace.marker.colorbar
+    for axes, shades, style in colour_bars.values():
+        _colour_bar(axes, shades, style, is_alone=len(colour_bars) == 1)
+    return key
+
+
+def _colour_bar(axes: Axes, shades: ScalarMappable, style: Any, is_alone: bool) -> None:
+    """To the right of all the panels, or under its own if there are others. Sizes are inches."""
+    canvas, inches = axes.figure, axes.figure.dpi_scale_trans
+    whole, own = cast(Any, canvas.transFigure), cast(Any, axes.transAxes)
+    if is_alone:
+        across = inches + ScaledTranslation(1, 0, whole)
+        place, frame = (0.1, 0.1, 0.1, 0.8), blended_transform_factory(across, whole)
+    else:
+        up = inches + ScaledTranslation(0, 0, own)
+        place, frame = (0.15, -0.3, 0.7, 0.07), blended_transform_factory(own, up)
+    lie = "vertical" if is_alone else "horizontal"
+    bar = canvas.colorbar(shades, axes.inset_axes(place, transform=frame), orientation=lie)
+    bar.outline.set(linewidth=0.4, edgecolor="#888888")
+    bar.set_label(plain(style.title.text))
+    if style.tickvals is not None:
+        texts = style.tickvals if style.ticktext is None else style.ticktext
+        bar.set_ticks(style.tickvals, labels=[plain(text) for text in texts])
 
 
 def _shades(owner: Any, values: np.ndarray, prefix: str) -> ScalarMappable:
@@ -166,7 +192,6 @@ def _heatmap(panel: Panel, trace: Any, layout: Any) -> tuple[ScalarMappable, Any
                 color="black" if 0.3 * red + 0.6 * green + 0.1 * blue > 0.5 else "white",
                 ha="center",
                 va="center",
-                size=8,
             )
     return shades, owner
 
@@ -233,22 +258,24 @@ def _scatter(panel: Panel, trace: Any, default: str, previous: Any) -> Any:
     if "markers" in mode:
         symbol = marker.symbol if isinstance(marker.symbol, str) else "circle"
         colours = _marker_colours(trace, default)
-        is_open = symbol.endswith("-open")
+        is_open = "-open" in symbol
         rim = marker.line.color if isinstance(marker.line.color, str) else "none"
         dots = axes.scatter(
             x,
             y,
             (POINTS * np.array(6 if marker.size is None else marker.size)) ** 2,
-            marker=_MARKERS.get(symbol.removesuffix("-open"), "o"),
+            marker=_MARKERS.get(symbol.replace("-open", ""), "o"),
             facecolors="none" if is_open else colours,
             edgecolors=colours.tolist() if is_open else [colour(rim)],
             linewidths=POINTS * np.array(marker.line.width or 1),
             **common,
         )
+        if symbol == "arrow":
+            dots.set_paths([_ARROW.transformed(Affine2D().rotate_deg(-at)) for at in marker.angle])
         handles.append(dots)
     if "text" in mode and trace.text is not None:
         where = trace.textposition if isinstance(trace.textposition, str) else "top center"
-        _label(axes, x, y, np.broadcast_to(trace.text, len(x)), where)
+        _label(axes, x, y, np.broadcast_to(trace.text, len(x)), where, trace.textfont)
     _error_bars(axes, trace, x, y, default)
     return tuple(handles) or None
 
@@ -283,7 +310,7 @@ def _bars(panel: Panel, trace: Any, default: str, layout: Any, stacks: dict[Any,
             _filled_in(template, text=text, x=length, y=length, value=length)
             for text, length in zip(texts, lengths, strict=True)
         ]
-        panel.axes.bar_label(drawn, labels, padding=3, size=8)
+        panel.axes.bar_label(drawn, labels, padding=3)
     return drawn if len(places) else None
 
 
@@ -295,11 +322,19 @@ def _error_bars(axes: Axes, trace: Any, x: np.ndarray, y: np.ndarray, default: s
             axes.errorbar(x, y, fmt="none", ecolor=colour(errors.color or default), **spread)
 
 
-def _label(axes: Axes, x: np.ndarray, y: np.ndarray, texts: np.ndarray, where: str) -> None:
+def _label(
+    axes: Axes, x: np.ndarray, y: np.ndarray, texts: np.ndarray, where: str, font: Any
+) -> None:
     vertical, horizontal = where.split()
     up, va = {"top": (4, "bottom"), "bottom": (-4, "top")}.get(vertical, (0, "center"))
     right, ha = {"right": (5, "left"), "left": (-5, "right")}.get(horizontal, (0, "center"))
+    style: dict[str, Any] = {"textcoords": "offset points", "ha": ha, "va": va}
+    style["color"] = colour(font.color) if isinstance(font.color, str) else "black"
+    if where == "middle center":  # in a row of cells, each must keep to its own
+        n_letters = max(map(len, map(str, texts)), default=1) * (np.ptp(axes.get_xlim()) + 3)
+        style["size"] = min(
+            rcParams["font.size"], 1.1 * POINTS * axes.bbox.width / max(n_letters, 1)
+        )
     for *spot, text in zip(x, y, texts, strict=True):
         if text:
-            style: dict[str, Any] = {"textcoords": "offset points", "ha": ha, "va": va, "size": 8}
             axes.annotate(plain(text), (spot[0], spot[1]), (right, up), **style)

@@ -1,12 +1,13 @@
 """A matrix at screen size: its nodes put in order, and pooled into bins when they are many."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
+from lfbm.link_values import shades
 from lfbm.network import Network
 
 ORDERS = ("blocks", "labels", "degree", "given")
@@ -14,6 +15,7 @@ MOST_UNBINNED = 400
 _BINS = 240
 _SAMPLED_PER_AXIS = 720
 _MOST_EXACT_LINKS = 300_000
+LIGHTEST_SHADE = 0.25  # of the lightest link, which must still stand out from a non-link
 
 Grid = Callable[[np.ndarray, np.ndarray], np.ndarray]  # row and column nodes -> their matrix
 OfPairs = Callable[[np.ndarray], np.ndarray]  # (m, 2) node positions -> (m,)
@@ -51,6 +53,9 @@ class Axis:
 class Layout:
     rows: Axis
     columns: Axis
+    _: KW_ONLY
+    blocks: np.ndarray | None = None  # (n,) if the nodes are in order of block
+    by_label: bool = False
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -62,7 +67,8 @@ class Layout:
 
     def coarser(self, most_bins: int) -> "Layout":
         axes = (self.rows, self.columns)
-        return Layout(*(Axis(a.nodes, min(a.n_bins, most_bins), a.boundaries) for a in axes))
+        rows, columns = (replace(axis, n_bins=min(axis.n_bins, most_bins)) for axis in axes)
+        return replace(self, rows=rows, columns=columns)
 
 
 def ranks_by_size(blocks: np.ndarray) -> np.ndarray:
@@ -87,12 +93,21 @@ def arrange(network: Network, order: str = "given", blocks: np.ndarray | None = 
         boundaries = (np.flatnonzero(np.diff(groups[nodes])) + 1) / len(nodes)
         return Axis(nodes, _BINS if binned else len(nodes), boundaries)
 
-    return Layout(axis(network.mask.senders), axis(network.mask.receivers))
+    by_label = order == "labels" and network.labels is not None
+    rows, columns = axis(network.mask.senders), axis(network.mask.receivers)
+    return Layout(rows, columns, blocks=blocks if order == "blocks" else None, by_label=by_label)
 
 
-def observed(network: Network, layout: Layout) -> np.ndarray:
-    """The share of each bin's observed pairs that are links; NaN where none is observed."""
-    links, mask = _totals(network.adjacency.tocoo(), layout), network.mask
+def observed(network: Network, layout: Layout, by_weight: bool = False) -> np.ndarray:
+    """The share of each bin's observed pairs that are links; NaN where none is observed.
+
+    `by_weight`, a link counts from `LIGHTEST_SHADE` up to 1, by the rank of its weight.
+    """
+    cells, mask = network.adjacency.tocoo(), network.mask
+    if by_weight and network.weights is not None:
+        cells = network.weights.tocoo(copy=True)
+        cells.data = LIGHTEST_SHADE + (1 - LIGHTEST_SHADE) * shades(cells.data)
+    links = _totals(cells, layout)
     if not layout.binned:
         return np.where(mask.observed_grid(layout.rows.nodes, layout.columns.nodes), links, np.nan)
     pairs = np.outer(layout.rows.sizes, layout.columns.sizes) - _totals(mask.listed.tocoo(), layout)

@@ -1,14 +1,13 @@
-"""Checks of a fit: calibration, simulated networks, and refits."""
-
-from collections.abc import Sequence
+"""Checks of a fit: calibration, simulated networks, and how sure it is."""
 
 import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
+from lfbm.evaluation.block_summary import BlockNames
 from lfbm.evaluation.calibration import Calibration
 from lfbm.evaluation.simulation import Simulation
-from lfbm.evaluation.stability import Stability
+from lfbm.evaluation.stability import SURE, Stability, mean_and_bounds
 from lfbm.plots import style
 from lfbm.plots.wording import percent, shortened
 
@@ -95,11 +94,27 @@ def statistics(simulation: Simulation) -> go.Figure:
     return figure
 
 
-def coefficients(names: Sequence[str], fitted: np.ndarray, refits: Stability) -> go.Figure:
-    rows = zip(map(shortened, names), fitted, refits.coefficients.T, strict=True)
-    figure = _strips(list(rows), "This fit", "Refits")
-    figure.update_xaxes(rangemode="tozero", zeroline=True)
-    return figure.update_xaxes(title_text="Coefficient β, in log-odds", row=len(names))
+def coefficients(found: Stability) -> go.Figure:
+    """Each one's mean over the fits, with a bar that holds most of them."""
+    means, bounds = mean_and_bounds(np.column_stack(list(found.coefficients.values())))
+    figure = style.figure("Added to the log-odds of a link", height=130 + 34 * len(means))
+    figure.add_scatter(
+        x=means,
+        y=np.arange(len(means)),
+        error_x={"array": bounds[:, 1] - means, "arrayminus": means - bounds[:, 0]},
+        mode="markers",
+        name=f"Mean, with {SURE:.0%} of the {'plausible fits' if found.posterior else 'refits'}",
+        marker={"color": style.ACCENT, "size": 9},
+        hovertext=[
+            f"{m:+.2f} ({a:+.2f} to {b:+.2f})" for m, (a, b) in zip(means, bounds, strict=True)
+        ],
+        hoverinfo="text",
+    )
+    figure.add_vline(0, line={"color": style.NEUTRAL, "width": 1}, opacity=1)
+    names = [shortened(name[:1].upper() + name[1:]) for name in found.coefficients]
+    figure.update_yaxes(tickvals=np.arange(len(names)), ticktext=names, zeroline=False)
+    figure.update_yaxes(range=[len(names) - 0.5, -0.5]).update_xaxes(rangemode="tozero")
+    return figure.update_layout(showlegend=True)
 
 
 def _strips(rows: list[tuple[str, float, np.ndarray]], one: str, many: str) -> go.Figure:
@@ -116,23 +131,26 @@ def _strips(rows: list[tuple[str, float, np.ndarray]], one: str, many: str) -> g
     return figure.update_layout(height=90 + 66 * len(rows), margin=like.margin, legend=like.legend)
 
 
-def staying(blocks: np.ndarray, refits: Stability) -> go.Figure:
-    """For each block, the shares of its members that always, mostly and seldom stay."""
+def staying(blocks: np.ndarray, found: Stability, names: BlockNames = None) -> go.Figure:
+    """For each block, the shares of its members that surely, probably and hardly belong."""
     used, own, sizes = np.unique(blocks, return_inverse=True, return_counts=True)
     figure = style.figure("Block", "Share of its nodes")
     for name, colour, nodes in (
-        ("Always stay", style.ACCENT, refits.stays == 1),
-        ("Mostly stay", _BAND, (refits.stays < 1) & (refits.stays > 0.5)),
-        ("Leave half the time or more", style.CONTRAST, refits.stays <= 0.5),
+        (f"Sure ({SURE:.0%} or more)", style.ACCENT, found.stays >= SURE),
+        ("Likely", _BAND, (found.stays < SURE) & (found.stays > 0.5)),
+        ("Doubtful (50% or less)", style.CONTRAST, found.stays <= 0.5),
     ):
         counts = np.bincount(own, nodes)
         figure.add_bar(
-            x=[str(block + 1) for block in used],
+            x=np.arange(len(used)),
             y=counts / sizes,
             name=name,
             marker_color=colour,
             customdata=counts,
             hovertemplate="%{customdata:,} nodes",
         )
-    figure.update_xaxes(type="category").update_yaxes(tickformat=".0%")
+    titles = [shortened((names or {}).get(block, block + 1)) for block in used.tolist()]
+    figure.update_xaxes(tickvals=np.arange(len(used)), ticktext=titles).update_yaxes(
+        tickformat=".0%"
+    )
     return figure.update_layout(barmode="stack", legend_traceorder="normal")

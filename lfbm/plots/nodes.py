@@ -1,169 +1,316 @@
-"""Nodes as dots: in the discs of their blocks, and at their factors."""
+"""Nodes as dots, with their colours, sizes, names and key. Any drawing places them as it likes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 
-from lfbm.evaluation.block_summary import block_name
-from lfbm.evaluation.layouts import BlockLayout, DrawnPart
+from lfbm.errors import InputError
+from lfbm.evaluation.block_summary import BlockNames, block_name
+from lfbm.evaluation.node_columns import (
+    BLOCK,
+    LINKS,
+    as_numbers,
+    is_numeric,
+    node_columns,
+    prominence,
+)
 from lfbm.network import Network
-from lfbm.plots import style
-from lfbm.plots.wording import shortened
+from lfbm.plots import labels, style
+from lfbm.plots.wording import cut, number, percent, shortened
 
-_MOST_NAMED = 120  # up to here, nodes have their names beside them where there is room
-_MOST_NUMBERED = 40  # discs
-_LETTER = np.array([0.014, 0.04])  # its rough width and height, as shares of the drawing's
-_MOST_COLOURS = 12  # for labels; rarer ones are grey
-_CIRCLE = np.exp(1j * np.linspace(0, 2 * np.pi, 61))
+DOTS = "dots"  # the `meta` of the traces whose dots names must keep clear of
+ALL_NAMED = 40  # up to so many nodes, each has its name
+USUALLY_NAMED = 20
+_MOST_CATEGORIES = 12  # as many as there are colours; rarer ones are grey
+_SHAPES = ("circle", "square", "diamond", "triangle-up")  # for blocks, once the colours repeat
+_LARGEST_IN_KEY = 16  # pixels; Plotly draws no larger dot in a legend
+_LEAST_SHARE = 0.05  # a smaller chance of another block would be a speck
+_MOST_CORES = 2  # other blocks shown inside a dot
+_MARGIN = np.array([34, 20])  # pixels round the dots, for the names of those at the edge
+_BARE, _WITH_AXES = 20, 70  # pixels of a figure's width or height that lie outside its plot
+_KEY_LINE, _KEY_SAMPLE = 20, 50  # pixels: a line of the legend, and an entry without its text
+
+
+class Frame(NamedTuple):
+    """The size in pixels that a drawing is laid out for."""
+
+    width: int = 760
+    height: int = 560
+
+
+class _Group(NamedTuple):
+    name: str
+    marker: dict[str, Any]
+    nodes: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
 class Dots:
-    """How to draw the nodes of a fit. `found` is the one that was searched for."""
+    """How to draw the nodes. `colour` and `size` name columns; with None, all are alike."""
 
     network: Network
-    blocks: np.ndarray
-    by_label: bool = False
-    found: int | None = None
+    blocks: np.ndarray | None = None
+    block_names: BlockNames = None
+    membership: np.ndarray | None = None  # (n, K) each node's chance of each block
+    colour: str | None = BLOCK
+    size: str | None = LINKS
+    named: int | Sequence[int] | None = None  # how many, or which; None leaves it to the size
+    found: int | None = None  # the node that was searched for
 
-    def add_to(self, figure: go.Figure, nodes: np.ndarray, points: np.ndarray) -> None:
-        """`points` has a row for every node of the network."""
-        degrees, named = self.network.degrees, self._names_that_fit(nodes, points)
-        usual = np.clip(150 / np.sqrt(len(nodes)), 4, 13)
-        sizes = usual * np.clip((degrees + 1) / (degrees[nodes].mean() + 1), 0.4, 12) ** 0.35
-        codes, labels = self.network.label_codes()
-        for name, colour, members in self._groups(nodes):
-            hovers = [
-                f"<b>{style.literal(self.network.names[node])}</b><br>"
-                f"{block_name(self.blocks[node])}, links: {degrees[node]:,}"
-                + (f"<br>Label: {style.literal(labels[codes[node]])}" if codes[node] >= 0 else "")
-                for node in members
-            ]
+    @cached_property
+    def columns(self) -> dict[str, pd.Series]:
+        return node_columns(self.network)
+
+    def _column(self, name: str) -> pd.Series:
+        if name not in self.columns:
+            known = ", ".join(map(repr, self.columns))
+            raise InputError(f"The nodes have no column {name!r}. They have {known}.")
+        return self.columns[name]
+
+    @cached_property
+    def _amounts(self) -> np.ndarray:
+        """(n,) what sizes the dots."""
+        if self.size is None:
+            return np.ones(self.network.n_nodes)
+        if not is_numeric(self._column(self.size)):
+            raise InputError(f"The column {self.size!r} holds no numbers, so it cannot be a size.")
+        return as_numbers(self.columns[self.size])
+
+    @property
+    def shows_membership(self) -> bool:
+        return self.colour == BLOCK and self.membership is not None
+
+    def add_to(
+        self, figure: go.Figure, nodes: np.ndarray, points: np.ndarray, frame: Frame, equal: bool
+    ) -> None:
+        """The last thing to add to a figure, whose ranges it sets. `points` has all the nodes.
+
+        With `equal`, a unit is as long across as it is up.
+        """
+        sizes = self._diameters(self._amounts, nodes, frame)
+        for group in self._groups(nodes):
             figure.add_scatter(
-                x=points[members, 0].astype(np.float32),
-                y=points[members, 1].astype(np.float32),
-                name=name,
-                mode="markers+text" if named else "markers",
-                text=[named.get(node, "") for node in members] if named else None,
-                cliponaxis=not named,
-                textposition="top center",
-                marker={"color": colour, "size": sizes[members].round(1), "line_width": 0},
-                opacity=0.9,
-                hovertext=hovers,
+                **_at(points[group.nodes]),
+                name=group.name,
+                marker={"size": sizes[group.nodes], "line": style.RIM, "opacity": 1} | group.marker,
+                hovertext=self._hovers(group.nodes),
                 hoverinfo="text",
+                showlegend=False,
+                meta=DOTS,
             )
+            if group.name:
+                style.add_to_key(figure, group.name, "colour", marker=group.marker | {"size": 10})
+        if self.shows_membership:
+            self._add_cores(figure, nodes, points, sizes)
+        self._add_size_key(figure, nodes, frame)
         if self.found is not None and self.found in nodes:
-            self._point_out(figure, self.found, points[self.found])
+            ring = {"symbol": "circle-open", "color": style.HIGHLIGHT, "line_width": 2.5}
+            sizes[self.found] += 9
+            figure.add_scatter(
+                **_at(points[[self.found]]),
+                marker=ring | {"size": sizes[self.found]},
+                hoverinfo="skip",
+                showlegend=False,
+                meta=DOTS,
+            )
+            name = shortened(self.network.names[self.found])
+            style.add_to_key(figure, name, "colour", marker=ring | {"size": 12})
+        named = self._to_name(nodes)
+        texts = [cut(self.network.names[node]) for node in named]
+        at = np.searchsorted(nodes, named)
+        write_names(figure, points[nodes], sizes[nodes] / 2, at, texts, frame, equal)
 
-    def _names_that_fit(self, nodes: np.ndarray, points: np.ndarray) -> dict[int, str]:
-        """Where two names would overlap, the better linked node keeps its own."""
-        if len(nodes) > _MOST_NAMED:
-            return {}
-        letter, named = _LETTER * np.ptp(points[nodes], axis=0), dict[int, str]()
-        for node in nodes[np.argsort(-self.network.degrees[nodes], kind="stable")]:
-            name = shortened(self.network.names[node])
-            if not any(
-                (abs(points[node] - points[other]) <= letter * [len(name + text) / 2, 1]).all()
-                for other, text in named.items()
-            ):
-                named[node] = name
-        return named
+    def _diameters(self, amounts: np.ndarray, nodes: np.ndarray, frame: Frame) -> np.ndarray:
+        """Area grows with the amount, from a dot that can just be seen."""
+        usual = np.clip(0.17 * np.sqrt(frame.width * frame.height / len(nodes)), 4, 13)
+        low, high = np.nanmin(self._amounts), np.nanmax(self._amounts)
+        if low == high:
+            return np.full(len(amounts), usual)
+        shares = np.nan_to_num((amounts - low) / (high - low))
+        least, most = 0.62 * usual, max(2 * usual, 14)
+        return np.sqrt(least**2 + shares * (most**2 - least**2)).round(1)
 
-    def _groups(self, nodes: np.ndarray) -> list[tuple[str, str, np.ndarray]]:
-        if not self.by_label:
-            return [
-                (block_name(block), style.block_colour(block), nodes[self.blocks[nodes] == block])
-                for block in np.unique(self.blocks[nodes])
+    def _add_size_key(self, figure: go.Figure, nodes: np.ndarray, frame: Frame) -> None:
+        known = np.unique(self._amounts[~np.isnan(self._amounts)])
+        if len(known) == 1:
+            return
+        between = known[np.abs(known - (0.75 * known[0] + 0.25 * known[-1])).argmin()]
+        samples = np.unique([known[0], between, known[-1]])
+        for amount, size in zip(samples, self._diameters(samples, nodes, frame), strict=True):
+            name = f"{shortened(self.size)}: {number(amount)}"
+            name += " or blank" * bool(amount == known[0] and np.isnan(self._amounts).any())
+            marker = {"size": size, "color": style.NEUTRAL, "symbol": "circle-open"}
+            style.add_to_key(figure, name, "size", size > _LARGEST_IN_KEY, marker=marker)
+
+    def _groups(self, nodes: np.ndarray) -> list[_Group]:
+        if self.colour == BLOCK and self.blocks is not None:
+            used = np.unique(self.blocks[nodes])[: _MOST_CATEGORIES * len(_SHAPES)].tolist()
+            groups = [
+                _Group(self._block(block), _block_marker(block), nodes[self.blocks[nodes] == block])
+                for block in used
             ]
-        codes, labels = self.network.label_codes()
-        common = np.sort(np.argsort(-np.bincount(codes[codes >= 0]))[:_MOST_COLOURS])
+            return _with_the_rest(groups, nodes, "Smaller blocks")
+        if self.colour in (None, BLOCK):
+            return [_Group("", {"color": style.block_colour(0)}, nodes)]
+        column, title = self._column(self.colour), shortened(self.colour)
+        if is_numeric(column) and not _counts_as_categories(column):
+            values = as_numbers(column)
+            known = nodes[~np.isnan(values[nodes])]
+            bar = {"title": {"text": title, "side": "right"}, "thickness": 10, "len": 0.7}
+            marker = {"color": values[known], "colorscale": "Viridis", "colorbar": bar}
+            group = _Group("", marker | {"showscale": True}, known)
+            return _with_the_rest([group], nodes, f"{title}: blank")
+        codes, values = pd.factorize(column.map(str, na_action="ignore"), sort=True)
+        counts = np.bincount(codes[codes >= 0], minlength=len(values))
+        common = np.sort(np.argsort(-counts, kind="stable")[:_MOST_CATEGORIES])
+        start = f"{title}: " if pd.api.types.is_numeric_dtype(column) else ""
         groups = [
-            (shortened(labels[code]), style.label_colour(k), nodes[codes[nodes] == code])
+            _Group(
+                start + shortened(values[code]),
+                {"color": style.label_colour(k)},
+                nodes[codes[nodes] == code],
+            )
             for k, code in enumerate(common)
         ]
-        rest = nodes[~np.isin(codes[nodes], common)]
-        groups.append(("Rarer or no label", style.NEUTRAL, rest))
-        return [group for group in groups if len(group[2])]
+        return _with_the_rest(groups, nodes, "Blank" if len(common) == len(values) else "Others")
 
-    def _point_out(self, figure: go.Figure, node: int, point: np.ndarray) -> None:
-        ring = {"symbol": "circle-open", "size": 22, "color": style.CONTRAST, "line_width": 3}
-        figure.add_scatter(
-            x=point[:1],
-            y=point[1:],
-            mode="markers",
-            marker=ring,
-            hoverinfo="skip",
-            showlegend=False,
-        )
-        figure.add_annotation(
-            x=point[0],
-            y=point[1],
-            text=shortened(self.network.names[node]),
-            showarrow=False,
-            yshift=24,
-            font={"size": 14, "color": "#222222"},
-            bgcolor="rgba(255,255,255,0.85)",
-        )
+    def _block(self, block: int) -> str:
+        return shortened(block_name(block, self.block_names))
+
+    def _add_cores(
+        self, figure: go.Figure, nodes: np.ndarray, points: np.ndarray, sizes: np.ndarray
+    ) -> None:
+        """Dots within dots, so that each colour's area is the node's chance of that block."""
+        assert self.membership is not None and self.blocks is not None
+        others = self.membership[nodes] * (self.membership[nodes] >= _LEAST_SHARE)
+        others[np.arange(len(nodes)), self.blocks[nodes]] = 0
+        order = np.argsort(-others, axis=1, kind="stable")[:, :_MOST_CORES]
+        areas = np.take_along_axis(others, order, axis=1)[:, ::-1].cumsum(axis=1)[:, ::-1]
+        for blocks, area in zip(order.T, areas.T, strict=True):
+            if (mixed := area > 0).any():
+                marker = {"size": sizes[nodes[mixed]] * np.sqrt(area[mixed]), "line_width": 0}
+                colours = [style.block_colour(block) for block in blocks[mixed]]
+                figure.add_scatter(
+                    **_at(points[nodes[mixed]]),
+                    marker=marker | {"color": colours, "opacity": 1},
+                    hoverinfo="skip",
+                    showlegend=False,
+                )
+        if areas.any():
+            marker = {"symbol": "circle-open-dot", "size": 11, "color": style.NEUTRAL}
+            style.add_to_key(figure, "Core: chance of another block", "size", marker=marker)
+
+    def _hovers(self, nodes: np.ndarray) -> list[str]:
+        lines = [[f"<b>{style.literal(self.network.names[node])}</b>"] for node in nodes]
+        for node, own in zip(nodes, lines, strict=True):
+            if self.membership is not None:
+                shares = self.membership[node]
+                likely = [k for k in np.argsort(-shares)[:3] if shares[k] >= _LEAST_SHARE]
+                own.append(", ".join(f"{self._block(k)} ({percent(shares[k])})" for k in likely))
+            elif self.blocks is not None:
+                own.append(self._block(self.blocks[node]))
+        for name in dict.fromkeys([LINKS, self.size, self.colour]):
+            if name in self.columns:
+                for value, own in zip(self.columns[name].iloc[nodes], lines, strict=True):
+                    text = number(value) if isinstance(value, float) else value
+                    own.append(f"{shortened(name)}: {shortened(text, 60)}")
+        return ["<br>".join(own) for own in lines]
+
+    def _to_name(self, nodes: np.ndarray) -> list[int]:
+        """The node that was searched for, then the largest, with a place kept for each block."""
+        first = [self.found] if self.found is not None and self.found in nodes else []
+        if self.named is not None and not isinstance(self.named, int):
+            return list(dict.fromkeys([*first, *(node for node in self.named if node in nodes)]))
+        count = usual_names(len(nodes)) if self.named is None else self.named
+        keys = [-prominence(self.network)[nodes]]
+        if self.size != LINKS:
+            keys.append(-np.nan_to_num(self._amounts[nodes], nan=-np.inf))
+        order = nodes[np.lexsort(keys)]
+        is_chosen = np.zeros(len(order), dtype=bool)
+        if self.blocks is not None and self.colour == BLOCK:
+            is_chosen[
+                np.sort(np.unique(self.blocks[order], return_index=True)[1])[: count // 2]
+            ] = 1
+        is_chosen[np.flatnonzero(~is_chosen)[: count - is_chosen.sum()]] = True
+        return list(dict.fromkeys([*first, *order[is_chosen].tolist()]))
 
 
-def by_block(dots: Dots, layout: BlockLayout, part: DrawnPart) -> go.Figure:
-    figure = style.figure(height=580)
-    for block in np.flatnonzero(layout.radii).tolist():
-        (x, y), rim = layout.centres[block], 1.04 * layout.radii[block] * _CIRCLE
-        figure.add_scatter(
-            x=x + rim.real,
-            y=y + rim.imag,
-            mode="lines",
-            line={"color": style.block_colour(block), "width": 1},
-            opacity=0.5,
-            hoverinfo="skip",
-            showlegend=False,
-        )
-        if np.count_nonzero(layout.radii) <= _MOST_NUMBERED:
-            top = y + rim.imag.max()
-            figure.add_annotation(x=x, y=top, text=str(block + 1), showarrow=False, yshift=9)
-    opacity = float(np.clip(12 / np.sqrt(len(part.links) + 1), 0.22, 0.6))
-    _add_links(figure, layout.points, part.links, style.NEUTRAL, 0.7, opacity)
-    _add_links(figure, layout.points, part.own_links, style.CONTRAST, 1.4, 0.9)
-    dots.add_to(figure, part.nodes, layout.points)
-    figure.update_xaxes(visible=False).update_yaxes(visible=False, scaleanchor="x")
-    return figure.update_layout(showlegend=dots.by_label)
+def usual_names(n_nodes: int) -> int:
+    return n_nodes if n_nodes <= ALL_NAMED else USUALLY_NAMED
 
 
-def _add_links(
+def _at(points: np.ndarray) -> dict[str, Any]:
+    x, y = points.astype(np.float32).T
+    return {"x": x, "y": y, "mode": "markers"}
+
+
+def _block_marker(block: int) -> dict[str, Any]:
+    shape = _SHAPES[block // _MOST_CATEGORIES % len(_SHAPES)]
+    return {"color": style.block_colour(block), "symbol": shape}
+
+
+def _counts_as_categories(column: pd.Series) -> bool:
+    """A few whole numbers, such as a class or a year, read better as colours of their own."""
+    values = np.unique(as_numbers(column.dropna()))
+    return len(values) <= _MOST_CATEGORIES // 2 and bool((values == values.round()).all())
+
+
+def _with_the_rest(groups: list[_Group], nodes: np.ndarray, name: str) -> list[_Group]:
+    rest = np.setdiff1d(nodes, np.concatenate([nodes[:0], *(group.nodes for group in groups)]))
+    groups = [*groups, _Group(name, {"color": style.NEUTRAL}, rest)]
+    return [group for group in groups if len(group.nodes)]
+
+
+def write_names(
     figure: go.Figure,
     points: np.ndarray,
-    links: np.ndarray,
-    colour: str,
-    width: float,
-    opacity: float,
+    radii: np.ndarray,
+    named: Sequence[int] | np.ndarray,
+    texts: Sequence[str],
+    frame: Frame,
+    equal: bool,
 ) -> None:
-    """One path for them all, broken by NaN: a trace for each link would stall the browser."""
-    path = np.full((len(links), 3, 2), np.nan, dtype=np.float32)
-    path[:, :2] = points[links]
-    figure.add_scatter(
-        x=path[..., 0].ravel(),
-        y=path[..., 1].ravel(),
-        mode="lines",
-        line={"color": colour, "width": width},
-        opacity=opacity,
-        hoverinfo="skip",
-        showlegend=False,
+    """Set the figure's ranges round the points, and name as many of `named` as have room."""
+    entries = [each.name for each in figure.data if each.showlegend]
+    key_length = sum(labels.text_size(name)[0] + _KEY_SAMPLE for name in entries)
+    key_height = _KEY_LINE * int(np.ceil(1.15 * key_length / frame.width))
+    border = _WITH_AXES if figure.layout.xaxis.title.text else _BARE
+    area = np.array([frame.width, frame.height]) - border
+    low, high = points.min(axis=0), points.max(axis=0)
+    margin = _MARGIN + radii.max()
+    scales = (area - 2 * margin) / np.maximum(high - low, 1e-3 * (high - low).max() or 1)
+    scales = np.full(2, scales.min()) if equal else scales
+    if equal:  # a flat drawing needs no empty space above and below it
+        area[1] = min(area[1], max((high - low)[1] * scales[1] + 2 * margin[1], area[1] / 2))
+    middle, bounds = (low + high) / 2, np.array([-area / 2, area / 2])
+    across, up = (middle + bounds / scales).T.tolist()
+    figure.update_xaxes(range=across).update_yaxes(range=up, scaleanchor="x" if equal else None)
+    sizes = [labels.text_size(text) for text in texts]
+    places = labels.place((points - middle) * scales, radii, list(named), sizes, bounds)
+    notes = [
+        _name(points[dot], radii[dot], text, place)
+        for dot, text, place in zip(named, texts, places, strict=False)
+    ]
+    figure.update_layout(
+        annotations=notes,
+        height=int(area[1] + border + key_height),
+        margin={"t": 10},
+        showlegend=bool(entries),
+        legend=style.KEY_BELOW,
+        meta={"drawn_width": frame.width},
     )
 
 
-def factor_space(
-    dots: Dots, nodes: np.ndarray, factors: np.ndarray, shares: np.ndarray, axes: tuple[int, ...]
-) -> go.Figure:
-    """Two of the factors' axes, or the only one against the number of links."""
-    titles = [f"Axis {axis + 1} ({shares[axis]:.0%} of the factor term)" for axis in axes]
-    points = factors[:, axes]
-    if len(axes) == 1:
-        titles.append("Links at the node")
-        points = np.column_stack([points, dots.network.degrees])
-    figure = style.figure(titles[0], titles[1], height=500)
-    dots.add_to(figure, nodes, points)
-    figure.update_xaxes(zeroline=True, showgrid=False).update_yaxes(zeroline=True, showgrid=False)
-    figure.update_layout(legend_itemsizing="constant")
-    return figure.update_yaxes(scaleanchor="x" if len(axes) == 2 else None)
+def _name(point: np.ndarray, radius: float, text: str, place: labels.Place) -> dict[str, Any]:
+    note = {"x": point[0], "y": point[1], "text": style.literal(text), "name": labels.TAG}
+    note |= {"font": {"size": labels.FONT_SIZE, "shadow": "auto"}, "borderpad": 0, "borderwidth": 0}
+    right, up = place.offset
+    if not place.is_far:
+        return note | {"showarrow": False, "xshift": right, "yshift": up}
+    line = {"arrowhead": 0, "arrowwidth": 0.8, "arrowcolor": style.NEUTRAL, "standoff": radius}
+    return note | line | {"showarrow": True, "ax": right, "ay": -up}

@@ -1,13 +1,16 @@
 """Single pairs: one's log-odds term by term, and a part of the matrix with every cell named."""
 
+from typing import Any
+
 import numpy as np
 import plotly.graph_objects as go
 
 from lfbm.evaluation.explanation import Explanation
 from lfbm.evaluation.trial import Trial
+from lfbm.link_values import shades
 from lfbm.plots import matrices, style
 from lfbm.plots.binning import Layout
-from lfbm.plots.wording import percent, shortened
+from lfbm.plots.wording import number, percent, shortened
 
 _CLICK_TARGETS = 40  # along each side of the overview
 _LEAST_FRAME = 0.05  # of a side
@@ -58,8 +61,11 @@ def overview(
 
     A heatmap reports no clicks, so unseen dots lie over it. Each carries its row and column.
     """
-    figure = matrices.side_by_side(trial.network, layout, {"": picture}, row_height=400)
-    figure.update_traces(showscale=False, hoverinfo="skip", selector={"type": "heatmap"})
+    figure = matrices.side_by_side(
+        trial.network, layout, {"": picture}, 1, 400, block_names=trial.block_names, by_weight=True
+    )
+    figure.update_traces(showscale=False, meta=style.ONLY_IN_FILES, selector={"showscale": True})
+    figure.update_traces(hoverinfo="skip")
     figure.update_traces(hovertemplate=None)
     sizes = np.array([len(layout.rows.nodes), len(layout.columns.nodes)])
     to_bins = np.array(layout.shape) / sizes
@@ -75,14 +81,16 @@ def overview(
         mode="markers",
         marker={"size": 12, "color": "rgba(0,0,0,0)"},
         hoverinfo="none",
+        showlegend=False,
     )
     if window is not None:
         ends = np.array([[each.start, each.stop] for each in window]) * to_bins[:, None] - 0.5
         # In a large matrix, a true-sized frame would be a speck.
         padding = (_LEAST_FRAME * np.array(layout.shape)[:, None] - np.diff(ends)).clip(0) / 2
         (y0, y1), (x0, x1) = (ends + padding * [-1, 1]).clip(0, np.array(layout.shape)[:, None] - 1)
-        line = {"color": style.CONTRAST, "width": 3}
+        line = {"color": style.HIGHLIGHT, "width": 3}
         figure.add_shape(type="rect", x0=x0, x1=x1, y0=y0, y1=y1, line=line)
+        style.add_to_key(figure, "The close-up", "lines", True, line=line)
     return figure.update_layout(dragmode=False, margin_t=10)
 
 
@@ -99,11 +107,15 @@ def close_up(trial: Trial, rows: np.ndarray, columns: np.ndarray) -> go.Figure:
         ["unobserved", "a link", "a hidden link", "no link"],
         "no link, hidden",
     )
+    cells = np.column_stack([np.repeat(rows, len(columns)), np.tile(columns, len(rows))])
+    weights = network.weights_of(cells).reshape(chances.shape)
     between = " → " if network.directed else " – "
     hovers = [
         [
             f"{style.literal(network.names[i] + between + network.names[j])}<br>"
             f"Predicted {percent(chances[row, column])}; {statuses[row, column]}"
+            + f" of weight {number(weights[row, column])}"
+            * bool(weights[row, column] > 0)
             for column, j in enumerate(columns)
         ]
         for row, i in enumerate(rows)
@@ -128,14 +140,16 @@ def close_up(trial: Trial, rows: np.ndarray, columns: np.ndarray) -> go.Figure:
         hovertemplate="%{text}<extra></extra>",
         hoverongaps=False,
     )
+    is_weighted = network.weights is not None
+    sizes = np.where(np.isnan(weights), 7, 4 + 7 * shades(weights))
     for name, cells, symbol, colour in (
-        ("Link", linked & seen, "circle", style.CONTRAST),
+        ("Link" + ", larger if heavier" * is_weighted, linked & seen, "circle", style.CONTRAST),
         ("Hidden link", linked & ~seen, "circle-open", style.CONTRAST),
         ("Unobserved", ~known & ~np.isnan(chances), "x", style.NEUTRAL),
     ):
         if cells.any():
             y, x = np.nonzero(cells)
-            marker = {"symbol": symbol, "color": colour, "size": 7}
+            marker: dict[str, Any] = {"symbol": symbol, "color": colour, "size": sizes[y, x]}
             marker["line_width"] = 2 * symbol.endswith("open")
             figure.add_scatter(x=x, y=y, name=name, mode="markers", marker=marker, hoverinfo="skip")
     for update, nodes in ((figure.update_yaxes, rows), (figure.update_xaxes, columns)):

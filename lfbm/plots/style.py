@@ -30,6 +30,13 @@ _LABELS = (
     *("#5B4BB5", "#999933", "#F2B8D0", "#2C7480", "#A5D97A"),
 )
 
+RIM = {"color": "rgba(60,60,60,0.55)", "width": 0.5}  # keeps touching dots apart
+
+KEY_BELOW = {"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom"}
+KEY_BELOW |= {"itemclick": False, "itemdoubleclick": False, "traceorder": "normal"}
+ONLY_IN_FILES = "only in files"  # the `meta` of an entry of the key that a page has no room for
+_PARTS_OF_KEY = ("colour", "size", "lines", "notes")
+
 
 def block_colour(block: int) -> str:
     return _BLOCKS[block % len(_BLOCKS)]
@@ -54,4 +61,21 @@ def figure(x_title: str = "", y_title: str = "", height: int = 340) -> go.Figure
             "yaxis": {"title": {"text": y_title}, "automargin": True},
             "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
         }
+    )
+
+
+def add_to_key(
+    figure: go.Figure, name: str, part: str, only_in_files: bool = False, **look: Any
+) -> None:
+    """An entry of the legend that draws nothing. `look` has its `marker` or its `line`."""
+    figure.add_scatter(
+        x=[None],
+        y=[None],
+        name=name,
+        mode="lines" if "line" in look else "markers",
+        legendrank=_PARTS_OF_KEY.index(part) + 1,
+        showlegend=not only_in_files,
+        meta=ONLY_IN_FILES if only_in_files else None,
+        hoverinfo="skip",
+        **look,
     )

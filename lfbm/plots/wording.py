@@ -7,10 +7,23 @@ import numpy as np
 from lfbm.plots.style import literal
 
 
+def cut(name: Any, most: int = 28) -> str:
+    """On one line, and no longer than `most`."""
+    text = " ".join(str(name).splitlines())
+    return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
 def shortened(name: Any, most: int = 28) -> str:
-    """Escaped as by `style.literal`."""
-    text = str(name)
-    return literal(text if len(text) <= most else f"{text[: most - 1]}…")
+    """Cut, and escaped as by `style.literal`."""
+    return literal(cut(name, most))
+
+
+def number(value: float) -> str:
+    """Three figures, or all of a whole number's."""
+    if np.isnan(value):
+        return "blank"
+    text = f"{value:,.0f}" if 100 <= abs(value) < 1e9 else f"{value:.3g}"
+    return text.replace("-", "−")
 
 
 def percent(share: float) -> str:

@@ -1,14 +1,15 @@
 """Showing a Plotly figure with its line on how to read it, and its downloads."""
 
+from collections.abc import Callable
 from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
 
-from lfbm.ui import work
+from lfbm.export.page import KINDS, LEAST_WIDTH, MOST_WIDTH, USUAL_WIDTH
+from lfbm.ui import visitors, work
 
 _CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["toImage", "lasso2d"]}
-_IMAGE_TYPES = {"svg": "image/svg+xml", "png": "image/png"}
 
 
 def chart(figure: go.Figure, name: str, how_to_read: str, **options: Any) -> Any:
@@ -25,21 +26,34 @@ def picture(figure: go.Figure, name: str, **options: Any) -> Any:
 def footer(figure: go.Figure, name: str, how_to_read: str) -> None:
     with st.container(horizontal=True, gap="xsmall", wrap=False):
         st.caption(how_to_read, width="stretch")
-        for kind, mime in _IMAGE_TYPES.items():
-            st.download_button(
-                kind.upper(),
-                work.on_demand(work.at_once(_image, figure, kind)),
-                f"{name}.{kind}",
-                mime,
-                key=f"{name}-{kind}",
-                help=f"Download this figure as {kind.upper()}",
-                on_click="ignore",
-                type="tertiary",
-                icon=":material/download:",
-            )
+        menu = st.popover("Save", type="tertiary", icon=":material/download:", key=f"{name}-save")
+    with menu:
+        width = choose_width(name)
+        with st.container(horizontal=True, gap="xsmall"):
+            for kind, mime in KINDS.items():
+                make = work.on_demand(work.at_once(_image, figure, kind, width))
+                file, key = f"{name}.{kind}", f"{name}-{kind}"
+                st.download_button(kind.upper(), make, file, mime, key=key, on_click="ignore")
 
 
-def _image(figure: go.Figure, kind: str) -> bytes:
+def choose_width(name: str) -> Callable[[], float]:
+    """A box for the width of files. A download asks for it at the last moment, since a click on
+    one can come straight from typing in the box."""
+    widths, key = visitors.kept("widths", dict[str, float]), f"{name}-width"
+    st.number_input(
+        "Width in millimetres",
+        LEAST_WIDTH,
+        MOST_WIDTH,
+        int(widths.get(name, USUAL_WIDTH)),
+        step=5,
+        key=key,
+        help="A journal's page is about 170 mm wide, and one of its two columns about 85 mm.",
+        on_change=lambda: widths.update({name: st.session_state.get(key) or USUAL_WIDTH}),
+    )
+    return lambda: widths.get(name, USUAL_WIDTH)
+
+
+def _image(figure: go.Figure, kind: str, width: Callable[[], float]) -> bytes:
     from lfbm.export.figures import to_image  # matplotlib is slow to import, and seldom needed
 
-    return to_image(figure, kind)
+    return to_image(figure, kind, width())

@@ -1,4 +1,5 @@
 import io
+import re
 from concurrent.futures import ThreadPoolExecutor
 from xml.etree import ElementTree
 
@@ -8,6 +9,7 @@ import pytest
 from PIL import Image
 from plotly.subplots import make_subplots
 
+from lfbm.export import fonts
 from lfbm.export.figures import draw, to_image
 
 
@@ -55,3 +57,28 @@ def test_threads_get_the_same_bytes():
 def test_a_trace_that_cannot_be_drawn_is_not_left_out_silently():
     with pytest.raises(ValueError, match="box trace"):
         to_image(go.Figure(go.Box(y=[1, 2])), "svg")
+
+
+@pytest.mark.parametrize("width", [60, 170])
+def test_every_kind_of_file_has_the_width_asked_for_and_holds_the_whole_key(width):
+    figure = go.Figure([go.Bar(y=[k], name=f"The name of bar {k}") for k in range(7)])
+    figure.update_yaxes(title="Height")
+    png = Image.open(io.BytesIO(to_image(figure, "png", width))).convert("L")
+    assert png.width == pytest.approx(width / 25.4 * 300, abs=1)
+    assert (np.array(png)[:, [0, -1]] == 255).all()  # nothing runs off the side
+    svg = ElementTree.fromstring(to_image(figure, "svg", width))
+    assert {trace.name for trace in figure.data} < set(svg.itertext())
+    page = re.search(rb"MediaBox \[ 0 0 ([\d.]+)", to_image(figure, "pdf", width))
+    for points in (svg.get("width").removesuffix("pt"), page[1]):
+        assert float(points) == pytest.approx(width / 25.4 * 72)
+
+
+@pytest.mark.filterwarnings("error")
+def test_other_fonts_fill_in_and_a_character_that_none_has_is_reported(monkeypatch):
+    name = "\U0001d49c"  # matplotlib's usual font lacks it, and one that comes with it has it
+    figure = go.Figure(layout={"title": name})
+    assert len(fonts.fonts_for(figure).families) == 2 and to_image(figure, "png")
+    monkeypatch.setattr(fonts, "_installed", dict)
+    with pytest.warns(UserWarning, match="has the characters 李") as said:
+        to_image(go.Figure(layout={"title": "李"}), "png")
+    assert len(said) == 1
