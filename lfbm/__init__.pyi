@@ -1,5 +1,6 @@
 # The public names. Each is imported when it is first used.
 
+from . import plot as plot
 from .datasets.catalogue import load_dataset as load_dataset
 from .errors import InputError as InputError
 from .errors import InputWarning as InputWarning
