@@ -4,8 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
+from scipy.special import expit
 
 from lfbm.engine.parameters import Predictor
+from lfbm.engine.posterior.draws import Draw
+from lfbm.engine.posterior.predictor import PosteriorPredictor
 from lfbm.errors import InputError
 from lfbm.network import Network
 from lfbm.runtime import Steps
@@ -57,7 +60,10 @@ def simulate(
     n = network.n_nodes
     share = min(1, MOST_NODES / n, np.sqrt(MOST_LINKS / max(network.n_links, 1)))
     nodes = np.sort(rng.permutation(n)[: round(share * n)])
-    draws = yield from draw_networks(network, predictor, nodes, n_simulations, rng)
+    if isinstance(predictor, PosteriorPredictor):
+        draws = yield from draw_from_posterior(network, predictor, nodes, n_simulations, rng)
+    else:
+        draws = yield from draw_networks(network, predictor, nodes, n_simulations, rng)
     real = sparse.csr_array(network.adjacency[nodes][:, nodes])
     measures, degrees = [], []
     for done, links in enumerate([real, *draws]):
@@ -107,6 +113,57 @@ def draw_networks(
     stacked_rows = rng.integers(count, size=len(i), dtype=np.int32) * m + i
     stacked = sparse.csr_array((np.ones(len(i), bool), (stacked_rows, j)), shape=(count * m, m))
     return [stacked[k * m : (k + 1) * m].astype(np.float64) for k in range(count)]
+
+
+def draw_from_posterior(
+    network: Network,
+    predictor: PosteriorPredictor,
+    nodes: np.ndarray,
+    count: int,
+    rng: np.random.Generator,
+) -> Steps[list[sparse.csr_array]]:
+    """As `draw_networks`, but each network from a draw of its own, and a pair's arcs together."""
+    m, networks = len(nodes), []
+    height = max(1, _CELLS_AT_ONCE // (4 * m))
+    for done, index in enumerate(np.linspace(0, len(predictor.draws) - 1, count).round()):
+        draw, arcs = predictor.draws[int(index)], []
+        for top in range(0, m, height):
+            rows, columns = nodes[top : top + height], nodes[top:]
+            forth, back = _draw_pairs(draw, predictor, rows, columns, rng)
+            arcs += [top + np.argwhere(np.triu(forth, 1))]
+            arcs += [top + np.argwhere(np.triu(back, 1))[:, ::-1]]
+            yield 0.5 * (done + top / m) / count
+        i, j = np.vstack(arcs).T
+        keep = network.mask.observed(nodes[i], nodes[j])
+        networks.append(sparse.csr_array((np.ones(keep.sum()), (i[keep], j[keep])), shape=(m, m)))
+    return networks
+
+
+def _draw_pairs(
+    draw: Draw,
+    predictor: PosteriorPredictor,
+    rows: np.ndarray,
+    columns: np.ndarray,
+    rng: np.random.Generator,
+) -> tuple[np.ndarray, np.ndarray]:
+    """The arcs from rows to columns, and those back, which an undirected network lacks."""
+
+    def log_odds(back: bool) -> np.ndarray:
+        grid = draw.arc_grid(rows, columns, back)
+        for beta, x in zip(draw.beta, predictor.covariates, strict=True):
+            grid += beta * (x.grid(columns, rows).T if back else x.grid(rows, columns))
+        return grid
+
+    def tossed(grid: np.ndarray) -> np.ndarray:
+        return rng.random(grid.shape, np.float32) < expit(grid)
+
+    forth = log_odds(back=False)
+    if not predictor.directed:
+        return tossed(forth), np.zeros(forth.shape, dtype=bool)
+    # The first arc is drawn with the second summed out, and the second given the first.
+    back, rho = log_odds(back=True), np.float32(draw.reciprocity)
+    first = tossed(forth + np.logaddexp(0, back + rho) - np.logaddexp(0, back))
+    return first, tossed(back + rho * first)
 
 
 def measure(links: sparse.csr_array, directed: bool, bipartite: bool) -> dict[str, float]:

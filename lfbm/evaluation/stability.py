@@ -1,29 +1,75 @@
-"""How much a fit's blocks and coefficients move when it is refitted on resampled data."""
+"""How sure a fit's blocks and coefficients are: by the posterior, or else by refits."""
 
+import copy
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 from sklearn.base import clone
 
+from lfbm.engine.posterior.predictor import central_interval
 from lfbm.errors import InputError
 from lfbm.holdout import MOST_SEED
+from lfbm.models.bayesian import BayesianLFBM
 from lfbm.models.lfbm import LFBM
-from lfbm.runtime import Steps
+from lfbm.runtime import Steps, quietly
 
 N_REFITS = 10
 LEFT_OUT = 0.2
+SURE = 0.9  # the share of fits that an interval holds, and from which a node's block is called sure
+RECIPROCITY = "reciprocity"
 
 
 @dataclass(frozen=True, eq=False)
 class Stability:
-    stays: np.ndarray  # (n,) the share of refits in which each node is with its block
-    rival: np.ndarray  # (n,) the other block that it is in most often; -1 if it never leaves
-    coefficients: np.ndarray  # (refits, covariates)
+    """A summary of many fits, whose blocks are numbered like those of the one fit."""
 
-    @property
-    def n_refits(self) -> int:
-        return len(self.coefficients)
+    stays: np.ndarray  # (n,) the share of the fits in which each node is with its block
+    rival: np.ndarray  # (n,) the other block that it is in most often; -1 if it never leaves
+    coefficients: dict[str, np.ndarray]  # a value for each fit
+    block_matrices: np.ndarray | None = None  # (fits, K, K)
+    posterior: BayesianLFBM | None = None  # if the fits are its draws
+
+
+def mean_and_bounds(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Over the first axis. The two bounds lie along a new last one."""
+    return values.mean(axis=0, dtype=np.float64), central_interval(values, SURE)
+
+
+def affordable_posterior(model: LFBM) -> BayesianLFBM | None:
+    """The unfitted posterior with a fit's settings and sizes, unless it refuses the network."""
+    posterior = BayesianLFBM.like(model).set_params(
+        n_factors=model.n_factors_, n_blocks=model.n_blocks_
+    )
+    try:
+        posterior.check(model.network_)
+    except InputError:
+        return None
+    return posterior
+
+
+def sample(posterior: BayesianLFBM, model: LFBM) -> Steps[Stability]:
+    """Fit a copy of the posterior to the model's network, or continue it if it is fitted."""
+    posterior = copy.copy(posterior)
+    is_fitted = hasattr(posterior, "network_")
+    yield from quietly(posterior.more_steps() if is_fitted else posterior.steps(model.network_))
+    return of_posterior(posterior, model.labels_)
+
+
+def of_posterior(posterior: BayesianLFBM, blocks: np.ndarray) -> Stability:
+    """How sure the posterior is of `blocks`, which may be its own or another fit's."""
+    membership, draws = posterior.membership_, posterior.predictor_
+    overlap = np.eye(membership.shape[1])[blocks].T @ membership
+    order = linear_sum_assignment(overlap, maximize=True)[1]
+    others, own = membership[:, order], (np.arange(len(blocks)), blocks)
+    stays, others[own] = others[own], 0
+    coefficients = dict(zip(posterior.coef_names_, draws.values("beta").T, strict=True))
+    if posterior.network_.directed:
+        coefficients[RECIPROCITY] = draws.values("reciprocity")
+    rival = np.where(others.any(axis=1), others.argmax(axis=1), -1)
+    return Stability(
+        stays, rival, coefficients, draws.values("C")[:, order][:, :, order], posterior
+    )
 
 
 def refit(model: LFBM, seed: int, n_refits: int = N_REFITS) -> Steps[Stability]:
@@ -52,9 +98,8 @@ def refit(model: LFBM, seed: int, n_refits: int = N_REFITS) -> Steps[Stability]:
     moved = labels != blocks
     votes = np.array([((labels == each) & moved).sum(axis=0, dtype=np.int16) for each in labels])
     rival = labels[votes.argmax(axis=0), np.arange(len(blocks))]
-    return Stability(
-        1 - moved.mean(axis=0), np.where(moved.any(axis=0), rival, -1), np.array(coefficients)
-    )
+    by_name = dict(zip(model.coef_names_, np.transpose(coefficients), strict=True))
+    return Stability(1 - moved.mean(axis=0), np.where(moved.any(axis=0), rival, -1), by_name)
 
 
 def renumbered_like(reference: np.ndarray, blocks: np.ndarray, n_blocks: int) -> np.ndarray:

@@ -108,8 +108,40 @@ def test_real_blocks_are_stable_and_blocks_of_noise_are_not():
 
 def test_refitted_coefficients_scatter_around_the_truth():
     result = finish(stability.refit(fitted(with_covariate(), 0, 1).model, 100, n_refits=4))
-    assert result.coefficients == pytest.approx(np.full((4, 1), 1.5), abs=0.2)
-    assert np.ptp(result.coefficients) > 0
+    assert result.coefficients["x"] == pytest.approx(np.full(4, 1.5), abs=0.2)
+    assert np.ptp(result.coefficients["x"]) > 0
+
+
+@pytest.fixture(scope="module")
+def mutual():
+    """The posterior of two clear blocks, in which most links are returned."""
+    rng, blocks = np.random.default_rng(100), np.arange(50) % 2
+    pairs = np.triu(rng.random((50, 50)) < np.where(blocks[:, None] == blocks, 0.6, 0.05), 1)
+    network = lfbm.Network((pairs | pairs.T) & (rng.random((50, 50)) < 0.9), directed=True)
+    model = lfbm.BayesianLFBM(0, 2, n_draws=40)
+    finish(model.steps(network))
+    return model
+
+
+def test_only_the_posterior_draws_networks_whose_links_are_returned(mutual):
+    def reciprocity(model):
+        found = finish(simulation.simulate(mutual.network_, model.predictor_, 100)).statistics
+        assert found[0].verdict == "matches"  # the number of links
+        return next(each.verdict for each in found if each.name == "Reciprocity")
+
+    assert reciprocity(mutual) == "matches"
+    assert reciprocity(lfbm.LFBM(0, 2).fit(mutual.network_)) == "too low"
+
+
+def test_the_posterior_judges_another_fits_blocks_whatever_their_numbers(mutual):
+    blocks = 1 - mutual.labels_
+    blocks[0] = 1 - blocks[0]
+    found = stability.of_posterior(mutual, blocks)
+    assert found.stays[0] < 0.1 and found.stays[1:].min() > 0.9 and found.rival[0] == 1 - blocks[0]
+    assert found.block_matrices.mean(axis=0) == pytest.approx(
+        mutual.block_matrix_[::-1, ::-1], 1e-4
+    )
+    assert stability.mean_and_bounds(found.coefficients["reciprocity"])[1][0] > 1
 
 
 def test_renumbering_undoes_a_permutation():
