@@ -11,8 +11,10 @@ import numpy as np
 from lfbm.cli import common
 from lfbm.doubts import split_notes
 from lfbm.evaluation import metrics
+from lfbm.evaluation.answers import on_all_data
 from lfbm.evaluation.diagnosis import diagnose
 from lfbm.evaluation.trial import Trial
+from lfbm.export.page import LEAST_WIDTH, MOST_WIDTH, USUAL_WIDTH
 from lfbm.holdout import split
 from lfbm.models.lfbm import LFBM, blocks_in_use, factors_in_use
 
@@ -28,8 +30,29 @@ _SCORES = {
 @common.model_options
 @common.json_option
 @common.out_option
+@click.option(
+    "--all-data",
+    is_flag=True,
+    help="After scoring, fit again with no pair hidden, and report and write that fit.",
+)
+@click.option(
+    "--figure-width",
+    type=click.FloatRange(LEAST_WIDTH, MOST_WIDTH),
+    default=USUAL_WIDTH,
+    show_default=True,
+    metavar="MM",
+    help="The width of the figures that --out writes, in millimetres.",
+)
 @common.network_options
-def command(hidden: float, seed: int, as_json: bool, out: Path | None, **given: Any) -> None:
+def command(
+    hidden: float,
+    seed: int,
+    as_json: bool,
+    out: Path | None,
+    all_data: bool,
+    figure_width: float,
+    **given: Any,
+) -> None:
     """Fit the LFBM to a network, and score it on hidden pairs."""
     common.check_out(out)
     source, network = common.open_network(given)
@@ -39,15 +62,25 @@ def command(hidden: float, seed: int, as_json: bool, out: Path | None, **given: 
     steps = model.steps(held_out.train)
     common.run_with_progress(steps, "Fitting", lambda at: f"objective {at.objective:,.1f}")
     trial = Trial(source, network, hidden, seed, held_out, model)
+    if all_data:
+        trial = common.run_with_progress(on_all_data(trial), "Fitting to all the data", str)
     result = _result(trial, time.perf_counter() - began)
-    write = partial(_write, trial, out, given["name_or_file"]) if out else None
-    common.deliver(result if as_json else "\n".join(_lines(trial, result)), write)
+    write = partial(_write, trial, out, given["name_or_file"], figure_width) if out else None
+    lines = _lines(trial, result) + [_which_fit(trial)] * bool(out)
+    common.deliver(result if as_json else "\n".join(lines), write)
 
 
-def _write(trial: Trial, out: Path, opened: str) -> list[Path]:
+def _which_fit(trial: Trial) -> str:
+    text = f"The files come from the fit to {trial.fitted_to}."
+    if trial.hidden:
+        return f"{text} For groups and missing links from all the data, add --all-data."
+    return text + " For the scored fit, leave out --all-data." * (trial.held_out is not None)
+
+
+def _write(trial: Trial, out: Path, opened: str, width_mm: float) -> list[Path]:
     from lfbm.export.folder import write_fit  # it loads the plotting libraries
 
-    return write_fit(trial, out, opened)
+    return write_fit(trial, out, opened, width_mm)
 
 
 def _result(trial: Trial, seconds: float) -> dict[str, Any]:
@@ -57,7 +90,8 @@ def _result(trial: Trial, seconds: float) -> dict[str, Any]:
         "n_nodes": network.n_nodes,
         "n_links": network.n_links,
         "directed": network.directed,
-        "hidden": trial.hidden,
+        "hidden": trial.scored.hidden,
+        "fitted_to": trial.fitted_to,
         "seed": trial.seed,
         "settings": model.get_params(),
         "n_factors": model.n_factors_,
@@ -85,6 +119,8 @@ def _weights(trial: Trial) -> str:
 def _lines(trial: Trial, result: dict[str, Any]) -> list[str]:
     rows = {
         "Network": "{network}: {n_nodes:,} nodes, {n_links:,} links; {hidden:.0%} of pairs hidden",
+        "Fitted to": "{fitted_to}"
+        + f"; scored on a fit to {trial.scored.fitted_to}" * (trial.held_out is not None),
         "Factors in use": "{factors_in_use} of {n_factors}",
         "Blocks in use": "{blocks_in_use} of {n_blocks}, of sizes {block_sizes}",
         "Attributes": "used" if result["used_attributes"] else "not used",
@@ -95,7 +131,7 @@ def _lines(trial: Trial, result: dict[str, Any]) -> list[str]:
     }
     lines = [f"{title:<19}{text.format(**result)}" for title, text in rows.items()]
     lines += [trial.weight_error.sentence()] if trial.weight_error else []
-    lines += filter(None, [trial.model.stop_reason_, metrics.why_undefined(trial.split)])
+    lines += filter(None, [trial.model.stop_reason_, metrics.why_undefined(trial.scored.split)])
     doubts, notes = common.doubts_and_notes(trial.network)
     lines[len(rows) : len(rows)] = doubts
     return lines + notes + [f"Warning: {text}" for text in result["warnings"][len(doubts) :]]

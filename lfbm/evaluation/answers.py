@@ -13,11 +13,12 @@ from scipy import sparse
 from sklearn.base import clone
 
 from lfbm.engine.top_links import TopLinks, likeliest_links, ranked, still_open
-from lfbm.evaluation.block_summary import count_between, kind_of
+from lfbm.evaluation.block_summary import block_name, count_between, kind_of
 from lfbm.evaluation.trial import Trial
 from lfbm.holdout import split
 from lfbm.models import walks
 from lfbm.models.additive import AdditiveModel
+from lfbm.models.bayesian import BayesianLFBM
 from lfbm.models.cells import oriented
 from lfbm.models.stack import Stack
 from lfbm.runtime import Steps, quietly
@@ -69,6 +70,13 @@ def missing_links(trial: Trial, count: int, node: int | None = None) -> Steps[To
     return ranked(network, pairs, trial.stack.link_scores(pairs), count, note)
 
 
+def link_intervals(trial: Trial, pairs: np.ndarray) -> np.ndarray | None:
+    """(m, 2) bounds on probabilities, if it is the posterior that gives them."""
+    if trial.stack is None and isinstance(trial.model, BayesianLFBM):
+        return trial.model.link_intervals(pairs)
+    return None
+
+
 @dataclass(frozen=True)
 class _AsRanker:
     stack: Stack
@@ -101,13 +109,19 @@ class NamedGroup(NamedTuple):
 
 
 def names_of_blocks(groups: Iterable[NamedGroup], blocks: np.ndarray) -> dict[int, str]:
-    """A name stays with its members, whatever number another fit gives their block."""
-    sizes, names = np.bincount(blocks), {}
+    """A name stays with its members, whatever number another fit gives their block.
+
+    No two blocks are called the same.
+    """
+    sizes, names = np.bincount(blocks), dict[int, str]()
+    taken = {block_name(block): block for block in range(len(sizes))}
     for name, members in groups:
         shared = np.bincount(blocks[members], minlength=len(sizes))
         overlap = shared / (sizes + len(members) - shared)
         if overlap.max() > _SAME_GROUP:
-            names[int(overlap.argmax())] = name
+            block = int(overlap.argmax())
+            is_free = taken.setdefault(name, block) == block
+            names[block] = name if is_free else f"{name} ({block + 1})"
     return names
 
 
@@ -122,7 +136,8 @@ def renamed(
 
 def in_plain_words(trial: Trial) -> list[str]:
     """A few sentences on what the fit found. They hold nothing that a user wrote."""
-    return [text for text in (_groups(trial), _agreement(trial), _skill(trial)) if text]
+    weights = trial.weight_error.sentence() if trial.weight_error else ""
+    return [text for text in (_groups(trial), _agreement(trial), _skill(trial), weights) if text]
 
 
 def _groups(trial: Trial) -> str:

@@ -50,8 +50,9 @@ def _status(trial: Trial, pair: np.ndarray) -> str:
 
 
 def surprising_links(trial: Trial, count: int, node: int | None = None) -> np.ndarray:
-    """(m, 2) the observed links that the model finds least likely, overall or at one node."""
+    """(m, 2) the observed links with the lowest probability, overall or at one node."""
     links = trial.network.links
     if node is not None:
         links = links[(links == node).any(axis=1)]
-    return links[np.argsort(trial.model.predictor_.log_odds(links), kind="stable")[:count]]
+    scores = (trial.stack or trial.model).link_scores(links)
+    return links[np.argsort(scores, kind="stable")[:count]]

@@ -1,5 +1,6 @@
 """The container of a saved fit: a zip file of JSON and plain arrays, read within bounds."""
 
+import copy
 import io
 import json
 import math
@@ -30,15 +31,22 @@ def _plain(value: Any) -> Any:
 class Writer:
     def __init__(self) -> None:
         self._members: dict[str, bytes] = {}
+        self.folder = ""
+
+    def within(self, folder: str) -> "Writer":
+        """A writer to the same file, whose members' names start with `folder`."""
+        inner = copy.copy(self)
+        inner.folder = f"{folder}/"
+        return inner
 
     def array(self, name: str, values: Any) -> None:
         file = io.BytesIO()
         npy.write_array(file, np.ascontiguousarray(values), version=(1, 0), allow_pickle=False)
-        self._members[f"{name}.npy"] = file.getvalue()
+        self._members[f"{self.folder}{name}.npy"] = file.getvalue()
 
     def column(self, name: str, values: Iterable[Any]) -> None:
         lines = (json.dumps(value, default=_plain) + "\n" for value in values)
-        self._members[f"{name}.jsonl"] = "".join(lines).encode()
+        self._members[f"{self.folder}{name}.jsonl"] = "".join(lines).encode()
 
     def finish(self, header: dict[str, Any]) -> bytes:
         header = header | {"members": list(self._members)}
@@ -57,7 +65,7 @@ class Reader:
     def __init__(self, data: bytes) -> None:
         self._archive = zipfile.ZipFile(io.BytesIO(data))
         entries = self._archive.infolist()
-        self._room = MOST_BYTES
+        self._room, self.folder = MOST_BYTES, ""
         self._members = set(self._archive.namelist())
         self.unread: set[str] = set()  # of the members that the header lists
         if len(entries) > _MOST_MEMBERS or sum(entry.file_size for entry in entries) > MOST_BYTES:
@@ -70,12 +78,19 @@ class Reader:
             raise ValueError(f"{min(lost)} is missing")
         self._members, self.unread = listed, set(listed)
 
+    def within(self, folder: str) -> "Reader":
+        """As `Writer.within`. What it reads counts as read here too."""
+        inner = copy.copy(self)
+        inner.folder = f"{folder}/"
+        return inner
+
     def has(self, member: str) -> bool:
-        return member in self._members
+        return self.folder + member in self._members
 
     def _read(self, member: str, most: int = MOST_BYTES) -> bytes:
         if not self.has(member):
             raise ValueError(f"{member} is missing")
+        member = self.folder + member
         self.unread.discard(member)
         entry = self._archive.getinfo(member)
         self._room -= entry.file_size

@@ -12,9 +12,11 @@ from lfbm.errors import InputError
 from lfbm.evaluation.trial import Source, Trial
 from lfbm.export import graphs, report, saved_fit, tables
 from lfbm.export.figures import to_image
+from lfbm.export.page import KINDS, USUAL_WIDTH
 from lfbm.export.script import script
 from lfbm.export.writing import write_together
-from lfbm.runtime import Steps, finish
+from lfbm.plots.of_trial import FIGURES
+from lfbm.runtime import Steps, finish, quietly
 
 N_NEW_LINKS = 1_000
 
@@ -38,6 +40,10 @@ def _csv(table: Callable[[Trial], pd.DataFrame]) -> Callable[[Trial], bytes]:
 
 def _new_links(trial: Trial) -> Steps[bytes]:
     return tables.to_csv((yield from tables.new_links_steps(trial, N_NEW_LINKS)))
+
+
+def _report(trial: Trial) -> Steps[bytes]:
+    return (yield from report.html_steps(trial)).encode(errors="replace")
 
 
 EXPORTS = {
@@ -77,7 +83,7 @@ EXPORTS = {
     "report.html": Export(
         "Report",
         "One page that opens offline: data, settings, scores and figures.",
-        lambda trial: report.to_html(trial).encode(errors="replace"),
+        _report,
     ),
     "reproduce.py": Export(
         "Script",
@@ -87,13 +93,14 @@ EXPORTS = {
 }
 
 
-def figure_export(name: str, kind: str) -> Export:
-    """One of the report's figures, as "svg" or "png"."""
-    return Export(
-        f"{name.capitalize()}, {kind.upper()}",
-        f"The {name} as in the report, on white.",
-        lambda trial: to_image(report.figures(trial)[name][1], kind),
-    )
+def figure_export(name: str, kind: str, width_mm: Callable[[], float]) -> Export:
+    """One of the report's figures, as one of `page.KINDS`. Its width is asked for last."""
+    about, make = FIGURES[name]
+
+    def image(trial: Trial) -> Steps[bytes]:
+        return to_image((yield from quietly(make(trial))), kind, width_mm())
+
+    return Export(kind.upper(), about, image)
 
 
 def check_folder(folder: str | os.PathLike[str]) -> Path:
@@ -109,12 +116,14 @@ def check_folder(folder: str | os.PathLike[str]) -> Path:
     return path
 
 
-def write_fit(trial: Trial, folder: str | os.PathLike[str], opened: str = "") -> list[Path]:
+def write_fit(
+    trial: Trial, folder: str | os.PathLike[str], opened: str = "", width_mm: float = USUAL_WIDTH
+) -> list[Path]:
     """opened: the saved fit that the network came out of, if its source is another file."""
     _spare([check_folder(folder) / name for name in EXPORTS], [opened])
     contents = {name: export.make(trial) for name, export in EXPORTS.items()}
-    figures = {name: figure for name, (_, figure) in report.figures(trial).items()}
-    return write_files(contents, figures, trial.source, folder)
+    figures = {name: finish(make(trial)) for name, (_, make) in FIGURES.items()}
+    return write_files(contents, figures, trial.source, folder, width_mm)
 
 
 def write_files(
@@ -122,12 +131,13 @@ def write_files(
     figures: dict[str, go.Figure],
     source: Source,
     folder: str | os.PathLike[str],
+    width_mm: float = USUAL_WIDTH,
 ) -> list[Path]:
     """Write all the files and figures or none, replacing earlier ones but never an input."""
     path = check_folder(folder)
     files = {path / name: data for name, data in contents.items()}
     for name, figure in figures.items():
-        files |= {path / f"{name}.{kind}": to_image(figure, kind) for kind in ("svg", "png")}
+        files |= {path / f"{name}.{kind}": to_image(figure, kind, width_mm) for kind in KINDS}
     if source.kind != "catalogue":
         _spare(files, [source.name, source.options.get("nodes"), source.options.get("pairs")])
     write_together(files)

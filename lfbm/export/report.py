@@ -8,22 +8,22 @@ from typing import Any
 
 import jinja2
 import pandas as pd
-import plotly.graph_objects as go
 
 from lfbm import __version__
 from lfbm.evaluation import metrics
-from lfbm.evaluation.block_summary import count_between, describe_blocks
+from lfbm.evaluation.answers import in_plain_words, provenance
+from lfbm.evaluation.block_summary import count_between, describe_blocks, members_by_block
 from lfbm.evaluation.diagnosis import diagnose
 from lfbm.evaluation.trial import Trial
 from lfbm.export import tables
 from lfbm.export.figures import to_image
 from lfbm.export.script import script
-from lfbm.plots import binning, matrices, style
-from lfbm.plots.blocks import block_matrix
-from lfbm.plots.degrees import degree_distribution
-from lfbm.readers.summary import degree_bins, facts, summarise
+from lfbm.plots.of_trial import FIGURES
+from lfbm.readers.summary import facts, summarise
+from lfbm.runtime import Steps, finish, quietly
 
 _N_LINKS = 15
+_N_MEMBERS = 100  # named in each block
 _LIBRARIES = ("numpy", "scipy", "scikit-learn", "numba")
 _SCORES = {
     "auc": "Held-out AUC",
@@ -34,6 +34,15 @@ _SCORES = {
 
 
 def to_html(trial: Trial) -> str:
+    return finish(html_steps(trial))
+
+
+def html_steps(trial: Trial) -> Steps[str]:
+    pictures = []
+    for about, make in FIGURES.values():
+        figure = yield from quietly(make(trial))
+        pictures.append((about, base64.b64encode(to_image(figure, "svg")).decode()))
+    listed = yield from _tables(trial)
     template = jinja2.Template(
         Path(__file__).with_name("report.html").read_text("utf-8"),
         autoescape=True,
@@ -47,83 +56,58 @@ def to_html(trial: Trial) -> str:
         title=f"LFBM fit of {Path(trial.source.name).name}",
         outline=_outline(trial),
         scores=scores | {objective: f"{trial.model.objective_history_[-1]:,.1f}"},
-        warnings=filter(None, [metrics.why_undefined(trial.split), *map(str, diagnose(trial))]),
+        warnings=filter(
+            None, [metrics.why_undefined(trial.scored.split), *map(str, diagnose(trial))]
+        ),
         facts=facts(summarise(trial.network)),
         notes=trial.network.notes,
-        figures=[
-            (caption, base64.b64encode(to_image(figure, "svg")).decode())
-            for caption, figure in figures(trial).values()
-        ],
-        tables=_tables(trial),
+        answers=in_plain_words(trial),
+        provenance=provenance(trial),
+        figures=pictures,
+        tables=listed,
         settings=_settings(trial),
         script=script(trial),
         versions=f"Made with {', '.join(versions)} and Python {platform.python_version()}.",
     )
 
 
-def figures(trial: Trial) -> dict[str, tuple[str, go.Figure]]:
-    """File name -> how to read the figure, and the figure."""
-    model, train = trial.model, trial.split.train
-    layout = binning.arrange(train, "blocks", model.labels_)
-    pictures = {
-        "Observed": binning.observed(train, layout),
-        "Reconstruction": matrices.reconstruction(train, model.predictor_, layout),
-    }
-    climb = style.figure("Step", "Objective (log-posterior)", height=260)
-    climb.add_scatter(
-        y=model.objective_history_, mode="lines+markers", marker_size=4, line_color=style.ACCENT
-    )
-    if len(model.objective_history_) < 10:  # or the ticks would fall between steps
-        climb.update_xaxes(tickvals=list(range(len(model.objective_history_))))
-    return {
-        "matrices": (
-            "The links that the model saw, and the probabilities that it gives, with nodes in "
-            "order of block. Grey pairs were hidden or unobserved.",
-            matrices.side_by_side(train, layout, pictures, row_height=400),
-        ),
-        "block-matrix": (
-            "What each pair of blocks adds to the log-odds of a link. Blue raises them.",
-            block_matrix(train, model.labels_, model.block_matrix_),
-        ),
-        "objective": ("The objective at each step of the fit. Higher is better.", climb),
-        "degrees": (
-            "How many nodes have each number of links.",
-            degree_distribution(degree_bins(summarise(trial.network))),
-        ),
-    }
-
-
 def _outline(trial: Trial) -> str:
     model = trial.model
     ending = model.stop_reason_ or f"The fit was paused at step {model.snapshot_.iteration}."
     return (
-        f"The Latent Factor Blockmodel with d = {model.n_factors_} and K = {model.n_blocks_}, "
-        f"with {100 * trial.hidden:.3g}% of the pairs hidden by seed {trial.seed}. {ending}"
+        f"The Latent Factor Blockmodel with d = {model.n_factors_} factors and "
+        f"K = {model.n_blocks_} blocks, fitted to {trial.fitted_to}. {ending}"
     )
 
 
-def _tables(trial: Trial) -> dict[str, tuple[str, pd.DataFrame]]:
-    network, blocks = trial.network, trial.model.labels_
+def _tables(trial: Trial) -> Steps[dict[str, tuple[str, pd.DataFrame]]]:
+    network, blocks, names = trial.network, trial.model.labels_, trial.block_names
     counts = count_between(network, blocks, trial.model.n_blocks_)
-    links = tables.new_links_table(trial, _N_LINKS)
-    note = links["note"].iloc[0] if "note" in links else ""
+    links = yield from tables.new_links_steps(trial, _N_LINKS)
+    note = links["note"].iloc[0] if "note" in links and len(links) else ""
+    ranker = "the stack, which adds shared neighbours to the model" if trial.stack else "the model"
     return {
         "Blocks": (
             "Each block in use, described by all the links in the data.",
-            describe_blocks(network, blocks, counts),
+            describe_blocks(network, blocks, counts, names),
+        ),
+        "Members": (
+            "The best linked come first.",
+            members_by_block(network, blocks, names, _N_MEMBERS),
+        ),
+        "Likeliest missing links": (
+            f"Among the pairs that are not links in the data, ranked by {ranker}. {note}",
+            links.drop(columns=["note", "predictor"], errors="ignore"),
         ),
         "Coefficients": ("In log-odds.", tables.coefficients_table(trial)),
-        "Likeliest new links": (
-            f"Among the pairs that are not links in the data. {note}",
-            links.drop(columns="note", errors="ignore"),
-        ),
     }
 
 
 def _settings(trial: Trial) -> dict[str, Any]:
     """Each as it was used, also where the model was left to work it out."""
     model = trial.model
-    settings: dict[str, Any] = {"share hidden": trial.hidden, "seed of the split": trial.seed}
+    settings: dict[str, Any] = {"share hidden for the scores": trial.scored.hidden}
+    settings["seed of the split"] = trial.seed
     for name, given in model.get_params().items():
         is_open, value = model.table[name].is_automatic(given), getattr(model.settings_, name)
         text = f"{value:g}" if isinstance(value, float) else str(value)

@@ -3,7 +3,7 @@
 import os
 import zipfile
 import zlib
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from tokenize import TokenError
 from typing import IO, Any
@@ -20,6 +20,7 @@ from lfbm.holdout import split
 from lfbm.models.lfbm import LFBM
 
 FORMAT, VERSION = "lfbm-fit", 2
+_SCORED = "scored"  # the folder of the second fit, if the first saw all the data
 _DAMAGE = (
     *(ValueError, LookupError, TypeError, AttributeError, ArithmeticError),
     *(RuntimeError, EOFError, OSError, SyntaxError, TokenError, zipfile.BadZipFile, zlib.error),
@@ -97,10 +98,23 @@ def to_bytes(trial: Trial) -> bytes:
             "split": {"hidden": float(trial.hidden), "seed": trial.seed},
             "network": write_network(trial.network, writer),
             "model": write_model(trial.model, writer),
+            "block_names": sorted(trial.block_names.items()),
+            "scored": trial.held_out and _write_scored(trial.held_out, writer.within(_SCORED)),
         }
     )
     from_bytes(data, "The fit")  # better to refuse now than on the day it is needed
     return data
+
+
+def _write_scored(scored: Trial, writer: archive.Writer) -> dict[str, Any]:
+    return {"hidden": float(scored.hidden), "model": write_model(scored.model, writer)}
+
+
+def _read_scored(header: dict[str, Any], whole: Trial, reader: archive.Reader) -> Trial:
+    held_out, described = split(whole.network, header["hidden"], whole.seed), header["model"]
+    covariates = read_covariates(described["covariates"], whole.network, reader)
+    model = read_model(described, held_out.train, covariates, reader)
+    return replace(whole, hidden=float(header["hidden"]), split=held_out, model=model)
 
 
 def open_trial(file: str | os.PathLike[str] | IO[bytes]) -> Trial:
@@ -164,12 +178,18 @@ def _trial(header: dict[str, Any], reader: archive.Reader, name: str) -> Trial:
         covariates = saved_version_1.covariates(described["covariates"], network)
         described = saved_version_1.completed(described, held_out.train, reader)
     model = read_model(described, held_out.train, covariates, reader)
-    if reader.unread:
-        raise InputError(
-            f"{name!r} holds {min(reader.unread)!r}, which this lfbm cannot read. Upgrade lfbm."
-        )
     source = Source("saved", name)
     if (origin := header["source"]) is not None:
         check_choice("The kind of source", origin["kind"], ("catalogue", "file", "saved"))
         source = Source(origin["kind"], str(origin["name"]), dict(origin["options"]))
-    return Trial(source, network, float(hidden), seed, held_out, model)
+    trial = Trial(source, network, float(hidden), seed, held_out, model)
+    if header.get("scored"):
+        trial = replace(
+            trial, held_out=_read_scored(header["scored"], trial, reader.within(_SCORED))
+        )
+    if reader.unread:
+        raise InputError(
+            f"{name!r} holds {min(reader.unread)!r}, which this lfbm cannot read. Upgrade lfbm."
+        )
+    names = {int(block): str(text) for block, text in header.get("block_names", ())}
+    return replace(trial, block_names=names)

@@ -8,36 +8,19 @@ import numpy as np
 
 from lfbm import __version__
 from lfbm.evaluation.trial import Source, Trial
-from lfbm.models.lfbm import LFBM
 
 _WIDTH = 88
 
 
 def script(trial: Trial) -> str:
-    model, scores = trial.model, trial.scores
-    defaults = LFBM().get_params()
-    settings = {"n_factors": model.n_factors, "n_blocks": model.n_blocks}
-    settings |= {name: v for name, v in model.get_params().items() if v != defaults[name]}
-    settings["random_state"] = model.settings_.seed
-    train = "split.train" if trial.hidden else "network"
+    scored, scores = trial.scored, trial.scores
     lines = [network_line(trial.source)]
-    if trial.hidden:
-        lines.append(
-            call("split = lfbm.split", ["network"], {"hidden": trial.hidden, "seed": trial.seed})
-        )
-    lines.append(call("model = lfbm.LFBM", [], settings))
-    if model.stop_reason_:
-        lines.append(f"model.fit({train})")
-    else:
-        lines += [
-            f"for snapshot in model.iter_fit({train}):",
-            f"    if snapshot.iteration == {model.snapshot_.iteration}:  # where the fit stood",
-            "        break",
-        ]
-    lines += [
-        "",
-        _print("Objective", "model.objective_history_[-1]", model.objective_history_[-1], 1),
-    ]
+    if scored.hidden:
+        hiding = {"hidden": scored.hidden, "seed": scored.seed}
+        lines.append(call("split = lfbm.split", ["network"], hiding))
+    lines += _fitting(scored)
+    if scored is trial:
+        lines += ["", _objective(trial)]
     if scores["auc"] is not None:
         lines += [
             "scores = model.link_scores(split.pairs)",
@@ -50,6 +33,9 @@ def script(trial: Trial) -> str:
             "ap = metrics.average_precision_score(split.is_link, scores, sample_weight=weights)",
             _print("Average precision", "ap", scores["average_precision"]),
         ]
+    if scored is not trial:
+        lines += ["", "# The answers come from a second fit, to all the data.", *_fitting(trial)]
+        lines.append(_objective(trial))
     if scores["nmi"] is not None and scores["ari"] is not None:
         lines += [
             "known = [at for at, label in enumerate(network.labels) if label is not None]",
@@ -63,6 +49,28 @@ def script(trial: Trial) -> str:
     if any(score is not None for score in scores.values()):
         imports.append("from sklearn import metrics")
     return "\n".join([f"# Written by lfbm {__version__}.", *imports, "", *lines, ""])
+
+
+def _fitting(trial: Trial) -> list[str]:
+    model, train = trial.model, "split.train" if trial.hidden else "network"
+    defaults = type(model)().get_params()
+    settings = {"n_factors": model.n_factors, "n_blocks": model.n_blocks}
+    settings |= {name: v for name, v in model.get_params().items() if v != defaults[name]}
+    settings["random_state"] = model.settings_.seed
+    made = call(f"model = lfbm.{type(model).__name__}", [], settings)
+    if model.stop_reason_:
+        return [made, f"model.fit({train})"]
+    return [
+        made,
+        f"for snapshot in model.iter_fit({train}):",
+        f"    if snapshot.iteration == {model.snapshot_.iteration}:  # where the fit stood",
+        "        break",
+    ]
+
+
+def _objective(trial: Trial) -> str:
+    value = trial.model.objective_history_[-1]
+    return _print("Objective", "model.objective_history_[-1]", value, 1)
 
 
 def network_line(source: Source) -> str:

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lfbm.engine.top_links import TopLinks, likeliest_links
+from lfbm.engine.top_links import TopLinks
+from lfbm.evaluation.answers import link_intervals, missing_links
+from lfbm.evaluation.block_summary import block_name
 from lfbm.evaluation.trial import Trial
 from lfbm.runtime import Steps, finish, quietly
 
@@ -45,11 +47,20 @@ def node_facts(trial: Trial) -> pd.DataFrame:
     """Each node's name, block (from 1) and degree, with its side and known label if it has them."""
     network = trial.network
     facts = {"name": pd.Series(network.names, dtype=object), "block": trial.model.labels_ + 1}
+    facts |= _named(trial, block_name=trial.model.labels_)
     if network.labels is not None:
         facts["known_label"] = pd.Series(network.labels.tolist(), dtype=object)
     if network.sides is not None:
         facts["side"] = network.sides + 1
     return pd.DataFrame(facts | {"degree": network.degrees})
+
+
+def _named(trial: Trial, **columns: np.ndarray) -> dict[str, Any]:
+    """Columns of blocks as their names. There are none unless the user has named a block."""
+    if not trial.block_names:
+        return {}
+    names = [block_name(block, trial.block_names) for block in range(trial.model.n_blocks_)]
+    return {title: np.array(names, dtype=object)[blocks] for title, blocks in columns.items()}
 
 
 def nodes_table(trial: Trial) -> pd.DataFrame:
@@ -67,7 +78,7 @@ def block_matrix_table(trial: Trial) -> pd.DataFrame:
     table = pd.DataFrame(model.block_matrix_, columns=[f"to_block_{k}" for k in blocks])
     table.insert(0, "n_nodes", np.bincount(model.labels_, minlength=model.n_blocks_))
     table.insert(0, "block", blocks)
-    return table
+    return table.assign(**_named(trial, block_name=blocks - 1))
 
 
 def coefficients_table(trial: Trial) -> pd.DataFrame:
@@ -92,6 +103,12 @@ def links_table(trial: Trial, found: TopLinks) -> pd.DataFrame:
             "status": np.where(trial.network.mask.observed(i, j), "non-link", "unobserved"),
         }
     )
+    table = table.assign(
+        **_named(trial, source_block_name=blocks[i] - 1, target_block_name=blocks[j] - 1)
+    )
+    if (bounds := link_intervals(trial, found.pairs)) is not None:
+        table[["low_90", "high_90"]] = bounds
+    table["predictor"] = f"{'stack' if trial.stack else 'model'} fitted to {trial.fitted_to}"
     return table.assign(note=found.note) if found.note else table
 
 
@@ -101,5 +118,5 @@ def new_links_table(trial: Trial, count: int) -> pd.DataFrame:
 
 def new_links_steps(trial: Trial, count: int) -> Steps[pd.DataFrame]:
     """The likeliest pairs that are not links, hidden links being known and so left out."""
-    found = yield from quietly(likeliest_links(trial.model.predictor_, trial.network, count))
+    found = yield from quietly(missing_links(trial, count))
     return links_table(trial, found)

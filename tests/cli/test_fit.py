@@ -64,3 +64,15 @@ def test_a_port_in_use_is_named():
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]
         assert f"port {port}" in run("--port", port, "--no-browser").stderr
+
+
+def test_out_says_which_fit_it_wrote_and_offers_the_other(tmp_path, monkeypatch):
+    monkeypatch.setattr("lfbm.export.folder.FIGURES", {})
+    monkeypatch.setattr("lfbm.export.report.FIGURES", {})
+    scored = run("fit", "karate", "--out", tmp_path).stdout
+    assert "come from the fit to 80% of the pairs" in scored and "add --all-data" in scored
+    assert lfbm.load(tmp_path / "fit.lfbm").network_.n_links < 78
+    whole = run("fit", "karate", "--out", tmp_path, "--all-data").stdout
+    assert "come from the fit to all the data" in whole
+    assert lfbm.load(tmp_path / "fit.lfbm").network_.n_links == 78
+    assert next(line for line in scored.splitlines() if "AUC" in line) in whole

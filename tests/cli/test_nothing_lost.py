@@ -15,7 +15,7 @@ from click.testing import CliRunner
 
 import lfbm
 from lfbm.cli import common, main
-from lfbm.export import experiments, report
+from lfbm.export import experiments, folder, report
 from lfbm.export.writing import write_together
 
 SWEEP = "sweep karate --vary lambda_uv=1,2 --repeats 1 --jobs 1"
@@ -32,7 +32,8 @@ def contents(folder):
 
 @pytest.fixture(autouse=True)
 def no_drawing(monkeypatch):
-    monkeypatch.setattr(report, "figures", lambda trial: {})
+    monkeypatch.setattr(report, "FIGURES", {})
+    monkeypatch.setattr(folder, "FIGURES", {})
     monkeypatch.setattr(experiments, "figures", lambda results: {})
 
 

@@ -10,6 +10,8 @@ import pytest
 import lfbm
 from lfbm.evaluation.trial import Source
 from lfbm.export import folder, report
+from lfbm.plots.of_trial import FIGURES
+from lfbm.runtime import finish
 
 
 class Page(HTMLParser):
@@ -28,13 +30,14 @@ class Page(HTMLParser):
 
 @pytest.fixture
 def no_drawing(monkeypatch):
-    monkeypatch.setattr(report, "figures", lambda trial: {})
+    monkeypatch.setattr(report, "FIGURES", {})
+    monkeypatch.setattr(folder, "FIGURES", {})
 
 
 def test_the_report_stands_alone_and_keeps_names_as_text(awkward):
     page = Page(report.to_html(awkward))
     assert page.tags.isdisjoint({"script", "link", "a", "b", "i", "u"})
-    assert len(page.addresses) == len(report.figures(awkward))
+    assert len(page.addresses) == len(FIGURES)
     for address in page.addresses:
         svg = base64.b64decode(address.removeprefix("data:image/svg+xml;base64,"), validate=True)
         assert ElementTree.fromstring(svg).tag.endswith("svg")
@@ -62,7 +65,7 @@ def test_a_bipartite_fit_keeps_to_its_sides_in_every_file(trials, tmp_path):
     assert set(nodes.groupby("block").side.nunique()) == {1}
     for network in (lfbm.load(out / "fit.lfbm").network_, lfbm.read_network(out / "blocks.gexf")):
         assert np.array_equal(network.sides, trial.network.sides)
-    pictures = report.figures(trial)["matrices"][1].select_traces({"type": "heatmap"})
+    pictures = finish(FIGURES["matrices"][1](trial)).select_traces({"type": "heatmap"})
     assert {np.shape(picture.z) for picture in pictures} == {(18, 14)}
     assert (out / "matrices.png").read_bytes().startswith(b"\x89PNG")
 

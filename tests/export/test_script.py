@@ -67,5 +67,5 @@ def test_a_clone_that_is_not_installed_writes_its_script_and_report(trials, monk
         return find("not-installed" if name == "lfbm" else name)
 
     monkeypatch.setattr(Distribution, "from_name", without_lfbm)
-    monkeypatch.setattr(report, "figures", lambda trial: {})
+    monkeypatch.setattr(report, "FIGURES", {})
     assert f"# Written by lfbm {lfbm.__version__}." in report.to_html(trials("undirected"))
