@@ -3,12 +3,13 @@
 import streamlit as st
 
 from lfbm.ui import linked, shell
-from lfbm.ui.inspect import blocks, checks, links, pictures, stability, summary, zoom
+from lfbm.ui.inspect import blocks, checks, links, overview, pictures, stability, summary, zoom
 from lfbm.ui.takeaway import fit_downloads
 
 VIEWS = {
+    "answers": ("Answers", overview.show),
+    "network": ("Drawing", pictures.show_network),
     "blocks": ("Blocks", blocks.show),
-    "network": ("Network", pictures.show_network),
     "factors": ("Factors", pictures.show_factors),
     "links": ("Why this link?", links.show),
     "zoom": ("Zoom", zoom.show),
@@ -17,11 +18,12 @@ VIEWS = {
 }
 
 workspace = shell.current()
-row = st.container(horizontal=True, horizontal_alignment="distribute")
+row = st.container(horizontal=True, horizontal_alignment="distribute", gap="xsmall")
 with row:
     view = linked.tabs("view", {name: title for name, (title, _) in VIEWS.items()})
-if trial := workspace.trial():
+is_first_view = view == "answers"
+if (scored := workspace.trial()) and (trial := summary.answering(scored, in_words=is_first_view)):
     with row:
-        fit_downloads(workspace)
-    summary.show(trial)
+        fit_downloads(workspace, trial)
+    summary.show_findings(trial, folded=is_first_view)
     VIEWS[view][1](trial)

@@ -1,16 +1,21 @@
 """The buttons that take the fit on screen away: as files, and as code."""
 
 import re
+from collections.abc import Callable
 from functools import partial
 from pathlib import PurePath
-from typing import cast
+from typing import NamedTuple, cast
 
 import streamlit as st
 
 from lfbm.evaluation.trial import Trial
-from lfbm.export.folder import EXPORTS, figure_export
+from lfbm.export.folder import EXPORTS, Export, figure_export
+from lfbm.export.page import KINDS
 from lfbm.export.script import script
-from lfbm.ui import work
+from lfbm.plots.of_trial import FIGURES
+from lfbm.runtime import Steps
+from lfbm.ui import answers, work
+from lfbm.ui.charts import choose_width
 from lfbm.ui.pool import Job
 from lfbm.ui.text import show_error
 from lfbm.ui.workspace import FIT, Workspace
@@ -18,7 +23,6 @@ from lfbm.ui.workspace import FIT, Workspace
 _GROUPS = {
     "Tables (CSV)": (".csv",),
     "The network with its blocks": (".graphml", ".gexf"),
-    "Figures": (".svg", ".png"),
     "To keep": (".lfbm", ".html"),
 }
 _SCRIPT = "reproduce.py"
@@ -26,19 +30,29 @@ _EXPORT = "export"
 # Above this many nodes or links a file can take seconds, so it is made in view, with Stop.
 MOST_NODES_AT_ONCE, MOST_LINKS_AT_ONCE = 5_000, 100_000
 _BYTES_PER_LINK = 200  # at the peak of the largest export, GEXF
-_OFFERED = EXPORTS | {
-    f"{name}.{kind}": figure_export(name, kind)
-    for name in ("matrices", "objective")
-    for kind in ("svg", "png")
-}
 
 
-def fit_downloads(workspace: Workspace) -> None:
-    """Two popovers in a row. They wait while the fit runs, so that all files show one fit."""
-    trial = _resting_trial(workspace)
+class _Offer(NamedTuple):
+    """The fit on screen, and whether its files are to come from a fit to all the data instead."""
+
+    trial: Trial
+    refit: bool
+    kept: answers.Kept
+
+    def steps(self, export: Export) -> Steps[bytes]:
+        trial = (yield from self.kept.on_all_data(self.trial)) if self.refit else self.trial
+        return (yield from export.steps(self.kept.named(trial)))
+
+
+def fit_downloads(workspace: Workspace, answering: Trial | None = None) -> None:
+    """Two popovers in a row. They wait while the fit runs, so that all files show one fit.
+
+    `answering` is the fit to give, on a page that has let the visitor choose it.
+    """
+    trial = answering or _resting_trial(workspace)
     why_not = "Available once the fit is finished or paused." if trial is None else None
     button = partial(st.popover, disabled=trial is None, help=why_not)
-    with st.container(horizontal=True, gap="small", width="content"):
+    with st.container(horizontal=True, gap="xsmall", width="content"):
         files = button("Download", icon=":material/download:")
         code = button("Show the code", icon=":material/code:")
         if (job := work.job(_EXPORT)) is not None:
@@ -46,14 +60,30 @@ def fit_downloads(workspace: Workspace) -> None:
     if trial is None:
         return
     with files.container(gap="xsmall"):
+        refit = not answering and answers.has_two_fits(trial) and answers.wants_all_data(trial)
+        offer = _Offer(trial, refit, answers.kept())
+        st.markdown(
+            f"These come from the fit to **{'all the data' if refit else trial.fitted_to}**."
+        )
         for title, suffixes in _GROUPS.items():
             st.caption(title)
             with st.container(horizontal=True, gap="xsmall"):
-                for name in (name for name in _OFFERED if name.endswith(suffixes)):
-                    _download(name, trial)
+                for name in (name for name in EXPORTS if name.endswith(suffixes)):
+                    _download(name, EXPORTS[name], offer)
+        _figures(offer)
     with code:
         st.code(script(trial), "python")
-        _download(_SCRIPT, trial)
+        _download(_SCRIPT, EXPORTS[_SCRIPT], offer._replace(refit=False))
+
+
+def _figures(offer: _Offer) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
+        titles = {name.capitalize().replace("-", " "): name for name in FIGURES}
+        name = titles[st.selectbox("Figure", list(titles), width=130)]
+        with st.container(width=170):
+            width = choose_width("take")
+        for kind in KINDS:
+            _download(f"{name}.{kind}", figure_export(name, kind, width), offer)
 
 
 def _resting_trial(workspace: Workspace) -> Trial | None:
@@ -63,13 +93,14 @@ def _resting_trial(workspace: Workspace) -> Trial | None:
     return job.latest.trial
 
 
-def _download(name: str, trial: Trial) -> None:
-    export, network, key = _OFFERED[name], trial.network, f"take-{name}"
+def _download(name: str, export: Export, offer: _Offer) -> None:
+    trial, key, steps = offer.trial, f"take-{name}", partial(offer.steps, export)
+    network = trial.network
     is_large = network.n_nodes > MOST_NODES_AT_ONCE or network.n_links > MOST_LINKS_AT_ONCE
     if is_large and name != _SCRIPT:
-        st.button(export.title, key, export.about, on_click=_prepare, args=(name, trial))
+        st.button(export.title, key, export.about, on_click=_prepare, args=(name, trial, steps))
         return
-    data = work.on_demand(partial(export.steps, trial))
+    data = work.on_demand(steps)
     file_name = _file_name(name, trial)
     st.download_button(export.title, data, file_name, key=key, help=export.about, on_click="ignore")
 
@@ -79,9 +110,8 @@ def _file_name(name: str, trial: Trial) -> str:
     return f"{stem.strip('_-') or 'network'}-{name}"
 
 
-def _prepare(name: str, trial: Trial) -> None:
-    steps, needs = partial(_OFFERED[name].steps, trial), _BYTES_PER_LINK * trial.network.n_links
-    work.start(_EXPORT, (name, trial), steps, needs=needs)
+def _prepare(name: str, trial: Trial, steps: Callable[[], Steps[bytes]]) -> None:
+    work.start(_EXPORT, (name, trial), steps, needs=_BYTES_PER_LINK * trial.network.n_links)
 
 
 def _show_preparing(job: Job, on_screen: Trial | None) -> None:

@@ -7,16 +7,16 @@ import lfbm
 from lfbm.evaluation import layouts
 from lfbm.evaluation.trial import Source
 from lfbm.plots.wording import percent
-from lfbm.ui.choices import OwnNetwork
+from lfbm.ui.choices import Choices, OwnNetwork
 from lfbm.ui.inspect import parts, stability
 
-VIEWS = ("blocks", "network", "factors", "links", "zoom", "checks", "stability")
+VIEWS = ("answers", "blocks", "network", "factors", "links", "zoom", "checks", "stability")
 AWKWARD = "<b>x</b> ![a](b) $1$"
 
 
 @pytest.fixture(autouse=True)
 def refits_wait_for_a_click(monkeypatch):
-    monkeypatch.setattr(stability, "_UNASKED_SECONDS", 0)
+    monkeypatch.setattr(stability, "_UNASKED_SECONDS", -1)
 
 
 def turn_to(app, view):
@@ -26,11 +26,14 @@ def turn_to(app, view):
     return app
 
 
-def use(app, network, **values):
-    choices = app.session_state["choices"]
-    choices.own = OwnNetwork(Source("file", "own.csv"), network)
-    choices.values = {"network": "upload", "solver": "lbfgs"} | values
-    return app.run()
+@pytest.fixture
+def use(monkeypatch):
+    def open_own(app, network, **values):
+        monkeypatch.setattr(Choices, "own", OwnNetwork(Source("file", "own.csv"), network))
+        app.session_state["choices"].values = {"network": "upload", "solver": "lbfgs"} | values
+        return app.run()
+
+    return open_own
 
 
 def charts(app):
@@ -48,9 +51,9 @@ def words(app):
 @pytest.mark.parametrize(
     ("query", "n_charts"),
     [
-        ({"network": "planted", "nodes": 50}, [3, 1, 2, 1, 2, 3, 0]),
-        ({"network": "davis", "lambda_u": 0.5, "lambda_v": 0.5}, [2, 1, 2, 1, 1, 3, 0]),
-        ({"network": "lesmis", "d": 0, "K": 1, "hidden": 0}, [0, 1, 0, 1, 2, 2, 0]),
+        ({"network": "planted", "nodes": 50}, [1, 3, 1, 2, 1, 2, 3, 0]),
+        ({"network": "davis", "lambda_u": 0.5, "lambda_v": 0.5}, [1, 2, 1, 2, 1, 1, 3, 0]),
+        ({"network": "lesmis", "d": 0, "K": 1, "hidden": 0}, [1, 0, 1, 0, 1, 2, 2, 0]),
     ],
 )
 def test_every_view_draws_or_says_why_not(open_app, query, n_charts):
@@ -59,7 +62,9 @@ def test_every_view_draws_or_says_why_not(open_app, query, n_charts):
     assert app.info or app.button(key="refit")
 
 
-def test_a_tiny_network_with_awkward_names_works_and_keeps_them_as_text(open_app, downloadable):
+def test_a_tiny_network_with_awkward_names_works_and_keeps_them_as_text(
+    open_app, use, downloadable
+):
     names = [AWKWARD, "=1+1", "3", "d"]
     network = lfbm.Network(
         nx.to_numpy_array(nx.path_graph(4)),
@@ -85,7 +90,7 @@ def test_a_chosen_pair_is_explained_with_the_models_own_probability(open_app):
     assert box(app, "Node").value == listed["Node"][0]
     box(app, "Node").set_value("Valjean")
     box(app, "Other node").set_value("Javert").run()
-    model = workspace.model().fit(lfbm.split(network).train)
+    model = workspace.model().fit(network)
     pair = [network.names.index(name) for name in ("Valjean", "Javert")]
     assert f"**{percent(model.link_probabilities([pair])[0])}**. It is a link" in words(app)
     box(app, "Other node").set_value("Valjean").run()
@@ -98,11 +103,11 @@ def test_a_large_network_says_what_is_drawn_and_finds_any_name(open_app, monkeyp
     monkeypatch.setattr(layouts, "MOST_DRAWN_NODES", 20)
     monkeypatch.setattr(parts, "MOST_LISTED", 50)
     app = open_app("inspect", network="lesmis", d=0, view="network")
-    assert "Only the 20 best linked of the 77 nodes" in words(app)
-    assert "Napoleon" not in charts(app)["network-by-block"]
+    assert "Only 20 of 77 nodes" in charts(app)["network"]
+    assert "Napoleon" not in charts(app)["network"]
     assert "Napoleon" not in box(app, "Find a node").options
     app.session_state["found-node"] = "Napoleon"  # AppTest cannot type a name that is not listed
-    assert "Napoleon" in charts(app.run())["network-by-block"]
+    assert "Napoleon" in charts(app.run())["network"]
     app.session_state["found-node"] = "Nobody"
     assert "No node here is named" in words(app.run())
 
@@ -126,3 +131,21 @@ def test_zooming_on_a_node_shows_its_neighbours(open_app):
 )
 def test_a_share_is_never_rounded_to_certainty(share, text):
     assert percent(share) == text
+
+
+def test_the_page_opens_on_answers_from_all_the_data_and_blocks_keep_their_names(open_app):
+    app = open_app("inspect", network="karate", solver="lbfgs", d=1, K=2)
+    assert "come from a fit to all the data" in words(app) and "log-odds" not in words(app).lower()
+    assert "Likely missing link" in charts(app)["network"] and len(app.dataframe[0].value) == 10
+    app.main.text_input[0].set_value(AWKWARD).run()
+    assert any("&lt;b&gt;x" in each.proto.body for each in app.get("html"))
+    box(app, "Answers from").set_value("scored").run()
+    assert "saw only 80% of the pairs" in words(app)
+    assert AWKWARD in list(turn_to(app, "blocks").dataframe[0].value["Block"])
+
+
+def test_the_stack_can_list_and_explain_the_missing_links(open_app):
+    app = open_app("inspect", network="karate", solver="lbfgs", d=0, view="links", ranker="stack")
+    assert "Shared neighbours" in charts(app)["why-this-link"]
+    assert f"The stack gives this pair **{app.dataframe[0].value.Probability[0]}**" in words(app)
+    assert "the stack's AUC is" in words(app)

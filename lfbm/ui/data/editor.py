@@ -8,7 +8,7 @@ import streamlit as st
 
 from lfbm.readers import Reading
 from lfbm.readers.files import File
-from lfbm.ui import choices, visitors, work
+from lfbm.ui import answers, choices, visitors, work
 from lfbm.ui.data.draft import Draft
 from lfbm.ui.data.wording import in_page_words
 from lfbm.ui.text import plain
@@ -64,7 +64,8 @@ def settle(workspace: Workspace) -> Reading | None:
         if outcome.saved is None:
             choices.use_network(draft.source, outcome.reading.network)
         else:
-            choices.use_saved_fit(outcome.saved)
+            choices.use_saved_fit(outcome.saved.scored)
+            answers.reopen(outcome.saved)
         st.rerun()
     if outcome is not None and all(doubt.is_taken for doubt in outcome.reading.doubts):
         st.error(in_page_words(outcome.reading.error), icon=":material/error:")

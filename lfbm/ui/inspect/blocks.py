@@ -5,9 +5,12 @@ import streamlit as st
 
 from lfbm.evaluation import block_summary
 from lfbm.evaluation.trial import Trial
+from lfbm.models.bayesian import BayesianLFBM
 from lfbm.plots import blocks as plots
+from lfbm.plots.of_trial import block_matrix
 from lfbm.ui import work
 from lfbm.ui.charts import chart
+from lfbm.ui.inspect.overview import name_blocks
 from lfbm.ui.inspect.parts import heading, roomy, table
 
 _MOST_ROWS = 5_000  # on the page; the download has them all
@@ -15,15 +18,12 @@ _MOST_ON_A_PHONE = 6  # blocks; with more, the densities would run into each oth
 
 
 def show(trial: Trial) -> None:
-    network, blocks = trial.network, trial.model.labels_
+    network, blocks, names = trial.network, trial.model.labels_, trial.block_names
     counts = block_summary.count_between(network, blocks, trial.model.n_blocks_)
-    if trial.model.n_blocks_ == 1:
-        st.info("At K = 1 every node is in one block. Raise K to look for groups.")
-    else:
-        _matrices(trial, counts)
-
-    heading("What each block is")
-    describing = work.at_once(block_summary.describe_blocks, network, blocks, counts)
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        heading("What each block is")
+        name_blocks(trial)
+    describing = work.at_once(block_summary.describe_blocks, network, blocks, counts, names)
     described = work.result_of("block-summary", trial, describing, "Describing the blocks")
     if described is not None:
         about = "Shares are of the block's own links."
@@ -38,7 +38,12 @@ def show(trial: Trial) -> None:
         order = sorted(described, key=lambda column: column == "Best linked")
         table(described, "blocks", about, described[order])
 
-    crossed = block_summary.cross_table(network, blocks)
+    if trial.model.n_blocks_ == 1:
+        st.info("At K = 1 every node is in one block. Raise K to look for groups.")
+    else:
+        _matrices(trial, counts)
+
+    crossed = block_summary.cross_table(network, blocks, names)
     if crossed is None:
         _members(trial)
         return
@@ -55,21 +60,27 @@ def _matrices(trial: Trial, counts: block_summary.BlockCounts) -> None:
     network, blocks = trial.network, trial.model.labels_
     left, right = st.columns(2, gap="medium")
     with left:
-        heading("In the model: the block matrix C")
-        chart(
-            plots.block_matrix(network, blocks, trial.model.block_matrix_),
-            "block-matrix",
-            "What each pair of blocks adds to a link's log-odds: blue raises them, orange lowers.",
-        )
-    with right:
-        heading("In the data: density")
+        heading("How much the blocks link")
         with roomy() if np.count_nonzero(counts.sizes) > _MOST_ON_A_PHONE else st.container():
             chart(
-                plots.density(network, blocks, counts),
+                plots.density(network, blocks, counts, trial.block_names),
                 "block-density",
-                "The share of pairs that are links. Where it differs from C, factors or degrees "
-                "explain the rest.",
+                "For each pair of blocks, the share of their pairs of nodes that are links.",
             )
+    with right:
+        heading("What the model makes of it: C")
+        chart(block_matrix(trial), "block-matrix", _about_block_matrix(trial))
+
+
+def _about_block_matrix(trial: Trial) -> str:
+    how = (
+        "The block matrix C holds what each pair of blocks adds to a link's log-odds, where +0.7 "
+        "doubles the odds. Blue raises them, and orange lowers them. Degrees and factors explain "
+        "the rest."
+    )
+    if isinstance(trial.model, BayesianLFBM):
+        how += " Each cell has a 90% interval, written in it or shown when you point at it."
+    return how
 
 
 def _members(trial: Trial) -> None:
@@ -78,12 +89,12 @@ def _members(trial: Trial) -> None:
     block = st.selectbox(
         "Members of",
         np.unique(blocks).tolist(),
-        format_func=block_summary.block_name,
+        format_func=lambda block: block_summary.block_name(block, trial.block_names),
         label_visibility="collapsed",
     )
     nodes = np.flatnonzero(blocks == block)
     nodes = nodes[np.argsort(-network.degrees[nodes], kind="stable")]
-    members = block_summary.list_members(network, blocks, nodes)
+    members = block_summary.list_members(network, blocks, nodes, trial.block_names)
     about = f"{len(nodes):,} in all, the best linked first."
     if len(nodes) > _MOST_ROWS:
         about += f" The first {_MOST_ROWS:,} are shown, and the download has them all."

@@ -8,6 +8,7 @@ from lfbm.evaluation import metrics
 from lfbm.evaluation.calibration import calibrate
 from lfbm.evaluation.simulation import N_SIMULATIONS, simulate
 from lfbm.evaluation.trial import Trial
+from lfbm.models.bayesian import BayesianLFBM
 from lfbm.plots import checks as plots
 from lfbm.ui import work
 from lfbm.ui.charts import chart
@@ -16,22 +17,29 @@ from lfbm.ui.inspect.parts import heading
 
 def show(trial: Trial) -> None:
     _simulations(trial)
-    _calibration(trial)
+    _calibration(trial.scored)
 
 
 def _simulations(trial: Trial) -> None:
     heading("Would it draw a network like this one?")
     network = trial.network
     steps = partial(simulate, network, trial.model.predictor_, trial.seed)
-    if (simulation := work.result_of("simulation", trial, steps, "Drawing networks")) is None:
+    if (simulation := work.result_of("simulation", trial.model, steps, "Drawing networks")) is None:
         return
     text = f"{N_SIMULATIONS} networks were drawn from the fit. {simulation.verdict()}"
+    if network.directed:
+        text += " Reciprocity is the share of links that are returned."
+        if not isinstance(trial.model, BayesianLFBM):
+            text += " This fit has no term for it, but the posterior, a choice in the sidebar, has."
     if (n_used := len(simulation.real_degrees)) < network.n_nodes:
         text += f" **Only a random {n_used:,} of the {network.n_nodes:,} nodes took part.**"
     st.markdown(text)
     left, right = st.columns(2, gap="medium")
     with left:
-        how = "A good fit has each diamond among its dots. Spreads are standard deviations."
+        how = (
+            "A good fit has each diamond among its dots. A node's degree is its number of links, "
+            "and a spread is a standard deviation."
+        )
         counts = plots.statistics(simulation)
         chart(counts, "simulated-counts", how)
     with right:
@@ -47,7 +55,7 @@ def _calibration(trial: Trial) -> None:
         return
     bins = calibrate(trial.split, trial.test_scores)
     left, right = st.columns(2, gap="medium", vertical_alignment="center")
-    right.markdown(bins.verdict())
+    right.markdown(f"This test is of the scored fit, to {trial.fitted_to}. {bins.verdict()}")
     with left:
         chart(
             plots.calibration(bins),

@@ -1,30 +1,46 @@
 """Why a pair has its probability, and the pairs on which fit and data disagree most."""
 
-from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import streamlit as st
 
-from lfbm.engine.top_links import TopLinks, likeliest_links
+from lfbm.engine.top_links import TopLinks
 from lfbm.errors import InputError
+from lfbm.evaluation.answers import link_intervals, missing_links
+from lfbm.evaluation.block_summary import block_name
 from lfbm.evaluation.explanation import explain, surprising_links
 from lfbm.evaluation.trial import Trial
 from lfbm.plots import pairs as plots
-from lfbm.plots.wording import percent
-from lfbm.runtime import Steps
-from lfbm.ui import linked, work
+from lfbm.plots.wording import number, percent
+from lfbm.ui import answers, linked, work
 from lfbm.ui.charts import chart
 from lfbm.ui.inspect.parts import heading, pick_node, table
 from lfbm.ui.text import plain
 
 N_LISTED = 50
+MOST_SEARCHED_AT_ONCE = 3_000  # nodes, whose pairs are searched in about a second
 _ENDS = ("pair-first", "pair-second")
 _LISTS = {"missing": "Likeliest missing links", "surprising": "Most surprising links"}
 _ABOUT = {
     "missing": "The likeliest pairs that are not links in the data.",
     "surprising": "Links in the data that the fit finds least likely.",
+}
+_TERMS = {
+    "bias": "where every pair starts",
+    "degrees": "how many links the two nodes have",
+    "blocks": "how much their blocks link",
+    "factors": "how well their hidden traits match",
+    "reciprocity": "whether the link back is there",
+    "uncertainty": "the pull toward even odds that comes of not being sure",
+    "average pair": "where every pair starts",
+    "model": "the model's own prediction",
+    "shared neighbours": "how many nodes link to both",
+    "longer paths": "how close the two are by way of others",
+    "directed paths": "the same, following the arrows",
+    "attributes": "how alike the two nodes are",
 }
 
 
@@ -42,41 +58,69 @@ def _titles(trial: Trial) -> tuple[str, str]:
     return ("From", "To") if trial.network.directed else ("Node", "Other node")
 
 
+def find_missing(trial: Trial, node: int | None = None) -> TopLinks | None:
+    steps, slot = partial(missing_links, trial, N_LISTED, node), f"missing-links-{node is None}"
+    return work.result_of(slot, (trial.model, trial.stack, node), steps, "Searching the pairs")
+
+
 def _list(trial: Trial) -> np.ndarray:
-    network, kind = trial.network, linked.tabs("list", _LISTS)
-    node = pick_node(network, "Only those of", "listed-node", help="Leave it empty for all nodes.")
+    kind = linked.tabs("list", _LISTS)
+    left, right = st.columns(2)
+    with left:
+        about = "Leave it empty for all nodes."
+        node = pick_node(trial.network, "Only those of", "listed-node", help=about)
+    with right:
+        scores = answers.choose_ranker(trial)
     if kind == "missing":
-        steps: Callable[[], Steps[TopLinks]] = partial(
-            likeliest_links, trial.model.predictor_, network, N_LISTED, node
-        )
+        found = find_missing(trial, node)
     else:
         steps = work.at_once(_surprising, trial, node)
-    found = work.result_of(f"{kind}-links", (trial, node), steps, "Searching the pairs")
+        found = work.result_of("surprising-links", (trial, node), steps, "Searching the pairs")
     if found is None:
         return np.empty((0, 2), dtype=int)
     if len(found.pairs) == 0:
         st.info("There are none.")
         return found.pairs
-    names = [[network.names[end] for end in pair] for pair in found.pairs]
-    frame = pd.DataFrame(names, columns=_titles(trial))
-    frame["Probability"], frame["Log-odds"] = found.probabilities, found.log_odds
+    names = [[trial.network.names[end] for end in pair] for pair in found.pairs]
     key = f"listed-{hash((trial, kind, node))}"  # a new list starts with no row selected
-    table(
-        frame,
-        f"{kind}-links",
-        f"{_ABOUT[kind]} Click one to explain it. {found.note}",
-        frame.assign(Probability=frame["Probability"].map(percent)),
-        key=key,
-        column_config={"Log-odds": st.column_config.NumberColumn(format="%+.2f")},
-        on_select=partial(_select, key, names),
-        selection_mode="single-cell",
-    )
+    options: dict[str, Any] = {"key": key, "on_select": partial(_select, key, names)}
+    about = f"{_ABOUT[kind]} Click one to explain it. {scores}"
+    pairs_table(trial, found, f"{kind}-links", about, selection_mode="single-cell", **options)
     return found.pairs
+
+
+def pairs_table(
+    trial: Trial,
+    found: TopLinks,
+    name: str,
+    about: str,
+    n_shown: int = N_LISTED,
+    with_blocks: bool = False,
+    **options: Any,
+) -> None:
+    """Probabilities are shown in words, and the download has them as numbers."""
+    network, pairs, titles = trial.network, found.pairs, list(_titles(trial))
+    frame = pd.DataFrame([[network.names[end] for end in pair] for pair in pairs], columns=titles)
+    frame["Probability"] = found.probabilities
+    shown = frame.assign(Probability=frame["Probability"].map(percent))
+    if (bounds := link_intervals(trial, pairs)) is not None:
+        frame[["Low (90% interval)", "High (90% interval)"]] = bounds
+        shown["90% interval"] = [" to ".join(map(percent, each)) for each in bounds]
+        about += " The interval holds the probability in nine of ten plausible fits."
+    if with_blocks:
+        ends = trial.model.labels_[pairs].tolist()
+        named = ([block_name(k, trial.block_names) for k in dict.fromkeys(each)] for each in ends)
+        frame["Blocks"] = shown["Blocks"] = [" and ".join(each) for each in named]
+        if trial.model.weight_terms_ is not None:
+            frame["Likely weight"] = weights = trial.model.link_weights(pairs)
+            shown["Likely weight"] = list(map(number, weights))
+    frame["Log-odds"] = found.log_odds
+    table(frame, name, f"{about} {found.note}", shown.head(n_shown), **options)
 
 
 def _surprising(trial: Trial, node: int | None) -> TopLinks:
     pairs = surprising_links(trial, N_LISTED, node)
-    return TopLinks(pairs, trial.model.predictor_.log_odds(pairs))
+    return TopLinks(pairs, (trial.stack or trial.model).link_scores(pairs))
 
 
 def _select(key: str, names: list[list[str]]) -> None:
@@ -104,13 +148,19 @@ def _explain(trial: Trial, suggested: np.ndarray) -> None:
     except InputError as error:
         st.info(plain(error))
         return
+    sure = ""
+    if (bounds := link_intervals(trial, np.array([[first, second]]))) is not None:
+        sure = f" (90% interval: {' to '.join(map(percent, bounds[0]))})"
     st.markdown(
-        f"The fit gives this pair **{percent(explanation.probability)}**. "
-        f"It is {explanation.status}."
+        f"The {'stack' if trial.stack else 'fit'} gives this pair "
+        f"**{percent(explanation.probability)}**{sure}. It is {explanation.status}."
+    )
+    meanings = (
+        f"*{term.capitalize()}* is {_TERMS[term]}." for term in explanation.terms if term in _TERMS
     )
     chart(
         plots.waterfall(explanation),
         "why-this-link",
-        "Each bar starts where the one above ends. Their sum is the prediction: 0 is even odds, "
-        "and +2.2 is 90%.",
+        "Each bar starts where the one above ends, and their sum is the prediction. The scale is "
+        f"log-odds: 0 is 50%, +2.2 is 90% and −2.2 is 10%. {' '.join(meanings)}",
     )

@@ -1,6 +1,6 @@
 """What several views share: headings, a search for a node, and a table with its download."""
 
-from functools import partial
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from lfbm.export.tables import to_csv
 from lfbm.network import Network
+from lfbm.ui import work
 from lfbm.ui.controls import Control
 from lfbm.ui.text import plain
 from lfbm.ui.widgets import key_for
@@ -75,14 +76,18 @@ def table(
     st.dataframe(frame if shown is None else shown, hide_index=True, **options)
     with st.container(horizontal=True, gap="xsmall", wrap=False):
         st.caption(about, width="stretch")
-        st.download_button(
-            "CSV",
-            partial(to_csv, frame),
-            f"{name}.csv",
-            "text/csv",
-            key=f"{name}-csv",
-            help="Download this table",
-            on_click="ignore",
-            type="tertiary",
-            icon=":material/download:",
-        )
+        csv_button(lambda: frame, name)
+
+
+def csv_button(make: Callable[[], pd.DataFrame], name: str) -> None:
+    st.download_button(
+        "CSV",
+        work.on_demand(work.at_once(lambda: to_csv(make()))),
+        f"{name}.csv",
+        "text/csv",
+        key=f"{name}-csv",
+        help="Download this table",
+        on_click="ignore",
+        type="tertiary",
+        icon=":material/download:",
+    )

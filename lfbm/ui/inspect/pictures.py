@@ -1,37 +1,104 @@
-"""The network drawn by block, and the nodes at their factors."""
+"""The network as a drawing, and the nodes at their factors."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from lfbm.evaluation import layouts
+from lfbm.evaluation.node_columns import BLOCK, LINKS, is_numeric
 from lfbm.evaluation.trial import Trial
 from lfbm.models.lfbm import factors_in_use
-from lfbm.network import Network
-from lfbm.plots import nodes as plots
-from lfbm.ui import work
+from lfbm.plots import drawing
+from lfbm.plots.nodes import Dots, Frame, usual_names
+from lfbm.plots.of_trial import dots_of
+from lfbm.ui import linked, work
 from lfbm.ui.charts import chart
-from lfbm.ui.inspect.parts import heading, pick_node, roomy
+from lfbm.ui.inspect.links import N_LISTED, find_missing
+from lfbm.ui.inspect.parts import heading, pick_node
+
+# The room that a laptop's screen gives a drawing, alone and in one of two columns.
+WIDE, HALF = Frame(820, 540), Frame(420, 440)
+_LAYOUTS = {
+    "links": "By links",
+    "factors": "By factors",
+    "discs": "A disc for each block",
+    "blocks": "Graph of blocks",
+}
+_NOTHING = "Nothing"
+_MOST_NAMED = 200
+_TIDY_NAMES = Path(__file__).with_name("names.js").read_text("utf-8")
 
 
 def show_network(trial: Trial) -> None:
-    network, model = trial.network, trial.model
+    network = trial.network
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        dots = _dots(trial)
-    steps = partial(layouts.block_layout, network, model.labels_, model.n_blocks_)
-    if (layout := work.result_of("block-layout", trial, steps, "Placing the nodes")) is None:
+        with st.container(width=180):
+            layout = linked.choice("box", "layout", "Layout", _LAYOUTS, "links")
+        dots, n_predicted, arrows = dots_of(trial), 0, True
+        if layout != "blocks":
+            dots, more = _choose_dots(trial)
+            about = "The likeliest pairs that are not links, as dashed lines."
+            n_predicted = more.slider("Missing links to draw", 0, N_LISTED, 0, help=about)
+            arrows = network.directed and more.toggle("Arrows", True)
+    predicted = None
+    if n_predicted and (found := find_missing(trial)) is not None:
+        predicted = found.pairs[:n_predicted]
+    draw(trial, dots, layout, WIDE, predicted, arrows)
+
+
+def draw(
+    trial: Trial,
+    dots: Dots,
+    layout: str,
+    frame: Frame,
+    predicted: np.ndarray | None,
+    arrows: bool = True,
+) -> None:
+    depends_on = trial.network if layout == "links" else trial.model
+    steps = partial(drawing.positions, trial.network, trial.model, layout)
+    points = work.result_of(f"{layout}-layout", depends_on, steps, "Placing the nodes")
+    if points is None:
         return
-    part = layouts.drawn_part(network, dots.found)
-    how = "Each numbered disc is a block, and larger dots have more links."
-    how += " Directions are not drawn." if network.directed else ""
-    how += _nodes_left_out(network, part.nodes)
-    if len(part.links) < network.n_links:
-        how += f" **Only {len(part.links):,} of the {network.n_links:,} links are drawn.**"
-    with roomy():
-        chart(plots.by_block(dots, layout, part), "network-by-block", f"{how} Drag to zoom.")
+    how = drawing.LAYOUTS[layout]
+    if layout != "blocks":
+        how = f"Each dot is a node, and each line a link. {how}{_about_cores(dots)}"
+    with _tidy_place():
+        figure = drawing.draw(dots, layout, points, frame, predicted, arrows)
+        chart(figure, "network", f"{how} Drag to zoom.")
+
+
+def _about_cores(dots: Dots) -> str:
+    if not dots.shows_membership:
+        return ""
+    return " A dot with a core of another colour may be in that block: area is probability."
+
+
+def _tidy_place() -> DeltaGenerator:
+    script = f"<span class='unseen'></span><script>({_TIDY_NAMES})()</script>"
+    st.html(script, unsafe_allow_javascript=True)
+    return st.container(key="drawing")
+
+
+def _choose_dots(trial: Trial) -> tuple[Dots, DeltaGenerator]:
+    """Also returns the menu of rarer choices, for a view to add its own."""
+    dots, n_nodes = dots_of(trial), trial.network.n_nodes
+    numbers = [name for name, column in dots.columns.items() if is_numeric(column)]
+    box: Callable[..., Any] = partial(
+        st.selectbox, format_func=lambda name: _NOTHING if name == "" else name, width=150
+    )
+    colour = box("Colour by", [BLOCK, *dots.columns, ""], help="Any column of the node table.")
+    size = box("Size by", [*numbers, ""], numbers.index(LINKS), help="Any column of numbers.")
+    found = pick_node(trial.network, "Find a node", "found-node", width=170, help="It gets a ring.")
+    more = st.popover("More", icon=":material/tune:")
+    about = "The largest dots are named first. Names that have no room are left off."
+    named = more.slider("Names", 0, min(n_nodes, _MOST_NAMED), usual_names(n_nodes), help=about)
+    return replace(dots, colour=colour or None, size=size or None, named=named, found=found), more
 
 
 def show_factors(trial: Trial) -> None:
@@ -43,36 +110,40 @@ def show_factors(trial: Trial) -> None:
     if n_axes == 0:
         st.info("No factor is in use, so there is no space to draw.")
         return
+    st.markdown(
+        "A factor is a hidden trait, learnt from the links, of which each node has more or less. "
+        "Here each node lies at its own values."
+    )
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        dots, axes = _dots(trial), _axes(n_axes)
+        (dots, _), axes = _choose_dots(trial), _axes(n_axes)
     nodes = layouts.drawn_part(network, dots.found).nodes
-    left_out = _nodes_left_out(network, nodes)
+    left_out = ""
+    if len(nodes) < network.n_nodes:
+        left_out = (
+            f" **Only the {len(nodes):,} best linked of {network.n_nodes:,} nodes are drawn.**"
+        )
+    place = _tidy_place()
     if not network.directed and not network.bipartite:
         how = f"Nodes close together link alike. {_who_links(found, axes)}{left_out}"
-        figure = plots.factor_space(dots, nodes, found.senders, found.shares, axes)
-        chart(figure, "factors", how)
+        with place:
+            figure = drawing.factor_space(dots, nodes, found.senders, found.shares, axes, WIDE)
+            chart(figure, "factors", how)
         return
     titles = ("First side", "Second side") if network.bipartite else ("As senders", "As receivers")
     hows = (
         f"Nodes close together link to the same others.{left_out}",
         "A link is likelier where its ends point the same way from the origin in the two charts.",
     )
-    for end, column in enumerate(st.columns(2, gap="medium")):
+    for end, column in enumerate(place.columns(2, gap="medium")):
         own = np.intersect1d(nodes, (network.mask.senders, network.mask.receivers)[end])
         factors = (found.senders, found.receivers)[end]
         with column:
             heading(titles[end])
-            figure = plots.factor_space(dots, own, factors, found.shares, axes)
+            if len(own) == 0:
+                st.info("No node of this side is among the best linked, so none is drawn.")
+                continue
+            figure = drawing.factor_space(dots, own, factors, found.shares, axes, HALF)
             chart(figure, ("sender-factors", "receiver-factors")[end], hows[end])
-
-
-def _dots(trial: Trial) -> plots.Dots:
-    network = trial.network
-    found = pick_node(network, "Find a node", "found-node", width=280, help="Rings it in orange.")
-    by_label = network.labels is not None and st.toggle(
-        "Colour by known label", help="Otherwise, by the block that the fit found."
-    )
-    return plots.Dots(network, trial.model.labels_, by_label, found)
 
 
 def _axes(n_axes: int) -> tuple[int, ...]:
@@ -94,12 +165,3 @@ def _who_links(found: layouts.FactorAxes, axes: tuple[int, ...]) -> str:
         return "Here opposites attract: nodes across the origin from each other link more often."
     but = f", but along axis {opposed[0] + 1} opposites attract" if opposed else ""
     return f"Two nodes that point the same way from the origin are likelier to link{but}."
-
-
-def _nodes_left_out(network: Network, drawn: np.ndarray) -> str:
-    if len(drawn) == network.n_nodes:
-        return ""
-    return (
-        f" **Only the {layouts.MOST_DRAWN_NODES:,} best linked of the {network.n_nodes:,} nodes "
-        "are drawn**, with any that you search for."
-    )

@@ -1,4 +1,4 @@
-"""How sure? The blocks and the coefficients over refits on resampled data."""
+"""How sure? The blocks and coefficients over the posterior, or over refits where it is too slow."""
 
 from collections.abc import Callable
 from functools import partial
@@ -6,93 +6,145 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
+from lfbm.evaluation import stability
 from lfbm.evaluation.block_summary import block_name, list_members
-from lfbm.evaluation.stability import LEFT_OUT, N_REFITS, Stability, refit
+from lfbm.evaluation.stability import LEFT_OUT, N_REFITS, SURE, Stability
 from lfbm.evaluation.trial import Trial
+from lfbm.models.bayesian import BayesianLFBM
+from lfbm.plots import blocks as block_plots
 from lfbm.plots import checks as plots
 from lfbm.runtime import Steps
 from lfbm.ui import work
 from lfbm.ui.charts import chart
 from lfbm.ui.inspect.parts import heading, table
+from lfbm.ui.text import plain
 from lfbm.ui.workspace import FIT
 
-_SLOT = "refits"
-_UNASKED_SECONDS = 8  # refits expected to take longer wait for a click
+_SLOT = "sureness"
+_UNASKED_SECONDS = 10  # work expected to take longer waits for a click
 _MOST_ROWS = 500
+_POSTERIOR = (
+    "Many fits explain a network almost equally well. Together they are called the *posterior*. "
+    "What most of them agree on is sure, and what they differ on is not."
+)
+_REFITS = (
+    "The posterior, which holds all the plausible fits, is out of reach here. So the model is "
+    f"fitted {N_REFITS} more times, each from a new start and without a random {LEFT_OUT:.0%} of "
+    "its pairs. This shows what depends on luck, but gives no true probabilities or intervals."
+)
 
 
 def show(trial: Trial) -> None:
     model = trial.model
-    if model.n_blocks_ == 1 and not model.coef_names_:
+    if model.n_blocks_ == 1 and not model.coef_names_ and not trial.network.directed:
         st.info("With one block and no covariates, there is nothing to be unsure of. Raise K.")
         return
-    st.markdown(
-        f"The model is fitted {N_REFITS} more times, each from a new start and without a random "
-        f"{LEFT_OUT:.0%} of its training pairs. This shows what depends on luck. It gives no "
-        "posterior probabilities and no confidence intervals."
-    )
-    steps = partial(refit, model, trial.seed)
-    if not _wanted(trial, steps):
+    if (found := _sureness(trial)) is None:
         return
-    refits = work.result_of(_SLOT, trial, steps, "Refitting")
-    if refits is None:
-        return
+    if found.posterior is not None and found.posterior is not model:
+        _offer_more(trial, found.posterior)
     if model.n_blocks_ > 1:
-        _blocks(trial, refits)
-    if model.coef_names_:
-        heading("How much do the covariates count?")
-        chart(
-            plots.coefficients(model.coef_names_, model.coef_, refits),
-            "coefficients",
-            "What one unit of each covariate adds to a link's log-odds. The refits share most of "
-            "their data, so their spread understates the uncertainty. Each sees less data than "
-            "this fit, so they can all lie to one side of it.",
-        )
+        _blocks(trial, found)
+    _numbers(trial, found)
+    if found.posterior is not None:
+        with st.expander("Did the sampling settle?"):
+            about = (
+                "The fits are drawn in two or more separate runs, called chains. R-hat is near 1 "
+                "if they agree, and the effective size is how many independent fits they are worth."
+            )
+            st.markdown(plain(found.posterior.stop_reason_))
+            table(found.posterior.diagnostics_.round(3).reset_index(), "diagnostics", about)
 
 
-def _wanted(trial: Trial, steps: Callable[[], Steps[Stability]]) -> bool:
-    """Whether the refits are quick or were asked for. If neither, it offers a button."""
-    begun, fit, label = work.job(_SLOT), work.job(FIT), f"Refit {N_REFITS} times"
-    if begun is not None and begun.signature is trial:
-        return True
-    # A paused or a reopened fit does not tell how long a whole one takes.
-    if fit is not None and fit.ending == "done" and trial.source.kind != "saved":
-        seconds = N_REFITS * fit.seconds
-        if seconds < _UNASKED_SECONDS:
-            return True
-        label += (
-            f" (about {seconds:.0f} s)" if seconds < 100 else f" (about {seconds / 60:.0f} min)"
-        )
-    if st.button(label, key="refit", type="primary"):
-        work.start(_SLOT, trial, steps)
+def _sureness(trial: Trial) -> Stability | None:
+    model, fit = trial.model, work.job(FIT)
+    steps: Callable[[], Steps[Stability]]
+    if isinstance(model, BayesianLFBM):
+        st.markdown(_POSTERIOR)
+        steps, seconds = work.at_once(stability.of_posterior, model, model.labels_), 0.0
+    elif (posterior := stability.affordable_posterior(model)) is not None:
+        st.markdown(f"{_POSTERIOR} Here they are drawn, and set against the fit's own blocks.")
+        steps = partial(stability.sample, posterior, model)
+        seconds = posterior.estimate_seconds(model.network_)
+    else:
+        st.markdown(_REFITS)
+        steps = partial(stability.refit, model, trial.seed)
+        # A paused or a reopened fit does not tell how long a whole one takes.
+        is_timed = fit is not None and fit.ending == "done" and trial.source.kind != "saved"
+        seconds = N_REFITS * fit.seconds if fit and is_timed else np.nan
+    begun = work.job(_SLOT)
+    if not seconds <= _UNASKED_SECONDS and (begun is None or begun.signature is not model):
+        time = f"{seconds:.0f} s" if seconds < 100 else f"{seconds / 60:.0f} min"
+        label = "Find out" + f" (about {time})" * bool(np.isfinite(seconds))
+        if not st.button(label, key="refit", type="primary"):
+            return None
+        work.start(_SLOT, model, steps)
         st.rerun()
-    return False
+    return work.result_of(_SLOT, model, steps, "Drawing fits")
 
 
-def _blocks(trial: Trial, refits: Stability) -> None:
-    network, blocks = trial.network, trial.model.labels_
-    movers = np.flatnonzero(refits.stays < 1)
+def _offer_more(trial: Trial, posterior: BayesianLFBM) -> None:
+    if posterior.converged_:
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.warning("The sampling has not settled, so take these figures as rough.")
+        if st.button("Sample for twice as long"):
+            work.start(_SLOT, trial.model, partial(stability.sample, posterior, trial.model))
+            st.rerun()
+
+
+def _blocks(trial: Trial, found: Stability) -> None:
+    network, blocks, names = trial.network, trial.model.labels_, trial.block_names
+    movers, fits = (
+        np.flatnonzero(found.stays < SURE),
+        "plausible fits" if found.posterior else "refits",
+    )
     left, right = st.columns(2, gap="medium")
     with left:
         heading("Do the blocks hold?")
         chart(
-            plots.staying(blocks, refits),
+            plots.staying(blocks, found, names),
             "block-stability",
-            f"{network.n_nodes - len(movers):,} of the {network.n_nodes:,} nodes stay with their "
-            f"block in all {refits.n_refits} refits, once these are renumbered to match.",
+            f"{network.n_nodes - len(movers):,} of the {network.n_nodes:,} nodes are with their "
+            f"block in at least {SURE:.0%} of the {fits}.",
         )
     with right:
         heading("The least sure nodes")
         if len(movers) == 0:
-            st.markdown("No node ever leaves its block.")
+            st.markdown("Every node is sure of its block.")
             return
-        movers = movers[np.lexsort((-network.degrees[movers], refits.stays[movers]))]
-        frame = list_members(network, blocks, movers)
-        frame.insert(2, "Stays", refits.stays[movers])
-        frame.insert(3, "Else mostly in", [block_name(rival) for rival in refits.rival[movers]])
-        about = "Stays is the share of refits in which the node is with its block."
+        movers = movers[np.lexsort((-network.degrees[movers], found.stays[movers]))]
+        frame = list_members(network, blocks, movers, names)
+        frame.insert(2, "Stays", found.stays[movers].round(2))
+        frame.insert(3, "Else mostly in", [block_name(k, names) for k in found.rival[movers]])
+        about = f"Stays is the share of the {fits} in which the node is with its block."
         if len(movers) > _MOST_ROWS:
-            about += f" The download has all {len(movers):,} that ever leave."
+            about += f" The download has all {len(movers):,} that are unsure."
         stays = st.column_config.NumberColumn(format="percent")
         options = {"column_config": {"Stays": stays}, "height": 340 if len(movers) > 9 else "auto"}
         table(frame, "least-sure-nodes", about, frame.head(_MOST_ROWS), **options)
+
+
+def _numbers(trial: Trial, found: Stability) -> None:
+    network, model = trial.network, trial.model
+    if found.block_matrices is not None and model.n_blocks_ > 1:
+        heading("How much does each pair of blocks count?")
+        mean, bounds = stability.mean_and_bounds(found.block_matrices)
+        chart(
+            block_plots.block_matrix(network, model.labels_, mean, trial.block_names, bounds),
+            "block-intervals",
+            "What each pair of blocks adds to a link's log-odds (C), where +0.7 doubles the odds. "
+            "Each cell's interval, written in it or shown when you point at it, holds 90% of the "
+            "plausible fits.",
+        )
+    if not found.coefficients:
+        return
+    heading("What else counts?")
+    how = "What one unit of each covariate, a number known for each pair, adds to the log-odds (β)."
+    if stability.RECIPROCITY in found.coefficients and found.posterior:
+        how += " Reciprocity is what the link back adds."
+    if found.posterior is None:
+        how += " The refits share most of their data, so the bars understate the uncertainty."
+    else:
+        how += " Each bar holds 90% of the plausible fits. If it crosses 0, the sign is unsure."
+    chart(plots.coefficients(found), "coefficients", how)

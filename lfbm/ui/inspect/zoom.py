@@ -38,7 +38,9 @@ def show(trial: Trial) -> None:
         chart(
             plots.overview(trial, layout, binning.observed(network, layout), window),
             _OVERVIEW,
-            "All the links, by block. Click to move the frame.",
+            "All the links, by block; heavier ones are darker. Click to move the frame."
+            if network.weights is not None
+            else "All the links, by block. Click to move the frame.",
             on_select=_centre,
             selection_mode="points",
         )
@@ -55,7 +57,7 @@ def _stretch(place: DeltaGenerator, key: str, length: int, enabled: bool) -> ran
         return range(length)
     last = length - SIDE + 1
     start = min(st.session_state.get(key, 1), last)
-    help = "Moves the orange frame."
+    help = "Moves the pink frame."
     place.slider(
         _SLIDERS[key], 1, last, start, help=help, disabled=not enabled, **remembered(key, start)
     )

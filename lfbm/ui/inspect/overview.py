@@ -1,0 +1,98 @@
+"""What Inspect opens on: the drawing, the groups with their members, and the missing links."""
+
+import html
+
+import numpy as np
+import streamlit as st
+
+from lfbm.evaluation.block_summary import block_name, list_members, members_by_block
+from lfbm.evaluation.trial import Trial
+from lfbm.plots import style
+from lfbm.plots.nodes import Frame
+from lfbm.plots.of_trial import dots_of
+from lfbm.ui import answers
+from lfbm.ui.inspect import links, pictures
+from lfbm.ui.inspect.parts import csv_button, heading
+from lfbm.ui.text import plain
+
+_FRAME = Frame(500, 430)
+_N_LINKS = 10
+_N_DASHED = 5
+_N_AT_A_GLANCE, _N_UNFOLDED = 4, 300  # members of each block
+_LONGEST_NAME = 60
+
+
+def show(trial: Trial) -> None:
+    left, right = st.columns([3, 2], gap="medium")
+    with right:
+        _groups(trial)
+    below = st.container()
+    # A search through a large network takes a while, and must not hold up the drawing.
+    is_quick = trial.network.n_nodes <= links.MOST_SEARCHED_AT_ONCE
+    predicted = _missing_links(trial, below) if is_quick else None
+    with left:
+        pictures.draw(trial, dots_of(trial), "links", _FRAME, predicted)
+    if not is_quick:
+        _missing_links(trial, below)
+
+
+def _groups(trial: Trial) -> None:
+    network, blocks, names = trial.network, trial.model.labels_, trial.block_names
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        heading("The groups")
+        name_blocks(trial)
+    glance, unfolded = (
+        members_by_block(network, blocks, names, most) for most in (_N_AT_A_GLANCE, _N_UNFOLDED)
+    )
+    rows = (
+        f"<details><summary><i style='background:{style.block_colour(block)}'></i>"
+        f"<b>{html.escape(name)}</b> ({count:,}) <span>{html.escape(first)}</span></summary>"
+        f"{html.escape(unfolded.Members[block])}</details>"
+        for block, name, count, first in glance.itertuples()
+    )
+    st.html(f"<div class='groups'>{''.join(rows)}</div>")
+    with st.container(horizontal=True, gap="xsmall", wrap=False):
+        st.caption("Click a group for its members, the best linked first.", width="stretch")
+        order = np.lexsort((-network.degrees, blocks))
+        csv_button(lambda: list_members(network, blocks, order, names), "groups")
+
+
+def name_blocks(trial: Trial) -> None:
+    def rename(block: int, key: str) -> None:
+        if (name := st.session_state.get(key)) is not None:
+            answers.kept().rename(trial, block, name)
+
+    with st.popover("Name them", type="tertiary", icon=":material/edit:", key="name-blocks"):
+        st.caption("The names go into every figure and file, and stay with the members.")
+        members = members_by_block(trial.network, trial.model.labels_, None, _N_AT_A_GLANCE)
+        for block, _, _, first in members.itertuples():
+            key = f"block-name-{block}-{id(trial.model)}"
+            st.text_input(
+                f"**{block_name(block)}**: {plain(first)}",
+                trial.block_names.get(block, ""),
+                _LONGEST_NAME,
+                key,
+                placeholder=block_name(block),
+                on_change=rename,
+                args=(block, key),
+            )
+
+
+def _missing_links(trial: Trial, place: st.delta_generator.DeltaGenerator) -> np.ndarray | None:
+    """Returns the pairs to draw."""
+    with place:
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            heading("The likeliest missing links")
+            with st.container(width=250):
+                scores = answers.choose_ranker(trial)
+        if (found := links.find_missing(trial)) is None:
+            return None
+        if len(found.pairs) == 0:
+            st.info("There are none: the data list every pair.")
+            return None
+        about = (
+            "Pairs that are not linked in the data, but look as if they should be. "
+            f"“Why this link?” lists more, and explains each. {scores}"
+        )
+        links.pairs_table(trial, found, "missing-links", about, _N_LINKS, with_blocks=True)
+    return found.pairs[:_N_DASHED]
