@@ -1,13 +1,16 @@
 """The posterior of the Latent Factor Blockmodel as an estimator."""
 
+import warnings
 from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
+from sklearn.exceptions import ConvergenceWarning
 
 from lfbm.engine.attributes import encode
 from lfbm.engine.posterior import cost, sampling
+from lfbm.engine.posterior.diagnostics import PREDICTIONS
 from lfbm.engine.posterior.predictor import PosteriorPredictor, central_interval
 from lfbm.engine.posterior.sampling import PosteriorSnapshot
 from lfbm.engine.posterior.traces import LOG_LIKELIHOOD
@@ -22,6 +25,7 @@ from lfbm.runtime import Steps, finish
 from lfbm.setting_table import documented
 from lfbm.settings import MOST_ITERATIONS, SETTINGS
 
+_START_ITERATIONS = 5  # of the point estimate near which the chains begin
 _SMALL_NETWORK, _SMALL_SIZE, _LARGE_SIZE = 150, 4, 8  # nodes; and d and K below and from there
 
 
@@ -57,10 +61,14 @@ class BayesianLFBM(AdditiveModel):
     penalties_ : dict
         The five ``lambda_`` arguments, as given or as learnt.
     diagnostics_ : DataFrame
-        For each of a few quantities, its ``mean``, its ``r_hat`` (near 1 if the chains agree), its
+        For each of a few quantities, its ``r_hat`` (near 1 if the chains agree), its
         ``effective_size`` (how many independent draws they are worth), and whether it ``settled``.
     converged_, stop_reason_ : bool and str
         Whether every quantity settled, and the same in words. If not, see `sample_more`.
+    predictions_settled_ : bool
+        Whether the chains agree on the links' probabilities. If not, `fit` warns.
+    continued_ : list of int
+        The draws that each call of `sample_more` added.
     network_ : Network
         The network that was fitted.
 
@@ -163,25 +171,40 @@ class BayesianLFBM(AdditiveModel):
 
     def _fit_steps(self, network: Network, seed: int) -> Steps[None]:
         settings = self.resolve(network, seed)
-        point = LFBM(**settings.shared_values()).resolve(network, seed)
+        point = LFBM(**settings.shared_values(), max_iter=_START_ITERATIONS).resolve(network, seed)
         snapshots = sampling.sample(self._seen(network), settings, point)
-        return self._following(network, settings, snapshots)
+        return self._following(network, settings, snapshots, [])
 
     def _following(
-        self, network: Network, settings: PosteriorSettings, snapshots: sampling.Snapshots
+        self,
+        network: Network,
+        settings: PosteriorSettings,
+        snapshots: sampling.Snapshots,
+        continued: list[int],
     ) -> Steps[None]:
         for snapshot in snapshots:
             if snapshot is not None:
-                self.adopt(network, settings, snapshot)
+                self.adopt(network, settings, snapshot, continued)
             yield snapshot
 
     def adopt(
-        self, network: Network, settings: PosteriorSettings, snapshot: PosteriorSnapshot
+        self,
+        network: Network,
+        settings: PosteriorSettings,
+        snapshot: PosteriorSnapshot,
+        continued: list[int],
     ) -> None:
         """Become the model that a snapshot describes."""
         self.network_, self.settings_, self.snapshot_ = network, settings, snapshot
         self.n_factors_, self.n_blocks_ = settings.n_factors, settings.n_blocks
         self.converged_, self.stop_reason_ = snapshot.converged, snapshot.stop_message
+        self.continued_ = continued
+
+    def _warn_if_short(self) -> None:
+        """On real networks the parts of a fit settle long after its predictions. That is for
+        `stop_reason_` to say: a warning on nearly every fit would be read by no one."""
+        if not self.predictions_settled_:
+            warnings.warn(self.stop_reason_, ConvergenceWarning, stacklevel=3)
 
     def sample_more(self, n_draws: int | None = None) -> Self:
         """Continue a finished run, so that its chains agree better.
@@ -197,7 +220,7 @@ class BayesianLFBM(AdditiveModel):
             With the longer run's results. If this is interrupted, it keeps those that it had.
         """
         steps = self.more_steps(n_draws)
-        before = self.network_, self.settings_, self.snapshot_
+        before = self.network_, self.settings_, self.snapshot_, self.continued_
         try:
             finish(steps)
         except BaseException:
@@ -214,7 +237,7 @@ class BayesianLFBM(AdditiveModel):
         more = had if n_draws is None else check_integer("n_draws", n_draws, 1, MOST_ITERATIONS)
         settings = replace(self.settings_, n_draws=had + more)
         snapshots = sampling.resume(self.predictor_.network, settings, self.snapshot_)
-        return self._following(network, settings, snapshots)
+        return self._following(network, settings, snapshots, [*self.continued_, more])
 
     def link_intervals(self, pairs: Any, level: float = 0.9) -> np.ndarray:
         """How sure the model is of each pair's probability of a link.
@@ -279,6 +302,10 @@ class BayesianLFBM(AdditiveModel):
     n_active_blocks_ = property(lambda self: blocks_in_use(self.predictor_))
     diagnostics_ = property(lambda self: self.snapshot_.diagnostics)
     objective_history_ = property(lambda self: self.snapshot_.traces[LOG_LIKELIHOOD].mean(axis=0))
+
+    @property
+    def predictions_settled_(self) -> bool:
+        return bool(self.diagnostics_["settled"].get(PREDICTIONS, False))
 
     @property
     def reciprocity_(self) -> float | None:

@@ -9,16 +9,16 @@ from lfbm.engine.parameters import Parameters
 from lfbm.engine.posterior import blocks
 from lfbm.engine.posterior.draws import Draw
 from lfbm.engine.posterior.dyads import BIAS, DISTANCE, RECIPROCITY
-from lfbm.engine.posterior.hamiltonian import trajectory
-from lfbm.engine.posterior.priors import Scales
+from lfbm.engine.posterior.hamiltonian import schedule, trajectory
+from lfbm.engine.posterior.priors import ANCHOR_SD, Scales
 from lfbm.engine.posterior.target import Target
 from lfbm.engine.posterior.weighted import WeightDraws, no_pull
 
-LEAPFROG_STEPS = 12  # about as far as the slowest directions need, at the usual step
+STAGES = schedule(4)  # of a trajectory; fewer predicted worse in the same time
 CONCENTRATION = 1.0  # of the Dirichlet prior on the blocks' shares
 _ACCEPTANCE = 0.75  # aimed at; near the optimum for Hamiltonian steps, on the safe side
-_FIRST_STEP = 0.1
-_JITTER = 0.3  # of the factors at the start, so that chains that agree have not merely stood still
+_FIRST_STEP = 0.4
+_JITTER = 1.0  # of the factors at the start, so that chains that agree have not merely stood still
 _LEAST_STRENGTH = 0.1  # a factor that the point estimate erased gets another chance
 _MASS_SHARE = 0.8  # of the warm-up; the rest tunes the step to the final mass
 _SETTLING_DRAWS = 5
@@ -45,6 +45,7 @@ class Chain:
         )
         self.scales = Scales(target)
         self._gradient, self._squares = target.zeros(), target.zeros()
+        self._stiffness = target.zeros()
         self.log_likelihood, self.accepted = 0.0, 0.0
         for _ in range(_SETTLING_DRAWS):
             self.scales.redraw(self.position.terms, rng)
@@ -69,7 +70,10 @@ class Chain:
         """The mass may depend on the blocks and the scales, which stand still meanwhile."""
         target, prior, x = self.target, self.scales.prior, self.position.flat
         self._count_block_curvature()
-        mass = self.curvature.flat + prior.precision.flat
+        anchors = self.scales.anchor(self.position.terms.strengths, self.rng)
+        self._stiffness.flat[:] = 1
+        self._stiffness.terms.factors[:] = (anchors**2 + ANCHOR_SD**2) / (1 + abs(anchors))
+        mass = self.curvature.flat * self._stiffness.flat + prior.precision.flat
         steps = target.free.flat * F(self.step * self.rng.uniform(0.7, 1.2)) / np.sqrt(mass)
         momentum, origin = self.rng.standard_normal(len(x), dtype=F) * target.free.flat, x.copy()
         flat_prior = prior.mean.flat, prior.precision.flat, prior.coupling.flat, prior.partners
@@ -81,7 +85,7 @@ class Chain:
             self._gradient,
             momentum,
             steps,
-            LEAPFROG_STEPS,
+            STAGES,
             self._squares.flat,
         )
         self.accepted = float(np.exp(min(gain, 0))) if np.isfinite(gain) else 0.0
@@ -102,18 +106,20 @@ class Chain:
     def tune(self, iteration: int, n_warmup: int) -> None:
         """Adapt the step and the mass. It must not be called once draws are kept."""
         self.step *= float(np.exp((self.accepted - _ACCEPTANCE) * 2 / (iteration + 4) ** 0.6))
-        if self.accepted > 0.1 and 5 <= iteration < _MASS_SHARE * n_warmup:
-            measured = self._squares.flat - self.scales.prior.precision.flat
-            self.curvature.flat[:] += (measured - self.curvature.flat) * F(8 / (iteration + 40))
-            np.maximum(self.curvature.flat, 0, out=self.curvature.flat)
-            if (factors := self.curvature.terms.factors).size:  # an idle factor may yet wake
-                np.maximum(factors, factors.mean(axis=2, keepdims=True) / 2, out=factors)
+        if self.accepted > 0.1 and 3 <= iteration < _MASS_SHARE * n_warmup:
+            self._squares.flat[:] -= self.scales.prior.precision.flat
+            if (factors := self._squares.terms.factors).size:  # one figure for a node's factors
+                stiffness = self._stiffness.terms.factors[0, 0].sum()
+                factors[:] = factors.sum(axis=2, keepdims=True) / stiffness
+            curvature = self.curvature.flat
+            curvature += (self._squares.flat - curvature) * F(4 / (iteration + 20))
+            np.maximum(curvature, 0, out=curvature)
 
     def draw(self, iteration: int) -> Draw:
         """The position in the model's own terms, and in the network's order of nodes."""
         target, terms = self.target, self.position.terms
         factors = terms.factors.take(target.places, axis=1) * np.sqrt(np.abs(terms.strengths))
-        lengths = np.einsum("end,end->en", factors, factors)
+        lengths = np.einsum("end,end->en", factors, factors) - np.abs(terms.strengths).sum()
         degrees = terms.degrees.take(target.places, axis=1) - terms.scalars[DISTANCE] * lengths / 2
         beta = terms.beta / target.spreads
         return Draw(
@@ -143,20 +149,22 @@ def first_state(target: Target, start: Parameters, rng: np.random.Generator) -> 
         ends = [(np.where(sides, start.b, start.a), np.where(sides[:, None], V, U))]
     elif target.symmetric:
         ends = [((start.a + start.b) / 2, (U + V) / 2)]
+    counts = [np.bincount(end, minlength=n) for end in target.links]
+    counts = [sum(counts)] if sides is not None else counts[: target.n_ends]
     factors = np.array([each[target.order] for _, each in ends])
     strengths = np.maximum(np.mean(factors**2, axis=(0, 1)), _LEAST_STRENGTH)
     if given := target.settings.factor_precision:
         strengths[:] = 1 / given / (1 + target.symmetric)
     terms.strengths[:] = strengths * signs
-    terms.factors[:, :n] = factors / np.sqrt(strengths) + rng.normal(0, _JITTER, factors.shape)
+    spread = np.sqrt(1 / (1 + np.array(counts)[:, :, None] * strengths**2 / (1 + strengths)))
+    noise = _JITTER * spread * rng.standard_normal(factors.shape)
+    terms.factors[:, :n] = factors / np.sqrt(strengths) + noise
     terms.degrees[:, :n] = [each[target.order] for each, _ in ends]
 
-    counts = [np.bincount(end, minlength=n) for end in target.links]
-    counts = [sum(counts)] if sides is not None else counts[: target.n_ends]
     n_links = target.network.n_links
     curvature.flat[:] = n_links
     curvature.terms.degrees[:, :n] = counts
-    curvature.terms.factors[:] = curvature.terms.degrees[:, :, None] * strengths**2
+    curvature.terms.factors[:] = curvature.terms.degrees[:, :, None]
     return ChainState(position.flat, start.z[target.order], curvature.flat, _FIRST_STEP)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lfbm.engine.posterior.blocks import MOST_CANDIDATES
-from lfbm.engine.posterior.chain import LEAPFROG_STEPS
+from lfbm.engine.posterior.chain import STAGES
 from lfbm.errors import InputError
 from lfbm.network import Network
 from lfbm.posterior_settings import PosteriorSettings
@@ -28,7 +28,7 @@ def iteration_seconds(network: Network, n_factors: int, n_blocks: int, n_covaria
     n_values = network.n_nodes * (1 + network.directed) * (n_factors + n_blocks)
     a_pass = n_arcs * for_an_arc + n_values * _FOR_A_NODE_VALUE
     sweep = n_arcs * min(n_blocks, MOST_CANDIDATES) * _FOR_AN_ARC_IN_A_BLOCK * (n_blocks > 1)
-    return _FOR_AN_ITERATION + (LEAPFROG_STEPS + 1) * a_pass + sweep
+    return _FOR_AN_ITERATION + STAGES.shape[1] * a_pass + sweep
 
 
 def default_draws(seconds_each: float) -> int:

@@ -4,14 +4,16 @@ The measures are those of Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021
 """
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 from scipy.stats import rankdata
 
+PREDICTIONS = "probability of a typical link"
 MOST_R_HAT = 1.1  # Gelman and Rubin's bound, which is enough for means and 90% intervals
-LEAST_EFFECTIVE = 20  # ten for each of two chains; with fewer, R-hat itself is noise
+LEAST_EFFECTIVE = 30  # with fewer, R-hat itself is noise
 LEAST_DRAWS = 4  # for each chain, so that each half has a variance
 
 
@@ -57,14 +59,16 @@ def _variance_ratio(chains: np.ndarray) -> float:
     return float(np.sqrt((n - 1) / n + between / within))
 
 
-def diagnose(traces: Mapping[str, np.ndarray]) -> pd.DataFrame:
-    """For each quantity with (chains, draws) values: its mean, R-hat and effective size."""
+def diagnose(traces: Mapping[str, np.ndarray], of_links: np.ndarray) -> pd.DataFrame:
+    """The R-hat and effective size of each quantity with (chains, draws) values, after a first row
+    with their medians over some links, whose log-odds are (links, chains, draws)."""
+    quantities = {PREDICTIONS: of_links, **{name: [each] for name, each in traces.items()}}
     rows = {
-        name: (values.mean(), r_hat(values), effective_size(values))
-        for name, values in traces.items()
-        if values.shape[1] >= LEAST_DRAWS
+        name: np.median([(r_hat(each), effective_size(each)) for each in values], axis=0)
+        for name, values in quantities.items()
+        if values[0].shape[1] >= LEAST_DRAWS
     }
-    table = pd.DataFrame.from_dict(rows, "index", columns=["mean", "r_hat", "effective_size"])
+    table = pd.DataFrame.from_dict(rows, "index", float, ["r_hat", "effective_size"])
     settled = (table["r_hat"] <= MOST_R_HAT) & (table["effective_size"] >= LEAST_EFFECTIVE)
     return table.assign(settled=settled).rename_axis("quantity")
 
@@ -72,21 +76,21 @@ def diagnose(traces: Mapping[str, np.ndarray]) -> pd.DataFrame:
 def verdict(table: pd.DataFrame, n_chains: int, n_draws: int) -> str:
     run = f"The {n_chains} chains (independent runs) of {n_draws:,} draws each"
     if table["settled"].all():
+        least = table["effective_size"].min()
+        return f"{run} agree, and are worth at least {least:,.0f} independent draws."
+    if not table["settled"].get(PREDICTIONS, False):
         return (
-            f"{run} agree, and are worth at least {table['effective_size'].min():,.0f} "
-            "independent draws."
+            f"{run} are too short: they do not yet agree on {_fault(table.iloc[0])}. Their average "
+            "is usable, but its intervals and memberships are rough. Continue the run."
         )
-    if (highest := table["r_hat"].max()) > MOST_R_HAT:
-        fault = (
-            f"do not yet agree on the {table['r_hat'].idxmax()} (R-hat is {highest:.2f}, and "
-            f"should be at most {MOST_R_HAT})"
-        )
-    else:
-        fault = (
-            f"are worth only {table['effective_size'].min():.0f} independent draws of the "
-            f"{table['effective_size'].idxmin()}"
-        )
+    worst = table.loc[table.loc[~table["settled"], "r_hat"].idxmax()]
     return (
-        f"{run} {fault}. The averages are usable, but intervals may be too narrow and "
-        "memberships too sure. Continue the run to improve them."
+        f"{run} agree on their predictions, but not yet on {_fault(worst)}. To rely on the "
+        "blocks, factors and coefficients as well, continue the run."
     )
+
+
+def _fault(row: Any) -> str:
+    if row["r_hat"] > MOST_R_HAT:
+        return f"the {row.name} (R-hat, which is 1 for full agreement, is {row['r_hat']:.2f})"
+    return f"the {row.name} (they are worth only {row['effective_size']:.0f} independent draws)"

@@ -248,7 +248,11 @@ def block_cell(n_ends: int, end: int, own: int, other: int) -> tuple[int, int]:
 @kernel
 def expand(terms: Terms, z: np.ndarray) -> tuple:
     """For each end: the factors times their strengths, the whole degree terms, and (K, nodes) what
-    each node at the other end adds to the log-odds of a node in each block."""
+    each node at the other end adds to the log-odds of a node in each block.
+
+    A node's degree term falls with the length of its factors, as it does in a model of distances.
+    The length is taken less its prior mean, or it would be tied to the bias.
+    """
     n_ends, n, d = terms.factors.shape
     scaled, degrees = np.empty((n_ends, n, d), F), np.empty((n_ends, n), F)
     others = np.empty((n_ends, len(terms.C), n), F)
@@ -258,7 +262,7 @@ def expand(terms: Terms, z: np.ndarray) -> tuple:
             for k in range(d):
                 value = terms.factors[end, i, k]
                 scaled[end, i, k] = terms.strengths[k] * value
-                length += abs(terms.strengths[k]) * value * value
+                length += abs(terms.strengths[k]) * (value * value - F(1))
             degrees[end, i] = terms.degrees[end, i] - terms.scalars[DISTANCE] * length * F(0.5)
     for end in range(n_ends):
         for block in range(len(terms.C)):
@@ -343,8 +347,8 @@ def _gather(
                     terms.strengths[k],
                     pulls[end, i * d + k],
                 )
-                inward = residuals * value * np.sign(strength)
-                gradient.factors[end, i, k] = strength * (pull - distance * inward)
-                gradient.strengths[k] += F(0.5) * value * (pull - distance * inward)
-                distance_slope -= F(0.5) * strength * value * inward
+                inward, excess = residuals * np.sign(strength), value * value - F(1)
+                gradient.factors[end, i, k] = strength * (pull - distance * inward * value)
+                gradient.strengths[k] += F(0.5) * (value * pull - distance * inward * excess)
+                distance_slope -= F(0.5) * strength * inward * excess
     gradient.scalars[BIAS], gradient.scalars[DISTANCE] = bias_slope, distance_slope

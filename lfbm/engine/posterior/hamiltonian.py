@@ -34,6 +34,18 @@ def zeros(n_ends: int, n_nodes: int, n_factors: int, n_blocks: int, n_covariates
     return Vector(flat, Terms(*map(np.reshape, parts, shapes)))
 
 
+def schedule(n_steps: int) -> np.ndarray:
+    """(2, gradients) the kick at each gradient, and the drift after it, for so many steps.
+
+    A step is Blanes, Casas and Sanz-Serna's (2014), of three stages. With thousands of parameters
+    it keeps the energy far better than three leapfrog steps, which cost the same.
+    """
+    outer, drift = 0.11888010966548, 0.29619504261126
+    kicks = [*[2 * outer, 0.5 - outer, 0.5 - outer] * n_steps, outer]
+    drifts = [*[drift, 1 - 2 * drift, drift] * n_steps, 0]
+    return np.array([[outer, *kicks[1:]], drifts], F)
+
+
 @kernel
 def trajectory(
     dyads: Dyads,
@@ -43,35 +55,35 @@ def trajectory(
     gradient: Vector,
     momentum: np.ndarray,
     steps: np.ndarray,
-    n_steps: int,
+    stages: np.ndarray,
     squares: np.ndarray,
 ) -> tuple[float, float, float]:
-    """Move `position` by leapfrog steps, whose length for each parameter is in `steps`.
+    """Move `position` through the `stages` of a schedule. `steps` has each parameter's step length.
 
     Returns the log of the acceptance ratio, and the log-likelihood before and after. `squares`
     gets the mean squared gradient, whose expectation is the curvature.
     """
     x, g = position.flat, gradient.flat
     mean, precision, coupling, partners = prior
-    gain, before, after = 0.0, 0.0, 0.0
+    gain, before, after, last = 0.0, 0.0, 0.0, stages.shape[1] - 1
     squares.fill(0)
-    for step in range(n_steps + 1):
+    for stage in range(last + 1):
         g.fill(0)
-        at_an_end = step == 0 or step == n_steps
+        at_an_end = stage == 0 or stage == last
         after = log_likelihood(dyads, position.terms, z, gradient.terms, at_an_end)
-        kick, energy = F(0.5 if at_an_end else 1), 0.0
+        kick, drift, energy = stages[0, stage], stages[1, stage], 0.0
         for k in range(len(x)):
             pull = precision[k] * (x[k] - mean[k]) + coupling[k] * x[partners[k]]
             g[k] -= pull
             if at_an_end:
-                moved = momentum[k] + (kick * steps[k] * g[k] if step else F(0))
+                moved = momentum[k] + (kick * steps[k] * g[k] if stage else F(0))
                 energy += 0.5 * (np.float64(pull) * (x[k] - mean[k]) + np.float64(moved) ** 2)
         for k in range(len(x)):
-            squares[k] += g[k] * g[k] / F(n_steps + 1)
+            squares[k] += g[k] * g[k] / F(last + 1)
             momentum[k] += kick * steps[k] * g[k]
-            x[k] += steps[k] * momentum[k] * F(step < n_steps)
-        if step == 0:
+            x[k] += drift * steps[k] * momentum[k]
+        if stage == 0:
             before, gain = after, energy - after
-        elif step == n_steps:
+        elif stage == last:
             gain += after - energy
     return gain, before, after

@@ -10,7 +10,7 @@ SHAPE, RATE = 1.0, 0.5  # of each precision's Gamma prior: scales of about 1 in 
 BIAS_SD, RECIPROCITY_SD = 10.0, 3.0  # wide enough for any network, and proper for a complete one
 DISTANCE_MEAN, DISTANCE_SD = 0.5, 0.5  # between products (0) and distances (1)
 STRENGTH_SD = 1.5
-TAIL = 0.0
+ANCHOR_SD = 0.3
 _CORRELATIONS = np.linspace(0, 0.98, 50)  # of a factor's values as a sender and as a receiver
 
 
@@ -25,8 +25,6 @@ class Scales:
         scalars = precision.terms.scalars
         scalars[BIAS], scalars[RECIPROCITY] = BIAS_SD**-2, RECIPROCITY_SD**-2
         scalars[DISTANCE], mean.terms.scalars[DISTANCE] = DISTANCE_SD**-2, DISTANCE_MEAN
-        precision.terms.strengths[:] = STRENGTH_SD**-2
-        self.reach = np.ones(target.n)
 
     def redraw(self, terms: Terms, rng: np.random.Generator) -> None:
         target, precision = self.target, self.prior.precision.terms
@@ -42,7 +40,18 @@ class Scales:
         elif settings.degree_terms:
             self._redraw_degrees(terms.degrees, rng)
         if settings.factor_precision is None and settings.n_factors:
-            self._redraw_factors(terms.factors[:, : target.n], rng)
+            self._redraw_factors(terms, rng)
+
+    def anchor(self, strengths: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """Noisy copies of the strengths, to which the prior ties them until the next call.
+
+        A trajectory's mass must not depend on what it moves, but it may depend on these.
+        """
+        noise = rng.normal(0, ANCHOR_SD, len(strengths)) * self.target.free.terms.strengths
+        precision = STRENGTH_SD**-2 + ANCHOR_SD**-2
+        self.prior.precision.terms.strengths[:] = precision
+        self.prior.mean.terms.strengths[:] = (strengths + noise) / (ANCHOR_SD**2 * precision)
+        return strengths + noise
 
     def _redraw_degrees(self, degrees: np.ndarray, rng: np.random.Generator) -> None:
         target, precision = self.target, self.prior.precision.terms.degrees
@@ -52,28 +61,30 @@ class Scales:
             return
         # A Wishart draw by Bartlett's decomposition, so that activity and popularity may correlate.
         freedom = 2 * SHAPE + 1 + target.n
-        scatter = 2 * RATE * np.eye(2) + degrees.astype(np.float64) @ degrees.T
+        degrees = degrees[:, : target.n]
+        scatter = 2 * RATE * np.eye(2) + degrees @ degrees.T
         lower = np.diag(np.sqrt(rng.chisquare([freedom, freedom - 1])))
         lower[1, 0] = rng.standard_normal()
         root = np.linalg.cholesky(np.linalg.inv(scatter)) @ lower
         matrix = root @ root.T
-        precision[:], self.prior.coupling.terms.degrees[:] = np.diag(matrix)[:, None], matrix[0, 1]
+        precision[:, : target.n] = np.diag(matrix)[:, None]
+        self.prior.coupling.terms.degrees[:, : target.n] = matrix[0, 1]
 
-    def _redraw_factors(self, factors: np.ndarray, rng: np.random.Generator) -> None:
-        n, (n_ends, _, d) = self.target.n, factors.shape
-        squares, own, shared = (factors**2).sum(axis=0), np.ones(d), np.zeros(d)
-        products = 2 * factors[0] * factors[-1]
+    def _redraw_factors(self, terms: Terms, rng: np.random.Generator) -> None:
+        n, (n_ends, _, d) = self.target.n, terms.factors.shape
+        factors, own, shared = terms.factors[:, :n], np.ones(d), np.zeros(d)
+        squares = np.einsum("end,end->d", factors, factors)
+        products = 2 * np.einsum("nd,nd->d", factors[0], factors[-1])
         if n_ends == 2:
             r = _CORRELATIONS[:, None]
-            spread = (self.reach @ squares - r * (self.reach @ products)) / (1 - r * r)
-            weights = -(n * np.log(1 - r * r) + spread) / 2
+            weights = -(n * np.log(1 - r * r) + (squares - r * products) / (1 - r * r)) / 2
             drawn = _CORRELATIONS[(weights + rng.gumbel(size=weights.shape)).argmax(axis=0)]
             own, shared = 1 / (1 - drawn**2), -drawn / (1 - drawn**2)
-        if TAIL:
-            lengths = squares @ own + products @ shared
-            self.reach = rng.gamma((TAIL + n_ends * d) / 2, size=n) * 2 / (TAIL + lengths)
-        self.prior.precision.terms.factors[:, :n] = self.reach[:, None] * own
-        self.prior.coupling.terms.factors[:, :n] = self.reach[:, None] * shared
+        self.prior.precision.terms.factors[:, :n] = own
+        self.prior.coupling.terms.factors[:, :n] = shared
+        if n_ends * n > 2:
+            sizes = own * squares + shared * products
+            _trade_size_for_strength(terms, sizes / rng.chisquare(n_ends * n - 2, d), rng)
 
     def as_penalties(self, terms: Terms) -> dict[str, float]:
         """The scales as the point estimate's λ, which are precisions too."""
@@ -88,6 +99,17 @@ class Scales:
             "lambda_beta": float(np.median(of_beta)) if len(of_beta) else 1.0,
             "lambda_degree": float(precision.degrees[:, : target.n].mean()),
         }
+
+
+def _trade_size_for_strength(terms: Terms, ratios: np.ndarray, rng: np.random.Generator) -> None:
+    """A Metropolis step that leaves every log-odds as it is. Trajectories move this way slowly."""
+    strengths, bias = terms.strengths, terms.scalars[BIAS]
+    moved = bias - terms.scalars[DISTANCE] * np.dot(ratios - 1, np.abs(strengths))
+    cost = (ratios**2 - 1) @ strengths**2 / STRENGTH_SD**2 + (moved**2 - bias**2) / BIAS_SD**2
+    if rng.exponential() > cost / 2:
+        terms.scalars[BIAS] = moved
+        strengths *= ratios
+        terms.factors[:] /= np.sqrt(ratios, dtype=np.float32)
 
 
 def _precision(values: np.ndarray, rng: np.random.Generator) -> float:

@@ -24,6 +24,7 @@ from lfbm.settings import Settings
 
 MOST_KEPT = 200  # draws, over all chains and evenly spread; memory is this many point estimates
 _N_SNAPSHOTS = 60
+_N_PROBES = 15  # links, whose median R-hat stands for that of the predictions
 _PAUSE_SECONDS = 0.3
 _WORTH_THREADS_SECONDS = 6e-4  # in a quicker iteration, the chains would queue for the interpreter
 
@@ -51,7 +52,12 @@ class PosteriorSnapshot(Snapshot):
 
     @cached_property
     def diagnostics(self) -> pd.DataFrame:
-        return diagnostics.diagnose({k: v[:, self.n_warmup :] for k, v in self.traces.items()})
+        traces = {name: values[:, self.n_warmup :] for name, values in self.traces.items()}
+        links = self.predictor.network.links
+        links = links[np.linspace(0, len(links) - 1, _N_PROBES).astype(int)]
+        by_draw = self.predictor.log_odds_by_draw(links)
+        of_links = by_draw.reshape(-1, len(traces[LOG_LIKELIHOOD]), len(links)).T
+        return diagnostics.diagnose(traces, of_links)
 
 
 def sample(network: Network, settings: PosteriorSettings, point: Settings) -> Snapshots:
