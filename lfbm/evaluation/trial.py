@@ -10,6 +10,7 @@ import numpy as np
 from lfbm.evaluation import metrics
 from lfbm.evaluation.weight_error import WeightError, held_out_error
 from lfbm.holdout import Split
+from lfbm.models.bayesian import BayesianLFBM
 from lfbm.models.lfbm import LFBM
 from lfbm.models.stack import Stack
 from lfbm.network import Network
@@ -33,7 +34,7 @@ class Trial:
     hidden: float
     seed: int
     split: Split
-    model: LFBM
+    model: LFBM | BayesianLFBM
     held_out: "Trial | None" = None  # the same settings with pairs hidden, if this fit saw them
     stack: Stack | None = None  # fitted as `model` was; it ranks the missing links if it is there
     block_names: Mapping[int, str] = field(default_factory=dict)  # those that the user gave

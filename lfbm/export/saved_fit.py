@@ -17,6 +17,7 @@ from lfbm.export.saved_model import read_model, write_model
 from lfbm.export.saved_network import read_network, write_network
 from lfbm.export.writing import write_together
 from lfbm.holdout import split
+from lfbm.models.bayesian import BayesianLFBM
 from lfbm.models.lfbm import LFBM
 
 FORMAT, VERSION = "lfbm-fit", 2
@@ -27,12 +28,12 @@ _DAMAGE = (
 )
 
 
-def save(model: LFBM, path: str | os.PathLike[str]) -> None:
+def save(model: LFBM | BayesianLFBM, path: str | os.PathLike[str]) -> None:
     """Write a fitted model and its network to one file, which `load` and the app can open.
 
     Parameters
     ----------
-    model : LFBM
+    model : LFBM or BayesianLFBM
         A fitted model.
     path : str or path
         Where to write. A file that is already there is replaced only once the new one is whole.
@@ -45,10 +46,10 @@ def save(model: LFBM, path: str | os.PathLike[str]) -> None:
     ...     lfbm.save(model, f"{folder}/karate.lfbm")
     """
     check_path("The second argument of save(model, path)", path)
-    if not isinstance(model, LFBM):
+    if not isinstance(model, LFBM | BayesianLFBM):
         raise InputError(
-            f"Only an LFBM can be saved, not a {type(model).__name__}. Fitting any other model "
-            "again with the same random_state gives the same result."
+            f"Only an LFBM or a BayesianLFBM can be saved, not a {type(model).__name__}. Fitting "
+            "any other model again with the same random_state gives the same result."
         )
     if not hasattr(model, "network_"):
         raise InputError(
@@ -57,7 +58,7 @@ def save(model: LFBM, path: str | os.PathLike[str]) -> None:
     write_together({Path(path): to_bytes(_alone(model, ""))})
 
 
-def load(path: str | os.PathLike[str] | IO[bytes]) -> LFBM:
+def load(path: str | os.PathLike[str] | IO[bytes]) -> LFBM | BayesianLFBM:
     """Open a fit that this or any earlier release of lfbm saved. Nothing is fitted again.
 
     Parameters
@@ -67,7 +68,7 @@ def load(path: str | os.PathLike[str] | IO[bytes]) -> LFBM:
 
     Returns
     -------
-    LFBM
+    LFBM or BayesianLFBM
         The fitted model. Its `network_` is the network that it was fitted to.
 
     Examples
@@ -82,7 +83,7 @@ def load(path: str | os.PathLike[str] | IO[bytes]) -> LFBM:
     return open_trial(path).model
 
 
-def _alone(model: LFBM, name: str) -> Trial:
+def _alone(model: LFBM | BayesianLFBM, name: str) -> Trial:
     network = model.network_
     return Trial(Source("saved", name), network, 0.0, 0, split(network, 0, 0), model)
 

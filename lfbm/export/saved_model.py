@@ -12,17 +12,40 @@ from lfbm.engine.snapshot import Snapshot, Stop
 from lfbm.errors import InputError
 from lfbm.export.archive import Reader, Writer
 from lfbm.export.saved_covariates import write_covariates
+from lfbm.export.saved_posterior import read_posterior, write_posterior
 from lfbm.export.saved_weights import read_weight_terms, write_weight_terms
+from lfbm.models.bayesian import BayesianLFBM
 from lfbm.models.lfbm import LFBM
 from lfbm.network import Network
-from lfbm.settings import MOST_BLOCKS, MOST_FACTORS, SETTINGS, Settings
+from lfbm.settings import MOST_BLOCKS, MOST_FACTORS, Settings
 
 _CHECKED_PAIRS = 64
 
 
-def write_model(model: LFBM, writer: Writer) -> dict[str, Any]:
+def write_model(model: LFBM | BayesianLFBM, writer: Writer) -> dict[str, Any]:
     """Adds the model's members, and returns its part of the header."""
-    snapshot, p = model.snapshot_, model.predictor_.parameters
+    if isinstance(model, BayesianLFBM):
+        kind, own = "BayesianLFBM", write_posterior(model, writer)
+    else:
+        kind, own = "LFBM", _write_point_estimate(model, writer)
+    some_links = model.network_.links[:: 1 + model.network_.n_links // _CHECKED_PAIRS]
+    writer.array("check/pairs", some_links)
+    writer.array("check/scores", model.link_scores(some_links))
+    return {
+        "kind": kind,
+        "settings": model.get_params(),
+        "resolved": asdict(model.settings_),
+        "covariates": write_covariates(model.predictor_.covariates, writer),
+        "weights": write_weight_terms(model.snapshot_.weights, writer),
+        "start": model.snapshot_.start_name,
+        "stop": model.snapshot_.stop,
+        "stop_reason": model.stop_reason_,
+        **own,
+    }
+
+
+def _write_point_estimate(model: LFBM, writer: Writer) -> dict[str, Any]:
+    p = model.predictor_.parameters
     for name, values in {
         "blocks": p.z,
         "block_matrix": p.C,
@@ -34,30 +57,33 @@ def write_model(model: LFBM, writer: Writer) -> dict[str, Any]:
         "objective_history": model.objective_history_,
     }.items():
         writer.array(f"model/{name}", values)
-    some_links = model.network_.links[:: 1 + model.network_.n_links // _CHECKED_PAIRS]
-    writer.array("check/pairs", some_links)
-    writer.array("check/scores", model.link_scores(some_links))
     tried = getattr(model, "selection_", None)
-    return {
-        "kind": "LFBM",
-        "settings": model.get_params(),
-        "resolved": asdict(model.settings_),
-        "intercept": p.bias,
-        "covariates": write_covariates(model.predictor_.covariates, writer),
-        "weights": write_weight_terms(snapshot.weights, writer),
-        "start": snapshot.start_name,
-        "stop": snapshot.stop,
-        "stop_reason": model.stop_reason_,
-        "selection": None if tried is None else tried.to_dict("list"),
-    }
+    return {"intercept": p.bias, "selection": None if tried is None else tried.to_dict("list")}
 
 
 def read_model(
     header: dict[str, Any], network: Network, covariates: list[Covariate], reader: Reader
-) -> LFBM:
+) -> LFBM | BayesianLFBM:
     """Nothing is worked out afresh. A setting that is newer than the file takes its default."""
-    if header["kind"] != "LFBM" or {*header["settings"], *header["resolved"]} - SETTINGS.keys():
+    is_posterior = header["kind"] == "BayesianLFBM"
+    table = (BayesianLFBM if is_posterior else LFBM).table
+    settings = [*header["settings"].items(), *header["resolved"].items()]
+    if not (is_posterior or header["kind"] == "LFBM") or dict(settings).keys() - table.keys():
         raise InputError("The fit has a model or a setting that this lfbm lacks. Upgrade lfbm.")
+    for name, value in settings:
+        table[name].checked(value)
+    read = read_posterior if is_posterior else _read_point_estimate
+    model = read(header, network, covariates, reader)
+    pairs = reader.array("check/pairs", int, None, 2)
+    saved = reader.array("check/scores", float, len(pairs))
+    if not np.allclose(model.link_scores(pairs), saved, rtol=1e-4, atol=1e-3):
+        raise ValueError("the model does not give the scores that were saved with it")
+    return model
+
+
+def _read_point_estimate(
+    header: dict[str, Any], network: Network, covariates: list[Covariate], reader: Reader
+) -> LFBM:
     model, n = LFBM(**header["settings"]), network.n_nodes
     U = reader.array("model/sender_factors", float, n, None)
     C = reader.array("model/block_matrix", float, None, None)
@@ -65,8 +91,6 @@ def read_model(
     d, K = U.shape[1], len(C)
     if d > MOST_FACTORS or K > MOST_BLOCKS or C.shape[1] != K or z.min() < 0 or z.max() >= K:
         raise ValueError("the blocks and factors do not fit together")
-    for name, value in (*header["settings"].items(), *header["resolved"].items()):
-        SETTINGS[name].checked(value)
     parameters = Parameters(
         bias=float(header["intercept"]),
         a=reader.array("model/sender_terms", float, n),
@@ -91,8 +115,4 @@ def read_model(
     model.adopt(network, Settings(**header["resolved"]), snapshot, history)
     tried = header.get("selection")
     model.selection_ = None if tried is None else pd.DataFrame(dict(tried))
-    pairs = reader.array("check/pairs", int, None, 2)
-    saved = reader.array("check/scores", float, len(pairs))
-    if not np.allclose(model.link_scores(pairs), saved, rtol=1e-4, atol=1e-3):
-        raise ValueError("the model does not give the scores that were saved with it")
     return model

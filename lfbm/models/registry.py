@@ -7,6 +7,7 @@ from typing import Any
 from sklearn.base import clone
 
 from lfbm.models.base import Model
+from lfbm.models.bayesian import BayesianLFBM
 from lfbm.models.clustering import Louvain, Spectral
 from lfbm.models.glfm import GLFM
 from lfbm.models.glfm_words import WordsGLFM
@@ -156,6 +157,13 @@ MODELS: dict[str, Entry] = {
         clone,
         uses_attributes=True,
         tuning=_factor_penalties,
+    ),
+    "posterior": Entry(
+        "LFBM posterior",
+        "The LFBM averaged over many plausible fits, with its priors learnt from the network.",
+        "#17BECF",
+        BayesianLFBM.like,
+        uses_attributes=True,
     ),
     "nmf": Entry(
         "NMF",

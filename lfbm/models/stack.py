@@ -62,7 +62,8 @@ class Stack(Model):
         self._whole = network if self.use_attributes else network.without_attributes()
         self._seed, self._inputs = seed, None
         self.model_ = yield from _fitted(self.model, self._whole)
-        self.converged_ = getattr(self.model_, "converged_", True)
+        converged = getattr(self.model_, "converged_", True)
+        self.converged_ = getattr(self.model_, "predictions_settled_", converged)
         self.stop_reason_ = getattr(self.model_, "stop_reason_", "")
         tables, answers, weights = [], [], []
         for inner in _inner_splits(self._whole, seed):

@@ -9,6 +9,7 @@ from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 
 import lfbm
+from lfbm.evaluation.contenders import changed
 from lfbm.evaluation.metrics import auc
 from lfbm.models.registry import MODELS, PAPER_MODELS, TUNING_MULTIPLES, block_rule
 from lfbm.network import as_network
@@ -18,7 +19,7 @@ every_model = pytest.mark.parametrize("name", MODELS)
 
 
 def build(name, d=2, K=2, **settings):
-    return MODELS[name].build(lfbm.LFBM(d, K, **settings))
+    return changed(MODELS[name].build(lfbm.LFBM(d, K, **settings)), {"n_draws": 20})
 
 
 def coin_flips(shape, density, seed=0):
@@ -54,6 +55,7 @@ AWKWARD = {
 
 @every_model
 @pytest.mark.parametrize("shape", AWKWARD)
+@pytest.mark.filterwarnings("ignore:The 2 chains")  # 20 draws are too few to agree
 @pytest.mark.filterwarnings("error")
 def test_awkward_networks_get_finite_scores_and_whole_partitions(name, shape):
     network, entry = AWKWARD[shape], MODELS[name]
@@ -169,7 +171,7 @@ def test_models_that_cannot_scale_say_so_before_they_start():
             build(name).steps(network)
         except lfbm.InputError:
             refused.add(name)
-    assert refused == {"nmf", "mmsb", "pagerank", "louvain", "glfm-words"}
+    assert refused == {"posterior", "nmf", "mmsb", "pagerank", "louvain", "glfm-words"}
 
 
 @pytest.mark.parametrize(
