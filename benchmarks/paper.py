@@ -10,8 +10,8 @@ from lfbm.evaluation.scoring import MEASURES
 from lfbm.runtime import computing, finish
 
 
-def _rerun(name: str, n_jobs: int | None) -> pd.DataFrame:
-    steps = paper.rerun(name, drive=runner.driver(n_jobs))
+def _rerun(name: str, n_jobs: int | None, only_changed: bool) -> pd.DataFrame:
+    steps = (paper.refreshed if only_changed else paper.rerun)(name, drive=runner.driver(n_jobs))
     bar = tqdm(desc=name, total=1, bar_format="{l_bar}{bar}| {elapsed}", leave=False, disable=None)
     with computing(), bar:
         while True:
@@ -53,15 +53,16 @@ def _where_known(values: pd.Series, form: str) -> pd.Series:
 @click.argument("names", nargs=-1, type=click.Choice(list(paper.EXPERIMENTS)))
 @click.option("--save", is_flag=True, help="Replace the results in the app and docs/paper.md.")
 @click.option("--saved", is_flag=True, help="Print those results, and fit nothing.")
+@click.option("--changed", is_flag=True, help="Fit only the models that have changed since.")
 @click.option("--jobs", type=click.IntRange(1), help="Processes to use.")
-def main(names: tuple[str, ...], save: bool, saved: bool, jobs: int | None) -> None:
+def main(names: tuple[str, ...], save: bool, saved: bool, changed: bool, jobs: int | None) -> None:
     for name in names or paper.EXPERIMENTS:
-        frame = paper.saved(name) if saved else _rerun(name, jobs)
+        frame = paper.saved(name) if saved else _rerun(name, jobs, changed)
         if save:
             paper.save(name, frame)
             write_into("docs/paper.md", name, section(name, paper.saved(name)))
-        if saved and (changed := finish(paper.outdated(name))):
-            click.echo(f"{name}: saved before these models changed: {'; '.join(changed)}", err=True)
+        if saved and (old := finish(paper.outdated(name))):
+            click.echo(f"{name}: saved before these models changed: {'; '.join(old)}", err=True)
         print(f"\n{section(name, frame)}")
 
 

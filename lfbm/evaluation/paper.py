@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import joblib
@@ -22,7 +23,24 @@ def rerun(
 ) -> Steps[pd.DataFrame]:
     """A row for each model, setting and measure. Yields the share done, or None to pause."""
     check_choice("The experiment", name, tuple(EXPERIMENTS))
-    experiment = EXPERIMENTS[name]
+    return (yield from _run(EXPERIMENTS[name], repeats, drive, seed))
+
+
+def refreshed(name: str, drive: runner.Driver = runner.stepwise) -> Steps[pd.DataFrame]:
+    """The saved results, with those of the outdated models replaced by a rerun."""
+    frame, experiment = saved(name), EXPERIMENTS[name]
+    if not (rows := (yield from _outdated_rows(name))):
+        return frame
+    fresh = yield from _run(replace(experiment, rows=rows), REPEATS, drive, 0)
+    which = ["part", "model", "d", "K", "measure"]
+    frame = frame.set_index(which)
+    frame.update(fresh.set_index(which)[["mean", "sd"]])
+    return frame.reset_index()[COLUMNS]
+
+
+def _run(
+    experiment: PaperExperiment, repeats: int, drive: runner.Driver, seed: int
+) -> Steps[pd.DataFrame]:
     # A model that is shown in several parts is fitted once.
     models = {joblib.hash(row.model): row.model for row in experiment.rows}
     network = experiment.load()
@@ -65,9 +83,13 @@ def saved(name: str) -> pd.DataFrame:
 
 def outdated(name: str) -> Steps[list[str]]:
     """The models that no longer behave as they did when this experiment's results were saved."""
+    return list(dict.fromkeys(row.label for row in (yield from _outdated_rows(name))))
+
+
+def _outdated_rows(name: str) -> Steps[tuple[Row, ...]]:
     then = json.loads(SAVED.read_text("utf-8"))[name].get("fingerprint", {})
     keys = fingerprint.moved(then, (yield from _fingerprint(name)))
-    return list(dict.fromkeys(row.label for row in EXPERIMENTS[name].rows if _key(row) in keys))
+    return tuple(row for row in EXPERIMENTS[name].rows if _key(row) in keys)
 
 
 def _key(row: Row) -> str:

@@ -74,6 +74,17 @@ def test_saved_results_are_outdated_by_the_models_that_change_and_no_others(tmp_
     assert "LFBM" in changed and not {AS_PRINTED, "NMF", "MMSB"} & set(changed)
 
 
+def test_refreshing_refits_the_outdated_models_and_keeps_the_others(tmp_path, monkeypatch):
+    right = paper.saved("synthetic")
+    monkeypatch.setattr(paper, "SAVED", tmp_path / "results.json")
+    monkeypatch.setattr(fingerprint, "take", no_fingerprint)
+    monkeypatch.setattr(fingerprint, "moved", lambda then, now: [f"{AT_OURS}: SBM"])
+    paper.save("synthetic", right.assign(mean=0.5))
+    found, is_new = finish(paper.refreshed("synthetic")), right["model"] == "SBM"
+    np.testing.assert_allclose(found["mean"][is_new], right["mean"][is_new], atol=0.01)
+    assert (found["mean"][~is_new & (right["kind"] != "")] == 0.5).all()
+
+
 def test_a_fingerprint_ignores_rounding_and_distrusts_a_model_without_a_record():
     network = lfbm.load_dataset("paper")
     then, now = (
