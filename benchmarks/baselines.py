@@ -5,7 +5,7 @@
 
 import sys
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 import pandas as pd
@@ -16,6 +16,8 @@ from benchmarks.common import Case, print_table
 from benchmarks.contestants import peak_megabytes
 from lfbm.models.registry import MODELS, PAPER_MODELS
 
+NAMES = [name for name in MODELS if name != "posterior"]  # it has a benchmark of its own
+REPORTED_SEEDS = range(5)
 STACK_FLOORS = {
     common.POLBLOGS: 0.973,
     common.EMAIL: 0.973,
@@ -36,61 +38,71 @@ AT_THE_TRUE_K = (
 )
 
 
-def _means(
-    cases: Iterable[Case], names: list[str], measure: str, hidden: float, seeds: range
-) -> dict[Case, pd.Series]:
-    means = {}
+class Request(NamedTuple):
+    names: tuple[str, ...]
+    seeds: range
+    writes: bool
+
+
+def _table(
+    table: str, cases: Iterable[Case], measure: str, hidden: float, digits: int, request: Request
+) -> pd.DataFrame:
+    """Prints the means, with a row a model and a column a network, and returns them."""
+    names, seeds, writes = request
+    found, sizes = [], {}
     for case in cases:
-        if (network := case.network()) is not None:
-            sizes: dict[str, Any] = {"n_factors": case.n_factors, "n_blocks": case.n_blocks}
-            result = lfbm.compare(
-                network, names, hidden=hidden, repeats=len(seeds), random_state=seeds[0], **sizes
-            )
-            means[case] = result.summary[measure].reindex(names)
+        if (network := case.network()) is None:
+            continue
+        settings: dict[str, Any] = {"n_factors": case.n_factors, "n_blocks": case.n_blocks}
+        result = lfbm.compare(
+            network, names, hidden=hidden, repeats=len(seeds), random_state=seeds[0], **settings
+        )
+        scores = result.summary[measure].reindex(names).reset_index()
+        found.append(scores.assign(network=case.title)[["network", "model", measure]])
+        sizes[case.title] = f"{case.n_factors}, {case.n_blocks}"
+    scores = common.keep(table, pd.concat(found)) if writes else pd.concat(found)
+    means = scores.set_index(["model", "network"])[measure].unstack()[list(sizes)]
+    means = means.loc[[name for name in MODELS if name in means.index]]
+    rows = common.best_in_bold(means, digits).rename(lambda name: MODELS[name].title).itertuples()
+    print("\n" + (text := common.markdown(["", *sizes], [["d, K", *sizes.values()], *rows])))
+    if writes:
+        common.write_into("docs/baselines.md", table, text)
     return means
 
 
-def _print_means(means: dict[Case, pd.Series], digits: int) -> None:
-    """A row a model and a column a network, the best of each in bold."""
-    table = pd.DataFrame({case.title: column for case, column in means.items()}).round(digits)
-    cells = table.map(f"{{:.{digits}f}}".format).where(table.notna(), "")
-    cells = cells.where(table != table.max(), "**" + cells + "**")
-    sizes = ["d, K", *(f"{case.n_factors}, {case.n_blocks}" for case in means)]
-    rows = cells.rename(lambda name: MODELS[name].title).itertuples()
-    print_table(["", *table.columns], [sizes, *rows])
-
-
-def links(seeds: range) -> list[str]:
-    names = [name for name, entry in MODELS.items() if entry.predicts_links]
-    means = _means(STACK_FLOORS, names, "auc", 0.2, seeds)
-    _print_means(means, 4)
+def links(request: Request) -> list[str]:
+    names = tuple(name for name in request.names if MODELS[name].predicts_links)
+    if not names:
+        return []
+    means = _table("links", STACK_FLOORS, "auc", 0.2, 4, request._replace(names=names))
     return [
         f"{MODELS[name].title} on {case.title}"
         for (case, name), floor in FLOORS.items()
-        if case in means and not means[case][name] >= floor
+        if case.title in means and name in names and not means.loc[name, case.title] >= floor
     ]
 
 
-def blocks(seeds: range) -> list[str]:
-    names = [name for name, entry in MODELS.items() if entry.finds_blocks]
-    _print_means(_means(AT_THE_TRUE_K, names, "nmi", 0, seeds), 3)
+def blocks(request: Request) -> list[str]:
+    if names := tuple(name for name in request.names if MODELS[name].finds_blocks):
+        _table("blocks", AT_THE_TRUE_K, "nmi", 0, 3, request._replace(names=names))
     return []
 
 
-def _scale_rows(seed: int) -> Iterator[list[str]]:
+def _scale_rows(names: Iterable[str], seed: int) -> Iterator[list[str]]:
     network = lfbm.load_dataset("communities", n_nodes=100_000, n_blocks=10, seed=seed)
-    for name, entry in MODELS.items():
+    for name in names:
         sizes: dict[str, Any] = {"n_factors": 10, "n_blocks": 10}
         run = lfbm.compare(
             network, name, repeats=1, n_jobs=1, random_state=seed, **sizes
         ).runs.iloc[0]
         numbers = run[["auc", "nmi", "seconds"]].dropna()
         cells = [f"{numbers[each]:.3f}" if each in numbers else "" for each in ("auc", "nmi")]
-        yield [entry.title, *cells, run["error"] or f"{run['seconds']:.0f} s"]
+        yield [MODELS[name].title, *cells, run["error"] or f"{run['seconds']:.0f} s"]
 
 
-def scale(seeds: range) -> list[str]:
-    print_table(["Model", "AUC", "NMI", "Time, or why not"], _scale_rows(seeds[0]))
+def scale(request: Request) -> list[str]:
+    rows = _scale_rows(request.names, request.seeds[0])
+    print_table(["Model", "AUC", "NMI", "Time, or why not"], rows)
     print(f"\nPeak memory: {peak_megabytes():,.0f} MB")
     return []
 
@@ -101,10 +113,16 @@ TABLES = {"links": links, "blocks": blocks, "scale": scale}
 @click.command(help=__doc__)
 @click.argument("tables", nargs=-1, type=click.Choice(list(TABLES)))
 @click.option("--first-seed", default=0, help="Develop on other seeds than those reported.")
-@click.option("--seeds", "n_seeds", default=5)
-def main(tables: tuple[str, ...], first_seed: int, n_seeds: int) -> None:
-    seeds = range(first_seed, first_seed + n_seeds)
-    missed = [each for name in tables or TABLES for each in TABLES[name](seeds)]
+@click.option("--seeds", "n_seeds", default=len(REPORTED_SEEDS))
+@common.models_option(NAMES)
+@click.option("--write", is_flag=True, help="Put the tables into docs/baselines.md.")
+def main(
+    tables: tuple[str, ...], first_seed: int, n_seeds: int, names: tuple[str, ...], write: bool
+) -> None:
+    request = Request(names, range(first_seed, first_seed + n_seeds), write)
+    if write and request.seeds != REPORTED_SEEDS:
+        raise click.UsageError("The docs report the default seeds, so --write takes no others.")
+    missed = [each for name in tables or TABLES for each in TABLES[name](request)]
     sys.exit(f"\nFloors missed: {'; '.join(missed)}" if missed else 0)
 
 

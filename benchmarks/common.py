@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,6 +14,7 @@ from scipy import sparse
 import lfbm
 
 ROOT = Path(__file__).parents[1]
+RESULTS = ROOT / "benchmarks" / "results"
 FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
 
 
@@ -100,6 +101,30 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     print("\n" + markdown(header, []))
     for row in rows:
         print(_row(row), flush=True)
+
+
+def models_option(names: Iterable[str]) -> Callable[[Any], Any]:
+    return click.option(
+        "--model",
+        "names",
+        type=click.Choice(list(names)),
+        multiple=True,
+        default=list(names),
+        help="Fit only this model. With --write, the others keep their last scores.",
+    )
+
+
+def keep(name: str, fresh: pd.DataFrame) -> pd.DataFrame:
+    """Save scores that have a `network` and a `model` column, beside those of the models that were
+    not rerun, and return them all. After a change to one model, only that one need be fitted."""
+    path = RESULTS / f"{name}.csv"
+    older = pd.read_csv(path) if path.exists() else fresh
+    others = older[~older["model"].isin(fresh["model"])]
+    if not others.empty and set(others["network"]) != set(fresh["network"]):
+        raise click.ClickException(f"{path} has other networks. Run every model, to replace it.")
+    everything = pd.concat([fresh, others]).sort_values("model", kind="stable").round(5)
+    everything.to_csv(path, index=False)
+    return everything
 
 
 def write_into(page: str, name: str, text: str) -> None:
