@@ -219,7 +219,8 @@ def compare(
         The network on which the models compete.
     models : list, dict or str, optional
         Names such as ``"sbm"``, estimators, a dict that names either, or ``"all"``. The default
-        is the LFBM, the paper's four rivals, and the strongest of the others.
+        is the LFBM, the paper's four rivals, and the strongest of the others, among them the
+        LFBM's posterior. That one takes far the longest.
     hidden : float, default=0.2
         The share of pairs that each split hides. With 0, only groups are judged.
     repeats : int, default=5

@@ -280,4 +280,4 @@ MODELS: dict[str, Entry] = {
 }
 
 PAPER_MODELS = ("nmf", "mmsb", "mlfm", "glfm", "lfbm")
-DEFAULT_MODELS = (*PAPER_MODELS, "sbm", "mlfm-wide", "stack")
+DEFAULT_MODELS = (*PAPER_MODELS, "sbm", "mlfm-wide", "stack", "posterior")

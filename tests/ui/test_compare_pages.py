@@ -74,6 +74,18 @@ def test_compare_calls_each_rival_explains_it_and_offers_more_splits(settled, fi
     assert fitted == ["nmf", "lfbm", "sbm"] * 2
 
 
+@pytest.mark.parametrize(("network", "is_included"), [("karate", True), ("cora", False)])
+def test_the_posterior_is_compared_unless_slow_and_then_is_offered(
+    settled, monkeypatch, network, is_included
+):
+    monkeypatch.setattr(running, "UNASKED_SECONDS", -1)  # so nothing is fitted
+    app = settled("compare", network=network)
+    assert ("posterior" in app.multiselect[0].value) == is_included
+    if not is_included:
+        button(app, "Add the LFBM posterior (about").click().run()
+        assert "posterior" in app.multiselect[0].value
+
+
 def test_two_models_disagreements_are_shown_without_another_fit(settled, fitted):
     app = settled("compare", models="lfbm,sbm,pagerank", view="disagreements", second="sbm")
     assert list(app.dataframe[0].value)[2:] == ["The truth", "LFBM", "SBM", "Closer"]

@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 import streamlit as st
 
+from lfbm.errors import InputError
 from lfbm.evaluation import comparison
 from lfbm.evaluation.comparison import Comparison
 from lfbm.evaluation.experiment import Experiment, Outcomes
 from lfbm.evaluation.paired import CALLS
+from lfbm.models.bayesian import BayesianLFBM
 from lfbm.models.registry import DEFAULT_MODELS, MODELS, PAPER_MODELS
 from lfbm.runtime import Steps
 from lfbm.ui import linked
@@ -18,6 +20,9 @@ from lfbm.ui.workspace import Workspace
 PAGE = "compare"
 _REPEATS = 3  # as many as the usual rivals finish in ten seconds, on the network that opens first
 _LINE_UPS = {"The usual rivals": DEFAULT_MODELS, "The paper's five": PAPER_MODELS, "All": MODELS}
+_MOST_POSTERIOR_SECONDS = (
+    10  # for one split. Beyond it, the verdict would wait minutes on one model
+)
 
 
 class Request(NamedTuple):
@@ -27,10 +32,13 @@ class Request(NamedTuple):
 
 
 def controls(workspace: Workspace) -> Request:
+    seconds = _posterior_seconds(workspace)
+    is_slow = seconds > _MOST_POSTERIOR_SECONDS
+    usual = [name for name in DEFAULT_MODELS if name != "posterior" or not is_slow]
     with st.container(horizontal=True, vertical_alignment="center"):
         about = st.container(width="stretch")
         with st.popover("Models and splits", icon=":material/tune:"):
-            models = options.models(DEFAULT_MODELS)
+            models = options.models(usual)
             with st.container(horizontal=True):
                 for title, names in _LINE_UPS.items():
                     chosen = ("models", list(names))
@@ -38,7 +46,23 @@ def controls(workspace: Workspace) -> Request:
             with st.container(horizontal=True, vertical_alignment="bottom"):
                 repeats, tune = options.repeats(_REPEATS), options.tune()
     about.markdown(_contest(workspace.hidden, repeats))
+    if is_slow and models == usual:
+        about.button(
+            f"Add the {MODELS['posterior'].title} (about {running.duration(seconds * repeats)})",
+            on_click=linked.put,
+            args=("models", list(DEFAULT_MODELS)),
+            help=f"{MODELS['posterior'].description} It is left out here because it is slow.",
+            type="tertiary",
+            icon=":material/add:",
+        )
     return Request(tuple(models), repeats, tune)
+
+
+def _posterior_seconds(workspace: Workspace) -> float:
+    try:
+        return BayesianLFBM.like(workspace.model()).estimate_seconds(workspace.network)
+    except InputError:  # the comparison will say which setting is wrong
+        return 0.0
 
 
 def _contest(hidden: float, repeats: int) -> str:

@@ -202,8 +202,8 @@ def _estimate(job: Job) -> str:
     if not is_measured and at.cpu_seconds < UNASKED_SECONDS:
         return ""
     how_sure = "up to" if at.may_end_sooner else "about" if is_measured else "perhaps"
-    return (
-        f"{how_sure} {max(seconds, 1):.0f} s"
-        if seconds < 90
-        else f"{how_sure} {seconds / 60:.0f} min"
-    )
+    return f"{how_sure} {duration(seconds)}"
+
+
+def duration(seconds: float) -> str:
+    return f"{max(seconds, 1):.0f} s" if seconds < 90 else f"{seconds / 60:.0f} min"
