@@ -12,6 +12,7 @@ from lfbm.engine.attributes import encode
 from lfbm.engine.objective import LinkSums, Membership, Problem, State
 from lfbm.engine.pairs import PairSet, is_symmetric
 from lfbm.engine.parameters import Parameters, Predictor
+from lfbm.engine.polish import polished
 from lfbm.engine.sampled_pairs import SampledPairs
 from lfbm.engine.snapshot import Snapshot, Stop, stop_message
 from lfbm.engine.starts import Start, advance, auto_start, guided_start, random_start, rough_start
@@ -38,16 +39,18 @@ def sampling_is_cheaper(network: Network, init: str) -> bool:
 
 
 def build_problem(
-    network: Network, settings: Settings, rng: np.random.Generator, pilot: bool = False
+    network: Network,
+    settings: Settings,
+    rng: np.random.Generator,
+    effort: sampling.Effort | None = sampling.UNGUIDED,
 ) -> Problem:
-    """Undirected pairs come folded. A `pilot` sample is small, and meant to be redrawn."""
+    """Undirected pairs come folded. With no `effort` a sample is the links, until it is redrawn."""
     attributes, folded = encode(network), is_symmetric(network)
     pairs: PairSet
     if settings.sampled:
-        if pilot and _guides_the_pilot(network):
+        if effort is None:
             sample = sampling.links_alone(network)  # all that choosing a partition needs
         else:
-            effort = sampling.PILOT if pilot else sampling.UNGUIDED
             sample = sampling.sample_pairs(network, rng, effort)
         pairs = SampledPairs(network.n_nodes, sample, attributes.covariates, folded)
     else:
@@ -65,7 +68,9 @@ def _guides_the_pilot(network: Network) -> bool:
 def begin(network: Network, settings: Settings) -> Steps[tuple[Problem, Start]]:
     """The problem that the solver will work on, and a start whose states are scored on it."""
     rng = np.random.default_rng(settings.seed)
-    problem = build_problem(network, settings, rng, pilot=settings.init == "auto")
+    pilot = None if _guides_the_pilot(network) else sampling.PILOT
+    effort = pilot if settings.init == "auto" else sampling.UNGUIDED
+    problem = build_problem(network, settings, rng, effort)
     yield None
     if settings.init != "auto":
         problem = replace(problem, pairs=problem.pairs.unfolded())
@@ -92,11 +97,27 @@ def begin(network: Network, settings: Settings) -> Steps[tuple[Problem, Start]]:
     return problem, start
 
 
-def fit(network: Network, settings: Settings) -> Generator[Snapshot | None, None, None]:
+def _resume(network: Network, settings: Settings, rough: Parameters) -> tuple[Problem, Start]:
+    """As `begin`, from a rough fit of the same sizes, which also guides the sample."""
+    rng = np.random.default_rng(settings.seed)
+    problem = build_problem(network, settings, rng, effort=None)
+    if settings.n_blocks > 1:  # the rough fit saw only some of the links
+        rough = replace(rough, z=polished(problem, rough.z)[1])
+    if settings.sampled:
+        problem = problem.redrawn(rough, rng, sampling.GUIDED)
+    return problem, Start("the choice of d and K", [("factors", problem.evaluate(rough))])
+
+
+def fit(
+    network: Network, settings: Settings, rough: Parameters | None = None
+) -> Generator[Snapshot | None, None, None]:
     """Snapshots whose objective never falls. None marks a pause with nothing new to show."""
     if settings.use_weights and is_complete(network):
         return (yield from weights_alone.fit(network, settings))
-    problem, start = yield from begin(network, settings)
+    if rough is None:
+        problem, start = yield from begin(network, settings)
+    else:
+        problem, start = _resume(network, settings, rough)
     weights, K = problem.membership.weights, settings.n_blocks
 
     def snapshot(iteration: int, stage: str, state: State) -> Snapshot:

@@ -1,14 +1,17 @@
 """k-means as one kernel: at these sizes scikit-learn's overhead outweighs the rest of a fit."""
 
+from functools import partial
+
 import numpy as np
 
 from lfbm.engine.arithmetic import F, padded, row_add, row_dot
-from lfbm.runtime import kernel
+from lfbm.runtime import kernel, side_by_side
 
 _RESTARTS = 3
 _MOST_ROUNDS = 20
 _POINTS_PER_CENTRE = 250  # more add time and next to no accuracy
 _SEEDING_TRIALS = 4
+_WORTH_THREADS = 200_000  # coordinates times centres
 
 
 def kmeans(points: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
@@ -17,7 +20,10 @@ def kmeans(points: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarr
     if count == 1 or len(informative) == 0:
         return np.zeros(len(points), dtype=np.int32)
     sample = padded(points[rng.permutation(informative)[: _POINTS_PER_CENTRE * count]])
-    runs = [_cluster(sample, rng.random((count, _SEEDING_TRIALS))) for _ in range(_RESTARTS)]
+    restarts = [
+        partial(_cluster, sample, rng.random((count, _SEEDING_TRIALS))) for _ in range(_RESTARTS)
+    ]
+    runs = side_by_side(restarts, worthwhile=sample.size * count > _WORTH_THREADS)
     centres = min(runs, key=lambda run: run[0])[1][:, : points.shape[1]]
     closeness = points @ centres.T - np.einsum("kd,kd->k", centres, centres) / 2
     return closeness.argmax(axis=1).astype(np.int32)

@@ -34,7 +34,7 @@ class _Lineage:
 class QuickFits:
     def __init__(self, network: Network, settings: Settings) -> None:
         self.rng = np.random.default_rng(settings.seed)
-        self.problem = fitting.build_problem(network, settings, self.rng, pilot=True)
+        self.problem = fitting.build_problem(network, settings, self.rng, effort=None)
         self.points = np.empty((0, 0))  # the places of the nodes that gave the best partition
         self.partitions = {1: np.zeros(network.n_nodes, np.int32)}
         self.lineages: dict[tuple[int, bool], _Lineage] = {}

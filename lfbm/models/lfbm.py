@@ -159,13 +159,13 @@ class LFBM(AdditiveModel):
         return settings
 
     def _fit_steps(self, network: Network, seed: int) -> Steps[None]:
-        sized, self.selection_ = self, None
+        sized, self.selection_, rough = self, None, None
         if is_auto(self.n_factors) or is_auto(self.n_blocks):
-            d, K, self.selection_ = yield from quietly(choose(self, network, seed))
+            d, K, self.selection_, rough = yield from quietly(choose(self, network, seed))
             sized = clone(self).set_params(n_factors=d, n_blocks=K)
         settings = sized.resolve(network, seed)
         history: list[float] = []
-        for snapshot in fitting.fit(self._seen(network), settings):
+        for snapshot in fitting.fit(self._seen(network), settings, rough):
             if snapshot is not None:
                 if snapshot.stop:
                     snapshot = snapshot.with_blocks_by_size()

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from lfbm.engine.parameters import Predictor
+from lfbm.engine.parameters import Parameters, Predictor
 from lfbm.engine.quick_fits import FINE, QuickFits
 from lfbm.errors import InputError
 from lfbm.models.inner_splits import InnerSplits, about_as_good, margin
@@ -40,6 +40,7 @@ class Choice(NamedTuple):
     n_factors: int
     n_blocks: int
     evidence: pd.DataFrame  # a row for each setting tried, simplest first
+    rough: Parameters | None = None  # a fit of these sizes to go on from
 
 
 def is_auto(value: Any) -> bool:
@@ -227,7 +228,16 @@ class _Search:
             for row in rows
         ]
         evidence = pd.DataFrame(marked, columns=list(_COLUMNS))
-        return Choice(*chosen, evidence)
+        return Choice(*chosen, evidence, self._to_go_on_from(chosen))
+
+    def _to_go_on_from(self, size: Size) -> Parameters | None:
+        """A small network starts afresh: that costs little, and equals a fit with sizes given."""
+        is_usual = self.model.solver == "lbfgs" and self.model.init == "auto"
+        is_small = self.network.mask.n_possible <= _SMALL_PAIRS
+        if is_small or not is_usual or self.model.use_weights or self.hidden.get(size, True):
+            return None
+        d, K = size
+        return self.fits[0].lineages[K, False].fits[d]
 
 
 def _midpoints(value: int, tried: Iterable[int]) -> Iterator[int]:

@@ -4,6 +4,7 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import log_loss
 
 import lfbm
+from lfbm.evaluation import metrics
 from lfbm.models import inner_splits, selection
 from lfbm.runtime import finish
 
@@ -78,3 +79,15 @@ def test_the_search_stops_at_its_budget(monkeypatch):
 def test_too_few_links_to_hide_give_the_simplest_model():
     model = lfbm.LFBM("auto", "auto").fit(np.array([[0, 1, 0], [1, 0, 0], [0, 0, 0]]))
     assert (model.n_factors_, model.n_blocks_, len(model.selection_)) == (0, 1, 0)
+
+
+@pytest.mark.parametrize("directed", [True, False])
+def test_a_large_fit_goes_on_from_the_choice_and_ends_as_well_as_a_fresh_one(directed):
+    network = lfbm.load_dataset("polblogs", directed=directed)
+    held_out = lfbm.split(network, 0.2, 0)
+    warm = lfbm.LFBM(4, "auto", random_state=0).fit(held_out.train)
+    fresh = lfbm.LFBM(4, warm.n_blocks_, random_state=0).fit(held_out.train)
+    assert warm.snapshot_.start_name == "the choice of d and K" != fresh.snapshot_.start_name
+    assert np.all(np.diff(warm.objective_history_) >= 0)
+    auc = [metrics.auc(held_out, each.link_scores(held_out.pairs)) for each in (warm, fresh)]
+    assert auc[0] == pytest.approx(auc[1], abs=0.003)
