@@ -102,7 +102,7 @@ class Comparison(Results):
     @cached_property
     def caveats(self) -> list[str]:
         """What a reader of the findings should also know."""
-        compared = [item for measure in _SKILLS for item in self.differences_in(measure).items()]
+        compared = [(*item, each) for each in _SKILLS for item in self.differences_in(each).items()]
         if not compared:
             return []
         caveats, ours, used = [], self.reference, self.summary["used_attributes"]
@@ -111,19 +111,23 @@ class Comparison(Results):
                 f"{ours.title} predicts about as well as the true probabilities that drew this "
                 "network, which no model beats but by luck."
             )
-        without = list(dict.fromkeys(rival.title for rival, _ in compared if not used[rival.name]))
+        without = list(dict.fromkeys(each.title for each, *_ in compared if not used[each.name]))
         if used[ours.name] and without:
             caveats.append(f"{ours.title} used node attributes, which {listing(without)} did not.")
         failed = self.failures.keys() - set(self.summary.index)
         if absent := [each.title for each in self.experiment.contenders if each.name in failed]:
             caveats.append(f"{listing(absent)} could not run.")
-        undecided = [(abs(gap.difference), rival) for rival, gap in compared if gap.result == "tie"]
-        widest, rival = max(undecided, key=lambda each: each[0], default=(0, ours))
-        if any(gap.result == "unknown" for _, gap in compared):
+        undecided = [
+            (abs(gap.difference), MEASURES[measure], rival.title)
+            for rival, gap, measure in compared
+            if gap.result == "tie"
+        ]
+        widest, measure, title = max(undecided, default=(0, "", ""))
+        if any(gap.result == "unknown" for _, gap, _ in compared):
             caveats.append("One split cannot tell such gaps from chance.")
         elif widest > _LARGE_GAP:
             caveats.append(
-                f"A gap of {widest:.2f} to {rival.title} varies too much over "
+                f"A gap of {widest:.2f} in {measure} to {title} varies too much over "
                 f"{self.experiment.repeats} splits to be told from chance."
             )
         return caveats

@@ -94,7 +94,7 @@ def test_a_large_gap_that_two_splits_cannot_decide_is_not_called_a_tie():
     aucs = zip(runs, [0.9, 0.65, 0.8, 0.67], strict=True)
     result = comparison.Comparison(plan, {r.key: scoring.Outcome({"auc": a}) for r, a in aucs})
     assert result.standings.loc["sbm", "auc"] == "too close to call"
-    assert "A gap of 0.19 to SBM varies too much over 2 splits" in result.verdict
+    assert "A gap of 0.19 in AUC to SBM varies too much over 2 splits" in result.verdict
     assert "tie" not in repr(result)
 
 
