@@ -130,8 +130,8 @@ def keep(name: str, fresh: pd.DataFrame) -> pd.DataFrame:
 def write_into(page: str, name: str, text: str) -> None:
     """Replace what a page of the docs has between `<!-- name -->` and `<!-- end -->`."""
     path = ROOT / page
-    place = re.compile(f"(?<=<!-- {re.escape(name)} -->\n).*?(?=<!-- end -->)", re.DOTALL)
-    written, count = place.subn(lambda _: f"\n{text.strip()}\n\n", path.read_text("utf-8"))
+    place = re.compile(f"(<!-- {re.escape(name)} -->\n).*?(?=<!-- end -->)", re.DOTALL)
+    written, count = place.subn(lambda at: f"{at[1]}\n{text.strip()}\n\n", path.read_text("utf-8"))
     if count != 1:
         raise click.ClickException(f"{page} must mark one place with <!-- {name} -->.")
     path.write_text(written, "utf-8")
