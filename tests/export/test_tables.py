@@ -85,6 +85,10 @@ def test_graph_files_carry_the_network_and_its_blocks(trial, write, read):
     graph = read(io.BytesIO(data))
     assert [name for _, name in graph.nodes(data="label")] == network.names
     assert [block for _, block in graph.nodes(data="block")] == list(trial.model.labels_ + 1)
-    assert (nx.to_scipy_sparse_array(graph) != network.adjacency).nnz == 0
+    values = network.adjacency if network.weights is None else network.weights
+    assert (nx.to_scipy_sparse_array(graph) != values).nnz == 0
     again = lfbm.read_network(io.BytesIO(data))
-    assert (repr(again), again.names, again.features) == (repr(network), network.names, None)
+    assert (repr(again), again.names) == (repr(network), network.names)
+    # What came in is read back as attributes, and what the fit added never is.
+    assert (again.features is None) == (network.features is None)
+    assert set(again.feature_names) <= {*network.feature_names, "features"}
