@@ -8,13 +8,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from lfbm.engine import fitting, mixture, partitions, starts
+from lfbm.engine import fitting, mixture, partitions, starts, weights_alone
 from lfbm.engine.merging import merged
 from lfbm.engine.objective import Problem, State
 from lfbm.engine.parameters import Parameters, Predictor
 from lfbm.engine.polish import polished
 from lfbm.engine.sampling import GUIDED_PILOT
-from lfbm.network import Network
+from lfbm.engine.weight_terms import WeightTerms
+from lfbm.network import Network, is_complete
 from lfbm.runtime import Steps
 from lfbm.settings import Settings
 
@@ -39,12 +40,16 @@ class QuickFits:
         self.partitions = {1: np.zeros(network.n_nodes, np.int32)}
         self.lineages: dict[tuple[int, bool], _Lineage] = {}
         self.factor_points: np.ndarray | None = None
+        self.is_complete = is_complete(network)
 
     def _sized(self, n_blocks: int) -> Problem:
         return self.problem.with_settings(n_blocks=n_blocks)
 
     def partition(self, n_blocks: int) -> Steps[np.ndarray]:
         if n_blocks in self.partitions:
+            return self.partitions[n_blocks]
+        if self.problem.settings.use_weights:
+            self.partitions[n_blocks] = yield from self._partition_with_weights(n_blocks)
             return self.partitions[n_blocks]
         finer = min((K for K in self.partitions if n_blocks < K), default=None)
         if finer is not None:
@@ -58,6 +63,21 @@ class QuickFits:
         self.partitions[n_blocks] = polished(self._sized(n_blocks), z)[1]
         yield None
         return self.partitions[n_blocks]
+
+    def _partition_with_weights(self, n_blocks: int) -> Steps[np.ndarray]:
+        """Found afresh, since merging goes by the links alone."""
+        if not self.is_complete:
+            return (yield from starts.best_partition(self._sized(n_blocks), self.rng)).polished
+        membership, sides = self.problem.membership, self.problem.network.sides
+        return (yield from weights_alone.best_partition(membership, n_blocks, sides, self.rng))[1]
+
+    def weight_terms(self, fit: Predictor, with_factors: bool) -> Steps[WeightTerms]:
+        """Those that go with a fit's blocks."""
+        weights, p = self.problem.membership.weights, fit.parameters
+        assert weights is not None
+        if with_factors:
+            return (yield from weights.final_terms(p.z, p.n_blocks, self.rng))
+        return weights.judge(p.z, p.n_blocks).terms
 
     def from_counts(self, n_blocks: int) -> Steps[Predictor]:
         """Blocks alone, read off the counts of links with no pass over the pairs."""
@@ -82,6 +102,8 @@ class QuickFits:
 
     def fit(self, settings: Settings, hidden: bool) -> Steps[Predictor]:
         """With the blocks that the links show, or else those that are `hidden` by factors."""
+        if self.is_complete:  # the links have nothing to fit
+            return (yield from self.from_counts(settings.n_blocks))
         problem, d, K = (
             replace(self.problem, settings=settings),
             settings.n_factors,

@@ -2,7 +2,8 @@
 
 The measure is log-loss, after the log-odds are shifted and scaled to suit the test pairs. AUC
 hardly tells the right K from a wrong one on a small network. The raw loss favours the emptiest
-model on a sparse one, where fits rank pairs well but are too sure.
+model on a sparse one, where fits rank pairs well but are too sure. For a model that learns from
+weights, the log-loss of the hidden links' weights is added.
 """
 
 import math
@@ -12,6 +13,7 @@ import numpy as np
 
 from lfbm.engine.arithmetic import F, loss_and_residual
 from lfbm.engine.parameters import Predictor
+from lfbm.engine.weight_terms import WeightTerms
 from lfbm.errors import InputError
 from lfbm.holdout import MOST_SEED, Split, split
 from lfbm.network import Network, check_learnable
@@ -24,16 +26,20 @@ _WANTED_TEST_LINKS, _MOST_SPLITS = 700, 3
 _MOST_NON_LINKS = 40_000  # in a split; settings share them, so their noise mostly cancels
 _BATCHES = 101  # of test pairs, whose losses give a standard error
 _NEWTON_STEPS = 20
+# As a share of the log weights' variance. It makes their loss that of telling a log weight to
+# within one standard deviation, which has no units and is never below 0.
+_RESOLUTION = 1 / (2 * math.pi * math.e)
 
 
 class InnerSplits:
     """Several where one would hide few links; none that leaves nothing to learn or to test."""
 
-    def __init__(self, network: Network, seed: int) -> None:
+    def __init__(self, network: Network, seed: int, with_weights: bool = False) -> None:
         wanted = min(math.ceil(_WANTED_TEST_LINKS / (INNER_HIDDEN * network.n_links)), _MOST_SPLITS)
         seeds = ((seed + offset) % (MOST_SEED + 1) for offset in range(wanted))
         drawn = (split(network, INNER_HIDDEN, each, _MOST_NON_LINKS) for each in seeds)
-        self.splits = list(filter(_is_usable, drawn))
+        self.splits = [inner for inner in drawn if _is_usable(inner, with_weights)]
+        self.network = network
         # A pair falls in one batch on every split, so that overlap does not count as evidence.
         self.batches = [inner.pairs @ [31, 1] % _BATCHES for inner in self.splits]
 
@@ -41,8 +47,24 @@ class InnerSplits:
         """The mean loss of a pair under each split's predictor, as a sum over batches."""
         total = np.zeros(_BATCHES)
         for inner, batches, predictor in zip(self.splits, self.batches, predictors, strict=True):
-            each = calibrated_losses(predictor.log_odds(inner.pairs), inner)
-            total += np.bincount(batches, each, _BATCHES)
+            if not inner.is_link.all():
+                each = calibrated_losses(predictor.log_odds(inner.pairs), inner)
+                total += np.bincount(batches, each, _BATCHES)
+        return total / sum(inner.weights.sum() for inner in self.splits)
+
+    def weight_losses(self, terms: Sequence[WeightTerms]) -> np.ndarray:
+        """The same for the hidden links' weights, with the noise that suits their errors."""
+        total = np.zeros(_BATCHES)
+        for inner, batches, each in zip(self.splits, self.batches, terms, strict=True):
+            links, seen = inner.pairs[inner.is_link], inner.train.weights_of(inner.train.links)
+            truth = np.log(self.network.weights_of(links))
+            squares = (truth - each.log_weights(links, self.network.sides)) ** 2
+            squares /= _RESOLUTION * np.log(seen).var()
+            noise = 1 + squares.mean()
+            losses = (np.log(noise) + (1 + squares) / noise - 1) / 2
+            total += np.bincount(
+                batches[inner.is_link], losses * inner.weights[inner.is_link], _BATCHES
+            )
         return total / sum(inner.weights.sum() for inner in self.splits)
 
 
@@ -55,12 +77,12 @@ def about_as_good(losses: np.ndarray, best: np.ndarray) -> bool:
     return bool((losses - best).sum() <= margin(losses, best))
 
 
-def _is_usable(inner: Split) -> bool:
+def _is_usable(inner: Split, with_weights: bool) -> bool:
     try:
-        check_learnable(inner.train)
+        check_learnable(inner.train, with_weights)
     except InputError:
         return False
-    return bool(inner.is_link.any() and not inner.is_link.all())
+    return bool(inner.is_link.any() and (with_weights or not inner.is_link.all()))
 
 
 def calibrated_losses(log_odds: np.ndarray, test: Split) -> np.ndarray:

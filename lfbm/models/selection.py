@@ -18,7 +18,7 @@ from lfbm.engine.parameters import Parameters, Predictor
 from lfbm.engine.quick_fits import FINE, QuickFits
 from lfbm.errors import InputError
 from lfbm.models.inner_splits import InnerSplits, about_as_good, margin
-from lfbm.network import Network
+from lfbm.network import Network, is_complete
 from lfbm.runtime import Steps
 from lfbm.settings import Settings
 
@@ -66,16 +66,20 @@ class _Search:
         self.free_d, self.free_K = (is_auto(getattr(model, name)) for name in SIZES)
         n, is_large = network.n_nodes, network.n_links > _LARGE_LINKS
         ladder = [d for d in _FACTORS[:: 1 + is_large] if d <= n // 4]
+        self.is_complete = is_complete(network)
+        ladder = [0] if self.is_complete else ladder
         self.factors = ladder if self.free_d else [int(model.n_factors)]
         self.most_blocks = min(max(n // 3, 2), _MOST_BLOCKS) if self.free_K else int(model.n_blocks)
         self.budget = most_settings(network)
         self.is_sparse = n > _SPARSE_NODES and network.adjacency.nnz < _SPARSE_DEGREE * n
-        self.inner = InnerSplits(self.network, seed)
+        self.inner = InnerSplits(self.network, seed, model.use_weights)
         self.fits: list[QuickFits] = []
         self.losses: dict[Size, np.ndarray] = {}
         self.tried: dict[tuple[Size, bool], np.ndarray] = {}  # also what is not a candidate
         self.groups = 1  # the K that blocks alone would have
         self.hidden: dict[Size, bool] = {}  # whether its best blocks were hidden by factors
+        # By K and `hidden`, which decide them: the weights' losses, and the rank of their factors.
+        self.of_weights: dict[tuple[int, bool], tuple[np.ndarray, int]] = {}
 
     def run(self) -> Steps[None]:
         """Yields True when a setting has been added."""
@@ -91,7 +95,7 @@ class _Search:
         if self.free_K:
             yield from self._scan(self.factors, 1, hidden=False)
         yield from self._scan(self.factors, K, hidden=False)
-        if K > 1 and (yield from self._look_for_hidden_blocks(K)):
+        if K > 1 and not self.is_complete and (yield from self._look_for_hidden_blocks(K)):
             K = self.fits[0].hidden_blocks(min(K, FINE)) if self.free_K else K
             if K > 1:
                 yield from self._scan(self.factors, K, hidden=True)
@@ -104,7 +108,10 @@ class _Search:
 
         def measure(counts: Iterable[int]) -> Steps[None]:
             for K in counts:
-                losses[K] = yield from self._judge(partial(QuickFits.from_counts, n_blocks=K))
+                fitted = yield from self._fit_all(partial(QuickFits.from_counts, n_blocks=K))
+                losses[K] = self.inner.losses(fitted)
+                if self.model.use_weights:
+                    losses[K] += (yield from self._judge_weights(fitted, with_factors=False))[0]
 
         def simplest() -> int:
             best = min(losses.values(), key=np.sum)
@@ -170,7 +177,12 @@ class _Search:
         if not self._is_possible(size):
             return
         fit = partial(QuickFits.fit, settings=self._settings(size), hidden=hidden)
-        losses = self.tried[size, hidden] = yield from self._judge(fit)
+        fitted, blocks = (yield from self._fit_all(fit)), (size[1], hidden)
+        losses = self.tried[size, hidden] = self.inner.losses(fitted)
+        if self.model.use_weights:
+            if blocks not in self.of_weights:
+                self.of_weights[blocks] = yield from self._judge_weights(fitted, with_factors=True)
+            losses += self.of_weights[blocks][0]
         is_allowed = (self.free_d or size[0] == self.factors[0]) and (
             self.free_K or size[1] == self.most_blocks
         )
@@ -178,11 +190,19 @@ class _Search:
             self.losses[size], self.hidden[size] = losses, hidden
             yield True
 
-    def _judge(self, fit: Callable[[QuickFits], Steps[Predictor]]) -> Steps[np.ndarray]:
+    def _fit_all(self, fit: Callable[[QuickFits], Steps[Predictor]]) -> Steps[list[Predictor]]:
         predictors = []
         for fits in self.fits:
             predictors.append((yield from fit(fits)))
-        return self.inner.losses(predictors)
+        return predictors
+
+    def _judge_weights(
+        self, predictors: list[Predictor], with_factors: bool
+    ) -> Steps[tuple[np.ndarray, int]]:
+        terms = []
+        for fits, predictor in zip(self.fits, predictors, strict=True):
+            terms.append((yield from fits.weight_terms(predictor, with_factors)))
+        return self.inner.weight_losses(terms), max(each.P.shape[1] for each in terms)
 
     def loss(self, size: Size) -> float:
         return float(self.losses[size].sum()) if size in self.losses else math.inf
@@ -207,7 +227,10 @@ class _Search:
 
     def n_parameters(self, size: Size) -> int:
         (d, K), n = size, self.network.n_nodes
-        return n * d * (2 if self.network.directed else 1) + (n + K * K if K > 1 else 0)
+        count = n * d * (2 if self.network.directed else 1) + (n + K * K if K > 1 else 0)
+        if self.model.use_weights:  # whose own factors would otherwise replace blocks for free
+            count += 2 * n * self.of_weights[K, self.hidden[size]][1]
+        return count
 
     def _chosen(self) -> Size:
         if not self.losses:  # too few links to hide any

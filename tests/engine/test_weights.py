@@ -123,6 +123,34 @@ def test_they_are_not_found_without_the_weights_or_where_there_are_none():
         assert nmi(network.labels, model.labels_) < 0.1
 
 
+@pytest.mark.parametrize(
+    ("kind", "density"), [("undirected", 0.3), ("directed", 1.0), ("bipartite", 1.0)]
+)
+def test_auto_chooses_the_blocks_that_show_only_in_the_weights(kind, density):
+    network = planted(kind, density)
+    model = lfbm.LFBM("auto", "auto", use_weights=True).fit(network)
+    assert (model.n_factors_, model.n_blocks_) == (0, len(set(network.labels)))
+    assert nmi(network.labels, model.labels_) > 0.85
+
+
+def test_auto_chooses_one_block_where_the_weights_are_unused_or_have_no_blocks():
+    for network, use_weights in [
+        (planted(n=90), False),
+        (planted(n=90, gap=0), True),
+        (planted(n=90, gap=0, density=1.0, factor=1.0), True),
+    ]:
+        assert lfbm.LFBM(0, "auto", use_weights=use_weights).fit(network).n_blocks_ == 1
+
+
+def test_the_choice_does_not_depend_on_the_unit_of_the_weights():
+    weights = planted(n=45, density=1.0).weights
+    first, second = (
+        lfbm.LFBM(0, "auto", use_weights=True).fit(unit * weights).selection_["log_loss"]
+        for unit in (1, 1e-6)
+    )
+    assert first.tolist() == pytest.approx(second.tolist()) and (first > 0).all()
+
+
 def test_link_weights_are_medians_in_the_units_of_the_network():
     network = planted(density=1.0)
     pairs, scaled = network.links, lfbm.Network(1e6 * network.weights, weighted=True)

@@ -31,7 +31,7 @@ def task(workspace: Workspace) -> running.Task:
 
 def _steps(workspace: Workspace, model: LFBM) -> Steps[None]:
     train = split(workspace.network, workspace.hidden, workspace.seed).train
-    check_learnable(train)
+    check_learnable(train, model.learns_weights)
     model.check(train)
     most = selection.most_settings(train)
     yield running.Progress(None, 0, most, may_end_sooner=True)
