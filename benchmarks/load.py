@@ -65,7 +65,7 @@ async def _visit(address: str) -> Visit:
                     pictures.setdefault(
                         hash(element.bidi_component.bytes), time.monotonic() - began
                     )
-                if "Converged" in element.markdown.body and pictures:
+                if b'"state":"done"' in element.bidi_component.bytes:
                     return Visit(min(pictures.values()), time.monotonic() - began, len(pictures))
         finally:
             for task in timers.values():

@@ -73,6 +73,10 @@ class PosteriorSettings:
     random_state: int = _shared("random_state")
 
     @property
+    def seed(self) -> int:
+        return self.random_state
+
+    @property
     def n_iterations(self) -> int:
         """Of each chain, with its warm-up, which is the first third."""
         return self.n_draws + self.n_draws // 2

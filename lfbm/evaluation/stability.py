@@ -104,5 +104,10 @@ def refit(model: LFBM, seed: int, n_refits: int = N_REFITS) -> Steps[Stability]:
 
 def renumbered_like(reference: np.ndarray, blocks: np.ndarray, n_blocks: int) -> np.ndarray:
     """`blocks` under the one-to-one renumbering that agrees with `reference` on most nodes."""
+    return renumbering(reference, blocks, n_blocks)[blocks]
+
+
+def renumbering(reference: np.ndarray, blocks: np.ndarray, n_blocks: int) -> np.ndarray:
+    """(n_blocks,) the new number of each block."""
     overlap = np.bincount(blocks * n_blocks + reference, minlength=n_blocks**2)
-    return linear_sum_assignment(overlap.reshape(n_blocks, n_blocks), maximize=True)[1][blocks]
+    return linear_sum_assignment(overlap.reshape(n_blocks, n_blocks), maximize=True)[1]

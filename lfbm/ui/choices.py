@@ -10,11 +10,14 @@ from lfbm.evaluation.trial import Source, Trial
 from lfbm.network import Network
 from lfbm.ui import visitors
 from lfbm.ui.controls import CONTROLS, UPLOAD, as_text
+from lfbm.ui.scenarios import SCENARIOS
 
 DEMO = "school"
 IMPLIED = "paper"  # the network of a link that has settings and names none
 SHOW = "show"  # a teacher's list of the only controls to show
-# Sooner than this after we wrote the URL, a different one is an echo and not the Back button.
+SCENARIO = "scenario"
+WENT_BACK = "went"  # history.js adds this to the URL after Back or Forward
+# Sooner than this after we wrote the URL, a different one with no such mark is an echo.
 ECHO_SECONDS = 2.0
 
 
@@ -29,10 +32,12 @@ class OwnNetwork:
 class Choices:
     values: dict[str, Any] = field(default_factory=lambda: {"network": DEMO})
     shown: list[str] | None = None
+    scenario: str | None = None  # whose line is shown, until the network changes
     awaiting_upload: dict[str, Any] = field(default_factory=dict)  # from a link to an upload
     notices: list[str] = field(default_factory=list)  # shown until the next change
     in_url: dict[str, str] | None = None
     changed_at: float = 0.0
+    page: str | None = None
 
     @property
     def own(self) -> OwnNetwork | None:
@@ -48,6 +53,8 @@ class Choices:
 
     def as_query(self) -> dict[str, str]:
         query = {name: as_text(self.values[name]) for name in CONTROLS if name in self.values}
+        if self.scenario is not None:
+            query[SCENARIO] = self.scenario
         return query if self.shown is None else query | {SHOW: ",".join(self.shown) or "none"}
 
 
@@ -60,12 +67,29 @@ def choose(**values: Any) -> None:
     choices = current()
     if values.get("network", choices.values["network"]) != choices.values["network"]:
         choices.values = {k: v for k, v in choices.values.items() if not CONTROLS[k].of_network}
+        _leave_scenario(choices)
     choices.values |= values
     choices.notices, choices.changed_at = [], time.monotonic()
 
 
+def _leave_scenario(choices: Choices) -> None:
+    """Its bad settings must not follow the visitor to another network."""
+    if choices.scenario is not None:
+        its_own = SCENARIOS[choices.scenario].values.items()
+        choices.values = {k: v for k, v in choices.values.items() if (k, v) not in its_own}
+    choices.scenario = None
+
+
+def play_scenario(name: str | None) -> None:
+    """None is the first page as it opens."""
+    choices = current()
+    choices.scenario = name
+    choices.values = dict(SCENARIOS[name].values) if name else {"network": DEMO}
+    choose()
+
+
 def restore_defaults() -> None:
-    current().values = {"network": current().values["network"]}
+    current().values, current().scenario = {"network": current().values["network"]}, None
     choose()
 
 
@@ -91,15 +115,24 @@ def use_saved_fit(trial: Trial) -> None:
     restore_defaults()
 
 
-def read_url() -> None:
-    """Take the URL's settings on a first visit, and after Back or Forward."""
+def read_url(page: str) -> None:
+    """Take the URL's settings on a first visit, after Back or Forward, and from a page's link."""
     choices = current()
     query = _ours_in_url()
-    settled = time.monotonic() - choices.changed_at > ECHO_SECONDS
-    if choices.in_url is not None and not (query and query != choices.in_url and settled):
+    is_meant = WENT_BACK in st.query_params or page != choices.page
+    is_meant |= time.monotonic() - choices.changed_at > ECHO_SECONDS
+    choices.page = page
+    if choices.in_url is not None and not (query and query != choices.in_url and is_meant):
         return
-    network = IMPLIED if query or "order" in st.query_params else DEMO
+    network = IMPLIED if query.keys() - {SCENARIO} or "order" in st.query_params else DEMO
     choices.values, choices.notices, choices.shown = {"network": network}, [], None
+    choices.scenario = query.pop(SCENARIO, None)
+    if choices.scenario is not None and choices.scenario not in SCENARIOS:
+        allowed = ValueError(f"one of {', '.join(SCENARIOS)}")
+        choices.notices.append(left_out(SCENARIO, choices.scenario, allowed))
+        choices.scenario = None
+    if choices.scenario is not None and "network" not in query:
+        choices.values = dict(SCENARIOS[choices.scenario].values)
     if SHOW in query:
         names = [name.strip() for name in query.pop(SHOW).split(",")]
         choices.shown = [name for name in CONTROLS if name in names]
@@ -108,8 +141,8 @@ def read_url() -> None:
     for name, text in query.items():
         try:
             choices.values[name] = CONTROLS[name].parse(text)
-        except ValueError as allowed:
-            choices.notices.append(left_out(name, text, allowed))
+        except ValueError as error:
+            choices.notices.append(left_out(name, text, error))
     choices.in_url = _ours_in_url()
     if choices.values["network"] == UPLOAD and choices.own is None:
         choices.awaiting_upload, choices.values = choices.values, {"network": DEMO}
@@ -137,4 +170,5 @@ def write_url() -> None:
 
 
 def _ours_in_url() -> dict[str, str]:
-    return {k: v for k, v in st.query_params.to_dict().items() if k in CONTROLS or k == SHOW}
+    ours = (*CONTROLS, SHOW, SCENARIO)
+    return {name: text for name, text in st.query_params.to_dict().items() if name in ours}

@@ -7,10 +7,12 @@ from typing import Any
 
 from lfbm.datasets.catalogue import CATALOGUE
 from lfbm.holdout import MOST_SEED
+from lfbm.posterior_settings import POSTERIOR_SETTINGS
 from lfbm.setting_table import Setting
 from lfbm.settings import SETTINGS
 
 UPLOAD = "upload"  # stands for the visitor's own network
+POSTERIOR = "posterior"  # offered beside the solvers, though it is a model of its own
 _YES_NO = {"true": True, "false": False, "1": True, "0": False}
 
 
@@ -58,19 +60,47 @@ def _steps(start: float, stop: float, step: float) -> list[float]:
     return [round(start + k * step, 3) for k in range(round((stop - start) / step) + 1)]
 
 
-_SIZES = [*range(51), 60, 70, 80, 90, 100]
+_SIZES = [*range(11), 12, 15, 20, 30, 50, 100]  # few, so that the small ones are easy to hit
 _STEP_LENGTHS = [0.05, 0.1, 0.2, 0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 1.9, 2.5, 3.0, 4.0, 6.0, 10.0]
 _PENALTIES = [0.0, 0.01, 0.1, 0.25, 0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 8.0, 16.0, 32.0, 100.0, 1e3]
 
 
-# Where the app differs from the model's table: a shorter name in the URL, narrower limits that keep
-# one visitor from asking too much, and the stops of a slider. A setting need not be listed.
+_SOLVERS = {**SETTINGS["solver"].choices, POSTERIOR: "Posterior"}
+_SOLVER_HELP = (
+    "How the model learns. The paper's MM and L-BFGS both look for the one best fit: the first in "
+    "small steps that can be watched, the second much faster. Posterior averages over many "
+    "plausible fits. It takes longer, predicts better, learns its own priors and says how sure it "
+    "is, and for it d and K are upper bounds."
+)
+
+# Where the app differs from the model's table: a shorter name in the URL, a label in everyday
+# words, narrower limits that keep one visitor from asking too much, and the stops of a slider.
+# A setting need not be listed.
 _IN_THE_APP: dict[str, dict[str, Any]] = {
-    "n_factors": {"name": "d", "limits": (0, 100), "stops": _SIZES, "of_network": True},
-    "n_blocks": {"name": "K", "limits": (1, 100), "stops": _SIZES[1:], "of_network": True},
-    "eta": {"limits": (0.01, 10.0), "stops": _STEP_LENGTHS, "of_network": True},
-    "solver": {"of_network": True},
+    "n_factors": {
+        "name": "d",
+        "label": "Hidden traits of each node: factors d",
+        "limits": (0, 100),
+        "stops": _SIZES,
+        "of_network": True,
+    },
+    "n_blocks": {
+        "name": "K",
+        "label": "Groups to look for: blocks K",
+        "limits": (1, 100),
+        "stops": _SIZES[1:],
+        "of_network": True,
+    },
+    "eta": {
+        "label": "Length of a learning step: η",
+        "limits": (0.01, 10.0),
+        "stops": _STEP_LENGTHS,
+        "of_network": True,
+    },
+    "solver": {"choices": _SOLVERS, "help": _SOLVER_HELP, "of_network": True},
     "init": {"name": "start", "of_network": True},
+    "n_chains": {"name": "chains", "limits": (2, 4), "stops": [2, 3, 4]},
+    "n_draws": {"name": "draws", "limits": (10, 5000), "stops": [20, 100, 200, 500, 1000, 5000]},
     "use_attributes": {"name": "attributes"},
     "use_weights": {"name": "weights", "of_network": True},
     "degree_terms": {"of_network": True},
@@ -82,6 +112,9 @@ _IN_THE_APP: dict[str, dict[str, Any]] = {
         if name.startswith("lambda_")
     },
 }
+_IN_THE_APP["lambda_u"]["label"] = "Traits, sent: λ_U"
+_IN_THE_APP["lambda_v"]["label"] = "Received: λ_V"
+_IN_THE_APP["lambda_c"]["label"] = "Groups: λ_C"
 
 
 def control_for(setting: Setting) -> Control:
@@ -136,6 +169,9 @@ MODEL = tuple(control_for(SETTINGS[name]) for name in _IN_VIEW)
 RARE = tuple(
     control_for(each) for name, each in SETTINGS.items() if name not in (*_IN_VIEW, "random_state")
 )
+SAMPLER = tuple(
+    control_for(each) for name, each in POSTERIOR_SETTINGS.items() if name not in SETTINGS
+)
 
 
 def _option(name: str, argument: str, label: str, help: str, *stops: Any) -> Control:
@@ -156,7 +192,7 @@ OPTIONS = (
         "block_strength",
         "Block strength",
         "How far the linked blocks stand out, in log-odds.",
-        *_steps(0, 5, 0.25),
+        *_steps(0, 8, 0.25),
     ),
     _option(
         "factor_sd",
@@ -177,4 +213,4 @@ OPTIONS = (
     ),
 )
 
-CONTROLS = {control.name: control for control in (NETWORK, *OPTIONS, *MODEL, *SPLIT, *RARE)}
+CONTROLS = {each.name: each for each in (NETWORK, *OPTIONS, *MODEL, *SPLIT, *RARE, *SAMPLER)}

@@ -11,7 +11,7 @@ from typing import Any, Literal, TypeVar
 
 import streamlit as st
 
-from lfbm.ui.choices import ECHO_SECONDS, left_out
+from lfbm.ui.choices import ECHO_SECONDS, WENT_BACK, left_out
 from lfbm.ui.controls import Control, as_text
 from lfbm.ui.text import plain
 from lfbm.ui.widgets import key_for, was_moved
@@ -37,8 +37,10 @@ def _memory() -> _Memory:
 def restore(page: str) -> None:
     """Put back what the URL lost to a page switch, or to a browser that is a change behind."""
     memory, in_url = _memory(), st.query_params.to_dict()
+    if st.query_params.pop(WENT_BACK, None):
+        memory.page, memory.changed_at = page, 0.0
     if page == memory.page and time.monotonic() - memory.changed_at > ECHO_SECONDS:
-        return  # any difference is the Back button's
+        return  # any difference is the visitor's own
     memory.page = page
     if lost := {name: text for name, text in memory.query.items() if in_url.get(name) != text}:
         memory.changed_at = time.monotonic()

@@ -21,23 +21,37 @@ _PAGES = {
     "learn": "school",
 }
 _WORKSPACE = "workspace"
+# Drawn here, because a browser would fetch a named icon from another site.
+_ICON = (
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 5 5">'
+    '<path d="M0 0h3v3H0z" fill="#7A5AD8"/><path d="M3 3h2v2H3z" fill="#12A07A"/></svg>'
+)
+_HISTORY = "<span class='unseen'></span><script>({})({!r})</script>".format(
+    Path(__file__).with_name("history.js").read_text("utf-8"), choices.WENT_BACK
+)
 _inside = ContextVar("inside the shell", default=False)
 
 
 def run() -> None:
-    st.set_page_config("lfbm", ":material/grid_view:", "wide", initial_sidebar_state=340)
+    st.set_page_config("lfbm", _ICON, "wide", initial_sidebar_state=310)
     page = _navigation()
     st.html(Path(__file__).with_name("shell.css"))
     visitors.leave_cookie()
+    st.html(_HISTORY, unsafe_allow_javascript=True)
     warm_up.begin()
-    choices.read_url()
+    choices.read_url(page.url_path)
     linked.restore(page.url_path)
     if page.url_path == "learn":  # lessons bring their own networks and controls
         _run_page(page)
         return
-    workspace = st.session_state[_WORKSPACE] = _workspace()
+    notes: sidebar.Notes = {}
+    workspace = st.session_state[_WORKSPACE] = _workspace(notes)
     if workspace is not None:
+        before = workspace.recording()
+        sidebar.show_automatic(notes, before)
         _run_page(page)
+        if workspace.recording() is not before:
+            sidebar.show_automatic(notes, workspace.recording())
 
 
 def _run_page(page: StreamlitPage) -> None:
@@ -70,7 +84,7 @@ def _navigation() -> StreamlitPage:
     return st.navigation(pages, position="top")
 
 
-def _workspace() -> Workspace | None:
+def _workspace(notes: sidebar.Notes) -> Workspace | None:
     chosen, top = choices.current(), st.container(key="notices")
     with st.sidebar:
         sidebar.network_picker(chosen)
@@ -82,7 +96,7 @@ def _workspace() -> Workspace | None:
     if loaded is not None:
         description.caption(sidebar.describe(chosen.values["network"], loaded.network))
         with st.sidebar:
-            workspace = _with_settings(chosen, loaded)
+            workspace = _with_settings(chosen, loaded, notes)
             sidebar.footer(chosen)
     for notice in chosen.notices:
         top.warning(plain(notice), icon=":material/link_off:")
@@ -92,16 +106,25 @@ def _workspace() -> Workspace | None:
     return workspace
 
 
-def _with_settings(chosen: choices.Choices, loaded: networks.Loaded) -> Workspace:
+def _with_settings(
+    chosen: choices.Choices, loaded: networks.Loaded, notes: sidebar.Notes
+) -> Workspace:
     name = chosen.values["network"]
     saved = chosen.own.saved if chosen.own and name == UPLOAD else None
     starting = defaults.for_network(name, loaded.network, saved)
-    values = sidebar.settings(chosen, loaded.network, starting)
+    values = sidebar.settings(chosen, loaded.network, starting, notes)
     parameters = defaults.as_parameters(values)
-    if saved is not None:  # what a saved fit sets and no control does
-        parameters["tol"] = saved.model.tol
-        if values["seed"] == saved.seed:
-            parameters["random_state"] = saved.model.settings_.seed
+    if saved is not None and values["seed"] == saved.seed:
+        parameters["random_state"] = saved.model.settings_.random_state
     as_saved = saved if all(values[name] == value for name, value in starting.items()) else None
-    hidden, seed = values["hidden"], values["seed"]
-    return Workspace(loaded.source, loaded.network, loaded.key, hidden, seed, parameters, as_saved)
+    split, sampler = (values["hidden"], values["seed"]), defaults.as_sampler(values)
+    return Workspace(
+        loaded.source,
+        loaded.network,
+        loaded.key,
+        *split,
+        parameters,
+        as_saved,
+        sampler,
+        name == UPLOAD,
+    )

@@ -6,6 +6,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from lfbm.datasets.catalogue import CATALOGUE
 from lfbm.network import Network
@@ -16,25 +17,31 @@ from lfbm.ui.controls import (
     MODEL,
     NETWORK,
     OPTIONS,
+    POSTERIOR,
     RARE,
+    SAMPLER,
     SPLIT,
     UPLOAD,
     Control,
     as_text,
 )
+from lfbm.ui.recording import Recording
 from lfbm.ui.text import plain
 from lfbm.ui.widgets import widget
 
+Notes = dict[str, DeltaGenerator]  # by URL name, the place beside each control that says "auto"
+
 _ROWS = (
-    ("d",),
     ("K",),
-    ("weights",),
-    ("eta", "lambda_c"),
+    ("d",),
+    ("eta",),
     ("lambda_u", "lambda_v"),
+    ("lambda_c", "hidden"),
     ("solver", "start"),
-    ("hidden", "seed"),
+    ("weights",),
     ("attributes",),
 )
+_PRIORS = "**Priors** pull traits and groups toward 0. Too light learns noise, too heavy nothing."
 _KINDS = {"synthetic": " (synthetic)", "download": " (download)", "bundled": ""}
 
 
@@ -68,13 +75,15 @@ def describe(name: str, network: Network) -> str:
     kind = "bipartite" if network.bipartite else "directed" if network.directed else "undirected"
     facts = f"{network.n_nodes:,} nodes, {network.n_links:,} links, {kind}."
     if name == UPLOAD:
-        return f"{facts} Your file is not part of this page's link. Sweep can choose d and K."
+        return f"{facts} Your file is not part of this page's link."
     return f"{CATALOGUE[name].description} {facts}"
 
 
-def settings(chosen: Choices, network: Network, starting: dict[str, Any]) -> dict[str, Any]:
-    """Draw the controls, and return every value by URL name."""
-    controls = {control.name: control for control in (*MODEL, *SPLIT, *RARE)}
+def settings(
+    chosen: Choices, network: Network, starting: dict[str, Any], notes: Notes
+) -> dict[str, Any]:
+    """Draw the controls, and return every value by URL name. `notes` is filled in."""
+    controls = {control.name: control for control in (*MODEL, *SPLIT, *RARE, *SAMPLER)}
     for name, least in (("d", 0), ("K", 1)):
         controls[name] = replace(controls[name], limits=(least, min(network.n_nodes, 100)))
     _keep_within_limits(chosen, [controls["d"], controls["K"]], f"for {network.n_nodes} nodes")
@@ -83,23 +92,47 @@ def settings(chosen: Choices, network: Network, starting: dict[str, Any]) -> dic
     values = starting | chosen.values
     idle = defaults.idle_controls(values, network)
 
+    is_posterior = values["solver"] == POSTERIOR
+    has = {"weights": network.weights is not None, "attributes": network.has_attributes}
+    has |= {control.name: is_posterior for control in SAMPLER}
+
+    def offered(names: Sequence[str]) -> list[str]:
+        return [name for name in names if chosen.shows(name) and has.get(name, True)]
+
     def draw(name: str) -> None:
+        is_learnt = is_posterior and name == "lambda_beta" and values[name] == starting[name]
+        if ((values[name] == "auto" and controls[name].stops) or is_learnt) and name not in idle:
+            notes[name] = st.empty()
+        else:
+            st.empty()  # so that the slider keeps its place, and the browser its focus
         widget(controls[name], values[name], idle.get(name, ""))
 
     for row in _ROWS:
-        if row == ("weights",) and network.weights is None:
-            continue
-        if names := [name for name in row if chosen.shows(name)]:
+        if names := offered(row):
+            if "lambda_u" in names:
+                st.caption(_PRIORS)
             for column, name in zip(st.columns(len(names)), names, strict=True):
                 with column:
                     draw(name)
-            if reasons := dict.fromkeys(idle[name] for name in names if name in idle):
-                st.caption(" ".join(reasons))
-    if rare := [control.name for control in RARE if chosen.shows(control.name)]:
+    if rare := offered(["seed", *(control.name for control in (*SAMPLER, *RARE))]):
         with st.expander("More settings", expanded=chosen.shown is not None):
             for name in rare:
-                draw(name)
+                with st.container(gap=None):
+                    draw(name)
     return values
+
+
+def show_automatic(notes: Notes, recording: Recording | None) -> None:
+    """Beside each "auto", the value that the fit chose or learnt."""
+    if recording is None:
+        return
+    model = recording.trial.model
+    used = vars(model.settings_) | model.penalties_
+    for name, place in notes.items():
+        if (value := used.get(argument := CONTROLS[name].argument)) is not None:
+            is_learnt = argument.startswith("lambda_") and hasattr(model, "membership_")
+            number = f"{value:,}" if isinstance(value, int) else f"{float(f'{value:.2g}'):g}"
+            place.html(f"<span class='lfbm-auto'>{'learnt' if is_learnt else '='} {number}</span>")
 
 
 def _keep_within_limits(chosen: Choices, controls: Sequence[Control], why: str) -> None:

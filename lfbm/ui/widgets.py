@@ -77,10 +77,13 @@ def _changed(name: str, key: str) -> None:
 
 
 def _stops(control: Control, value: Any) -> list[Any]:
-    """Those within the limits, and the present value, which a link may have put between two."""
+    """Those within the limits, and the present value, which a link may have put between two.
+
+    A size also gets its neighbours, so that every one can be reached. "auto" comes first.
+    """
     low, high = control.limits or (0, 0)
-    numbers = {stop for stop in control.stops if stop != "auto" and low <= stop <= high}
-    stops: list[Any] = sorted(numbers if value == "auto" else numbers | {value})
-    if "auto" in control.stops:
-        stops.insert(0 if control.stops[0] == "auto" else len(stops), "auto")
-    return stops
+    numbers = {stop for stop in control.stops if stop != "auto"}
+    if value != "auto" and control.name in ("d", "K"):
+        numbers |= {value - 1, value + 1}
+    numbers = {stop for stop in numbers if low <= stop <= high} | {value}
+    return ["auto"] * ("auto" in control.stops) + sorted(numbers - {"auto"})

@@ -141,10 +141,10 @@ def delay(waiting: Job) -> str:
     return f"In the queue, behind {ahead} other job{'s' * (ahead > 1)}." if ahead else ""
 
 
-def follow(followed: Job, draw: Callable[[], None], every: float = _TICK_SECONDS) -> None:
+def follow(followed: Job, draw: Callable[[], None], every: float = _TICK_SECONDS) -> bool:
     """Call `draw` now, and again and again while the job is active; then rerun the whole page.
 
-    Buttons inside `draw` must act through `on_click`.
+    Buttons inside `draw` must act through `on_click`. Returns whether that rerun will come.
     """
     live, calls = followed.active, itertools.count()
 
@@ -161,3 +161,4 @@ def follow(followed: Job, draw: Callable[[], None], every: float = _TICK_SECONDS
             followed.wait(min(pool().n_active * _SECONDS_PER_FRAME, 2))
 
     redraw()
+    return live

@@ -1,38 +1,24 @@
 """Workspace: the network and settings that hold on every page, and the fit that goes with them."""
 
-import copy
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
 import streamlit as st
 
-from lfbm.evaluation import metrics
 from lfbm.evaluation.trial import Source, Trial
 from lfbm.holdout import split
+from lfbm.models.bayesian import BayesianLFBM
 from lfbm.models.lfbm import LFBM
 from lfbm.network import Network
 from lfbm.runtime import Steps
-from lfbm.ui import work
+from lfbm.ui import recording, work
 from lfbm.ui.pool import Job
+from lfbm.ui.recording import Recording
 
 FIT = "fit"
-
-
-class Point(NamedTuple):
-    objective: float
-    auc: float | None
-    nmi: float | None
-
-
-@dataclass(frozen=True, eq=False)
-class Frame:
-    """What the fit's job reports: the fit as it stands, and one point for each step so far."""
-
-    trial: Trial
-    points: tuple[Point, ...]
+_WORTH_WAITING_SECONDS = 1.5  # for a posterior, before the point estimate stands in for it
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,65 +30,69 @@ class Workspace:
     seed: int
     parameters: dict[str, Any]  # of LFBM
     saved: Trial | None = None  # a reopened fit, while it matches the settings
+    sampler: dict[str, Any] | None = None  # BayesianLFBM's further arguments, if it is chosen
+    is_own: bool = True  # the visitor's own network, whose fits nobody else may get
 
     @property
     def signature(self) -> Hashable:
         """Changes whenever the network or any setting does."""
-        return self.network_key, self.hidden, self.seed, *self.parameters.items()
+        settings = self.parameters | (self.sampler or {})
+        return self.network_key, self.hidden, self.seed, *settings.items()
 
     def model(self) -> LFBM:
-        """Unfitted."""
+        """The point estimate, unfitted."""
         return LFBM(**self.parameters)
 
-    def fit(self, prepare: Callable[[Job], None] | None = None) -> Job:
-        """The job that fits these settings, started if need be. It reports frames."""
-        job = work.job(FIT)
-        if job is not None and job.signature == self.signature:
-            return job
-        if self.saved is not None:
-            return work.start(FIT, self.signature, partial(_reopening, self.saved))
-        return self.refit(prepare)
+    def posterior(self) -> BayesianLFBM | None:
+        """Unfitted, if it is chosen."""
+        if self.sampler is None:
+            return None
+        return BayesianLFBM.like(self.model()).set_params(**self.sampler)
 
-    def refit(self, prepare: Callable[[Job], None] | None = None) -> Job:
-        return work.start(FIT, self.signature, partial(_fitting, self), prepare)
+    def fit(self) -> Job:
+        """The job that fits these settings, started if need be. It reports recordings."""
+        if self.saved is not None:
+            return work.ensure(FIT, self.signature, partial(recording.reopening, self.saved))
+        return work.ensure(FIT, self.signature, self._fitting, shared=not self.is_own)
+
+    def recording(self) -> Recording | None:
+        """As far as the fit has come, without starting it."""
+        job = work.job(FIT)
+        return job.latest if job is not None and job.signature == self.signature else None
+
+    def sample_more(self) -> None:
+        """Continue a finished posterior, for this visitor alone."""
+        if (finished := self.recording()) is not None and finished.trial.model.snapshot_.stop:
+            work.start(FIT, self.signature, partial(recording.continuing, finished))
 
     def trial(self) -> Trial | None:
-        """The fit, waited for at full speed. None, with the reason shown, if there is none."""
+        """The fit, waited for. None, with the reason shown, if there is none."""
         job = self.fit()
-        if not job.paused:
-            job.resume()
-            return work.wait_for(job, FIT, "Fitting")
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.info(f"The fit is paused at step {len(job.latest.points) - 1}, and shown as it is.")
-            st.button("Finish the fit", on_click=job.resume, type="primary")
-        return job.latest.trial
+        if job.ending == "stopped" and job.latest is not None:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                step = job.latest.points[-1].step
+                st.info(f"The fit was stopped at step {step}, and is shown as it was then.")
+                st.button("Fit to the end", on_click=work.discard, args=(FIT,), type="primary")
+            return job.latest.trial
+        if self.sampler is not None and self.is_own:
+            job.wait(_WORTH_WAITING_SECONDS)
+            if job.active and job.latest is not None and job.latest.point_estimate is not None:
+                work.follow(job, partial(_say_meanwhile, job), every=1.0)
+                return job.latest.point_estimate
+        return work.wait_for(job, FIT, "Fitting")
+
+    def _fitting(self) -> Steps[Trial]:
+        held_out, model = split(self.network, self.hidden, self.seed), self.model()
+        if (posterior := self.posterior()) is not None:  # its "auto" sizes need no search
+            sizes = posterior.resolve(held_out.train, self.seed)
+            model.set_params(n_factors=sizes.n_factors, n_blocks=sizes.n_blocks)
+        trial = Trial(self.source, self.network, self.hidden, self.seed, held_out, model)
+        return recording.fitting(trial, posterior)
 
 
-def _fitting(workspace: Workspace) -> Steps[Trial]:
-    network, hidden, seed = workspace.network, workspace.hidden, workspace.seed
-    held_out, model = split(network, hidden, seed), workspace.model()
-    points: list[Point] = []
-    blocks = np.empty(0)
-    for snapshot in model.steps(held_out.train):
-        if snapshot is None:
-            yield None
-            continue
-        trial = Trial(workspace.source, network, hidden, seed, held_out, copy.copy(model))
-        unmoved = bool(points) and np.array_equal(blocks, model.labels_)
-        blocks = model.labels_
-        points.append(_point(trial, points[-1].nmi if unmoved else metrics.nmi(network, blocks)))
-        yield Frame(trial, tuple(points))
-        if snapshot.stop:
-            break
-    return trial
-
-
-def _reopening(trial: Trial) -> Steps[Trial]:
-    earlier = (Point(float(value), None, None) for value in trial.model.objective_history_[:-1])
-    yield Frame(trial, (*earlier, _point(trial, trial.scores["nmi"])))
-    return trial
-
-
-def _point(trial: Trial, nmi: float | None) -> Point:
-    auc = metrics.auc(trial.split, trial.test_scores)
-    return Point(float(trial.model.objective_history_[-1]), auc, nmi)
+def _say_meanwhile(job: Job) -> None:
+    snapshot = job.latest.sampling
+    st.progress(
+        snapshot.iteration / snapshot.n_planned if snapshot else 0.0,
+        "Averaging over many plausible fits. The best single fit is shown meanwhile.",
+    )

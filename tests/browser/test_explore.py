@@ -4,11 +4,11 @@ from playwright.sync_api import expect
 
 
 def status(page):
-    return page.locator(".st-key-status")
+    return page.locator("#status")
 
 
 def press(page, name):
-    page.get_by_test_id("stMain").get_by_role("button", name=name).click()
+    page.get_by_test_id("stMain").get_by_role("button", name=name, exact=True).click()
 
 
 def test_a_deep_link_on_a_cold_server_gets_the_whole_app(cold_server, page):
@@ -23,28 +23,51 @@ def test_a_deep_link_on_a_cold_server_gets_the_whole_app(cold_server, page):
 def test_the_demo_plays_by_itself_and_finds_the_blocks(server, page):
     page.goto(f"{server}/?network=paper")
     expect(status(page)).to_contain_text("Converged")
-    expect(page.locator(".curves output").nth(2)).to_have_text("1.000")
-    bottom = page.locator(".legend").bounding_box()
-    assert bottom["y"] + bottom["height"] <= 900
+    expect(page.locator("#nmi output")).to_have_text("1.00")
 
 
-def test_reset_step_pause_and_a_page_switch_keep_one_fit(server, page):
-    page.goto(f"{server}/?network=paper&nodes=50&eta=0.05")
-    expect(status(page)).to_contain_text("In use")
-    press(page, "Reset")
-    for step in range(3):
-        expect(status(page)).to_contain_text(f"Paused at step {step}")
-        press(page, "Step")
-    expect(status(page)).to_contain_text("Paused at step 3.")
+def open_finished(page, address):
+    page.emulate_media(reduced_motion="reduce")  # so that it goes straight to the last step
+    page.goto(address)
+    expect(status(page)).to_contain_text("at step")
+    expect(page.get_by_role("button", name="Download")).to_be_enabled()
+
+
+def test_the_timeline_and_the_pointer_need_no_server(server, page):
+    sent = []
+    page.on("websocket", lambda socket: socket.on("framesent", lambda data: sent.append(data)))
+    open_finished(page, server)
+    n_sent, last_auc = len(sent), page.locator("#auc output").inner_text()
+    page.locator("#timeline").fill("1")
+    expect(status(page)).to_contain_text("Step 1 of")
+    press(page, "Step back")
+    expect(status(page)).to_contain_text("Step 0 of")
+    assert float(page.locator("#auc output").inner_text()) < float(last_auc) - 0.2
+    page.locator(".fitted canvas").last.hover(position={"x": 60, "y": 150})
+    expect(page.locator(".tooltip")).to_contain_text(re.compile("Blocks.*Factors.*Sum.*Chance"))
+    assert n_sent and len(sent) == n_sent
+
     page.get_by_role("link", name="Inspect").click()
-    expect(page.get_by_text("paused at step 3,")).to_be_visible()
+    expect(status(page)).to_have_count(0)
     page.get_by_role("link", name="Explore").click()
-    expect(status(page)).to_contain_text("Paused at step 3.")
-    page.locator("#observed canvas").hover(position={"x": 30, "y": 60})
-    expect(page.locator(".tooltip")).to_contain_text("probability")
-    press(page, "Play")
-    press(page, "Pause")
-    expect(status(page)).to_contain_text(re.compile(r"Paused at step (?!3\.)"))
+    expect(status(page)).to_contain_text("Step 0 of")
+
+
+def test_a_cure_keeps_the_last_run_in_view_and_back_undoes_it(server, page):
+    page.set_viewport_size({"width": 1280, "height": 720})
+    open_finished(page, server)
+    press(page, "A step too long")
+    expect(page.locator(".st-key-warning")).to_contain_text("The step is too long")
+    expect(page.locator("#auc svg")).to_contain_text("was 0.91")
+    expect(page.locator(".measures")).to_be_in_viewport(ratio=1)
+    press(page, "Pin this run")
+    press(page, "Set η to 1")
+    expect(page.locator(".stage h2")).to_have_text(["Pinned: η = 4", "This run: η = 1"])
+    expect(page.locator(".st-key-warning")).to_have_count(0)
+    page.go_back()
+    expect(status(page)).to_contain_text("too long")
+    page.go_back()
+    expect(page).to_have_url(re.compile(r"\?network=school$"))
 
 
 def test_a_real_network_is_picked_and_fitted(server, page):
@@ -55,7 +78,7 @@ def test_a_real_network_is_picked_and_fitted(server, page):
     picker.fill("cora")
     picker.press("Enter")
     expect(status(page)).to_contain_text(re.compile("Converged.*of 7 blocks"))
-    expect(page.locator(".curves output").nth(1)).to_have_text(re.compile(r"0\.9\d\d"))
+    expect(page.locator("#auc output")).to_have_text(re.compile(r"0\.9\d\d"))
     expect(page.locator(".legend")).to_contain_text("Neural Networks")
     expect(page).to_have_url(re.compile("network=cora$"))
     expect(page.get_by_test_id("stSliderThumbValue").filter(has_text="20")).to_be_visible()

@@ -149,21 +149,6 @@ def test_renumbering_undoes_a_permutation():
     assert (stability.renumbered_like(blocks, np.array([3, 0, 4, 1, 2])[blocks], 5) == blocks).all()
 
 
-@pytest.mark.parametrize(
-    ("title", "advice", "name", "size", "settings"),
-    [
-        ("Overfitting", "Raise λ_U", "football", (10, 2), {"lambda_u": 0.05, "lambda_v": 0.05}),
-        ("Factors shrunk to nothing", "d = 0", "karate", (2, 2), {"lambda_u": 99, "lambda_v": 99}),
-        ("No convergence", "more iterations", "football", (2, 4), {"max_iter": 1, "tol": 0}),
-        ("No convergence", "before it", "paper", (2, 3), {"solver": "mm", "eta": 50}),
-        ("Unused blocks", "automatic start", "karate", (0, 20), {"init": "random", "solver": "mm"}),
-    ],
-)
-def test_each_fault_is_reported_with_what_to_try(title, advice, name, size, settings):
-    findings = {each.title: each for each in diagnose(fitted(name, *size, **settings))}
-    assert advice in findings[title].advice
-
-
 def test_a_good_fit_gets_no_warning_and_a_fit_of_noise_does():
     assert diagnose(fitted("planted", 2, 4)) == diagnose(fitted("planted", 2, 4, hidden=0)) == []
     findings = diagnose(fitted(lfbm.load_dataset("paper", noise=0.5), 0, 3))

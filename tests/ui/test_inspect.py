@@ -114,7 +114,7 @@ def test_a_large_network_says_what_is_drawn_and_finds_any_name(open_app, monkeyp
 
 def test_a_fault_of_the_fit_is_shown_with_its_cure(open_app):
     app = open_app("inspect", network="karate", lambda_u=100, lambda_v=100, view="factors")
-    assert "Factors shrunk to nothing" in app.warning[0].value
+    assert "The priors have flattened the factors" in app.warning[0].value
     assert not charts(app)
 
 

@@ -58,6 +58,16 @@ def test_a_bad_value_in_a_link_is_left_out_and_named(open_app, query):
     assert name == "network" or name not in app.query_params
 
 
+@pytest.mark.parametrize("page", ["explore", "inspect"])
+def test_the_posterior_is_a_third_solver(open_app, page):
+    app = open_app(page, network="karate", solver="posterior", draws=20)
+    job = app.session_state["visitor"].jobs["fit"]
+    job.wait()
+    assert job.result.model.membership_.shape == (34, 2)
+    assert not app.run().exception and app.select_slider(key="control-eta").disabled
+    assert any("learnt" in each.proto.body for each in app.sidebar.get("html"))
+
+
 def test_a_link_to_an_upload_says_that_the_file_is_missing(open_app):
     app = open_app(network="upload", K=5)
     assert "not part of the link" in app.warning[0].value
@@ -74,7 +84,7 @@ def test_a_control_that_does_not_apply_is_disabled_and_says_why(open_app):
 
 def test_a_teacher_s_link_shows_its_controls_and_keeps_the_hidden_ones(open_app):
     app = open_app(network="karate", show="K", d=3)
-    assert [slider.label for slider in app.sidebar.select_slider] == ["Blocks K"]
+    assert [slider.key for slider in app.sidebar.select_slider] == ["control-K"]
     assert not app.sidebar.selectbox and workspace(app).parameters["n_factors"] == 3
 
 

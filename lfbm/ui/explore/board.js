@@ -1,138 +1,203 @@
-// Puts the curves and pictures together, and keeps them between updates.
+// Plays a run. Everything on the board is drawn from one frame, and none of it asks the server.
 
-const SLIDE_MILLISECONDS = 550;
+// Milliseconds for the first step. Most happens early, so later steps get less and less.
+const PACE = { first: 750, brisk: 200, slow: 900, least: 25, decay: 0.87 };
+const PICTURES = { least: 205, most: 420 }; // pixels high
+const ICONS = {
+  Play: "M8 5v14l11-7z",
+  Pause: "M6 5h4v14H6zM14 5h4v14h-4z",
+  Replay: "M12 5V1L7 6l5 5V7a6 6 0 1 1-6 6H4a8 8 0 1 0 8-8z",
+};
+
+// Kept on the window, as a visit to another page takes the board away.
+const memory = (window.lfbmBoard ??= { step: 0, isPlaying: false, showsObjective: false });
+
+function differences(run, other) {
+  const names = Object.keys({ ...run.settings, ...other.settings });
+  const differing = names.filter((name) => run.settings[name] !== other.settings[name]);
+  if (differing.includes("network")) return run.settings.network;
+  return differing.map((name) => `${name} = ${run.settings[name] ?? "default"}`).join(", ");
+}
 
 class Board {
   constructor(root) {
     this.root = root;
     this.updates = 0;
-    this.curves = [...root.querySelectorAll(".curves figure")];
-    this.canvases = ["observed", "fitted"].map((id) => root.querySelector(`#${id} canvas`));
-    this.tooltip = root.querySelector(".tooltip");
-    for (const canvas of this.canvases) {
-      canvas.addEventListener("pointermove", (event) => this.hover(canvas, event));
-      canvas.addEventListener("pointerleave", () => (this.tooltip.hidden = true));
-    }
-    new ResizeObserver(() => requestAnimationFrame(() => this.draw())).observe(root);
+    this.part = (id) => root.querySelector(`#${id}`);
+    [this.pinnedStage, this.stage] = [0, 1].map(() => {
+      const section = root.querySelector("template").content.firstElementChild.cloneNode(true);
+      root.querySelector(".stages").append(section);
+      return new Stage(section, (rows, event) => this.tell(rows, event));
+    });
+    this.pinnedStage.root.hidden = true;
+    const on = (id, act, kind = "click") =>
+      this.part(id).addEventListener(kind, () => {
+        if (!memory.run) return;
+        act();
+        this.play(kind === "input" ? 0 : undefined);
+      });
+    on("play", () => {
+      if (this.isAtEnd && !memory.isPlaying) this.goTo(0);
+      Object.assign(memory, { isPlaying: !memory.isPlaying, pace: PACE.first });
+    });
+    on("back", () => this.goTo(this.index - 1));
+    on("forward", () => this.goTo(this.index + 1));
+    on("timeline", () => this.goTo(Number(this.part("timeline").value)), "input");
+    on("slow", () => {
+      memory.isSlow = !memory.isSlow;
+      if (memory.isSlow && this.isAtEnd) this.goTo(0);
+      memory.isPlaying ||= memory.isSlow;
+    });
+    on("pin", () => (memory.pinned = memory.pinned ? null : memory.run));
+    on("swap", () => (memory.showsObjective = !memory.showsObjective));
+    const redraw = () => requestAnimationFrame(() => this.draw());
+    new ResizeObserver(redraw).observe(root);
+    addEventListener("resize", redraw);
+  }
+
+  get index() {
+    return memory.run.indexAt(memory.step);
+  }
+
+  get isAtEnd() {
+    return this.index === memory.run.last && memory.run.state !== "fitting";
+  }
+
+  goTo(index) {
+    const { frames, last } = memory.run;
+    Object.assign(memory, { step: frames[Math.min(Math.max(index, 0), last)].step, isPlaying: false });
   }
 
   async update(data) {
     const update = ++this.updates;
-    this.root.classList.toggle("waiting", !data.curves);
-    if (!data.curves) return this.data || this.draw();
-    const packed = [data.observed, data.fitted, ...data.parts.map((part) => part.picture)];
-    const pictures = await Promise.all(packed.map(unpack));
+    this.waiting = data.frames ? null : data;
+    const run = data.frames && (await Run.read(data));
     if (update !== this.updates) return;
-    this.planSlide(data);
-    Object.assign(this, { data, pictures });
-    this.draw();
+    if (!run) return this.play();
+    const before = memory.run;
+    if (before?.id !== run.id) {
+      if (before?.state === "done") memory.ghost = before;
+      const pace = run.isFirstPage && !run.isPooled ? PACE.first : PACE.brisk;
+      Object.assign(memory, { step: isCalm() ? Infinity : 0, isPlaying: true, pace });
+      clearTimeout(this.timer);
+      this.timer = null;
+    } else if (memory.step >= before.frames.at(-1).step && before.state !== "fitting") {
+      memory.isPlaying = true; // a run that goes on after its end
+    }
+    memory.run = run;
+    this.timer ? this.draw() : this.play();
   }
 
-  // When the same nodes take a new order, each slides there from where it now is.
-  planSlide(data) {
-    const axes = ["rows", "columns"];
-    const sorted = (axis) => String([...(axis.names ?? [])].sort());
-    const sameNodes = (a) => data[a].nodes && sorted(data[a]) === sorted(this.data[a]);
-    const calm = matchMedia("(prefers-reduced-motion: reduce)").matches;
-    if (calm || !this.data || !axes.every(sameNodes)) return (this.slide = null);
-    if (axes.every((a) => String(data[a].nodes) === String(this.data[a].nodes))) return;
-    const from = axes.map((axis, k) => {
-      const places = this.places(k);
-      const now = new Map(this.data[axis].nodes.map((node, at) => [node, places?.[at] ?? at]));
-      return data[axis].nodes.map((node, at) => now.get(node) ?? at);
-    });
-    this.slide = { from, began: performance.now() };
+  // Draws the present frame, and moves to the next in good time.
+  play(slideFor) {
+    clearTimeout(this.timer);
+    this.timer = null;
+    const { run } = memory;
+    if (run && this.isAtEnd) memory.isPlaying = false;
+    if (run && memory.isPlaying && !this.waiting && this.index < run.last && this.root.isConnected) {
+      const pace = run.isPosterior ? PACE.brisk / 2 : memory.pace * PACE.decay ** this.index;
+      const wait = memory.isSlow ? PACE.slow : Math.max(pace, PACE.least);
+      slideFor ??= wait > 3 * PACE.least ? 0.8 * wait : 0;
+      this.timer = setTimeout(() => {
+        memory.step = memory.run.frames[Math.min(this.index + 1, memory.run.last)].step;
+        this.play();
+      }, wait);
+    }
+    this.draw(slideFor);
   }
 
-  places(axis) {
-    const done = this.slide ? (performance.now() - this.slide.began) / SLIDE_MILLISECONDS : 1;
-    if (done >= 1) return null;
-    const eased = done * done * (3 - 2 * done);
-    return this.slide.from[axis].map((from, to) => from + (to - from) * eased);
-  }
-
-  draw() {
-    const { root, data } = this;
+  draw(slideFor) {
+    const { root, waiting } = this;
+    const { run, pinned, ghost, isPlaying } = memory;
     if (!root.isConnected) return;
-    this.curves.forEach((figure, k) => drawCurve(figure, data?.curves[k] ?? { values: [] }));
-    if (!data) return;
-    const [red, green, blue] = getComputedStyle(root).color.match(/[\d.]+/g).map(Number);
-    const colours = palette(red + green + blue > 384);
-    this.images = this.pictures.slice(0, 2).map((each) => coloured(each, colours.sequential));
-    root.querySelectorAll(".row-title").forEach((i) => (i.textContent = data.axisTitles[0]));
-    root.querySelectorAll(".column-title").forEach((i) => (i.textContent = data.axisTitles[1]));
-    this.drawMatrices();
-    root.querySelectorAll(".tiles div").forEach((tile, k) => {
-      const { name, spread } = data.parts[k];
-      const size = spread < 0.005 ? ": none" : ` ±${spread.toFixed(spread < 0.1 ? 2 : 1)}`;
-      coloured(this.pictures[2 + k], colours.diverging, tile.firstElementChild);
-      tile.lastElementChild.textContent = name + size;
+    root.classList.toggle("waiting", Boolean(waiting));
+    // The page holds its warning back until the pictures have shown what it is about.
+    document.body.classList.toggle("lfbm-playing", Boolean(isPlaying && !memory.isSlow && !waiting));
+    this.drawTransport();
+    if (!run) return;
+    const { index } = this;
+    const { step } = run.frames[index];
+    const beside = pinned && pinned.id !== run.id ? pinned : null;
+    root.querySelector(".stages").classList.toggle("two", Boolean(beside));
+    this.pinnedStage.root.hidden = !beside;
+    const other = [beside, ghost].find((each) => each?.network === run.network && each.id !== run.id);
+    const was = other === beside ? "pinned" : "was";
+    drawMeasures(root, run, step, { other, was, showsObjective: memory.showsObjective });
+    if (beside) {
+      this.pinnedStage.root.querySelector("h2").textContent = `Pinned: ${differences(beside, run)}`;
+      this.stage.root.querySelector("h2").textContent = `This run: ${differences(run, beside)}`;
+      this.pinnedStage.show(beside, this.isAtEnd ? beside.last : beside.indexAt(step), run.order, slideFor);
+    }
+    this.stage.show(run, index, run.order, slideFor);
+    const legend = this.stage.legend;
+    if (other && other !== beside) legend.push([`Dashed curves: the last run, with ${differences(other, run)}`]);
+    root.querySelector(".legend").replaceChildren(...legend.map((item) => element("span", item)));
+    this.drawParts();
+    this.fitToWindow();
+  }
+
+  drawTransport() {
+    const { run, isPlaying, isSlow, pinned } = memory;
+    const action = isPlaying ? "Pause" : run && this.isAtEnd ? "Replay" : "Play";
+    Object.assign(this.part("play"), { ariaLabel: action, title: action });
+    this.part("play").querySelector("path").setAttribute("d", ICONS[action]);
+    this.part("slow").ariaPressed = Boolean(isSlow);
+    Object.assign(this.part("pin"), { ariaPressed: Boolean(pinned), textContent: pinned ? "Unpin" : "Pin this run" });
+    this.part("pin").disabled = !pinned && run?.state !== "done";
+    const [lead, rest] = this.status;
+    this.part("status").replaceChildren(element("b", [lead]), ` ${rest}`);
+    if (!run) return;
+    Object.assign(this.part("timeline"), { max: run.last, value: this.index, ariaValueText: lead });
+    this.part("back").disabled = this.index === 0;
+    this.part("forward").disabled = this.index === run.last;
+  }
+
+  get status() {
+    const { run, pinned } = memory;
+    if (this.waiting) return [this.waiting.note || "There is no fit to show.", ""];
+    if (!run) return ["Starting…", ""];
+    const { step, inUse } = run.frames[this.index];
+    const [lastStep, isFitting] = [run.frames.at(-1).step, run.state === "fitting"];
+    let lead = isFitting ? `Step ${step}, fitting…` : `Step ${step} of ${lastStep}.`;
+    if (this.isAtEnd) lead = `${run.ending ?? "Stopped"} at step ${step}.`;
+    if (run.isPosterior && step === 0 && isFitting) return ["Warming up.", `The best single fit is shown meanwhile. ${run.note}`];
+    if (run.isPosterior && step === 0) return ["Step 0.", "The best single fit, before any averaging."];
+    if (pinned?.id === run.id) return [lead, "Pinned. Move a setting to compare."];
+    const [K, d] = run.sizes;
+    return [lead, run.note || `In use: ${inUse[0]} of ${counted(K, "block")}, ${inUse[1]} of ${counted(d, "factor")}.`];
+  }
+
+  drawParts() {
+    const { view, colours } = this.stage;
+    const tiles = view.parts.map(({ name, spread, picture }) => {
+      const size = spread < 0.05 ? "none" : `±${spread.toFixed(1)}`;
+      return element("div", [coloured(picture, colours.diverging), element("span", [`${name} ${size}`])]);
     });
-    this.drawLegend(colours);
+    const place = this.root.querySelector(".tiles");
+    place.classList.toggle("many", tiles.length > 2);
+    place.replaceChildren(...tiles);
   }
 
-  drawMatrices() {
-    const [rowsAt, columnsAt] = [this.places(0), this.places(1)];
-    const sliding = rowsAt && columnsAt;
-    this.canvases.forEach((canvas, k) => {
-      const image = sliding ? underway(this.images[k], rowsAt, columnsAt) : this.images[k];
-      drawMatrix(canvas, image, this.data);
-    });
-    cancelAnimationFrame(this.nextFrame);
-    if (sliding) this.nextFrame = requestAnimationFrame(() => this.drawMatrices());
+  // The pictures take the height that the rest of the page leaves in the window.
+  fitToWindow() {
+    const { root } = this;
+    const now = parseFloat(getComputedStyle(root).getPropertyValue("--pictures"));
+    const scrolled = document.querySelector('[data-testid="stMain"]')?.scrollTop ?? 0;
+    const spare = innerHeight - (root.getBoundingClientRect().bottom + scrolled) - 6;
+    const most = Math.min(PICTURES.most, 0.32 * root.clientWidth);
+    const height = Math.floor(Math.max(Math.min(now + spare, most), PICTURES.least));
+    if (Math.abs(height - now) > 1 && root.clientWidth > 560) root.style.setProperty("--pictures", `${height}px`);
   }
 
-  drawLegend({ link, unobserved }) {
-    const { scale, rows, columns, labels, nLabels, labelColours } = this.data;
-    const span = (children, className = "", background = "") => {
-      const element = Object.assign(document.createElement("span"), { className });
-      element.style.background = background;
-      element.append(...children);
-      return element;
-    };
-    const ramp = span([], "swatch ramp", `linear-gradient(90deg, rgba(${link}, 0), rgb(${link}))`);
-    const top = scale.top < 1 ? `${scale.top.toPrecision(2)} or more` : "1";
-    const items = [["Links: 0", ramp, top + (scale.power < 1 ? " (square-root scale)" : "")]];
-    if (this.pictures[0].cells.includes(UNOBSERVED)) {
-      const colour = `rgba(${unobserved.slice(0, 3)}, ${unobserved[3] / 255})`;
-      items.push([span([], "swatch", colour), "hidden or unobserved"]);
-    }
-    const [down, across] = [rows, columns].map((axis) => Math.round(axis.nodesPerCell));
-    if (!rows.names) items.push([`A cell pools about ${down} × ${across} nodes.`]);
-    items.push([nLabels ? "Inner strip: found blocks." : "Strip: found blocks."]);
-    if (nLabels) {
-      const keys = labels.map((text, k) => [span([], "swatch", labelColours[k]), span([text])]);
-      const more = nLabels > labels.length ? [`and ${nLabels - labels.length} more`] : [];
-      items.push(["Outer strip, known labels:", ...keys.flat(), ...more]);
-    }
-    this.root.querySelector(".legend").replaceChildren(...items.map((item) => span(item)));
-  }
-
-  hover(canvas, event) {
-    const { data, tooltip } = this;
-    if (!data) return;
-    const [observed, fitted] = this.pictures;
-    const box = innerBox(canvas, data);
-    const row = Math.floor(((event.offsetY - INSET) / box.height) * observed.height);
-    const column = Math.floor(((event.offsetX - INSET) / box.width) * observed.width);
-    tooltip.hidden = row < 0 || column < 0 || row >= observed.height || column >= observed.width;
-    if (tooltip.hidden) return;
-    const [seen, chance] = [observed, fitted].map((p) => p.cells[row * observed.width + column]);
-    const share = (byte) => (byte / FULL) ** (1 / data.scale.power) * data.scale.top;
-    if (data.rows.names) {
-      const pair = [data.rows.names[row], data.columns.names[column]];
-      const state = seen === UNOBSERVED ? "Hidden or unobserved" : seen ? "Link" : "No link";
-      const isSelf = data.rows.nodes[row] === data.columns.nodes[column];
-      const detail = `${state}; probability ${share(chance).toFixed(2)}`;
-      const joined = pair.join(data.directed ? " → " : " – ");
-      tooltip.textContent = isSelf ? `${pair[0]}\nNever paired with itself` : `${joined}\n${detail}`;
-    } else {
-      const text = (b) => (b === FULL ? "≥ " : "") + (b > FULL ? "none" : share(b).toPrecision(2));
-      tooltip.textContent = `Share of links: ${text(seen)}\nMean probability: ${text(chance)}`;
-    }
+  tell(rows, event) {
+    const tooltip = this.root.querySelector(".tooltip");
+    tooltip.hidden = !rows;
+    if (!rows) return;
+    const row = ([name, value, kind]) => element("div", [name, value].filter(Boolean).map((each) => element("span", [each])), kind);
+    tooltip.replaceChildren(...rows.map(row));
     const frame = this.root.getBoundingClientRect();
-    const left = Math.min(event.clientX - frame.left + 14, frame.width - tooltip.offsetWidth);
-    Object.assign(tooltip.style, { left: `${left}px`, top: `${event.clientY - frame.top + 14}px` });
+    const left = Math.max(Math.min(event.clientX - frame.left + 16, frame.width - tooltip.offsetWidth), 0);
+    Object.assign(tooltip.style, { left: `${left}px`, top: `${event.clientY - frame.top + 16}px` });
   }
 }
 
@@ -140,4 +205,8 @@ export default function ({ data, parentElement }) {
   const root = parentElement.querySelector(".board");
   root.board ??= new Board(root);
   root.board.update(JSON.parse(new TextDecoder().decode(data)));
+  // The warning changes the board's place and not its size, so nothing else would notice.
+  const watch = new ResizeObserver(() => requestAnimationFrame(() => root.board.draw()));
+  document.querySelectorAll(".st-key-advice").forEach((each) => watch.observe(each));
+  return () => watch.disconnect();
 }

@@ -17,6 +17,6 @@ def show(data: bytes) -> None:
         "lfbm_board",
         html=_read("board.html"),
         css=_read("board.css"),
-        js=_read("curves.js", "pictures.js", "board.js"),
+        js=_read("run.js", "curves.js", "pictures.js", "dots.js", "stage.js", "board.js"),
     )
     board(key="board", data=data)

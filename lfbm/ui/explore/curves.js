@@ -1,6 +1,7 @@
-// A line chart of one measure against the step, as SVG.
+// The measures against the step, as line charts in SVG.
 
-const MARGIN = { left: 46, right: 6, top: 6, bottom: 30 };
+const MARGIN = { right: 4, top: 6, bottom: 17 };
+const KEY_HEIGHT = 14;
 const compact = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 4 });
 
 function ticks(low, high, about, least = 0) {
@@ -19,44 +20,112 @@ function addTo(svg, tag, attributes, text = "") {
   svg.append(element);
 }
 
-function drawCurve(figure, { title, values, range, ceiling, absent }) {
-  const svg = figure.querySelector("svg");
+// `lines` are { steps, values, kind, key }. Those with `until` are drawn up to that step and end in
+// a dot. The axes hold every whole line, so that they stand still while a run plays.
+function drawChart(svg, lines, { range = [], lastStep, warmUp = 0, absent }) {
   const { width, height } = svg.getBoundingClientRect();
-  const points = values.map((value, step) => [step, value]).filter(([, value]) => value !== null);
-  const last = points.at(-1);
-  const digits = { minimumFractionDigits: range ? 3 : 1, maximumFractionDigits: range ? 3 : 1 };
-  if (title) figure.querySelector("b").textContent = title;
-  figure.querySelector("output").textContent = last ? last[1].toLocaleString("en", digits) : "–";
   svg.replaceChildren();
   if (absent) {
-    absent.split(/(?<=[.:]) /).forEach((line, k) => {
-      addTo(svg, "text", { x: width / 2, y: 50 + 16 * k, "text-anchor": "middle" }, line);
-    });
+    const wrapped = absent.match(/\S.{0,34}(?=\s|$)/g);
+    wrapped.forEach((line, k) => addTo(svg, "text", { x: width / 2, y: 32 + 15 * k, "text-anchor": "middle" }, line));
     return;
   }
-
-  const seen = [...points.map(([, value]) => value), ...(range ?? [])];
-  let [low, high] = seen.length ? [Math.min(...seen), Math.max(...seen)] : [0, 1];
+  const pointsOf = ({ steps, values }) => steps.map((step, k) => [step, values[k]]).filter(([, value]) => value !== null);
+  const seen = [...lines.flatMap(pointsOf).map(([, value]) => value), ...range];
+  let [low, high] = [Math.min(...seen), Math.max(...seen)];
   low = Math.min(low, high - 0.01 * Math.abs(high) - 0.01); // so that no two ticks read the same
-  const steps = Math.max(values.length - 1, 5);
-  const [left, right, bottom] = [MARGIN.left, width - MARGIN.right, height - MARGIN.bottom];
+  const steps = Math.max(lastStep, 5);
+  const [left, right, bottom] = [Math.abs(low) > 99 ? 40 : 26, width - MARGIN.right, height - MARGIN.bottom];
   const x = (step) => left + (step / steps) * (right - left);
   const y = (value) => bottom - ((value - low) / (high - low)) * (bottom - MARGIN.top);
 
-  for (const tick of seen.length ? ticks(low, high, 4) : []) {
+  if (warmUp) {
+    addTo(svg, "rect", { class: "warm-up", x: left, y: MARGIN.top, width: x(warmUp) - left, height: bottom - MARGIN.top });
+    addTo(svg, "text", { x: left + 3, y: bottom - 4 }, "warm-up");
+  }
+  for (const tick of ticks(low, high, 3)) {
     addTo(svg, "line", { class: "grid", x1: left, x2: right, y1: y(tick), y2: y(tick) });
-    addTo(svg, "text", { x: left - 5, y: y(tick) + 4, "text-anchor": "end" }, compact.format(tick));
+    addTo(svg, "text", { x: left - 4, y: y(tick) + 4, "text-anchor": "end" }, compact.format(tick));
   }
-  addTo(svg, "line", { class: "grid", x1: left, x2: right, y1: bottom, y2: bottom });
-  for (const tick of ticks(0, steps, 6, 1)) {
-    addTo(svg, "text", { x: x(tick), y: bottom + 14, "text-anchor": "middle" }, tick);
+  for (const tick of ticks(0, steps, 4, 1).filter((each) => x(each) < right - 38)) {
+    addTo(svg, "text", { x: x(tick), y: bottom + 13, "text-anchor": "middle" }, tick);
   }
-  addTo(svg, "text", { x: (left + right) / 2, y: height - 3, "text-anchor": "middle" }, "Step");
-  if (ceiling) {
-    const note = `dashed: the true probabilities, ${ceiling.toFixed(3)}`;
-    addTo(svg, "line", { class: "ceiling", x1: left, x2: right, y1: y(ceiling), y2: y(ceiling) });
-    addTo(svg, "text", { x: right, y: bottom - 5, "text-anchor": "end" }, note);
+  addTo(svg, "text", { x: right, y: bottom + 13, "text-anchor": "end" }, "step");
+
+  const keys = [];
+  for (const line of lines) {
+    const points = pointsOf(line).filter(([step]) => step <= (line.until ?? Infinity));
+    if (!points.length) continue;
+    addTo(svg, "polyline", { class: line.kind, points: points.map(([step, value]) => [x(step), y(value)]).join(" ") });
+    const [step, value] = points.at(-1);
+    if (line.until !== undefined) addTo(svg, "circle", { class: line.kind, cx: x(step), cy: y(value), r: 3 });
+    if (line.key) keys.push({ ...line, at: y(pointsOf(line).at(-1)[1]) });
   }
-  addTo(svg, "polyline", { points: points.map(([s, value]) => `${x(s)},${y(value)}`).join(" ") });
-  if (last) addTo(svg, "circle", { cx: x(last[0]), cy: y(last[1]), r: 3.5 });
+  placeKeys(keys, bottom).forEach(({ key, kind, at }) => {
+    addTo(svg, "text", { class: `key ${kind}`, x: right - 4, y: at, "text-anchor": "end", "stroke-dasharray": "none" }, key);
+  });
+}
+
+// Each key near the end of its line, the highest above it and the others below, and none on another.
+function placeKeys(keys, bottom) {
+  keys.sort((first, second) => first.at - second.at);
+  let least = 0;
+  keys.forEach((key, k) => {
+    key.at = Math.max(k === 0 && key.at > KEY_HEIGHT ? key.at - 6 : key.at + KEY_HEIGHT, least);
+    least = key.at + KEY_HEIGHT;
+  });
+  keys.reduceRight((most, key) => (key.at = Math.min(key.at, most)) - KEY_HEIGHT, bottom - 4);
+  return keys;
+}
+
+// The three charts, up to a step. `other` is an earlier run to compare with, and `was` its word.
+function drawMeasures(root, run, step, { other, was, showsObjective }) {
+  const { curves, chains, scene } = run;
+  const lastStep = Math.max(chains?.nPlanned ?? 0, curves.step.at(-1), other?.curves.step.at(-1) ?? 0);
+  const line = (curve, kind, key) => ({ steps: curves.step, values: curves[curve], until: step, kind, key });
+  const ghost = (curve, digits = 2) => {
+    const value = other?.curves[curve].at(-1) ?? null;
+    if (value === null) return [];
+    return [{ steps: other.curves.step, values: other.curves[curve], kind: "ghost", key: `${was} ${number(value, digits)}` }];
+  };
+  const fill = (id, value, lines, caption, how = {}) => {
+    const figure = root.querySelector(`#${id}`);
+    figure.querySelector("output").textContent = value;
+    figure.querySelector("p").textContent = how.absent ? "" : caption;
+    drawChart(figure.querySelector("svg"), lines, { lastStep, ...how });
+  };
+  const now = (curve, digits) => number(run.valueAt(curve, step), digits);
+
+  const showsChains = run.isPosterior && !showsObjective;
+  const showsLoss = run.isPosterior === showsObjective;
+  root.querySelector("#loss b").textContent = showsLoss ? "Error: loss" : showsChains ? "Chains" : "Objective";
+  root.querySelector("#swap").textContent = showsLoss ? (run.isPosterior ? "chains" : "objective") : "error";
+  if (showsLoss) {
+    const hasHidden = curves.hidden_loss.at(-1) !== null;
+    const lines = [...ghost("hidden_loss"), line("training_loss", "second", "seen pairs"), line("hidden_loss", "main", "hidden pairs")];
+    const caption = "Lower is better. If the two part ways, it is learning by heart.";
+    fill("loss", now(hasHidden ? "hidden_loss" : "training_loss", 3), lines, caption, { range: [0] });
+  } else if (showsChains) {
+    const until = run.state === "fitting" && step === run.frames.at(-1).step ? Infinity : step;
+    const lines = (chains?.values ?? []).map((values, k) => ({ steps: chains.steps, values, until, kind: `chain ${k % 2 ? "second" : "main"}` }));
+    const caption = "Each run's log-likelihood. They should mingle in one band.";
+    fill("loss", "", lines, caption, chains ? { warmUp: chains.nWarmup } : { absent: "The chains are starting." });
+  } else {
+    const caption = `What each step raises: the fit, less the priors' pull${run.isEstimate ? " (estimated)" : ""}.`;
+    fill("loss", now("objective", 1), [...(other?.isPosterior ? [] : ghost("objective", 0)), line("objective", "main")], caption);
+  }
+
+  const ceiling = { steps: [0, lastStep], values: [scene.ceiling, scene.ceiling], kind: "ceiling" };
+  const weights = run.weightError ? ` Weights are off by ${run.weightError}.` : "";
+  const best = scene.ceiling === null ? "" : ` Dotted: the true chances score ${number(scene.ceiling, 2)}.`;
+  const absent = scene.whyNoAuc && scene.whyNoAuc + weights;
+  const aucLines = [ceiling, ...ghost("auc"), line("auc", "main")];
+  fill("auc", now("auc", 3), aucLines, `0.5 is a coin toss, 1 is perfect.${weights || best}`, { range: [0.5, 1], absent });
+  const noLabels = scene.nLabels ? null : "This network has no known labels to check the groups against.";
+  const caption = "1 means that the found groups match the known labels.";
+  fill("nmi", now("nmi", 2), [...ghost("nmi"), line("nmi", "main")], caption, { range: [0, 1], absent: noLabels });
+}
+
+function number(value, digits) {
+  return value?.toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits }) ?? "–";
 }

@@ -1,132 +1,141 @@
-"""What the board draws, as JSON: curves, and matrices as compressed bytes."""
+"""A whole run for the board: its curves, its frames and how it stands.
 
-import base64
-import zlib
-from dataclasses import replace
+Every message holds all of it, within a bound, so a browser that misses one lacks nothing.
+"""
+
+import hashlib
 from typing import Any
 
 import numpy as np
 
-from lfbm.engine.parameters import Predictor
-from lfbm.evaluation import metrics
-from lfbm.evaluation.trial import Trial
-from lfbm.network import Network
-from lfbm.plots import binning, matrices, style
-from lfbm.plots.binning import Axis, Layout
-from lfbm.ui.workspace import Frame
+from lfbm.engine.posterior.traces import LOG_LIKELIHOOD
+from lfbm.engine.snapshot import Stop
+from lfbm.evaluation.layouts import factor_axes
+from lfbm.evaluation.stability import renumbering
+from lfbm.models.lfbm import blocks_in_use, factors_in_use
+from lfbm.runtime import Steps
+from lfbm.ui.explore import scene
+from lfbm.ui.recording import Frame, Point, Recording, thinned
 
-_FULL, _UNOBSERVED = 254, 255  # bytes of a picture
-_PART_BINS, _PART_SAMPLE = 100, 400
-_STRIP_CELLS = 400
-_MOST_IN_LEGEND = 12
-_DENSE = 0.15  # a network this dense needs no square root to be legible
-
-
-def describe(frame: Frame, order: str) -> dict[str, Any]:
-    trial = frame.trial
-    train, predictor = trial.split.train, trial.model.predictor_
-    layout = binning.arrange(train, order, trial.model.labels_)
-    observed = binning.observed(train, layout)
-    top = binning.top_of_scale(observed)
-    power = 1.0 if np.nanmean(observed) > _DENSE * top else 0.5
-    fitted = matrices.reconstruction(train, predictor, layout)
-    blocks = binning.ranks_by_size(trial.model.labels_)
-    codes, labels = train.label_codes()
-    return {
-        "curves": _curves(frame),
-        "observed": _picture(np.clip(observed / top, 0, 1) ** power),
-        "fitted": _picture(np.clip(fitted / top, 0, 1) ** power),
-        "scale": {"top": top, "power": power},
-        "rows": _axis(train, layout, layout.rows, blocks, codes),
-        "columns": _axis(train, layout, layout.columns, blocks, codes),
-        "axisTitles": matrices.axis_titles(train),
-        "directed": train.directed,
-        "parts": _parts(predictor, layout.coarser(_PART_BINS)),
-        "blockColours": [style.block_colour(block) for block in range(blocks.max() + 1)],
-        "labelColours": [style.label_colour(code) for code in range(min(len(labels), 256))],
-        "labels": labels[:_MOST_IN_LEGEND],
-        "nLabels": len(labels),
-    }
+MOST_BYTES = 800_000  # of the frames in one message
+_MOST_POOLED_FRAMES = 12  # each takes about a tenth of a second to draw
+_MOST_TRACE_POINTS = 300
+_ENDINGS = {
+    Stop.CONVERGED: "Converged",
+    Stop.ITERATION_LIMIT: "Out of steps",
+    Stop.OVERSHOOT: "Stopped by too long a step",
+}
 
 
-def _curves(frame: Frame) -> list[dict[str, Any]]:
-    trial = frame.trial
-    objective, auc, nmi = zip(*frame.points, strict=True)
-    is_estimate = trial.model.settings_.sampled
-    return [
-        {"title": "Objective (estimate)" if is_estimate else "Objective", "values": objective},
-        {
-            "values": auc,
-            "range": [0.5, 1],
-            "ceiling": _ceiling(trial),
-            "absent": metrics.why_undefined(trial.split),
+def identity(key: object) -> str:
+    return hashlib.sha256(repr(key).encode()).hexdigest()[:16]
+
+
+def message(recording: Recording | None, order: str, **about: Any) -> bytes:
+    """`about` is what the page knows and the recording does not. Texts stay texts."""
+    members = [scene.as_json(about | {"order": order})[1:-1]]
+    if recording is not None:
+        if "scene" not in recording.drawn:
+            recording.drawn["scene"] = scene.as_json(scene.describe_network(recording.trial))
+        if (summary := recording.drawn.get("summary", (None, "")))[0] is not recording.points:
+            summary = recording.drawn["summary"] = recording.points, _summary(recording)
+        _drawn(recording, recording.frames[-1], order)
+        frames = ",".join(
+            _drawn(recording, frame, order)
+            for frame in _chosen(recording, order)
+            if not _is_slow_to_draw(recording, frame, order)
+        )
+        members += [
+            summary[1],
+            f'"chains":{scene.as_json(_chains(recording.sampling))}',
+            f'"scene":{recording.drawn["scene"]}',
+            f'"frames":[{frames}]',
+        ]
+    return ("{" + ",".join(members) + "}").encode()
+
+
+def undrawn(recording: Recording, order: str) -> list[Frame]:
+    """The earlier frames of a large network, which are left for `drawing` on the pool."""
+    return [each for each in _chosen(recording, order) if _is_slow_to_draw(recording, each, order)]
+
+
+def drawing(recording: Recording, order: str) -> Steps[None]:
+    for frame in undrawn(recording, order):
+        _drawn(recording, frame, order)
+        yield None
+
+
+def _is_slow_to_draw(recording: Recording, frame: Frame, order: str) -> bool:
+    return scene.is_pooled(recording.trial.network) and order not in frame.drawn
+
+
+def _chosen(recording: Recording, order: str) -> tuple[Frame, ...]:
+    most = MOST_BYTES / len(_drawn(recording, recording.frames[-1], order))
+    if scene.is_pooled(recording.trial.network):
+        most = min(most, _MOST_POOLED_FRAMES)
+    return thinned(recording.frames, most)
+
+
+def _drawn(recording: Recording, frame: Frame, order: str) -> str:
+    key = order if scene.is_pooled(recording.trial.network) else "any order"
+    if key not in frame.drawn:
+        predictor, train = frame.snapshot.predictor, recording.trial.split.train
+        in_use = [blocks_in_use(predictor), factors_in_use(predictor, train)]
+        described = scene.describe_frame(recording.trial, frame, order) | {"inUse": in_use}
+        frame.drawn[key] = scene.as_json(described)
+    return frame.drawn[key]
+
+
+def _summary(recording: Recording) -> str:
+    trial, last = recording.trial, recording.frames[-1].snapshot
+    model, columns = trial.model, zip(*recording.points, strict=True)
+    is_posterior = recording.sampling is not None or recording.point_estimate is not None
+    has_ended = last.stop and (hasattr(last, "traces") or not is_posterior)
+    summary: dict[str, Any] = {
+        "curves": {
+            name: [value if value is None else scene.rounded([value], 4)[0] for value in column]
+            for name, column in zip(Point._fields, columns, strict=True)
         },
-        {
-            "values": nmi,
-            "range": [0, 1],
-            "absent": "This network has no known labels." if nmi[-1] is None else None,
-        },
-    ]
-
-
-def _ceiling(trial: Trial) -> float | None:
-    truth = trial.network.true_probabilities
-    return None if truth is None else metrics.auc(trial.split, truth(trial.split.pairs))
-
-
-def _axis(
-    network: Network, layout: Layout, axis: Axis, blocks: np.ndarray, codes: np.ndarray
-) -> dict[str, Any]:
-    n = len(axis.nodes)
-    shown = axis.nodes[np.linspace(0, n - 1, min(n, _STRIP_CELLS)).round().astype(int)]
-    named = not layout.binned
-    return {
-        "nodesPerCell": n / axis.n_bins,
-        "boundaries": axis.boundaries[:100].round(5).tolist(),
-        "blocks": blocks[shown].tolist(),
-        "labels": codes[shown].tolist(),
-        "nodes": axis.nodes.tolist() if named else None,
-        "names": [network.names[node][:80] for node in axis.nodes] if named else None,
+        "sizes": [model.n_blocks_, model.n_factors_],
+        "isPosterior": is_posterior,
+        "isEstimate": not is_posterior and model.settings_.sampled,
+        "ending": None,
+        "weightError": None,
     }
+    if has_ended:
+        settled = "The chains agree" if last.converged else "The chains do not agree yet"
+        summary["ending"] = settled if is_posterior else _ENDINGS[last.stop]
+        summary["weightError"] = trial.weight_error and trial.weight_error.ratio()
+    if not scene.is_pooled(trial.network):
+        summary |= {"trait": _strongest_trait(recording), "renumbering": _renumbering(recording)}
+    return scene.as_json(summary)[1:-1]
 
 
-def _parts(predictor: Predictor, layout: Layout) -> list[dict[str, Any]]:
-    """Each part of the log-odds about its own mean, on one scale."""
-    rows, columns = layout.rows.sample(_PART_SAMPLE), layout.columns.sample(_PART_SAMPLE)
-    is_pair = rows.reshape(-1, 1) != columns.ravel()
-    grids = {}
-    for name, part in _alone(predictor).items():
-        grid = part.grid(rows.ravel(), columns.ravel())
-        grids[name] = (grid - grid.mean(where=is_pair)) * is_pair
-    spreads = {name: float(grid.std(where=is_pair)) for name, grid in grids.items()}
-    reach = max(2.5 * max(spreads.values()), 0.5)
-    drawn = np.s_[:: rows.shape[1], :: columns.shape[1]]
-    return [
-        {
-            "name": name,
-            "spread": spreads[name],
-            "picture": _picture(np.clip(0.5 + grid[drawn] / (2 * reach), 0, 1)),
-        }
-        for name, grid in grids.items()
-    ]
+def _strongest_trait(recording: Recording) -> list[float] | None:
+    """Sorted by it within their blocks, the nodes show the factors' pattern."""
+    axes = factor_axes(recording.frames[-1].snapshot.predictor)
+    if not len(axes.shares):
+        return None
+    is_bipartite = recording.trial.network.bipartite
+    return scene.rounded(axes.senders[:, 0] + is_bipartite * axes.receivers[:, 0])
 
 
-def _alone(predictor: Predictor) -> dict[str, Predictor]:
-    p = predictor.parameters
-    no_factors, no_degrees = p.U[:, :0], np.zeros_like(p.a)
-    nothing = replace(
-        p, a=no_degrees, b=no_degrees, U=no_factors, V=no_factors, C=0 * p.C, beta=p.beta[:0]
-    )
-    bare = replace(predictor, covariates=())
+def _renumbering(recording: Recording) -> list[int] | None:
+    """The last step sorts the blocks by size. This gives the earlier steps the same colours."""
+    if len(recording.frames) < 2 or not recording.frames[-1].snapshot.stop:
+        return None
+    before, last = (frame.snapshot.labels for frame in recording.frames[-2:])
+    return renumbering(last, before, recording.trial.model.n_blocks_).tolist()
+
+
+def _chains(snapshot: Any) -> dict[str, Any] | None:
+    if snapshot is None:
+        return None
+    traces = snapshot.traces[LOG_LIKELIHOOD]
+    kept = np.unique(np.linspace(0, traces.shape[1] - 1, _MOST_TRACE_POINTS).astype(int))
     return {
-        "Blocks": replace(bare, parameters=replace(nothing, C=p.C)),
-        "Factors": replace(bare, parameters=replace(nothing, U=p.U, V=p.V)),
-        "Degrees": replace(bare, parameters=replace(nothing, a=p.a, b=p.b)),
-        "Covariates": replace(predictor, parameters=replace(nothing, beta=p.beta)),
+        "steps": (kept + 1).tolist(),
+        "values": scene.rounded(traces[:, kept], 1),
+        "nWarmup": snapshot.n_warmup,
+        "nPlanned": snapshot.n_planned,
     }
-
-
-def _picture(shares: np.ndarray) -> dict[str, Any]:
-    cells = np.where(np.isnan(shares), _UNOBSERVED, np.rint(shares * _FULL)).astype(np.uint8)
-    packed = base64.b64encode(zlib.compress(cells.tobytes(), 1)).decode()
-    return {"height": cells.shape[0], "width": cells.shape[1], "packed": packed}

@@ -1,40 +1,51 @@
-// Matrices on canvases. A picture is one byte a cell: 0 to FULL, or UNOBSERVED.
+// Matrices on canvases.
 
-const FULL = 254;
-const UNOBSERVED = 255;
 const STRIP = 6; // pixels
-const INSET = 2 * STRIP + 4;
+const AXIS_TITLE = 15;
+const HIGHLIGHT = "#E6007E"; // as in plots/style.py
 
-function palette(isDark) {
+function palette(element) {
+  const ink = getComputedStyle(element).color;
+  const [red, green, blue] = ink.match(/[\d.]+/g).map(Number);
+  const isDark = red + green + blue > 384;
   const link = isDark ? [125, 200, 250] : [6, 84, 150];
-  const unobserved = isDark ? [190, 120, 40, 90] : [240, 170, 60, 105];
+  const unobserved = [138, 143, 152, isDark ? 62 : 52];
   const sequential = (v) => (v === UNOBSERVED ? unobserved : [...link, v]);
   const diverging = (v) => [...(v < FULL / 2 ? [213, 94, 0] : link), Math.abs(2 * v - FULL)];
-  return { link, unobserved, sequential, diverging };
-}
-
-async function unpack({ packed, width, height }) {
-  const bytes = Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0));
-  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
-  return { cells: new Uint8Array(await new Response(stream).arrayBuffer()), width, height };
+  const paper = getComputedStyle(element).getPropertyValue("--st-background-color");
+  return { ink, paper, link, unobserved, sequential, diverging };
 }
 
 function blankCanvas(width, height) {
   return Object.assign(document.createElement("canvas"), { width, height });
 }
 
+// A cleared canvas's pen, in CSS pixels.
+function penFor(canvas) {
+  const { clientWidth: width, clientHeight: height } = canvas.parentElement;
+  const zoom = window.devicePixelRatio || 1;
+  Object.assign(canvas, { width: Math.round(width * zoom), height: Math.round(height * zoom) });
+  const pen = canvas.getContext("2d");
+  pen.scale(zoom, zoom);
+  pen.font = `11px ${getComputedStyle(canvas).fontFamily}`;
+  pen.textAlign = "center";
+  pen.textBaseline = "middle";
+  return { pen, width, height, zoom };
+}
+
 function coloured({ cells, width, height }, colourOf, canvas = blankCanvas(width, height)) {
   const table = new Uint32Array(
     Uint8Array.from(Array.from({ length: 256 }, (_, value) => colourOf(value)).flat()).buffer,
   );
-  const pixels = new Uint8ClampedArray(Uint32Array.from(cells, (value) => table[value]).buffer);
+  const pixels = new Uint32Array(cells.length).map((_, at) => table[cells[at]]);
   Object.assign(canvas, { width, height });
-  canvas.getContext("2d").putImageData(new ImageData(pixels, width, height), 0, 0);
+  const image = new ImageData(new Uint8ClampedArray(pixels.buffer), width, height);
+  canvas.getContext("2d").putImageData(image, 0, 0);
   return canvas;
 }
 
 // The image with each row and column drawn where it is on its way to its place.
-function underway(image, rowsAt, columnsAt) {
+function underway(image, [rowsAt, columnsAt]) {
   const { width, height } = image;
   const zoom = Math.ceil(400 / Math.max(width, height));
   const [across, down] = [blankCanvas(width * zoom, height), blankCanvas(width * zoom, height * zoom)];
@@ -47,52 +58,52 @@ function underway(image, rowsAt, columnsAt) {
   return down;
 }
 
-function shapeOf({ rows, columns, observed }) {
-  const ratio = (observed.width * columns.nodesPerCell) / (observed.height * rows.nodesPerCell);
-  return Math.min(Math.max(ratio, 0.5), 2.5);
-}
-
-// The matrix's own rectangle within its canvas, in CSS pixels.
-function innerBox(canvas, data) {
-  const side = canvas.parentElement.clientWidth - canvas.previousElementSibling.offsetWidth - INSET;
-  const ratio = shapeOf(data);
-  return { width: side * Math.min(ratio, 1), height: side / Math.max(ratio, 1) };
-}
-
-function drawMatrix(canvas, image, data) {
-  const { width, height } = innerBox(canvas, data);
-  if (width <= 0) return;
-  const zoom = window.devicePixelRatio || 1;
-  Object.assign(canvas, { width: (width + INSET) * zoom, height: (height + INSET) * zoom });
-  Object.assign(canvas.style, { width: `${width + INSET}px`, height: `${height + INSET}px` });
-  const pen = canvas.getContext("2d");
-  pen.scale(zoom, zoom);
-  pen.translate(INSET, INSET);
+// `strips` are [an axis's field, its colours], innermost first. `lit` has, for the rows and for the
+// columns, the stretches to light as [from, to] shares. Returns the matrix's own rectangle.
+function drawMatrix(canvas, image, { rows, columns, observed }, { titles, strips, lit, colours }) {
+  const { pen, zoom, ...room } = penFor(canvas);
+  const inset = strips.length * (STRIP + 2);
+  const shape = (observed.width * columns.nodesPerCell) / (observed.height * rows.nodesPerCell);
+  const ratio = Math.min(Math.max(shape, 0.5), 2.5);
+  const margin = inset + AXIS_TITLE;
+  const width = Math.floor(Math.min(room.width - margin, (room.height - margin) * ratio));
+  const height = Math.floor(width / ratio);
+  if (width <= 0) return null;
+  pen.translate(margin, inset);
   // Sharp cells, unless they are so small that uneven widths would show as a grid.
   pen.imageSmoothingEnabled = (width * zoom) / image.width < 1.5;
   pen.drawImage(image, 0, 0, width, height);
 
-  pen.fillStyle = pen.strokeStyle = getComputedStyle(canvas).color;
+  pen.fillStyle = pen.strokeStyle = colours.ink;
   pen.globalAlpha = 0.2;
   pen.strokeRect(0, 0, width - 0.5, height - 0.5);
-  pen.globalAlpha = data.rows.boundaries.length > 12 ? 0.25 : 0.55;
-  for (const at of data.rows.boundaries) pen.fillRect(0, at * height - 0.5, width, 1);
-  for (const at of data.columns.boundaries) pen.fillRect(at * width - 0.5, 0, 1, height);
+  pen.globalAlpha = rows.boundaries.length > 12 ? 0.2 : 0.4;
+  for (const at of rows.boundaries) pen.fillRect(0, at * height - 0.5, width, 1);
+  for (const at of columns.boundaries) pen.fillRect(at * width - 0.5, 0, 1, height);
+  pen.globalAlpha = 0.7;
+  pen.fillText(titles[1], width / 2, height + AXIS_TITLE / 2 + 1);
+  pen.rotate(-Math.PI / 2);
+  pen.fillText(titles[0], -height / 2, -inset - AXIS_TITLE / 2);
+  pen.rotate(Math.PI / 2);
 
   pen.globalAlpha = 1;
-  const strips = [
-    ["labels", data.labelColours, -INSET],
-    ["blocks", data.blockColours, -STRIP - 2],
-  ];
-  for (const [name, colours, offset] of strips) {
+  strips.forEach(([name, fills], depth) => {
+    const offset = -(depth + 1) * (STRIP + 2);
     const paint = (codes, length, fill) =>
       codes.forEach((code, k) => {
         if (code < 0) return;
-        pen.fillStyle = colours[code % colours.length];
+        pen.fillStyle = fills[code % fills.length];
         const [from, to] = [k, k + 1].map((at) => Math.round((at * length * zoom) / codes.length));
         fill(from / zoom, (to - from) / zoom);
       });
-    paint(data.rows[name], height, (at, size) => pen.fillRect(offset, at, STRIP, size));
-    paint(data.columns[name], width, (at, size) => pen.fillRect(at, offset, size, STRIP));
-  }
+    paint(rows[name], height, (at, size) => pen.fillRect(offset, at, STRIP, size));
+    paint(columns[name], width, (at, size) => pen.fillRect(at, offset, size, STRIP));
+  });
+
+  pen.fillStyle = HIGHLIGHT;
+  pen.globalAlpha = 0.32;
+  const band = ([from, to], length) => [from * length, Math.max((to - from) * length, 1.5)];
+  for (const [at, size] of lit[0].map((each) => band(each, height))) pen.fillRect(-inset, at, width + inset, size);
+  for (const [at, size] of lit[1].map((each) => band(each, width))) pen.fillRect(at, -inset, size, height + inset);
+  return { left: margin, top: inset, width, height };
 }

@@ -1,124 +1,141 @@
-"""Play, pause, step and reset, above the board."""
+"""The Explore page: a headline, scenarios, any warning, and the board that plays the fit."""
 
-import json
 from functools import partial
+from pathlib import Path
 
 import streamlit as st
 
-from lfbm.evaluation.diagnosis import diagnose
-from lfbm.models.lfbm import blocks_in_use, factors_in_use
-from lfbm.plots.binning import ORDERS
-from lfbm.ui import work
+from lfbm.ui import choices, findings, linked, work
+from lfbm.ui.controls import MODEL, OPTIONS, RARE, SAMPLER, as_text
 from lfbm.ui.explore import board, payload
 from lfbm.ui.pool import Job
+from lfbm.ui.scenarios import SCENARIOS
 from lfbm.ui.takeaway import fit_downloads
-from lfbm.ui.text import plain, show_error
-from lfbm.ui.workspace import Frame, Workspace
+from lfbm.ui.text import show_error
+from lfbm.ui.workspace import FIT, Workspace
 
-_STAGES = {
-    "start": "the start",
-    "blocks": "the start, blocks alone",
-    "factors": "the start, factors added",
-}
+_FILM = "film"
 _FIRST_FRAME_SECONDS = 0.15  # worth waiting for, as the next look comes a tick later
-
-
-def _slowly(n_frames: int) -> float:
-    """Most happens in the first steps, so they get the longest."""
-    return 1.1 * 0.84**n_frames
-
-
-def _briskly(n_frames: int) -> float:
-    return 0.25 * 0.7**n_frames
+_LONG_SECONDS = 1.0  # a fit that has computed for this long gets a button to stop it
+_ORDERS = {"blocks": "Found group", "labels": "Known label", "degree": "Links", "given": "As given"}
+_INVITATION = (
+    "Point at a dot or a cell to see how the pictures match. Then move a setting, and the last "
+    "run stays as a dashed curve."
+)
 
 
 def show(workspace: Workspace) -> None:
-    is_first = not st.session_state.get("has-played")
-    st.session_state["has-played"] = True
-    is_demo = is_first and workspace.parameters["init"] == "random"
-    job = workspace.fit(partial(Job.resume, pace=_slowly if is_demo else _briskly))
-    job.wait_for_report(_FIRST_FRAME_SECONDS)
-    work.follow(job, partial(_draw, workspace, job, job.active))
-
-
-def _draw(workspace: Workspace, job: Job, was_active: bool) -> None:
-    frame: Frame | None = job.latest
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        _buttons(workspace, job)
+    job = workspace.fit()
+    st.html(Path(__file__).with_name("page.css"))
+    _introduce()
+    advice, stage = st.container(key="advice", gap="xsmall"), st.container(gap="xsmall")
+    chosen = choices.current()
+    if chosen.scenario is not None:
+        advice.markdown(SCENARIOS[chosen.scenario].watch)
+    else:
+        advice.container(key="invitation").caption(_INVITATION)
+    last_row = st.container(horizontal=True, vertical_alignment="bottom", gap="small")
+    with last_row:
+        order = _order(workspace)
         st.space("stretch")
-        ordering = st.container(
-            horizontal=True, vertical_alignment="center", gap="xsmall", width="content", wrap=False
-        )
-        ordering.caption("Order by", width="content")
-        order = ordering.segmented_control(
-            "Order the matrices by",
-            [each for each in ORDERS if each != "labels" or workspace.network.labels is not None],
-            default="blocks",
-            required=True,
-            key="order",
-            bind="query-params",
-            label_visibility="collapsed",
-        )
+
+    job.wait_for_report(_FIRST_FRAME_SECONDS)
+    followed, has_ended = job, not job.active
+    if has_ended and job.latest is not None and payload.undrawn(job.latest, order):
+        steps = partial(payload.drawing, job.latest, order)
+        followed = work.ensure(_FILM, (job.latest, order), steps)
+    with stage:
+        is_live = work.follow(followed, partial(_draw, workspace, job, order))
+    if has_ended:
+        with advice:
+            _say_how_it_ended(workspace, job)
+    elif not is_live:  # it ended just now, so no tick will bring the rest of the page
+        st.rerun()
+    with last_row:
         fit_downloads(workspace)
-    with st.container(key="status"):
-        show_error(job.error) if job.error else st.markdown(plain(_status(workspace, job, frame)))
-    board.show(_payload(frame, order))
-    if job.ending == "done" and not was_active:
-        findings = work.result_of("findings", job, work.at_once(diagnose, job.result), "Checking")
-        for finding in findings or ():
-            st.warning(f"**{finding.title}.** {finding.detail} {finding.advice}")
 
 
-def _buttons(workspace: Workspace, job: Job) -> None:
-    def act(action: str) -> None:
-        if action == "reset" or job.ending:
-            workspace.refit(partial(Job.resume, pace=_slowly) if action == "play" else Job.pause)
-        elif action == "step":
-            shown = job.latest
-            job.step()
-            job.wait_for_report(_FIRST_FRAME_SECONDS, after=shown)
-        else:
-            job.pause() if action == "pause" else job.resume(_slowly)
-        st.session_state["player-acted"] = True
+def _introduce() -> None:
+    with st.container(key="headline", gap=None):
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            st.title("Watch a model find the groups in a network", anchor=False, width="stretch")
+            for label, lesson in (("New here? **Lesson 1**", "matrices"), ("Edit a toy", "toy")):
+                st.page_link("pages/learn.py", label=label, query_params={"lesson": lesson})
+        st.markdown(
+            "From who is linked to whom, it learns each node's **group** and hidden **traits**, "
+            "and with them guesses the links that we hid from it."
+        )
+    chosen = choices.current()
+    if chosen.shown is not None:  # a teacher's link has set the exercise
+        return
+    with st.container(key="scenarios", horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.caption("Try", width="content")
+        for name, scenario in SCENARIOS.items():
+            is_on = name == chosen.scenario
+            st.button(
+                scenario.title,
+                f"scenario-{name}",
+                on_click=choices.play_scenario,
+                args=(None if is_on else name,),
+                type="primary" if is_on else "secondary",
+            )
 
-    if st.session_state.pop("player-acted", False):
-        st.rerun()  # the page follows another job now, or must start or stop its timer
-    label, icon = ("Pause", "pause") if job.active else ("Play", "play_arrow")
-    if job.ending:
-        label, icon = "Replay", "replay"
-    action = "pause" if job.active else "play"
-    button = partial(st.button, on_click=act)
-    button(label, "play", icon=f":material/{icon}:", args=(action,), type="primary", width=105)
-    button("Step", "step", icon=":material/skip_next:", args=("step",), disabled=bool(job.ending))
-    button("Reset", "reset", icon=":material/skip_previous:", args=("reset",))
+
+def _order(workspace: Workspace) -> str:
+    has_labels = workspace.network.labels is not None
+    orders = {name: text for name, text in _ORDERS.items() if name != "labels" or has_labels}
+    help = "Both tables have the nodes in this order, down the side and along the top."
+    return linked.choice("tabs", "order", "Sort the tables by", orders, "blocks", help)
 
 
-def _status(workspace: Workspace, job: Job, frame: Frame | None) -> str:
-    if frame is None:
-        if job.ending:
-            return "Stopped."
-        sizes = (workspace.parameters[name] for name in ("n_factors", "n_blocks"))
-        doing = "Trying sizes on inner splits" if "auto" in sizes else "Finding a start"
-        return work.delay(job) or f"{doing}… {job.seconds:.0f} s"
-    model = frame.trial.model
-    snapshot = model.snapshot_
-    where = f"step {snapshot.iteration}"
-    if snapshot.stage in _STAGES:
-        where += f" ({_STAGES[snapshot.stage]})"
-    state = "Fitting:" if job.active else "Stopped at" if job.ending else "Paused at"
-    progress = f"Converged at {where}." if snapshot.converged else snapshot.stop_message
-    in_use = (
-        f"In use: {blocks_in_use(snapshot.predictor)} of {model.n_blocks_} blocks, "
-        f"{factors_in_use(snapshot.predictor, model.network_)} of {model.n_factors_} factors."
+def _draw(workspace: Workspace, job: Job, order: str) -> None:
+    state = "fitting" if job.active else job.ending
+    values = choices.current().values
+    board.show(
+        payload.message(
+            job.latest,
+            order,
+            id=payload.identity(workspace.signature),
+            network=payload.identity(workspace.network_key),
+            settings={name: as_text(value) for name, value in _settings(workspace).items()},
+            isFirstPage=len(values) == 1,
+            state=state,
+            note=_note(workspace, job) if state == "fitting" else "",
+        )
     )
-    return f"{progress or f'{state} {where}.'} {in_use} {work.delay(job) * job.active}"
+    if job.active and job.seconds > _LONG_SECONDS:
+        st.button("Stop", "stop-explore", on_click=job.stop, icon=":material/stop:")
 
 
-def _payload(frame: Frame | None, order: str) -> bytes:
-    if frame is None:
-        return b"{}"
-    drawn = st.session_state.get("drawn")
-    if drawn is None or drawn[:2] != (frame, order):
-        data = json.dumps(payload.describe(frame, order), separators=(",", ":")).encode()
-        drawn = st.session_state["drawn"] = (frame, order, data)
-    return drawn[2]
+def _settings(workspace: Workspace) -> dict[str, object]:
+    """By the names that the board uses to say how two runs differ."""
+    symbols = {"eta": "η", "lambda_u": "λ_U", "lambda_v": "λ_V", "lambda_c": "λ_C"}
+    given = workspace.parameters | (workspace.sampler or {})
+    named: dict[str, object] = {"network": workspace.source.name}
+    for control in (*MODEL, *RARE, *SAMPLER):
+        if control.argument in given:
+            value = given[control.argument]
+            named[symbols.get(control.name, control.name)] = "auto" if value is None else value
+    values = choices.current().values
+    named |= {each.name: values[each.name] for each in OPTIONS if each.name in values}
+    if workspace.sampler is not None:
+        named["solver"] = "posterior"
+    return named | {"hidden": workspace.hidden, "seed": workspace.seed}
+
+
+def _note(workspace: Workspace, job: Job) -> str:
+    if job.latest is not None:
+        return work.delay(job)
+    sizes = (workspace.parameters[name] for name in ("n_factors", "n_blocks"))
+    is_choosing = "auto" in sizes and workspace.sampler is None
+    doing = "Trying several values of d and K" if is_choosing else "Finding a start"
+    return work.delay(job) or f"{doing}… {job.seconds:.0f} s"
+
+
+def _say_how_it_ended(workspace: Workspace, job: Job) -> None:
+    if job.ending == "done":
+        findings.show(workspace, job.result)
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        show_error(job.error) if job.error else st.info("You stopped this fit before its end.")
+        st.button("Fit again", on_click=work.discard, args=(FIT,))

@@ -1,0 +1,43 @@
+"""Settings that each show one thing about the model, and a line on what to watch."""
+
+from typing import Any, NamedTuple
+
+
+class Scenario(NamedTuple):
+    title: str
+    watch: str
+    values: dict[str, Any]  # by URL name
+
+
+SCENARIOS = {
+    "hidden": Scenario(
+        "Factors hide the blocks",
+        "Here taste counts for more, and at d = 0 the model has no trait for it. So the colours "
+        "follow taste and miss the classes. Raise d to 2, and watch Groups found.",
+        {"network": "school", "factor_sd": 2.0, "block_strength": 6.0, "d": 0, "start": "auto"},
+    ),
+    "overfit": Scenario(
+        "Too many factors",
+        "Eight traits a pupil and hardly any prior let the model learn links by heart. Watch its "
+        "error keep falling on the pairs it sees, and turn upward on the hidden ones.",
+        {"network": "school", "d": 8, "lambda_u": 0.1, "lambda_v": 0.1, "eta": 1.0},
+    ),
+    "heavy": Scenario(
+        "A prior too heavy",
+        "A prior pulls part of the model toward 0. Here it flattens the traits: watch the "
+        "Factors tile stay blank, and the guess stay flat within each group.",
+        {"network": "school", "lambda_u": 32.0, "lambda_v": 32.0},
+    ),
+    "step": Scenario(
+        "A step too long",
+        "Each step jumps so far that it would make the fit worse, so learning stops at once. "
+        "Lower η to 1 for a quick fit, and to 0.1 for a slow one.",
+        {"network": "school", "eta": 4.0},
+    ),
+    "paper": Scenario(
+        "The paper's demo",
+        "From a random start, watch the table sort itself into three groups. One of them has "
+        "hardly a link inside: a block is nodes that link alike, not always to each other.",
+        {"network": "paper"},
+    ),
+}
