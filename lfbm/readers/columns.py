@@ -113,6 +113,16 @@ class Column:
         return sum(count == 1 for count in self.counts.values())
 
 
+def is_period(start: Column, end: Column, n_columns: int) -> bool:
+    """Whether "from" and "to" are times, beside two other columns that hold the nodes."""
+    if n_columns < 4:
+        return False
+    if start.is_measure and (end.is_measure or not end.counts):
+        return True
+    spans = ((a, b) for a, b in zip(start.cells, end.cells, strict=True) if is_integer(b))
+    return start.may_be_clock and end.may_be_clock and all(a <= b for a, b in spans)
+
+
 def profile(table: pd.DataFrame) -> list[Column]:
     width = min(len(table.columns), MOST_COLUMNS)
     step = 1 + len(table) // max(_SAMPLE_CELLS // max(width, 1), _LEAST_ROWS)

@@ -12,7 +12,7 @@ from lfbm.readers.vocabulary import header_words
 
 # The word for "directed" in the languages that Gephi writes, and what negates it.
 _DIRECTED = (
-    r"directed|directional|orient[ée]e?s?|orient(?:at|ad|ovan)\w+|dirig(?:[ée]e?s?|id[oa]s?)|"
+    r"directed|digraph|directional|orient[ée]e?s?|orient(?:at|ad|ovan)\w+|dirig(?:[ée]e?s?|id[oa]s?)|"
     r"dire[ct]ion\w+d[oa]|dirett[oa]|gerichte?t?\w{0,2}|skierowan\w+|irányított|yönlü|"
     r"(?:ориентирован|направлен|орієнтован)\w+"
 )

@@ -39,18 +39,24 @@ def read_edge_list(grid: Grid, table: pd.DataFrame, header: bool, reading: Readi
     if not whole.any():
         raise InputError(f"No row has both a {source!r} and a {target!r}, so there are no links.")
     if not whole.all():
-        reading.note(
+        is_odd = whole.mean() < 0.8 and len(table.columns) > 2 and len(table) >= _LEAST_ACROSS
+        is_guess = reading.options["source_column"] is None and not named_ends(titles, strict=True)
+        tell = reading.warn if is_odd and is_guess and not blanks else reading.note
+        tell(
             f"Not links, as one end is blank: {counted(int((~whole).sum()), 'row')}, first on "
             f"line {table.index[~whole][0]}. The nodes that they name were kept."
+            + " Check source_column and target_column."
+            * (tell == reading.warn)
         )
     konect = _KONECT.match(grid.comments[0]) if grid.comments else None
     kind = konect[1] if konect else None
     graph = _graph(codes, ids, titles if header else None, kind, reading)
     graph.directed = kind == "asym" if kind else grid.states == "directed" or None
     if not kind:
-        direction.take_from_remarks(
-            graph, [*grid.comments, *grid.titles], titles if header else None
-        )
+        remarks = [*grid.comments, *grid.titles]
+        if header and grid.widths[0] > grid.widths[1:].max():  # a title, in place of a header
+            remarks.append(" ".join(grid.cells[0]))
+        direction.take_from_remarks(graph, remarks, titles if header else None)
     extra = {name: table[name].to_numpy()[whole] for name in table if name not in titles}
     describe_links(graph, extra, reading, header)
     _check_stated_count(grid.comments, kind, len(graph.ends), reading)

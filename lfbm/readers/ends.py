@@ -8,7 +8,7 @@ from lfbm.doubts import Rival
 from lfbm.errors import InputError
 from lfbm.readers import vocabulary
 from lfbm.readers.cells import is_integer, key, shown
-from lfbm.readers.columns import SMALL_ID, Column
+from lfbm.readers.columns import SMALL_ID, Column, is_period
 from lfbm.readers.vocabulary import are_twins, named_ends, names_two_kinds
 
 NAMED = 12.0  # the evidence of a header such as "source,target"
@@ -27,6 +27,10 @@ def rival_ends(
         )
     names, (source, target) = list(table), given
     named = named_ends(names) if header else None
+    period = named if named and is_period(*(columns[at] for at in named), len(names)) else ()
+    if period and not {source, target} & {names[at] for at in period}:
+        columns = [each for each in columns if each.at not in period]
+        named = named_ends(["" if at in period else name for at, name in enumerate(names)])
     is_sure = named is not None and named == named_ends(names, strict=True)
     if source and target:
         return [_rival(source, target, NAMED)]

@@ -11,6 +11,7 @@ from lfbm.readers import vocabulary
 from lfbm.readers.cells import is_missing, is_number, listing
 from lfbm.readers.columns import MOMENT
 from lfbm.readers.grid import Grid
+from lfbm.readers.matrix_block import are_names, counts
 from lfbm.readers.reading import Reading
 from lfbm.readers.vocabulary import named_ends, names_two_kinds, stem
 
@@ -65,6 +66,8 @@ def _header_evidence(cells: np.ndarray) -> float:
             return _LIKELY
         if len(body) > 2 and not any((body[:, :2] == name).any() for name in first[:2]):
             return -_LIKELY
+    if len(names) > 2 and counts(names[1:]) and are_names(body[:, 1]) and not is_number(first[0]):
+        return _CERTAIN  # first, second and third choice
     if first[:3] == ["level_0", "level_1", "0"]:  # a frame that pandas has stacked
         return _CERTAIN
     if any(is_number(name) or is_missing(name) or MOMENT.match(name) for name in names):
@@ -75,7 +78,9 @@ def _header_evidence(cells: np.ndarray) -> float:
     if any(over_numbers[2:]) or (not first[0] and len(first) > 2):
         return _CERTAIN
     if any((body[:, :3] == name).any() for name in first[:2]):
-        return -_CERTAIN
+        more = range(2, _MOST_HEADER_ROWS + 1)  # the next row may repeat the header in other words
+        is_header = len(first) > 2 and any(_are_headings(cells[:_SAMPLE, :200], n) for n in more)
+        return _CERTAIN if is_header else -_CERTAIN
     if any(over_numbers):
         return _LIKELY
     # "node1,node2" is a header above "a,b", and a link above "node3,node4".
@@ -125,7 +130,7 @@ def titled_table(grid: Grid, header: bool, reading: Reading) -> pd.DataFrame:
     for line, row in zip(table.index[:n_more], cells, strict=False):
         names = listing(list(filter(None, row)))
         reading.note(f"Line {line} was skipped as a second row of the header: {names}.")
-    ends = None if n_more else named_ends(list(table))
+    ends = None if n_more or cells.shape[1] < 2 else named_ends(list(table)) or (0, 1)
     if ends and _stands_out(cells[:, list(ends)]):
         reading.warn(
             f"Line {table.index[0]}, {listing(cells[0, list(ends)])}, is unlike all the others, "
@@ -138,21 +143,24 @@ def _are_headings(cells: np.ndarray, count: int) -> bool:
     """Whether the first rows are words that never come again, above numbers or named as ends."""
     top, body = cells[:count], cells[count:]
     texts = set(top.ravel()) - {""}
-    if any(is_number(text) or is_missing(text) for text in texts) or len(body) < 3:
+    if any(is_number(t) or is_missing(t) or MOMENT.match(t) for t in texts) or len(body) < 3:
         return False
     last = list(top[-1])
     over_numbers = any(name and _is_numeric(body[:, at]) for at, name in enumerate(last))
     stems = {stem(cell) for cell in body[:_SAMPLE, :3].ravel()} if named_ends(last) else None
     is_named = stems is not None and stems.isdisjoint(map(stem, filter(None, last[:2])))
-    return (over_numbers or is_named) and texts.isdisjoint(body.ravel())
+    # Such as "string,string", which would not even be a link.
+    names_types = len(body) >= 8 and all(len(row) > 1 and row[0] == row[1] != "" for row in top)
+    return (over_numbers or is_named or names_types) and texts.isdisjoint(body.ravel())
 
 
 def _stands_out(ends: np.ndarray) -> bool:
-    """A first link whose nodes are spelt like no others, where no other link is so alone."""
+    """A first link whose nodes have no other, where no other link is so alone."""
     first, top = list(ends[0]), list(ends[1:_SAMPLE].ravel())
-    if len(ends) < 10 or not all(first) or not _styles(first).isdisjoint(_styles(top)):
+    if len(ends) < (10 if _styles(first).isdisjoint(_styles(top)) else 20) or not all(first):
         return False
-    return set(first).isdisjoint(ends[1:].ravel()) and not _share_of_lone_links(ends[1:])
+    is_alone = set(first).isdisjoint(ends[1:].ravel()) and not any(map(is_number, first))
+    return is_alone and not _share_of_lone_links(ends[1:])
 
 
 def _with_cytoscape_ends(table: pd.DataFrame) -> pd.DataFrame:

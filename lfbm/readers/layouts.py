@@ -105,7 +105,7 @@ def _layouts(grid: Grid, kind: str | None, reading: Reading) -> _Layouts:
         rivals = _rosters(table, columns, header, source, kind, reading)
     if kind != "adjacency-list":
         lists = rival_ends(table, columns, header, (source, target))
-        rivals += _beside(lists, rivals, columns, bool(as_matrix))
+        rivals += _beside(lists, rivals, columns, header, bool(as_matrix))
     if as_matrix:
         rivals.insert(0, replace(_MATRIX, evidence=as_matrix))
     return _Layouts(upright, header, table, rivals)
@@ -134,14 +134,16 @@ def _rosters(
 
 
 def _beside(
-    lists: list[Rival], found: list[Rival], columns: list[Column], is_matrix: bool
+    lists: list[Rival], found: list[Rival], columns: list[Column], header: bool, is_matrix: bool
 ) -> list[Rival]:
     """The pairs of columns that are true rivals of a roster or a matrix, and not parts of one."""
     if found and found[0].evidence >= rosters.SURE:
         first = found[0].options
         owner = first.get("source_column", columns[0].name)
         lists = [each for each in lists if owner not in each.options.values()]
-    if found and len(found[0].options.get("neighbour_columns", columns[1:])) > 2:
+    series = found[0].options.get("neighbour_columns", columns[1:]) if found else []
+    has_gaps = any(each.filled_share < 0.9 for each in columns if each.name in series[1:])
+    if len(series) > 2 or (has_gaps and header):
         # Two of a long series are no more the ends of a link than any other two.
         named = {name for each in found for name in each.options.get("neighbour_columns", ())}
         if named or found[0].evidence >= rosters.SURE:
@@ -164,7 +166,10 @@ def _beside(
 def _has_header(grid: Grid, kind: str | None, reading: Reading) -> bool:
     if reading.options["header"] is not None:
         return reading.options["header"]
-    first = list(grid.cells[0, :200])
+    first, options = list(grid.cells[0, :200]), reading.options
+    named = [options["source_column"], options["target_column"]]
+    if not {*named, *(options["neighbour_columns"] or ())}.isdisjoint(filter(None, first)):
+        return True
     is_plain_text = all(
         cell and not is_integer(cell) and not is_missing(cell) for cell in first[:2]
     )

@@ -18,7 +18,8 @@ LIMITS = {
     "levels of nesting": 64,
 }
 _ROW = re.compile(r"\n[ \t]*+[^\s#%*,;!|]")  # a line that is no comment, heading or padding
-_CHUNK = 2**20
+_CHUNK = 2**16
+_HEADING_ROWS = 20  # that may stand above the links, which are counted exactly later
 
 
 def check_limit(what: str, count: int) -> None:
@@ -35,7 +36,10 @@ def check_rows(text: str, start: int = 0, end: int | None = None) -> None:
     """Refuse a text with one link a line, if it has too many, before any line is split."""
     end = len(text) if end is None else end
     if text.count("\n", start, end) > LIMITS["links"]:
-        count = 0
-        for at in range(start, end, _CHUNK):
-            count += len(_ROW.findall(text, at, min(at + _CHUNK, end)))
+        count = -_HEADING_ROWS
+        while start < end:
+            stop = text.find("\n", start + _CHUNK, end)
+            stop = end if stop < 0 else stop
+            count += len(_ROW.findall(text, start, stop))
             check_limit("links", count)
+            start = stop

@@ -9,7 +9,7 @@ import pandas as pd
 from lfbm.doubts import Rival
 from lfbm.errors import InputError
 from lfbm.readers import direction, vocabulary
-from lfbm.readers.cells import counted, key, listing, numbers, shown
+from lfbm.readers.cells import Numbers, counted, key, listing, numbers, shown
 from lfbm.readers.graph import Graph
 from lfbm.readers.reading import Reading
 from lfbm.readers.vocabulary import OUTCOME, WEIGHT, first_named
@@ -17,6 +17,8 @@ from lfbm.readers.vocabulary import OUTCOME, WEIGHT, first_named
 _SAMPLE = 2_000
 _LEAST_PAIRS = 10  # among fewer, a plain list of links may well have them all
 _COLUMNS_TRIED = 50
+_INITIALS = {"y": "1", "n": "0", "t": "1", "f": "0"}
+_ANSWERS = ({"y", "n"}, {"t", "f"})
 
 
 def describe_links(
@@ -43,7 +45,7 @@ def _guess_weight(graph: Graph, columns: dict[str, Any], header: bool, reading: 
     usual = _usual_weight(columns, header)
     listed_share = _listed_share(graph)
     if listed_share < 0.5:
-        return usual
+        return usual or _unless_sampled(columns, reading)
     # A table of all pairs is a matrix in long form, so one column must say which are links.
     as_list = 4.0 + 2.0 * bool(usual) if listed_share < 0.9 else 0.0
     rivals = {usual: Rival(_words(usual), {"weight_column": usual}, as_list)}
@@ -54,7 +56,42 @@ def _guess_weight(graph: Graph, columns: dict[str, Any], header: bool, reading: 
     if listed_share >= 0.9 and len(rivals) > 1:
         rivals.pop("", None)
     question = "The table lists most pairs, and it is not clear what says which of them are links."
-    return reading.weigh(question, rivals.values()).options["weight_column"]
+    name = reading.weigh(question, rivals.values()).options["weight_column"]
+    if listed_share >= 0.9 and not (name and (_numbers(columns[name]).values <= 0).any()):
+        _warn_of_worded_outcome(columns, reading)
+    return name
+
+
+def _unless_sampled(columns: dict[str, Any], reading: Reading) -> str:
+    """A list may hold a sample of the non-links too, marked 0 in a column such as "friends"."""
+    rivals = [Rival(_words(""), {"weight_column": ""})]
+    for name in list(columns)[:_COLUMNS_TRIED]:
+        if vocabulary.RELATION.search(key(name)):
+            values = _numbers(columns[name]).values
+            if set(np.unique(values)) == {0, 1}:
+                rivals.append(Rival(_words(name), {"weight_column": name}, 0.5))
+    question = "It is not clear whether every row is a link."
+    return reading.weigh(question, rivals).options["weight_column"]
+
+
+def _warn_of_worded_outcome(columns: dict[str, Any], reading: Reading) -> None:
+    for name in list(columns)[:_COLUMNS_TRIED]:
+        values = sorted(set(columns[name]))
+        if len(values) == 2 and numbers(values).wrong.any():
+            reading.warn(
+                f"The table lists every pair, and each was read as a link. If {shown(name)} says "
+                f"which are links, replace its {listing(values)} by 1 and 0, or delete the other "
+                "rows."
+            )
+            return
+
+
+def _numbers(column: Any) -> Numbers:
+    """Initials for yes and no are numbers only where a column has nothing else."""
+    is_short = str(column[0]).lower() in _INITIALS if len(column) else False
+    if is_short and {each.lower() for each in set(column)} - {"", "na"} in _ANSWERS:
+        column = [_INITIALS.get(each.lower(), each) for each in column]
+    return numbers(column)
 
 
 def _words(name: str) -> str:
@@ -89,7 +126,7 @@ def _listed_share(graph: Graph) -> float:
 
 def _outcome_evidence(name: str, column: Any, is_usual: bool) -> float:
     """That this column tells links from non-links."""
-    values, wrong, _ = numbers(column)
+    values, wrong, _ = _numbers(column)
     distinct = set(np.unique(values[~np.isnan(values)]))
     if (
         wrong.any()
@@ -105,7 +142,7 @@ def _outcome_evidence(name: str, column: Any, is_usual: bool) -> float:
 
 
 def _weights(name: str, column: Any, reading: Reading) -> np.ndarray:
-    weights, wrong, doubt = numbers(column)
+    weights, wrong, doubt = _numbers(column)
     if wrong.any():
         first = int(np.argmax(wrong))
         raise InputError(

@@ -17,19 +17,20 @@ from lfbm.readers.cells import (
 from lfbm.readers.graph import Graph, numbered, two_sided
 from lfbm.readers.grid import Grid
 from lfbm.readers.limits import check_limit
-from lfbm.readers.matrix_layout import margins, tidied
+from lfbm.readers.matrix_block import tidied
+from lfbm.readers.matrix_layout import margins
 from lfbm.readers.reading import Reading
 
 
 def read_matrix(grid: Grid, reading: Reading) -> Graph:
-    cells, skipped = tidied(grid.cells)
+    cells, n_above, skipped, node_columns = tidied(grid.cells)
     if skipped:
         reading.note(f"Skipped, not being nodes of the matrix: {listing(skipped)}.")
     header, row_names = margins(cells, reading.options["header"])
     reading.choose("header", header)
     reading.preview("links", grid.table(header))
     top, left = int(header), int(row_names)
-    body, line_numbers = cells[top:, left:], grid.line_numbers[top:]
+    body, line_numbers = cells[top:, left:], grid.line_numbers[n_above + top :]
     if not body.size:
         raise InputError("The matrix has no cells. Check delimiter and header.")
     _refuse_uneven_rows(grid, top)
@@ -55,7 +56,12 @@ def read_matrix(grid: Grid, reading: Reading) -> Graph:
         values[blank] = 0
     if not header and not row_names and len(body) < 5 and reading.options["format"] is None:
         reading.note('The table was read as a matrix. If it lists links, set format "edge-list".')
-    return matrix_graph(values, rows, columns, reading)
+    graph = matrix_graph(values, rows, columns, reading)
+    if node_columns and header:
+        reading.note(f"Read as what the nodes are like, and not as nodes: {listing(node_columns)}.")
+        blanks = np.full(len(graph.ids) - len(body), "", dtype=object)
+        graph.node_columns = {name: np.append(each, blanks) for name, each in node_columns.items()}
+    return graph
 
 
 def matrix_graph(

@@ -1,46 +1,37 @@
-"""Guesses about a grid: whether it is a matrix, and which of its cells are names or totals."""
-
-from collections.abc import Sequence
+"""Guesses about a grid: whether it is a matrix, and which of its cells are names."""
 
 import numpy as np
 
 from lfbm.matrix_names import same_nodes
-from lfbm.readers.cells import (
-    is_integer,
-    is_missing,
-    is_number,
-    key,
-    numbers,
-)
+from lfbm.readers.cells import is_integer, is_missing, is_number, key, numbers
 from lfbm.readers.grid import Grid
-from lfbm.readers.vocabulary import TOTALS, WEIGHT, named_ends
-
-_SAMPLE = 200
-_TICKS = ["x", "X", "×", "✓", "✔"]
+from lfbm.readers.matrix_block import SAMPLE, are_names, counts, tidied
+from lfbm.readers.vocabulary import WEIGHT, named_ends
 
 
 def matrix_evidence(grid: Grid, header: bool | None) -> float:
     """0 if the table is no matrix. A rectangle of any numbers could be much else."""
     if not looks_like_matrix(grid, header):
         return 0.0
-    cells = tidied(grid.cells)[0]
+    cells = tidied(grid.cells).cells
     top, left = map(int, margins(cells, header))
     body = cells[top:, left:]
-    values = np.nan_to_num(numbers(body[:_SAMPLE, :_SAMPLE]).values)
+    values = np.nan_to_num(numbers(body[:SAMPLE, :SAMPLE]).values)
     is_binary = np.isin(values, (0, 1)).all()
-    return 10.0 if len(body) == body.shape[1] else 8.0 if is_binary else 3.0
+    is_named = top and left and len(body) > 4 and set(cells[1:, 0]) <= set(cells[0, 1:])
+    return 10.0 if len(body) == body.shape[1] or is_named else 8.0 if is_binary else 3.0
 
 
 def looks_like_matrix(grid: Grid, header: bool | None) -> bool:
     if named_ends(list(grid.cells[0]), strict=True):
         return False
-    cells = tidied(grid.cells)[0]
+    cells = tidied(grid.cells).cells
     if min(cells.shape) < 2:
         return False
     header, row_names = margins(cells, header)
     body = cells[int(header) :, int(row_names) :]
     (n_rows, width), is_square = body.shape, body.shape[0] == body.shape[1]
-    values, wrong, _ = numbers(body[:_SAMPLE, :_SAMPLE])
+    values, wrong, _ = numbers(body[:SAMPLE, :SAMPLE])
     is_named_square = header and row_names and is_square and n_rows > 1
     if is_named_square and (
         same_nodes(list(cells[1:, 0]), list(cells[0, 1:]))
@@ -70,59 +61,6 @@ def looks_like_matrix(grid: Grid, header: bool | None) -> bool:
     return width > 3 and bool(is_sparse or has_fractions)
 
 
-def _ticks_as_ones(cells: np.ndarray) -> np.ndarray:
-    """A named matrix filled in by hand, with a tick for each link and nothing else."""
-    marks = set(cells[1:_SAMPLE, 1:].ravel()) - {""}
-    if not marks or not marks <= set(_TICKS) or min(cells.shape) < 3:
-        return cells
-    cells = cells.copy()
-    body = cells[1:, 1:]
-    body[np.isin(body, _TICKS)], body[body == ""] = "1", "0"
-    return cells
-
-
-def tidied(cells: np.ndarray) -> tuple[np.ndarray, list[str]]:
-    """The names and values of a matrix alone; and the names of the rows and columns left out."""
-    cells, column = _without_totals(cells)
-    turned, row = _without_totals(cells.T)
-    cells, remarks = _without_remarks(turned.T)
-    return _ticks_as_ones(cells), list(dict.fromkeys([*column, *row, *remarks]))
-
-
-def _without_totals(cells: np.ndarray) -> tuple[np.ndarray, list[str]]:
-    """A pivot table ends with the sums of its rows. A node named "All" does not add up."""
-    if len(cells) < 3 or cells.shape[1] < 4 or key(cells[0, -1]) not in (*TOTALS, "all"):
-        return cells, []
-    values = np.nan_to_num(numbers(cells[1:_SAMPLE, 1:]).values)
-    if not np.allclose(values[:, :-1].sum(axis=1), values[:, -1], 0.01):
-        return cells, []
-    return cells[:, :-1], [cells[0, -1]]
-
-
-def _without_remarks(cells: np.ndarray) -> tuple[np.ndarray, list[str]]:
-    """A named matrix with its row names first and no other columns; and the names of those."""
-    header = cells[0]
-    if not 2 < len(cells) <= len(header) or not _are_names(header):
-        return cells, []
-    named = set(header) - {""}
-    for at in range(len(header)):
-        if cells[1, at] in named and len(rows := named & set(cells[1:, at])) == len(cells) - 1:
-            break
-    else:
-        at, rows = 0, set()
-    skipped = [
-        other
-        for other, name in enumerate(header)
-        if other != at
-        and name not in rows
-        and (key(name) in TOTALS or (rows and _are_names(cells[1:, other])))
-    ]
-    if not at and not skipped:
-        return cells, []
-    order = [at, *np.setdiff1d(np.arange(len(header)), [at, *skipped])]
-    return cells[:, order], list(header[skipped])
-
-
 def margins(cells: np.ndarray, header: bool | None) -> tuple[bool, bool]:
     """Whether the first row, and the first column, hold names."""
     corner, across, down = cells[0, 0], cells[0, 1:], cells[1:, 0]
@@ -133,19 +71,19 @@ def margins(cells: np.ndarray, header: bool | None) -> tuple[bool, bool]:
         return True, False
     if not header and _is_margin_of_ids(cells.T):
         return False, True
-    named_across, named_down = _are_names(across), _are_names(down)
-    counts = _counts(across) and width > 2 and not is_number(corner)
+    named_across, named_down = are_names(across), are_names(down)
+    is_counted = counts(across) and width > 2 and not is_number(corner)
     # A blank corner may also be the diagonal of a bare matrix.
-    bare = n_rows == width and all(map(is_missing, cells.diagonal())) and not counts
+    bare = n_rows == width and all(map(is_missing, cells.diagonal())) and not is_counted
     distinct = _are_distinct(across) and _are_distinct(down)
     ids_on_both = not is_number(corner) and distinct and not bare and all(across) and all(down)
     if header is None:
-        numbers_columns = _counts(cells[0]) and (width > 3 or n_rows == width + 1 > 3)
-        header = named_across or (ids_on_both and (not corner or not named_down)) or counts
+        numbers_columns = counts(cells[0]) and (width > 3 or n_rows == width + 1 > 3)
+        header = named_across or (ids_on_both and (not corner or not named_down)) or is_counted
         header = header or numbers_columns
     has_index = header and not is_number(corner) and _are_distinct(down)
     if has_index and corner and n_rows == width + 1:  # a square, if the first column is a node's
-        is_sparse = (cells[1:_SAMPLE, 1:_SAMPLE] == "0").mean() >= 0.3 and width > 4
+        is_sparse = (cells[1:SAMPLE, 1:SAMPLE] == "0").mean() >= 0.3 and width > 4
         has_index = all(map(is_integer, down)) and (is_sparse or all(map(is_integer, across)))
     return bool(header), bool(named_down or has_index)
 
@@ -155,7 +93,7 @@ def _has_numbered_margins(cells: np.ndarray) -> bool:
     ids = list(cells[0, 1:])
     if len(ids) < 4 or ids != list(cells[1:, 0]) or len(set(ids)) < len(ids):
         return False
-    body = numbers(cells[1:_SAMPLE, 1:_SAMPLE]).values
+    body = numbers(cells[1:SAMPLE, 1:SAMPLE]).values
     return all(map(is_integer, ids)) and bool((body == 0).sum() > 2 * len(body))
 
 
@@ -164,19 +102,10 @@ def _is_margin_of_ids(cells: np.ndarray) -> bool:
     ids = cells[0]
     if not 4 < len(ids) == len(cells) - 1 or len(set(ids)) < len(ids):
         return False
-    body = numbers(cells[1:_SAMPLE, :_SAMPLE]).values
+    body = numbers(cells[1:SAMPLE, :SAMPLE]).values
     return all(map(is_integer, ids)) and bool((body == 0).mean() >= 0.3)
-
-
-def _are_names(cells: np.ndarray) -> bool:
-    sample = cells[:_SAMPLE]
-    return 2 * sum(not is_number(cell) and not is_missing(cell) for cell in sample) > len(sample)
 
 
 def _are_distinct(cells: np.ndarray) -> bool:
     """A long list of links soon repeats a node, so its start is tried first."""
     return all(len(set(part)) == len(part) for part in (cells[:10_000], cells))
-
-
-def _counts(cells: Sequence[str] | np.ndarray) -> bool:
-    return any(all(c == str(n) for n, c in enumerate(cells, start)) for start in (0, 1))

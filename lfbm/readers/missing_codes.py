@@ -19,11 +19,11 @@ _MARKS = frozenset(words("NA N/A n/a <NA> NaN nan NULL null None none ? - . \\N"
 _NOBODY = frozenset(("no one", *words("nobody no-one noone niemand personne nadie nessuno")))
 # The habit of surveys is a run of nines, or one of the numbers just below it.
 _NINES = re.compile(r"-?9*9[6-9]|-?88+|-?77+|-[789]")
+_RUNS = ("9" * length for length in range(1, 11))
 _CODES = frozenset(
-    code
-    for digits in ("1", "9", "77", "88", "97", "98", "99", "888", "998", "999", "9999", "99999")
-    for code in (digits, f"-{digits}")
-) - {"1"} | {"0"}
+    sign + digits for digits in (*_RUNS, "77", "88", "97", "98", "888", "998") for sign in ("", "-")
+) | {"0", "-1"}
+_SUSPECTS = _CODES | _MARKS
 _SAMPLE = 2_000
 _STRUCTURAL_ZERO, _STRUCTURAL_ONE = 10, 11  # RSiena's codes for pairs that were not free to change
 
@@ -52,7 +52,7 @@ def _weigh(evidence: dict[str, float], kept_as: str, reading: Reading) -> list[s
 
 def blank_ends(codes: np.ndarray, ids: list[str], header: bool, reading: Reading) -> list[str]:
     """The ids that stand for no node, in a list whose ends are (m, 2) positions in them."""
-    suspects = {id_: at for at, id_ in enumerate(ids) if id_ in _CODES or id_ in _MARKS}
+    suspects = {id_: at for at, id_ in enumerate(ids) if id_ in _SUSPECTS}
     others = [id_ for id_ in ids[:_SAMPLE] if id_ not in suspects]
     n_numbers = sum(is_integer(id_.removeprefix("-")) for id_ in others)
     is_numbered = n_numbers == len(others) > 0

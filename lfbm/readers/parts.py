@@ -20,6 +20,7 @@ from lfbm.readers.workbook import Sheet, read_sheet, sheets
 
 _TOP_BYTES = 2**17  # of a file, by which it is judged
 _MOST_JUDGED = 40
+_ENOUGH_ROWS = 12  # any few rows of words look like links
 _CONVINCING = 6.5  # beyond this evidence, one table is no more a network than another
 _LINKS = re.compile(r"edge|link|arcs|\bties|relation|adjacency|matrix|^out\.|\.cites$")
 _NODES = re.compile(r"node(?!xl)|vertex|vertices|attribute|\.content$")
@@ -69,7 +70,10 @@ class Part:
     def content_evidence(self) -> float:
         try:
             grid = self.top()
-            return 12.0 if grid is None else min(network_evidence(grid, _aside()), _CONVINCING)
+            if grid is None:
+                return 12.0
+            evidence = network_evidence(grid, _aside())
+            return min(evidence, evidence * len(grid.cells) / _ENOUGH_ROWS, _CONVINCING)
         except InputError:
             return -8.0
 

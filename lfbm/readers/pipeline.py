@@ -9,6 +9,7 @@ import numpy as np
 from lfbm import doubts
 from lfbm.errors import InputError
 from lfbm.network import Network
+from lfbm.readers.cells import shown
 from lfbm.readers.decoding import decode
 from lfbm.readers.delimited import read_delimited
 from lfbm.readers.files import PathOrStream
@@ -26,6 +27,7 @@ from lfbm.readers.parts import Part, network_parts, packed_node_table, table_gri
 from lfbm.readers.pausing import in_steps
 from lfbm.readers.reading import Reading
 from lfbm.readers.sides import settle_sides
+from lfbm.readers.workbook import RECOMPUTE
 from lfbm.runtime import Steps
 
 FORMATS = (*TABLE_FORMATS, *GRAPH_FORMATS, *arrays.FORMATS)
@@ -115,6 +117,12 @@ def _read(
 ) -> Network:
     try:
         return _assemble(reading, source, nodes, pairs)
+    except InputError as error:
+        if formula := next((f for f in reading.uncomputed if shown(f) in str(error)), None):
+            raise InputError(
+                f"The formula {shown(formula)} has no stored value. {RECOMPUTE}"
+            ) from None
+        raise
     except MemoryError:
         pass  # so that what was parsed is let go first
     raise InputError(

@@ -24,12 +24,20 @@ from lfbm.readers.cells import (
     shown,
     whole_number,
 )
-from lfbm.readers.columns import SMALL_ID, Column
+from lfbm.readers.columns import SMALL_ID, Column, is_period
 from lfbm.readers.graph import Graph, factorize, two_sided
 from lfbm.readers.limits import check_limit
 from lfbm.readers.link_columns import describe_links
 from lfbm.readers.reading import Reading
-from lfbm.readers.vocabulary import ID, RELATION, ROW_NUMBER, WEIGHT, named_ends, series
+from lfbm.readers.vocabulary import (
+    ID,
+    RELATION,
+    ROW_NUMBER,
+    WEIGHT,
+    header_words,
+    named_ends,
+    series,
+)
 
 SURE = 8.0  # the evidence from which a roster explains its columns better than any two of them
 _ID_COLUMNS_TRIED = 12
@@ -83,7 +91,7 @@ def _rejoined(pieces: list[str], ids: Container[str]) -> list[str]:
     return names
 
 
-@dataclass
+@dataclass(eq=False)
 class _Question:
     """Columns that belong together, such as "friend 1" to "friend 3", and whom they name."""
 
@@ -165,7 +173,9 @@ class _Question:
         if not self.named or n_repeats > 0.1 * len(sizes) + 1 or n_selves > 0.3 * len(sizes):
             return 0.0
         is_asked = self.header and bool(RELATION.search(key(self.columns[0].name)))
-        is_open = self.has_lists or (width > 2 and self.header)  # more than a link has ends
+        # More columns than a link has ends, or two of which one is often blank.
+        has_gaps = width == 2 and 0.1 < self.columns[1].filled_share < 0.9
+        is_open = self.has_lists or ((width > 2 or has_gaps) and self.header)
         is_unique = owner.distinct_share >= 0.9
         if not self.names_rows:
             recur = len(set(self.named)) <= 0.7 * len(self.named) and len(set(self.named)) > 3
@@ -173,6 +183,10 @@ class _Question:
             return 7.0 if is_open and is_unique and is_text and (recur or is_asked) else 0.0
         if not is_unique and not is_open:
             return 0.0
+        if self.header and series(owner.name) == series(self.columns[0].name) and width > 1:
+            is_numbered = series(owner.name) != " ".join(header_words(owner.name))
+            if is_numbered:  # "club 1" is one of the answers, and not who gave them
+                return 0.0
         is_uneven = width > 1 and min(sizes) < max(sizes)
         is_certain = not owner.whole_numbers or owner.whole_numbers[0] > SMALL_ID
         if self.has_lists:
@@ -200,6 +214,8 @@ def rival_rosters(
 ) -> list[Rival]:
     """The ways to read the table as one node a row, best first."""
     ends = named_ends(list(table), strict=True) if header else None
+    if ends and is_period(*(columns[at] for at in ends), len(columns)):
+        ends = None
     if ends:  # a link a row, unless its target is a list
         columns = [columns[at] for at in ends]
         if not any(re.search("[;|,]", cell) for cell in columns[1].cells[:_ROWS_TRIED]):
@@ -227,14 +243,22 @@ def _rivals_of(owner: Column, columns: list[Column], header: bool, named: bool) 
     ids = _Ids(owner)
     if not header and not owner.is_numeric and len(others) > 1:
         # Without a header, the columns that name no row are what the nodes are like.
-        naming = [each for each in others if not each.counts or _Question([each], ids, False).known]
+        naming = [
+            each
+            for each in others
+            if each.filled_share < 0.5 or _Question([each], ids, False).known
+        ]
         groups = defaultdict(list, {True: naming} if naming else {})
     questions = [_Question(group, ids, header) for group in groups.values()]
     questions = [each for each in questions if each.evidence and (each.has_lists or not named)]
     if not questions:
         return
     evidence = max(each.evidence for each in questions)
-    questions = [each for each in questions if each.evidence >= min(SURE, evidence)]
+    alike, together_evidence = _unnumbered_series(questions) if header else ([], 0.0)
+    questions = [
+        each for each in questions if each.evidence >= min(SURE, evidence) or each in alike
+    ]
+    evidence = max(evidence, together_evidence)
     choices = [each.columns for each in questions]
     is_single = all(len(each.columns) == 1 and not each.has_lists for each in questions)
     if len(choices) > 1:
@@ -253,6 +277,19 @@ def _rivals_of(owner: Column, columns: list[Column], header: bool, named: bool) 
         if not header and len(names) == len(others):
             options, words = {"format": "adjacency-list"}, "a node and its neighbours on each row"
         yield Rival(words, options, evidence)
+
+
+def _unnumbered_series(questions: list[_Question]) -> tuple[list[_Question], float]:
+    """Columns that each name one row, and never the same one; and their evidence together."""
+    singles = [each for each in questions if len(each.columns) == 1 and not each.has_lists]
+    singles = [each for each in singles if each.names_rows and each.spread >= 0.4]
+    if len(singles) < 2 or len(singles[0].answers) < 2 * _LEAST_ROWS:
+        return [], 0.0
+    joined = _Question([each.columns[0] for each in singles], singles[0].ids, True)
+    is_uneven = len({len(names) for _, names in joined.answers}) > 1
+    has_repeats = any(len({node, *names}) <= len(names) for node, names in joined.answers)
+    is_series = not has_repeats and (is_uneven or len(singles) > 2)
+    return (singles, joined.evidence) if is_series else ([], 0.0)
 
 
 def _may_be_open(group: list[Column], header: bool) -> bool:

@@ -98,6 +98,6 @@ def _number_evidence(graph: Graph, in_column: list[np.ndarray]) -> float:
         n_returned = int(pd.Series(keys % n * n + keys // n).isin(keys).sum())
         if n_returned > 0.9 * len(keys) or n_returned > 2 * by_chance**2 + 6:
             evidence -= 4.0
-        elif (values[i] < values[j]).all() or (values[i] > values[j]).all():
+        elif not n_loops and len(set(values[i] < values[j])) == 1:
             evidence -= 4.0  # each pair is listed once, in order
     return evidence * min(1.0, len(graph.ends) / _ENOUGH_LINKS)

@@ -153,6 +153,8 @@ def series(column: str) -> str:
     parts = header_words(column)
     if len(parts) > 2 and all(map(str.isdecimal, parts[-2:])):  # Q3_1 is in the series Q3
         return " ".join(parts[:-1])
+    if parts in (["no"], ["nr"]):
+        return parts[0]
     return " ".join(word for word in parts if not word.isdecimal() and word not in _ORDINALS)
 
 

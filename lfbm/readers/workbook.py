@@ -23,7 +23,7 @@ from lfbm.readers.reading import Reading
 
 Rows = Iterator[tuple[int, list[str]]]
 _EXCEL_ROWS = 2**20
-_RECOMPUTE = "Open the workbook in a spreadsheet and save it again, which stores the values."
+RECOMPUTE = "Open the workbook in a spreadsheet and save it again, which stores the values."
 _TOP_ROWS = 300  # by which a sheet is judged
 _ESCAPE = re.compile(r"_x(00[01][0-9A-Fa-f])_")  # how Excel stores a control character
 _NO_VALUE = re.compile(rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f [^<>]*/>)\s*+(?!<(?:\w+:)?v>[^<])")
@@ -52,7 +52,7 @@ def sheets(file: File) -> list[Sheet]:
             if (top := list(islice(_rows(sheet), _TOP_ROWS)))
         ]
         if not found and _has_uncomputed(file):
-            raise InputError(f"The workbook has only formulas with no stored value. {_RECOMPUTE}")
+            raise InputError(f"The workbook has only formulas with no stored value. {RECOMPUTE}")
     if not found:
         raise InputError("The workbook is empty.")
     return sorted(
@@ -68,7 +68,7 @@ def read_sheet(file: File, sheet: Sheet, reading: Reading) -> Grid:
             place = f"{openpyxl.utils.get_column_letter(column)}{row}"
             reading.warn(
                 f"The sheet {shown(sheet.title)} has {counted(len(formulas), 'formula')} with no "
-                f"stored value, first {shown(first)} in {place}. {_RECOMPUTE}"
+                f"stored value, first {shown(first)} in {place}. {RECOMPUTE}"
             )
             reading.uncomputed.update(formulas.values())
         return make_grid(_rows(book[sheet.title], formulas), reading)

@@ -27,6 +27,7 @@ FORMATS = ("matlab", "numpy")
 _NETWORK_NAMES = words("a w g net network graph adj adjacency adjmatrix edgeindex edges links")
 _NODE_NAMES = words("x attr attributes attrmatrix features feat localinfo")
 _LABEL_NAMES = (*vocabulary.LABEL, "gnd")
+_COLUMN_NAMES = {"gnd": "label", "names": "name", "nodes": "name", "labels": "label"}
 _SPARSE_PARTS = ("data", "indices", "indptr", "shape", "format", "row", "col", "coords", "offsets")
 _MATRIX, _COMPRESSED = 14, 15  # types of element in a MAT-file
 _PLAIN_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
@@ -49,6 +50,11 @@ def read(file: File, reading: Reading) -> Graph:
         raise InputError(
             f"The file is damaged or cut short ({type(error).__name__}). Save it again."
         ) from None
+    return from_variables(found, int(is_matlab), reading)
+
+
+def from_variables(found: dict[str, Any], start: int, reading: Reading) -> Graph:
+    """The likeliest of some named arrays. Nodes count from `start`, and vectors describe them."""
     rivals = [
         Rival(f"the links in {shown(name)}", {"layer": name}, _evidence(name, array))
         for name, array in found.items()
@@ -62,10 +68,10 @@ def read(file: File, reading: Reading) -> Graph:
         question = f"It is not clear which of {listing(names)} holds the links."
         names = [reading.choose("layer", reading.weigh(question, rivals).options["layer"])]
         reading.note(f"The links were read from {names[0]!r}, of {listing(found)}. See layer.")
-    graph = _graph(found.pop(names[0]), int(is_matlab), reading)
+    graph = _graph(found.pop(names[0]), start, reading)
     for name, array in found.items():
         if (column := _node_column(name, array, len(graph.ids))) is not None:
-            graph.node_columns["label" if key(name) == "gnd" else name] = column
+            graph.node_columns[_COLUMN_NAMES.get(key(name), name)] = column
     return graph
 
 

@@ -1,6 +1,9 @@
 """From JSON text to lists and dictionaries, once its size is known to be within the limits."""
 
+import ast
 import json
+import re
+import warnings
 from typing import Any
 
 import numpy as np
@@ -9,18 +12,38 @@ from lfbm.errors import InputError
 from lfbm.readers.limits import LIMITS, check_limit
 from lfbm.readers.pausing import pause
 
+PYTHON = re.compile(r"""\s*+(?:\w{1,40} ?= ?(?=\{\s*+["'\d])|(?=\{\s*+(?:'[^'\n]*+'|\d++) ?:))""")
+_LONGEST_PYTHON = 500_000  # characters; Python's own parser takes some hundred bytes for each
+_RECORD_A_LINE = re.compile(r"\s*+\{[^\n]*\}[ \t]*+\n\s*+\{")
 _CHUNK = 2**18
 _OTHER_BYTES = bytes(set(range(256)) - set(b'"[]{},'))
 
 
 def parse(text: str) -> Any:
+    if start := PYTHON.match(text):
+        text = _from_python(text[start.end() :])
+    elif _RECORD_A_LINE.match(text):
+        text = "[" + re.sub(r"\}[ \t]*+\n\s*+\{", "},\n{", text) + "]"
     _check_size(text)
     try:
         return json.loads(text, strict=False, object_hook=_pausing)
     except ValueError as error:
-        if str(error).startswith("Extra data: line 2 column 1 "):
-            raise InputError("The JSON has a record on each line. Save them as one list.") from None
         raise InputError(f"The JSON is damaged or cut short: {error}. Export it again.") from None
+
+
+def _from_python(text: str) -> str:
+    """A dictionary as Python prints it, or as a textbook has it. Nothing in it is run."""
+    if len(text) > _LONGEST_PYTHON:
+        raise InputError("The file is a long Python dictionary. Save it with json.dump.")
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            value = ast.literal_eval(text.strip().removesuffix(";"))
+        return json.dumps(value, default=lambda members: sorted(members, key=str))
+    except (SyntaxError, ValueError, TypeError, RecursionError, MemoryError):
+        raise InputError(
+            "The text starts like a Python dictionary, but is not one of plain names and "
+            "numbers. Check its quotes and brackets, or save it with json.dump."
+        ) from None
 
 
 def _pausing(record: dict[str, Any]) -> dict[str, Any]:

@@ -4,25 +4,33 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from lfbm.errors import InputError
 from lfbm.readers.builder import GraphBuilder
 from lfbm.readers.cells import as_text, batches, is_integer, key, shown
-from lfbm.readers.formats.json_text import parse
+from lfbm.readers.formats import arrays
+from lfbm.readers.formats.json_text import PYTHON, parse
 from lfbm.readers.graph import Graph, choose_layer
 from lfbm.readers.limits import check_limit
 from lfbm.readers.reading import Reading
+from lfbm.readers.two_kinds import has_two_kinds
 from lfbm.readers.vocabulary import first_named, named_ends
 
-SIGNATURE = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]])')
+SIGNATURE = re.compile(rf'\s*(\{{\s*["}}]|\[\s*[\[{{\]])|{PYTHON.pattern}')
 _WRAPPERS = ("data", "attributes", "metadata", "properties")
 _LINKS = ("links", "edges", "connections", "relationships", "relations", "arcs", "ties")
 _ID_FIELDS = ("id", "key", "nodeid", "node", "name", "label")
 _NODES = ("nodes", "vertices", "elements")
+_MOST_FIELDS = 20  # a document with more is a dictionary of nodes
 Record = dict[str, Any]
 
 
 def read(text: str, reading: Reading) -> Graph:
-    document = _find_graph(parse(text), reading)
+    document = parse(text)
+    if found := _arrays(document):
+        return arrays.from_variables(found, 0, reading)
+    document = _find_graph(document, reading)
     nodes = _nodes(next((document[name] for name in _NODES if name in document), None))
     ends: list[str] = []
     details: dict[int, Record] = {}  # what else each link says, if anything
@@ -48,7 +56,49 @@ def read(text: str, reading: Reading) -> Graph:
             directed = False
         directed = directed if isinstance(directed, bool) else None
         builder.link(ends[2 * number], ends[2 * number + 1], link, directed)
-    return builder.finish(reading)
+    graph = builder.finish(reading)
+    if isinstance(document.get("links"), Iterator) and reading.options["bipartite"] is None:
+        _settle_two_kinds(graph, reading)
+    return graph
+
+
+def _settle_two_kinds(graph: Graph, reading: Reading) -> None:
+    """A dictionary may give each film its actors, none of whom is among the keys."""
+    in_column = [np.bincount(end, minlength=len(graph.ids)) > 0 for end in graph.ends.T]
+    is_apart = not (in_column[0] & in_column[1]).any()
+    if is_apart and has_two_kinds(graph, [~in_column[1], in_column[1]], None, reading):
+        graph.sides = in_column[1].astype(np.int8)
+        graph.reorder(np.argsort(graph.sides, stable=True))
+
+
+def _arrays(document: Any) -> dict[str, np.ndarray]:
+    """A matrix or an `edge_index` as nested lists, with the plain lists that stand beside it."""
+    fields = document if isinstance(document, dict) else {"array": document}
+    if len(fields) > _MOST_FIELDS or any(
+        key(name) in _LINKS and value and not _is_matrix(value) for name, value in fields.items()
+    ):
+        return {}
+    found = {name: np.array(value, float) for name, value in fields.items() if _is_matrix(value)}
+    for name, value in fields.items() if found else ():
+        if isinstance(value, list) and all(isinstance(each, str | int | float) for each in value):
+            found[name] = np.array(value, dtype=object)
+    return found
+
+
+def _is_matrix(rows: Any) -> bool:
+    """Rows of two or three are links, unless they are a small square of 0 and 1."""
+    if not isinstance(rows, list) or len(rows) < 2 or not isinstance(rows[0], list):
+        return False
+    width = len(rows[0])
+    if width < 3 or (width == 3 and (len(rows) > 3 or any(c not in (0, 1) for c in rows[0]))):
+        return False
+    return all(
+        isinstance(row, list)
+        and len(row) == width
+        and all(c is None or (isinstance(c, int | float) and abs(c) < 1e300) for c in row)
+        for batch in batches(rows)
+        for row in batch
+    ) and (width > 3 or all(c in (0, 1) for row in rows for c in row))
 
 
 def _find_graph(document: Any, reading: Reading) -> Record:
@@ -68,10 +118,14 @@ def _find_graph(document: Any, reading: Reading) -> Record:
         return {"links": document}
     if isinstance(document, dict):
         fields = {key(name): value for name, value in document.items()}
-        if _holds_neighbours(document):
+        if _holds_neighbours(document) and not _are_columns(document):
             return _from_neighbours(document)
         if named := [name for name in _LINKS if isinstance(fields.get(name), list | dict)]:
             return fields | {"links": next(filter(None, map(fields.get, named)), [])}
+        if _are_columns(document):
+            columns = (c.values() if isinstance(c, dict) else c for c in document.values())
+            rows = zip(*columns, strict=True)
+            return {"links": (dict(zip(document, row, strict=True)) for row in rows)}
         if "adjacency" in fields and not isinstance(fields["adjacency"], dict):
             return fields
         graphs = fields.get("graphs")
@@ -81,10 +135,36 @@ def _find_graph(document: Any, reading: Reading) -> Record:
         for name in ("elements", "graph", "network", "data", "adjacency"):
             if fields.get(name) and isinstance(fields[name], dict | list):
                 return {"directed": fields.get("directed")} | _find_graph(fields[name], reading)
+        if found := _among_records(document):
+            return found
     raise InputError(
         'The JSON has no list of "links" or "edges", and does not map each node to its '
         "neighbours. Export it as node-link JSON."
     )
+
+
+def _are_columns(document: Record) -> bool:
+    """`{"source": [1, 2], "target": [2, 3]}`, or a data frame as pandas saves it."""
+    lengths = {len(value) if isinstance(value, list | dict) else 0 for value in document.values()}
+    is_table = len(document) <= _MOST_FIELDS and len(lengths) == 1 and 0 not in lengths
+    return is_table and named_ends(list(document), strict=len(document) > 3) is not None
+
+
+def _among_records(document: Record) -> Record | None:
+    """Links under a name of the author's own, or records that list their neighbours."""
+    tables = [value for value in document.values() if isinstance(value, list)][:_MOST_FIELDS]
+    if all(isinstance(value, dict) for value in document.values()):
+        tables.append([{"id": id_} | value for id_, value in document.items()])
+    tables = [records for records in tables if records and isinstance(records[0], dict)]
+    links = [records for records in tables if named_ends(list(_flat(records[0])))]
+    if len(links) == 1:
+        others = [records for records in tables if records is not links[0]]
+        return {"links": links[0], "nodes": others[0] if len(others) == 1 else None}
+    for records in tables:
+        top = [_flat(each) for each in records[:1000] if isinstance(each, dict)]
+        if found := _listed_neighbours(records, top):
+            return found
+    return None
 
 
 def _holds_neighbours(document: Record) -> bool:
@@ -100,8 +180,11 @@ def _holds_neighbours(document: Record) -> bool:
     )
     if not fields.isdisjoint(map(key, list(document)[:20])):  # a node may be called "data"
         return len(document) > 5 and 2 * n_nodes > len(inner)
-    is_plain = all(isinstance(value, list) for value in top) and not named_ends(list(document)[:9])
-    return 5 * n_nodes > len(inner) or (is_plain and not any(isinstance(e, dict) for e in inner))
+    is_plain = all(isinstance(value, list) for value in top)
+    is_plain = is_plain and not any(
+        isinstance(each, dict) or (isinstance(each, list) and len(each) != 2) for each in inner
+    )
+    return 5 * n_nodes > len(inner) or is_plain
 
 
 def _from_neighbours(document: Record) -> Record:
@@ -187,11 +270,11 @@ def _links(document: Record, nodes: list[Record]) -> Iterator[Record]:
     links = list(links.values()) if isinstance(links, dict) else links
     if not all(isinstance(link, dict | list) for link in links):
         raise InputError("Each link in the JSON must be an object with a source and a target.")
-    rows = [link for link in links if isinstance(link, list)]
-    is_small_matrix = len(rows) == 3 == len(rows[0]) and all(c in (0, 1) for r in rows for c in r)
-    if is_small_matrix or any(len(row) > 3 for row in rows):
-        raise InputError("The JSON looks like a matrix. Save it as CSV, or as node-link JSON.")
-    del rows
+    if any(isinstance(link, list) and len(link) not in (2, 3) for link in links):
+        raise InputError(
+            "The JSON has rows that are neither links nor a matrix of numbers. Save it as CSV, or "
+            "as node-link JSON."
+        )
     links.reverse()
     while links:  # each is let go as it is read
         link = links.pop()
