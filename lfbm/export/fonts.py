@@ -1,7 +1,7 @@
 """Fonts for names in any script. Matplotlib's own has no Chinese, for one, so others fill in."""
 
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
@@ -25,13 +25,17 @@ class Fonts(NamedTuple):
             return ""
         return (
             f"No font on the computer that runs lfbm has the characters {self.missing[:8]}, so a "
-            "PNG or PDF shows boxes for them. An SVG shows them in the reader's own fonts. For "
-            "Chinese, Japanese and Korean, install Noto Sans CJK (in Debian, fonts-noto-cjk)."
+            "PNG or PDF shows boxes for them. Save an SVG, which uses the reader's own fonts, or "
+            "install a font that has them, such as Noto (in Debian, fonts-noto)."
         )
 
 
 def fonts_for(figure: go.Figure) -> Fonts:
-    characters = set("".join(_texts(figure.to_plotly_json())))
+    return fonts_for_texts(_texts(figure.to_plotly_json()))
+
+
+def fonts_for_texts(texts: Iterable[str]) -> Fonts:
+    characters = set("".join(texts))
     visible = (char for char in characters if unicodedata.category(char)[0] not in "CZ")
     return _covering(frozenset(char for char in visible if not char.isascii()))
 
@@ -75,7 +79,12 @@ def _installed() -> dict[str, str]:
     """A file for each family, those most like our own first."""
     manager = font_manager.fontManager
     # Matplotlib's list is made once, and lacks whatever was installed later.
-    for path in set(font_manager.findSystemFonts()) - {font.fname for font in manager.ttflist}:
+    paths = font_manager.findSystemFonts()
+    with suppress(ImportError):  # only Linux gets it; Windows and macOS come with such fonts
+        import noto_cjk_sans_jp_regular as package  # it has Chinese and Korean too
+
+        paths += font_manager.findSystemFonts(list(package.__path__))
+    for path in sorted(set(paths) - {font.fname for font in manager.ttflist}):
         with suppress(OSError, RuntimeError, ValueError):
             manager.addfont(path)
     upright = (font for font in manager.ttflist if font.style == "normal")

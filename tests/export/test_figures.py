@@ -82,3 +82,10 @@ def test_other_fonts_fill_in_and_a_character_that_none_has_is_reported(monkeypat
     with pytest.warns(UserWarning, match="has the characters 李") as said:
         to_image(go.Figure(layout={"title": "李"}), "png")
     assert len(said) == 1
+
+
+@pytest.mark.filterwarnings("error")
+def test_chinese_japanese_and_korean_names_are_letters_and_not_boxes():
+    assert not fonts.fonts_for_texts(["张静怡", "さくら", "김민준"]).missing
+    first, second = (to_image(go.Figure(layout={"title": name}), "png", 60) for name in "张陈")
+    assert first != second
