@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 from scipy.spatial import KDTree
+from scipy.stats import rankdata
 
 from lfbm.engine.parameters import Predictor
 from lfbm.evaluation.block_summary import BlockCounts, count_between
@@ -22,12 +23,16 @@ _DISC_GAP = 1.3
 _FAINT = 1e-6
 _FORCE_ROUNDS = 150  # from a start at the graph distances, more move little
 _FORCE_REPULSIONS = 600_000  # pairs a round; in a larger component a random share of nodes repels
+_MOST_TWO_STEP_WALKS = 5_000_000  # past this, counting shared neighbours would be slow
 _PIVOTS = 24  # nodes from which distances are measured for the start
 _GRAVITY = 0.25  # keeps long chains from making the rest of a drawing small
 _CROWDED = 20  # links at the mean node, past which a weighted network is laid out by its heaviest
 _HEAVIEST_AT_A_NODE = 6
 _PAGE_SHAPE = 1.35  # width over height
-_ELBOW_ROOM = 0.5  # the least distance between nodes, as a share of what an even spread gives
+_EVENING = (
+    0.35  # how far each coordinate moves toward an even spread, in which all keep their order
+)
+_ELBOW_ROOM = 0.55  # the least distance between nodes, as a share of what an even spread gives
 _EASING_ROUNDS = 25
 
 
@@ -81,8 +86,10 @@ def link_layout(network: Network) -> Steps[np.ndarray]:
 
 
 def _with_elbow_room(points: np.ndarray) -> np.ndarray:
-    """Widened toward the shape of a page, and with the dots of a tight cluster eased apart."""
+    """Widened toward the shape of a page, and with more of it given to the crowded parts."""
     wide, high = np.ptp(points, axis=0).clip(_FAINT)
+    even = rankdata(points, axis=0) / len(points) * [wide, high]
+    points = (1 - _EVENING) * points + _EVENING * even
     points = points * [np.clip(_PAGE_SHAPE * high / wide, 1, _PAGE_SHAPE), 1]
     least = _ELBOW_ROOM * np.sqrt(np.ptp(points, axis=0).prod() / len(points))
     for _ in range(_EASING_ROUNDS):
@@ -119,11 +126,16 @@ def _at_graph_distances(links: sparse.csr_array, rng: np.random.Generator) -> np
 def _spread(points: np.ndarray, links: sparse.csr_array, rng: np.random.Generator) -> Steps[None]:
     """Fruchterman and Reingold's rounds, in place. It yields the share done.
 
-    A link pulls less the more links its ends have, so that a clique leaves room for its names.
+    A link pulls less the more links its ends have, so that a clique leaves room for its names. Of
+    a node's links, those to nodes with which it shares neighbours pull most.
     """
     n, degrees = len(points), np.diff(links.indptr)
     i, j = links.nonzero()
-    strengths = 1 / np.sqrt(degrees[i] * degrees[j]) * n**0.25
+    ties = np.ones(len(i))
+    if np.square(degrees, dtype=float).sum() <= _MOST_TWO_STEP_WALKS:
+        ties += (links @ links)[i, j]
+    totals = np.bincount(i, ties, n)
+    strengths = ties / np.sqrt(totals[i] * totals[j]) * n**0.25
     n_rounds, n_pushing = min(_FORCE_ROUNDS, 20 + 3 * n), min(n, max(_FORCE_REPULSIONS // n, 20))
     for done in range(n_rounds):
         near = points.astype(np.float32)

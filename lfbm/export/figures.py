@@ -29,6 +29,7 @@ _PRINT_DPI = 300  # what journals ask of a picture
 _BORDER = 4  # pixels
 _HEIGHT = 450  # Plotly's own, for a figure that gives none
 _TALLEST = 1.2  # times the width, for a row of panels that keep their proportions
+_TALLEST_DRAWING = 1.0
 _NARROW = 450  # pixels; under this, as in one column of a journal, the text is a point smaller
 _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",  # text stays editable, and the viewer's fonts cover every script
@@ -42,7 +43,7 @@ _STYLE: dict[Any, Any] = {
     "legend.borderpad": 0,
     "legend.borderaxespad": 0,
     "legend.columnspacing": 1.2,
-    "legend.handletextpad": 0.4,
+    "legend.handletextpad": 0.6,
     "text.usetex": False,
 }
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
@@ -126,7 +127,12 @@ def _with_dots_to_scale(figure: go.Figure, width: float) -> go.Figure:
     meta = figure.layout.meta
     if not isinstance(meta, dict) or "drawn_width" not in meta:
         return figure
-    figure, scale = go.Figure(figure), (width / meta["drawn_width"]) ** 0.8
+    figure, drawn = go.Figure(figure), meta["drawn_width"]
+    if figure.layout.xaxis.visible is False:  # the empty sides that a wide screen leaves are cut
+        ends = np.array(figure.layout.xaxis.range)
+        share = max(meta["needed_width"], (figure.layout.height or 0) / _TALLEST_DRAWING) / drawn
+        figure.layout.xaxis.range = tuple(ends.mean() + min(share, 1) * (ends - ends.mean()))
+    scale = (width / drawn) ** 0.8
     for trace in figure.data:
         if trace.marker.size is not None and trace.legendrank != 1:
             trace.marker.size = scale * np.array(trace.marker.size)
@@ -189,7 +195,7 @@ def _draw_key(canvas: Figure, key: Key, layout: go.Layout, box: Bbox, width: flo
             if legend.get_window_extent().width <= width or n_columns == 1:
                 break
             legend.remove()
-        top, title = legend.get_window_extent().y0 - 9, ""
+        top, title = legend.get_window_extent().y0 - 11, ""
 
 
 def _axes_of(trace: Any) -> tuple[str, str]:

@@ -8,12 +8,12 @@ import numpy as np
 
 TAG = "node-name"  # marks an annotation as a name, to be placed again at the size of a file
 FONT_SIZE = 12
-_GAPS = (1.5, 12, 24, 38, 54)  # from a dot to its name; past the first, a line joins them
+_GAPS = (1.5, 12, 24, 38, 54, 72)  # from a dot to its name; past the first, a line joins them
 _ANGLES = np.radians([90, 270, 0, 180, 45, 135, 315, 225, 20, 160, 340, 200, 70, 110, 250, 290])
 _DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 _CLEARANCE = np.array([4, 0.5])  # two names in a row need a space between them
 # What a place costs, where touching a dot that has no name costs 1.
-_STEP_COST, _NAMED_DOT_COST, _CROSSING_COST = 1.5, 4.0, 5.0
+_STEP_COST, _NAMED_DOT_COST, _CROSSING_COST = 0.45, 4.0, 5.0
 _ALONG = np.linspace(0.1, 0.9, 6)[:, None]  # where a joining line is checked for crossing a name
 
 

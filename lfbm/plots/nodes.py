@@ -128,6 +128,7 @@ class Dots:
     def _diameters(self, amounts: np.ndarray, nodes: np.ndarray, frame: Frame) -> np.ndarray:
         """Area grows with the amount, from a dot that can just be seen."""
         usual = np.clip(0.17 * np.sqrt(frame.width * frame.height / len(nodes)), 4, 13)
+        usual *= 1.2 if self.shows_membership else 1  # so that the cores can be seen
         low, high = np.nanmin(self._amounts), np.nanmax(self._amounts)
         if low == high:
             return np.full(len(amounts), usual)
@@ -222,7 +223,7 @@ class Dots:
         return ["<br>".join(own) for own in lines]
 
     def _to_name(self, nodes: np.ndarray) -> list[int]:
-        """The node that was searched for, then the largest, with a place kept for each block."""
+        """The node that was searched for, then the largest. The blocks share half the places."""
         first = [self.found] if self.found is not None and self.found in nodes else []
         if self.named is not None and not isinstance(self.named, int):
             return list(dict.fromkeys([*first, *(node for node in self.named if node in nodes)]))
@@ -233,9 +234,10 @@ class Dots:
         order = nodes[np.lexsort(keys)]
         is_chosen = np.zeros(len(order), dtype=bool)
         if self.blocks is not None and self.colour == BLOCK:
-            is_chosen[
-                np.sort(np.unique(self.blocks[order], return_index=True)[1])[: count // 2]
-            ] = 1
+            blocks = pd.Series(self.blocks[order])
+            place_in_block = blocks.groupby(blocks).cumcount().to_numpy()
+            kept = np.flatnonzero(place_in_block < max(count // (2 * blocks.nunique()), 1))
+            is_chosen[kept[: count // 2]] = True
         is_chosen[np.flatnonzero(~is_chosen)[: count - is_chosen.sum()]] = True
         return list(dict.fromkeys([*first, *order[is_chosen].tolist()]))
 
@@ -302,7 +304,10 @@ def write_names(
         margin={"t": 10},
         showlegend=bool(entries),
         legend=style.KEY_BELOW,
-        meta={"drawn_width": frame.width},
+        meta={
+            "drawn_width": frame.width,
+            "needed_width": (high - low)[0] * scales[0] + 2 * margin[0],
+        },
     )
 
 

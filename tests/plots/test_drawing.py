@@ -4,6 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from matplotlib.text import Text
+from scipy.spatial import KDTree
 
 import lfbm
 from lfbm.evaluation import layouts
@@ -131,3 +132,14 @@ def test_the_matrices_have_strips_and_a_key_to_weights_and_gaps(model):
 def test_a_bad_request_says_what_is_wrong(model, arguments, cause):
     with pytest.raises(lfbm.InputError, match=cause):
         lfbm.plot.network(model.network_, **arguments)
+
+
+def test_the_layout_shows_real_groups_and_does_not_invent_them():
+    def share_beside_their_own(network, groups):
+        points = finish(layouts.link_layout(network))
+        return np.mean(groups[KDTree(points).query(points, 2)[1][:, 1]] == groups)
+
+    football = lfbm.load_dataset("football")
+    assert share_beside_their_own(football, football.labels) > 0.8
+    noise = lfbm.Network(nx.to_numpy_array(nx.gnm_random_graph(115, 613, seed=0)))
+    assert share_beside_their_own(noise, football.labels) < 0.2
