@@ -14,6 +14,7 @@ from sklearn.base import clone
 
 from lfbm.engine.top_links import TopLinks, likeliest_links, ranked, still_open
 from lfbm.evaluation.block_summary import block_name, count_between, kind_of
+from lfbm.evaluation.stability import SURE
 from lfbm.evaluation.trial import Trial
 from lfbm.holdout import split
 from lfbm.models import walks
@@ -34,6 +35,8 @@ def on_all_data(scored: Trial) -> Steps[Trial]:
     if not scored.hidden:
         return scored
     model = _unfitted(scored.model)
+    if isinstance(scored.model, BayesianLFBM):  # a run that was continued stays as long
+        model.set_params(n_draws=scored.model.settings_.n_draws)
     yield from quietly(model.steps(scored.network))
     whole = split(scored.network, 0, scored.seed)
     return Trial(scored.source, scored.network, 0.0, scored.seed, whole, model, held_out=scored)
@@ -136,8 +139,10 @@ def renamed(
 
 def in_plain_words(trial: Trial) -> list[str]:
     """A few sentences on what the fit found. They hold nothing that a user wrote."""
-    weights = trial.weight_error.sentence() if trial.weight_error else ""
-    return [text for text in (_groups(trial), _agreement(trial), _skill(trial), weights) if text]
+    texts = [_groups(trial), _sureness(trial), _agreement(trial), _skill(trial)]
+    if error := trial.weight_error:
+        texts += [error.sentence(), error.verdict()]
+    return [text for text in texts if text]
 
 
 def _groups(trial: Trial) -> str:
@@ -158,6 +163,15 @@ def _groups(trial: Trial) -> str:
     n_dense = sum(kind_of(network, blocks, counts, block) == "dense" for block in used)
     how_many = {0: "None is", 1: "One of them is", len(used): "Each is"}.get(n_dense)
     return f"{text} {how_many or f'{n_dense} of them are'} more tightly linked inside than out."
+
+
+def _sureness(trial: Trial) -> str:
+    model = trial.model
+    if not isinstance(model, BayesianLFBM) or model.n_active_blocks_ == 1:
+        return ""
+    n_sure = int((model.membership_.max(axis=1) >= SURE).sum())
+    whose = {0: "no node", 1: "one node", len(model.labels_): "every node"}.get(n_sure)
+    return f"It is at least {SURE:.0%} sure of the block of {whose or f'{n_sure:,} nodes'}."
 
 
 def _agreement(trial: Trial) -> str:

@@ -34,15 +34,23 @@ class WeightError(NamedTuple):
             f"for one guess for all links{explained}."
         )
 
+    def verdict(self) -> str:
+        return "So the model does not predict these weights." * (self.error >= self.naive_error)
+
 
 def _as_ratio(error: float) -> str:
     return f"×{np.exp(error):,.2f}" if error < np.log(100) else f"×{np.exp(min(error, 700)):.3g}"
 
 
+def hidden_links(split: Split, network: Network) -> np.ndarray:
+    """(m, 2) those that have a weight to predict."""
+    links = split.pairs[split.is_link]
+    return links[network.weights_of(links) > 0]
+
+
 def held_out_error(snapshot: Snapshot, split: Split, network: Network) -> WeightError | None:
     """None if the fit has no weights, or no link was hidden. `network` is the whole one."""
-    links = split.pairs[split.is_link]
-    links = links[network.weights_of(links) > 0]
+    links = hidden_links(split, network)
     if snapshot.weights is None or split.train.weights is None or not len(links):
         return None
     truth = np.log(network.weights_of(links))

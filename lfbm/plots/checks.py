@@ -9,8 +9,9 @@ from lfbm.evaluation.calibration import Calibration
 from lfbm.evaluation.simulation import Simulation
 from lfbm.evaluation.stability import SURE, Stability, mean_and_bounds
 from lfbm.plots import style
-from lfbm.plots.wording import percent, shortened
+from lfbm.plots.wording import number, percent, shortened
 
+_MOST_DOTS = 3_000
 _BAND = "rgba(31,135,201,0.3)"
 _REAL = {"color": style.CONTRAST, "symbol": "diamond", "size": 13}
 _DRAWN = {"color": style.ACCENT, "size": 7, "opacity": 0.5}
@@ -53,6 +54,22 @@ def _log_percent_axis(axis: go.layout.XAxis, low: float, high: float) -> None:
     if len(ticks) < 2:
         ticks = np.geomspace(low, high, 3)
     axis.update(type="log", tickvals=ticks, ticktext=[percent(tick) for tick in ticks])
+
+
+def weights(true: np.ndarray, predicted: np.ndarray) -> go.Figure:
+    """Hidden links at their predicted and their true weight, on log axes."""
+    figure, stride = style.figure("Predicted weight", "True weight"), 1 + len(true) // _MOST_DOTS
+    ends = [min(true.min(), predicted.min()) / 1.2, max(true.max(), predicted.max()) * 1.2]
+    line = {"color": style.NEUTRAL, "dash": "dash", "width": 1}
+    figure.add_scatter(x=ends, y=ends, mode="lines", name="Perfect", line=line)
+    name = "Hidden links" + f" (one in {stride:,})" * (stride > 1)
+    x, y = predicted[::stride], true[::stride]
+    figure.add_scatter(x=x, y=y, mode="markers", name=name, marker=_DRAWN)
+    powers = 10.0 ** np.arange(np.floor(np.log10(ends[0])), np.log10(ends[1]))
+    ticks = np.outer(powers, [1, 2, 5]).ravel() if len(powers) <= 3 else powers
+    ticks = ticks[(ticks >= ends[0]) & (ticks <= ends[1])][:: 1 + len(powers) // 8]
+    axis = {"type": "log", "tickvals": ticks, "ticktext": list(map(number, ticks))}
+    return figure.update_xaxes(axis).update_yaxes(axis)
 
 
 def degrees(simulation: Simulation) -> go.Figure:

@@ -10,6 +10,7 @@ import streamlit as st
 
 from lfbm.evaluation.trial import Trial
 from lfbm.export.folder import EXPORTS, Export, figure_export
+from lfbm.export.fonts import fonts_for_texts
 from lfbm.export.page import KINDS
 from lfbm.export.script import script
 from lfbm.plots.of_trial import FIGURES
@@ -17,7 +18,7 @@ from lfbm.runtime import Steps
 from lfbm.ui import answers, work
 from lfbm.ui.charts import choose_width
 from lfbm.ui.pool import Job
-from lfbm.ui.text import show_error
+from lfbm.ui.text import plain, show_error
 from lfbm.ui.workspace import FIT, Workspace
 
 _GROUPS = {
@@ -73,7 +74,9 @@ def fit_downloads(workspace: Workspace, answering: Trial | None = None) -> None:
         _figures(offer)
     with code:
         st.code(script(trial), "python")
-        _download(_SCRIPT, EXPORTS[_SCRIPT], offer._replace(refit=False))
+        if refit:
+            st.caption("The file also makes the fit to all the data, which the downloads hold.")
+        _download(_SCRIPT, EXPORTS[_SCRIPT], offer)
 
 
 def _figures(offer: _Offer) -> None:
@@ -84,6 +87,14 @@ def _figures(offer: _Offer) -> None:
             width = choose_width("take")
         for kind in KINDS:
             _download(f"{name}.{kind}", figure_export(name, kind, width), offer)
+    if warning := font_warning(offer.trial):
+        st.caption(warning)
+
+
+def font_warning(trial: Trial) -> str:
+    """As Markdown. It is empty unless a PNG or a PDF would show boxes in a name."""
+    names = (*trial.network.names[:MOST_NODES_AT_ONCE], *trial.block_names.values())
+    return plain(fonts_for_texts(names).warning)
 
 
 def _resting_trial(workspace: Workspace) -> Trial | None:
@@ -97,7 +108,7 @@ def _download(name: str, export: Export, offer: _Offer) -> None:
     trial, key, steps = offer.trial, f"take-{name}", partial(offer.steps, export)
     network = trial.network
     is_large = network.n_nodes > MOST_NODES_AT_ONCE or network.n_links > MOST_LINKS_AT_ONCE
-    if is_large and name != _SCRIPT:
+    if is_large and (name != _SCRIPT or offer.refit):
         st.button(export.title, key, export.about, on_click=_prepare, args=(name, trial, steps))
         return
     data = work.on_demand(steps)

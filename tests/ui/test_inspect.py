@@ -149,3 +149,11 @@ def test_the_stack_can_list_and_explain_the_missing_links(open_app):
     assert "Shared neighbours" in charts(app)["why-this-link"]
     assert f"The stack gives this pair **{app.dataframe[0].value.Probability[0]}**" in words(app)
     assert "the stack's AUC is" in words(app)
+
+
+def test_weights_are_said_to_be_unused_or_are_predicted_and_tested(open_app):
+    app = open_app("inspect", network="lesmis", solver="lbfgs", d=0, weights="false")
+    assert "only with “Use weights”" in words(app) and "Weight" not in app.dataframe[0].value
+    next(each for each in app.sidebar.toggle if each.label == "Use weights").set_value(True).run()
+    assert "typically off by ×" in words(app) and "Weight" in app.dataframe[0].value
+    assert "True weight" in charts(turn_to(app, "checks"))["hidden-weights"]

@@ -8,6 +8,7 @@ from lfbm.evaluation import metrics
 from lfbm.evaluation.calibration import calibrate
 from lfbm.evaluation.simulation import N_SIMULATIONS, simulate
 from lfbm.evaluation.trial import Trial
+from lfbm.evaluation.weight_error import HELP, hidden_links
 from lfbm.models.bayesian import BayesianLFBM
 from lfbm.plots import checks as plots
 from lfbm.ui import work
@@ -18,6 +19,7 @@ from lfbm.ui.inspect.parts import heading
 def show(trial: Trial) -> None:
     _simulations(trial)
     _calibration(trial.scored)
+    _weights(trial.scored)
 
 
 def _simulations(trial: Trial) -> None:
@@ -63,3 +65,16 @@ def _calibration(trial: Trial) -> None:
             "Hidden pairs, binned by prediction. Dots above the line link more often than "
             "predicted. Bars are 95% intervals that take pairs as independent.",
         )
+
+
+def _weights(trial: Trial) -> None:
+    if (error := trial.weight_error) is None:
+        return
+    heading("Does it predict the weights?")
+    links = hidden_links(trial.split, trial.network)
+    left, right = st.columns(2, gap="medium", vertical_alignment="center")
+    right.markdown(f"{error.sentence()} {error.verdict()}")
+    right.caption(HELP)
+    with left:
+        figure = plots.weights(trial.network.weights_of(links), trial.model.link_weights(links))
+        chart(figure, "hidden-weights", "A good fit keeps the dots near the dashed line.")

@@ -95,7 +95,6 @@ def pairs_table(
     name: str,
     about: str,
     n_shown: int = N_LISTED,
-    with_blocks: bool = False,
     **options: Any,
 ) -> None:
     """Probabilities are shown in words, and the download has them as numbers."""
@@ -105,17 +104,21 @@ def pairs_table(
     shown = frame.assign(Probability=frame["Probability"].map(percent))
     if (bounds := link_intervals(trial, pairs)) is not None:
         frame[["Low (90% interval)", "High (90% interval)"]] = bounds
-        shown["90% interval"] = [" to ".join(map(percent, each)) for each in bounds]
-        about += " The interval holds the probability in nine of ten plausible fits."
-    if with_blocks:
-        ends = trial.model.labels_[pairs].tolist()
-        named = ([block_name(k, trial.block_names) for k in dict.fromkeys(each)] for each in ends)
-        frame["Blocks"] = shown["Blocks"] = [" and ".join(each) for each in named]
-        if trial.model.weight_terms_ is not None:
-            frame["Likely weight"] = weights = trial.model.link_weights(pairs)
-            shown["Likely weight"] = list(map(number, weights))
+        shown["Probability"] += [f" ({_span(each)})" for each in bounds]
+        about += " Nine of ten plausible fits give a probability in the brackets."
+    if trial.model.weight_terms_ is not None:
+        frame["Likely weight"] = weights = trial.model.link_weights(pairs)
+        shown["Weight"] = list(map(number, weights))
+        about += " Weight is the one to expect of a link there."
+    ends = trial.model.labels_[pairs].tolist()
+    named = ([block_name(k, trial.block_names) for k in dict.fromkeys(each)] for each in ends)
+    frame["Blocks"] = [" and ".join(each) for each in named]
     frame["Log-odds"] = found.log_odds
     table(frame, name, f"{about} {found.note}", shown.head(n_shown), **options)
+
+
+def _span(bounds: np.ndarray) -> str:
+    return "–".join(map(percent, bounds)).replace("%", "", 1)
 
 
 def _surprising(trial: Trial, node: int | None) -> TopLinks:
@@ -148,12 +151,16 @@ def _explain(trial: Trial, suggested: np.ndarray) -> None:
     except InputError as error:
         st.info(plain(error))
         return
-    sure = ""
-    if (bounds := link_intervals(trial, np.array([[first, second]]))) is not None:
-        sure = f" (90% interval: {' to '.join(map(percent, bounds[0]))})"
+    pair, sure, weight = np.array([[first, second]]), "", ""
+    if trial.model.weight_terms_ is not None:
+        weight = (
+            f" The model expects a link there to weigh {number(trial.model.link_weights(pair)[0])}."
+        )
+    if (bounds := link_intervals(trial, pair)) is not None:
+        sure = f" (90% interval: {_span(bounds[0])})"
     st.markdown(
         f"The {'stack' if trial.stack else 'fit'} gives this pair "
-        f"**{percent(explanation.probability)}**{sure}. It is {explanation.status}."
+        f"**{percent(explanation.probability)}**{sure}. It is {explanation.status}.{weight}"
     )
     meanings = (
         f"*{term.capitalize()}* is {_TERMS[term]}." for term in explanation.terms if term in _TERMS

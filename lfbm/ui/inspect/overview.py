@@ -15,18 +15,19 @@ from lfbm.ui.inspect import links, pictures
 from lfbm.ui.inspect.parts import csv_button, heading
 from lfbm.ui.text import plain
 
-_FRAME = Frame(500, 430)
+_FRAME = Frame(540, 470)
 _N_LINKS = 10
 _N_DASHED = 5
+_TABLE_HEIGHT = 228  # pixels, for five rows and part of a sixth, which shows that there are more
 _N_AT_A_GLANCE, _N_UNFOLDED = 4, 300  # members of each block
 _LONGEST_NAME = 60
 
 
 def show(trial: Trial) -> None:
-    left, right = st.columns([3, 2], gap="medium")
-    with right:
+    left, right = st.columns([5, 4], gap="medium")
+    with right.container(gap="xsmall"):
         _groups(trial)
-    below = st.container()
+    below = right.container(gap="xsmall")
     # A search through a large network takes a while, and must not hold up the drawing.
     is_quick = trial.network.n_nodes <= links.MOST_SEARCHED_AT_ONCE
     predicted = _missing_links(trial, below) if is_quick else None
@@ -41,20 +42,19 @@ def _groups(trial: Trial) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         heading("The groups")
         name_blocks(trial)
+        order = np.lexsort((-network.degrees, blocks))
+        csv_button(lambda: list_members(network, blocks, order, names), "groups")
     glance, unfolded = (
         members_by_block(network, blocks, names, most) for most in (_N_AT_A_GLANCE, _N_UNFOLDED)
     )
     rows = (
-        f"<details><summary><i style='background:{style.block_colour(block)}'></i>"
+        f"<details><summary title='Show the members'>"
+        f"<i style='background:{style.block_colour(block)}'></i>"
         f"<b>{html.escape(name)}</b> ({count:,}) <span>{html.escape(first)}</span></summary>"
         f"{html.escape(unfolded.Members[block])}</details>"
         for block, name, count, first in glance.itertuples()
     )
     st.html(f"<div class='groups'>{''.join(rows)}</div>")
-    with st.container(horizontal=True, gap="xsmall", wrap=False):
-        st.caption("Click a group for its members, the best linked first.", width="stretch")
-        order = np.lexsort((-network.degrees, blocks))
-        csv_button(lambda: list_members(network, blocks, order, names), "groups")
 
 
 def name_blocks(trial: Trial) -> None:
@@ -81,18 +81,16 @@ def name_blocks(trial: Trial) -> None:
 def _missing_links(trial: Trial, place: st.delta_generator.DeltaGenerator) -> np.ndarray | None:
     """Returns the pairs to draw."""
     with place:
-        with st.container(horizontal=True, vertical_alignment="bottom"):
-            heading("The likeliest missing links")
-            with st.container(width=250):
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            heading("Likely missing links")
+            by = f"By the {'stack' if trial.stack else 'model'}"
+            with st.popover(by, type="tertiary", key="which-ranker"):
                 scores = answers.choose_ranker(trial)
         if (found := links.find_missing(trial)) is None:
             return None
         if len(found.pairs) == 0:
             st.info("There are none: the data list every pair.")
             return None
-        about = (
-            "Pairs that are not linked in the data, but look as if they should be. "
-            f"“Why this link?” lists more, and explains each. {scores}"
-        )
-        links.pairs_table(trial, found, "missing-links", about, _N_LINKS, with_blocks=True)
+        about = f"Pairs that are not linked in the data, but look as if they should be. {scores}"
+        links.pairs_table(trial, found, "missing-links", about, _N_LINKS, height=_TABLE_HEIGHT)
     return found.pairs[:_N_DASHED]

@@ -21,6 +21,7 @@ from lfbm.ui import linked, work
 from lfbm.ui.charts import chart
 from lfbm.ui.inspect.links import N_LISTED, find_missing
 from lfbm.ui.inspect.parts import heading, pick_node
+from lfbm.ui.takeaway import font_warning
 
 # The room that a laptop's screen gives a drawing, alone and in one of two columns.
 WIDE, HALF = Frame(820, 540), Frame(420, 440)
@@ -70,7 +71,7 @@ def draw(
         how = f"Each dot is a node, and each line a link. {how}{_about_cores(dots)}"
     with _tidy_place():
         figure = drawing.draw(dots, layout, points, frame, predicted, arrows)
-        chart(figure, "network", f"{how} Drag to zoom.")
+        chart(figure, "network", f"{how} Drag to zoom. {font_warning(trial)}")
 
 
 def _about_cores(dots: Dots) -> str:

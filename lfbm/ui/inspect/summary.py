@@ -8,6 +8,8 @@ from lfbm.evaluation.trial import Trial
 from lfbm.ui import answers, work
 from lfbm.ui.text import plain
 
+_WEIGHTS_IGNORED = " Weights are drawn, but the model learns from them only with “Use weights”."
+
 
 def answering(scored: Trial, in_words: bool) -> Trial | None:
     """The fit that the views show, under a few sentences on it or else one line."""
@@ -25,7 +27,8 @@ def answering(scored: Trial, in_words: bool) -> Trial | None:
         st.markdown(
             f"{name}. {' '.join(in_plain_words(trial))}" if in_words else f"{name} {_facts(trial)}"
         )
-    note.caption(provenance(trial))
+    ignores_weights = trial.network.weights is not None and not trial.model.use_weights
+    note.caption(provenance(trial) + _WEIGHTS_IGNORED * ignores_weights)
     return trial
 
 
