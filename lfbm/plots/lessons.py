@@ -23,6 +23,9 @@ def matrix(
     """The links, unless a picture of probabilities is given. The scale is always 0 to 1."""
     shown = binning.observed(network, layout) if picture is None else picture
     figure = matrices.side_by_side(network, layout, {title: shown}, row_height=HEIGHT - 40)
+    figure.update_layout(height=HEIGHT, showlegend=False)  # the line below it names the order
+    # Lessons that come before the one on hidden pairs draw matrices too.
+    figure.update_traces(name="Not observed", selector={"name": "Not observed, or hidden"})
     return figure.update_traces(z=shown.astype(np.float32), showscale=False, selector={"zmax": 1})
 
 
@@ -62,7 +65,7 @@ def balance(result: Balance, chosen: int, is_whole: bool) -> go.Figure:
     return _rule(figure if is_whole else _only_at(figure, chosen), chosen)
 
 
-def update(step: Update, eta: float) -> go.Figure:
+def update(step: Update, eta: float, with_printed: bool) -> go.Figure:
     along = "Nodes moved" if step.bound is None else f"Step size η, for the {PART_NAMES[step.part]}"
     figure = style.figure(along, "Gain in the objective", HEIGHT)
     _curve(figure, step.along, step.rises, "Objective", style.ACCENT)
@@ -70,18 +73,22 @@ def update(step: Update, eta: float) -> go.Figure:
         _mark(figure, step.along[-1], step.rise, "This update")
         return figure.update_xaxes(dtick=1 + len(step.along) // 8)
     _curve(figure, step.along, step.bound, "Bound", style.block_colour(1), "dash")
-    _curve(figure, step.along, step.printed, "As the paper prints it", style.NEUTRAL, "dot")
+    if with_printed:
+        _curve(figure, step.along, step.printed, "The paper's bound", style.NEUTRAL, "dot")
     _mark(figure, eta, step.rise, "This update")
     top = max(step.rises.max(), step.printed.max(), 1e-9)
     return figure.update_yaxes(range=[min(-0.5 * top, 1.2 * step.rise), 1.1 * top], zeroline=True)
 
 
-def climb(result: Climb, n_done: int) -> go.Figure:
+def climb(result: Climb, n_done: int, usual: Climb) -> go.Figure:
+    """Beside the usual step size, and with the fall of an update that was refused."""
     figure = style.figure("Update", "Objective", HEIGHT)
-    objectives = [result.start, *(each.objective for each in result.updates)]
-    _curve(figure, np.arange(len(objectives)), objectives, "Objective", style.ACCENT)
-    _mark(figure, n_done, objectives[n_done], "This update")
-    return figure.update_layout(showlegend=False).update_xaxes(dtick=1 + len(objectives) // 7)
+    for each in [result] if result.eta == usual.eta else [usual, result]:
+        heights = each.start + np.cumsum([0, *(update.rise for update in each.updates)])
+        look = (style.ACCENT, "solid") if each is result else (style.NEUTRAL, "dot")
+        _curve(figure, np.arange(len(heights)), heights, f"η = {each.eta:g}", *look)
+    _mark(figure, n_done, heights[n_done], "This update")
+    return figure.update_traces(showlegend=False, selector=-1).update_layout(showlegend=True)
 
 
 def priors(result: Priors, penalty: float, is_whole: bool) -> go.Figure:
@@ -127,4 +134,5 @@ def roc(result: Measures, threshold: float) -> go.Figure:
     _curve(figure, [0, 1], [0, 1], "Guessing", style.NEUTRAL, "dot")
     calls = result.calls(threshold)
     _mark(figure, calls.false_alarm_rate, calls.hit_rate, "Threshold")
-    return figure.update_layout(xaxis_tickformat=".0%", yaxis_tickformat=".0%")
+    shares = {"tickformat": ".0%", "range": [-0.04, 1.08], "dtick": 0.25}
+    return figure.update_layout(xaxis=shares, yaxis=shares)

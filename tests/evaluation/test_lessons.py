@@ -141,7 +141,8 @@ def test_many_fits_doubt_dev_most_and_keep_the_single_fits_colours():
     agreeing = result.shares(100)[np.arange(12), result.single.blocks]
     assert agreeing.argmin() == dev and 0.5 < agreeing[dev] < 0.9
     assert result.single.blocks[dev] == result.single.blocks[0]
-    assert f"{100 * agreeing[dev]:.0f} agree" in result.takeaway(100)
+    with_ada = sum(blocks[dev] == blocks[0] for blocks in result.blocks)
+    assert f"{with_ada} agree" in result.takeaway(100)
     assert np.ptp(result.chances) > 0.5 and "Keep drawing" in result.takeaway(3)
 
 

@@ -42,10 +42,13 @@ class Balance:
         text = f"At {balance}%, the best is {named[0]}"
         text += f", level with {' and '.join(named[1:])}. " if named[1:] else ". "
         lead = self.scores["lfbm"] - self.scores[["sbm", "mlfm"]].max(axis=1)
+        most, first, last = (
+            f"{x:+.3f}".replace("-", "−") for x in (lead.max(), *lead.iloc[[0, -1]])
+        )
         return text + (
             "**Having both parts pays when the network has both.** The LFBM's lead over one part "
-            f"alone is {lead.max():+.3f} at {lead.idxmax()}%, but {lead.iloc[0]:+.3f} and "
-            f"{lead.iloc[-1]:+.3f} at the two ends, where its spare part can only learn accidents."
+            f"alone is {most} at {lead.idxmax()}%, but {first} and {last} at the two ends, where "
+            "its spare part can only learn accidents."
         )
 
 

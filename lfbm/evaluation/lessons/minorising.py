@@ -14,6 +14,7 @@ from lfbm.network import Network
 from lfbm.runtime import Steps, quietly
 
 ETAS = (0.2, 0.5, 1.0, 1.5, 1.9, 2.5, 3.0)
+USUAL_ETA = 1.0
 N_UPDATES = 6 * len(mm.PARTS)
 PART_NAMES = {
     "U": "sending factors",
@@ -76,7 +77,9 @@ class Climb:
             text += f"With η = {self.eta:g} this step gains {update.rise:,.3g}"
             text += ", which nothing promised." if self.eta > 2 else "."
         if update.printed_fails:
-            text += " The paper's printed curve rises above the objective, so it is no lower bound."
+            text += (
+                " The dotted curve, explained below, is no lower bound: it passes the objective."
+            )
         return text
 
 
@@ -106,6 +109,11 @@ def run(eta: float) -> Steps[Climb]:
             break
         state = after
     return Climb(network, eta, first.objective, updates)
+
+
+def beside_the_usual(eta: float) -> Steps[tuple[Climb, Climb]]:
+    result = yield from run(eta)
+    return result, result if eta == USUAL_ETA else (yield from quietly(run(USUAL_ETA)))
 
 
 def _line(

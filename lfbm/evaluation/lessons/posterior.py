@@ -28,8 +28,8 @@ class Posterior:
         return np.eye(N_BLOCKS)[self.blocks[:n_draws]].mean(axis=0)
 
     def takeaway(self, n_draws: int) -> str:
-        home, name = self.single.blocks[_TORN], people.NAMES[_TORN]
-        n_agreeing = int((self.blocks[:n_draws, _TORN] == home).sum())
+        name, blocks = people.NAMES[_TORN], self.blocks[:n_draws]
+        n_agreeing = int((blocks[:, _TORN] == blocks[:, people.INITIALS.index("A")]).sum())
         text = (
             f"The single fit puts {name} with Ada, and shows no doubt. Of {n_draws} plausible "
             f"fit{'s' * (n_draws > 1)}, {n_agreeing} agree{'s' * (n_agreeing == 1)}. "
@@ -40,8 +40,8 @@ class Posterior:
         low, high = np.quantile(chances, [0.05, 0.95])
         single = self.single.chances[tuple(people.positions(_ASKED))]
         return text + (
-            f"It gives {people.named(_ASKED)} a chance of {single:.0%}, where nine in ten of them "
-            f"give between {low:.0%} and {high:.0%}, and their average is {chances.mean():.0%}. "
+            f"The single fit gives {people.named(_ASKED)} a chance of {single:.0%}. Nine in ten of "
+            f"the others give between {low:.0%} and {high:.0%}. "
             "**One fit gives an answer. Many fits also say how sure it is.**"
         )
 

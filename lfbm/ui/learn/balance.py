@@ -15,7 +15,7 @@ def _show() -> str | None:
         chosen = slider("balance", "From blocks to factors", balance.BALANCES, 40, help, "%")
     with right:
         help = "Makes the networks again with other random numbers, to show how much is luck."
-        seed = slider("draw", "Another draw", balance.SEEDS, 0, help)
+        seed = slider("draw", "Other networks", balance.SEEDS, 0, help)
     if (result := computed(balance.run, seed)) is None:
         return None
     left, right = st.columns([1, 2], gap="medium")
@@ -25,7 +25,7 @@ def _show() -> str | None:
         chart(
             lessons.matrix(network, layout, f"The network at {chosen}%"),
             "planted-network",
-            "Sorted by true block. Factors leave no rectangles.",
+            "Sorted by true block. A link now goes one way, from a sender to a receiver.",
         )
     with right:
         chart(

@@ -65,8 +65,8 @@ LESSON = Lesson(
     title="The paper",
     question="Do the paper's claims hold?",
     task="Gao, Denoyer and Gallinari (2012) report that their LFBM predicts links and finds groups "
-    "better than four other models. We repeated their experiments. :primary[**Choose one, and "
-    "look for the LFBM among its rivals.**]",
+    "better than the MLFM and three other models, called NMF, MMSB and GLFM. We repeated their "
+    "experiments. :primary[**Choose one, and look for the LFBM among its rivals.**]",
     show=_show,
     background="*LFBM as printed* is the paper's own method from a random start, with only its "
     "misprints mended. *Our start and solver* fits the same model in our way. Of the rivals, "

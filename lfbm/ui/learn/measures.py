@@ -29,7 +29,7 @@ def _show() -> str | None:
         chart(
             lessons.roc(result, threshold),
             "roc",
-            "Each threshold is a point. The shaded area is the score called AUC.",
+            "A false alarm is a pair wrongly called linked. The shaded area is AUC.",
         )
     with table:
         figure = blocks.cross_table(cross_table(result.split.train, result.scrambled(percent)))
@@ -42,9 +42,9 @@ def _show() -> str | None:
 LESSON = Lesson(
     title="Scores",
     question="How can we tell whether a model is any good?",
-    task="We kept some pairs **hidden** from the fit, to test it. The model calls a pair linked if "
-    "its chance reaches the **threshold**. :primary[**Move the threshold to catch nine links in "
-    "ten.**]",
+    task=f"We made up a network with {measures.N_BLOCKS} true groups, and kept some pairs "
+    "**hidden** from the fit, to test it. The model calls a pair linked if its chance reaches the "
+    "**threshold**. :primary[**Move the threshold to catch nine hidden links in ten.**]",
     show=_show,
     background="The middle curve is the **ROC** curve, and **AUC** is the area under it. It equals "
     "the chance that a hidden link is ranked above a hidden pair with no link, so 0.5 is guessing "

@@ -104,7 +104,7 @@ function scale(svg, sketch) {
   const { names, numbers, most } = sketch.data;
   const isMap = numbers[0].length > 1;
   const [middle, unit, radius] = [SIDE / 2, (SIDE / 2 - 26) / most, isMap ? 15 : 13];
-  const railOf = (i) => 14 + (sketch.ranks[i] * (SIDE - 50)) / (names.length - 1);
+  const railOf = (i) => 21 + (sketch.ranks[i] * (SIDE - 56)) / (names.length - 1);
   const where = (i) => {
     const [x, y] = sketch.numbers(i);
     return [middle + x * unit, isMap ? middle - y * unit : railOf(i)];

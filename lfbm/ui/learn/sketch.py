@@ -17,9 +17,9 @@ T = TypeVar("T")
 
 _HTML = '<div class="sketch"><div class="panels"></div><p class="status" role="status"></p></div>'
 _COLOURS = {"link": style.ACCENT, "against": style.CONTRAST, "picked": style.HIGHLIGHT}
-# Where the toy's people are drawn: three rings, with Dev beside his neighbours' ring.
-_ACROSS = (-0.95, -0.4, -0.22, -0.78, -0.42, -0.3, 0.3, 0.42, 0.78, 0.22, 0.4, 0.95)
-_DOWN = (-0.75, -0.95, -0.42, -0.15, 0.45, 0.98, 0.98, 0.4, -0.15, -0.42, -0.95, -0.75)
+# Where the toy's people are drawn: three rings, so placed that Dev's lines pass behind nobody.
+_ACROSS = (-0.95, -0.4, -0.22, -0.82, -0.02, -0.6, 0.0, 0.55, 0.82, 0.22, 0.4, 0.95)
+_DOWN = (-0.75, -0.95, -0.45, -0.15, 0.05, 0.65, 0.98, 0.62, -0.15, -0.45, -0.95, -0.75)
 TOY_POINTS = list(zip(_ACROSS, _DOWN, strict=True))
 WRONG = "Orange is wrong: friends under 50%, or others over it."
 
