@@ -65,7 +65,7 @@ class PosteriorSettings:
         Term.SOLVER,
         "Draws",
         "How many plausible fits, or draws, each chain makes after a warm-up of half as many. Left "
-        "automatic, it goes from 1,000 on small networks down to 200 on large ones.",
+        "automatic, it goes from 400 on small networks down to 120 on large ones.",
         limits=(LEAST_DRAWS, MOST_ITERATIONS),
         automatic=(None,),
         other_flags=("--draws",),

@@ -9,8 +9,9 @@ from scipy import sparse
 from lfbm.engine.arithmetic import F
 from lfbm.engine.attributes import Counts
 from lfbm.engine.objective import PSEUDO_COUNT
-from lfbm.engine.posterior.dyads import PANEL, Dyads, Index, Terms, expand, fill_tile
+from lfbm.engine.posterior.dyads import PANEL, Dyads, Index, Terms, add_covariates, expand
 from lfbm.engine.posterior.lines import Line, add_double, add_single, set_lifts
+from lfbm.engine.posterior.products import layouts, multiply, whole_vectors
 from lfbm.engine.posterior.weighted import Pull, add_pull
 from lfbm.runtime import kernel
 
@@ -84,7 +85,7 @@ def sweep(
     scaled, degrees, lifts = expand(terms, z)
     for j in range(n_padded):
         set_lifts(lifts, terms.C, j, z[j])
-    n_rows = len(dyads.states[0])
+    n_rows, by_factor = len(dyads.states[0]), layouts(terms.factors)[1]
     n_groups = tallies.groups[-1] + 1 if len(tallies.groups) else 0
     sizes, by_group = np.zeros(K), np.zeros((K, n_groups))
     by_value = np.zeros((K, len(tallies.groups)))
@@ -102,14 +103,13 @@ def sweep(
         side = 1 if top >= n_rows else 0  # a bipartite network's second side reads the columns
         bottom, first = min(top + PANEL, n if side else n_rows), 0 if side else dyads.first_column
         width, line_zero = dyads.states[side].shape[1], side * n_rows
-        panels = np.empty((n_ends, bottom - top, width), F)
+        room = whole_vectors(bottom - top)
+        panels = np.empty((n_ends, room, width), F)
         for end in range(n_ends):
-            own, theirs = (
-                scaled[end, top:bottom],
-                terms.factors[n_ends - 1 - end, first : first + width],
-            )
-            x = dyads.covariates[side + end]
-            fill_tile(panels[end], own, theirs, terms.beta, x, Index(top - line_zero), Index(0))
+            own, theirs = scaled[end, top : top + room], by_factor[n_ends - 1 - end]
+            multiply(panels[end], own, theirs[:, first : first + width], False)
+            x, line_top = dyads.covariates[side + end], Index(top - line_zero)
+            add_covariates(panels[end, : bottom - top], terms.beta, x, line_top, Index(0))
         for i in range(top, bottom):
             home = z[i]
             sizes[home] -= 1

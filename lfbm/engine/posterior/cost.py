@@ -12,19 +12,20 @@ MOST_PAIRS = 50_000_000  # 10,000 nodes without direction, which take about a qu
 _MOST_BYTES = 1_000_000_000
 
 # Seconds on one core of the machine in docs/posterior.md.
-_FOR_AN_ARC, _FOR_ITS_FACTOR, _FOR_ITS_COVARIATE = 0.9e-9, 0.07e-9, 0.3e-9
-_FOR_AN_ARC_IN_A_BLOCK = 1.3e-9
-_FOR_A_NODE_VALUE, _FOR_AN_ITERATION = 8e-9, 3e-4
+_FOR_AN_ARC, _FOR_ITS_FACTOR, _FOR_ITS_COVARIATE = 1.0e-9, 0.1e-9, 0.6e-9
+_FOR_A_REVERSE_ARC = 1.0e-9  # the joint law of two arcs costs more than two single ones
+_FOR_AN_ARC_IN_A_BLOCK = 1.0e-9
+_FOR_A_NODE_VALUE, _FOR_AN_ITERATION = 10e-9, 6e-4
 
-# A run gets as many draws as fit in its time, which grows as the root of an iteration's cost.
-_SECONDS_AT_A_MILLISECOND = 1.2
-_DRAWS = (200, 1000)
+_LEAST_DRAWS, _MOST_DRAWS = 120, 400  # more hardly change the predictions
+_SECONDS_FOR_MOST = 2e-3  # of an iteration; the draws halve each time that it costs 16 times more
 
 
 def iteration_seconds(network: Network, n_factors: int, n_blocks: int, n_covariates: int) -> float:
     """For one chain."""
     n_arcs = network.mask.n_possible
     for_an_arc = _FOR_AN_ARC + _FOR_ITS_FACTOR * n_factors + _FOR_ITS_COVARIATE * n_covariates
+    for_an_arc += _FOR_A_REVERSE_ARC * network.directed
     n_values = network.n_nodes * (1 + network.directed) * (n_factors + n_blocks)
     a_pass = n_arcs * for_an_arc + n_values * _FOR_A_NODE_VALUE
     sweep = n_arcs * min(n_blocks, MOST_CANDIDATES) * _FOR_AN_ARC_IN_A_BLOCK * (n_blocks > 1)
@@ -32,8 +33,8 @@ def iteration_seconds(network: Network, n_factors: int, n_blocks: int, n_covaria
 
 
 def default_draws(seconds_each: float) -> int:
-    affordable = _SECONDS_AT_A_MILLISECOND / np.sqrt(seconds_each * 1e-3) * 2 / 3
-    return int(np.clip(round(affordable, -1), *_DRAWS))
+    affordable = _MOST_DRAWS * (_SECONDS_FOR_MOST / seconds_each) ** 0.25
+    return int(np.clip(round(affordable, -1), _LEAST_DRAWS, _MOST_DRAWS))
 
 
 def run_seconds(network: Network, settings: PosteriorSettings, n_covariates: int) -> float:

@@ -16,10 +16,14 @@ from lfbm.engine.all_pairs import LINK, NON_LINK, UNOBSERVED
 from lfbm.engine.arithmetic import F, loss_and_residual
 from lfbm.engine.covariates import Covariate
 from lfbm.engine.pairs import is_symmetric
+from lfbm.engine.posterior.products import layouts, multiply, whole_vectors
 from lfbm.network import Network
 from lfbm.runtime import inlined, kernel
 
-PANEL, _TILE_COLUMNS = 32, 512  # a tile of float32 stays in the second cache
+PANEL, _TILE_COLUMNS = (
+    32,
+    288,
+)  # a tile stays in cache; a power of two would crowd a few of its lines
 _LANES = 32  # lines are padded to a multiple of this, so that no loop has a scalar remainder
 _MOST_LOG_ODDS = F(30)  # two arcs' odds and the reciprocity's multiply without overflow
 
@@ -200,20 +204,10 @@ def _double_tile(
 
 
 @kernel
-def fill_tile(
-    tile: np.ndarray,
-    own: np.ndarray,
-    theirs: np.ndarray,
-    beta: np.ndarray,
-    x: np.ndarray,
-    top: Index,
-    left: Index,
+def add_covariates(
+    tile: np.ndarray, beta: np.ndarray, x: np.ndarray, top: Index, left: Index
 ) -> None:
-    """U·V + β·x, for the part of `x` from this corner."""
-    if own.shape[1]:
-        np.dot(own, theirs.T, tile)
-    else:
-        tile.fill(0)
+    """β·x, for the part of `x` from this corner."""
     for k in range(len(beta)):
         coefficient = beta[k]
         for row in range(Index(len(tile))):
@@ -231,12 +225,6 @@ def _add_slopes(
             for j in range(Index(tile.shape[1])):
                 total += tile[row, j] * x[k, top + row, left + j]
         slopes[k] += total
-
-
-@kernel
-def _add(target: np.ndarray, source: np.ndarray) -> None:
-    for k in range(len(target)):
-        target[k] += source[k]
 
 
 @inlined
@@ -277,27 +265,31 @@ def log_likelihood(
     dyads: Dyads, terms: Terms, z: np.ndarray, gradient: Terms, wants_value: bool
 ) -> float:
     """The log-likelihood, if it is wanted. Its gradient goes to `gradient`, which must be zeros."""
-    n_ends, n, d = terms.factors.shape
+    n_ends = len(terms.factors)
     scaled, degrees, others = expand(terms, z)
-    by_block, pulls = np.zeros(others.shape, F), np.zeros((n_ends, n * d), F)
-    scratch, product = np.empty((2, PANEL * _TILE_COLUMNS), F), np.empty(_TILE_COLUMNS * d, F)
+    by_node, by_factor = layouts(terms.factors)
+    by_block, pulls = np.zeros(others.shape, F), np.zeros(by_node.shape, F)
+    scratch = np.empty((2, PANEL * _TILE_COLUMNS), F)
     inputs, sums = (dyads.states, z, degrees, others), (gradient.degrees, by_block)
     mutual, shift = odds_of(terms.scalars[RECIPROCITY]), dyads.first_column
     n_rows, width = dyads.states[0].shape
     loss = 0.0
     for top in range(0, n_rows, PANEL):
-        bottom = min(top + PANEL, n_rows)
+        height = min(PANEL, n_rows - top)
+        room = whole_vectors(height)
         for left in range(0 if shift else top, width, _TILE_COLUMNS):
-            height, length, first = bottom - top, min(_TILE_COLUMNS, width - left), left + shift
+            length, first = min(_TILE_COLUMNS, width - left), left + shift
             last, corner = first + length, (Index(top), Index(left), Index(first))
-            tiles = (
-                scratch[0, : height * length].reshape(height, length),
-                scratch[1, : height * length].reshape(height, length),
+            padded = (
+                scratch[0, : room * length].reshape(room, length),
+                scratch[1, : room * length].reshape(room, length),
             )
+            tiles = padded[0][:height], padded[1][:height]
             for end in range(n_ends):
-                own, theirs = scaled[end, top:bottom], terms.factors[n_ends - 1 - end, first:last]
-                x = dyads.covariates[end]
-                fill_tile(tiles[end], own, theirs, terms.beta, x, corner[0], corner[1])
+                own, theirs = scaled[end, top : top + room], by_factor[n_ends - 1 - end]
+                multiply(padded[end], own, theirs[:, first:last], False)
+                padded[end][height:].fill(0)
+                add_covariates(tiles[end], terms.beta, dyads.covariates[end], corner[0], corner[1])
             if n_ends == 1:
                 loss += _single_tile(tiles[0], corner, inputs, sums, wants_value)
             else:
@@ -307,19 +299,10 @@ def log_likelihood(
             for end in range(n_ends):
                 tile, other = tiles[end], n_ends - 1 - end
                 _add_slopes(gradient.beta, tile, dyads.covariates[end], corner[0], corner[1])
-                if d:
-                    np.dot(
-                        tile,
-                        terms.factors[other, first:last],
-                        product[: height * d].reshape(height, d),
-                    )
-                    _add(pulls[end, top * d : bottom * d], product)
-                    np.dot(
-                        tile.T,
-                        terms.factors[end, top:bottom],
-                        product[: length * d].reshape(length, d),
-                    )
-                    _add(pulls[other, first * d : last * d], product)
+                multiply(
+                    pulls[end, top : top + room], padded[end], by_node[other, first:last], True
+                )
+                multiply(pulls[other, first:last], tile.T, by_node[end, top : top + height], True)
     _gather(terms, z, by_block, pulls, gradient)
     return -loss
 
@@ -345,7 +328,7 @@ def _gather(
                 value, strength, pull = (
                     terms.factors[end, i, k],
                     terms.strengths[k],
-                    pulls[end, i * d + k],
+                    pulls[end, i, k],
                 )
                 inward, excess = residuals * np.sign(strength), value * value - F(1)
                 gradient.factors[end, i, k] = strength * (pull - distance * inward * value)

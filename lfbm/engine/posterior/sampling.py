@@ -26,7 +26,7 @@ MOST_KEPT = 200  # draws, over all chains and evenly spread; memory is this many
 _N_SNAPSHOTS = 60
 _N_PROBES = 15  # links, whose median R-hat stands for that of the predictions
 _PAUSE_SECONDS = 0.3
-_WORTH_THREADS_SECONDS = 6e-4  # in a quicker iteration, the chains would queue for the interpreter
+_WORTH_THREADS_SECONDS = 1e-3  # in a quicker iteration, the chains would queue for the interpreter
 
 Snapshots = Generator["PosteriorSnapshot | None", None, None]
 
