@@ -11,7 +11,15 @@ import numpy as np
 
 
 class InputError(ValueError):
-    """Bad data or settings. The message names the cause and the cure."""
+    """Bad data or settings. The message names the cause and the cure.
+
+    Examples
+    --------
+    >>> import lfbm
+    >>> lfbm.LFBM(n_blocks=50).fit(lfbm.load_dataset("karate"))
+    Traceback (most recent call last):
+    lfbm.errors.InputError: K (n_blocks) must be a whole number from 1 to 34 for 34 nodes, not 50.
+    """
 
 
 class InputWarning(UserWarning):

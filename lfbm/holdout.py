@@ -28,7 +28,33 @@ class Split:
 def split(
     network: Network, hidden: float = 0.2, seed: int = 0, most_non_links: int = MOST_NON_LINKS
 ) -> Split:
-    """Hide each observed pair with probability `hidden`. Splitting `train` again nests."""
+    """Hide a random share of the pairs of nodes, so that a model can be tested on them.
+
+    Parameters
+    ----------
+    network : Network, networkx graph or adjacency matrix
+        It may be the ``train`` of an earlier split, whose hidden pairs then stay hidden.
+    hidden : float, default=0.2
+        The probability with which each observed pair, link or not, is hidden. At most 0.95.
+    seed : int, default=0
+        The same seed hides the same pairs.
+    most_non_links : int, default=200000
+        If more non-links are hidden, a uniform sample of about this many is tested.
+
+    Returns
+    -------
+    Split
+        Its ``train`` is the network to fit, in which the hidden pairs are unobserved. ``pairs``
+        has the node positions of the test pairs, and ``is_link`` the answer for each. ``weights``
+        says how many hidden pairs each stands for, which is 1 unless the non-links were sampled.
+
+    Examples
+    --------
+    >>> import lfbm
+    >>> split = lfbm.split(lfbm.load_dataset("karate"), hidden=0.2, seed=0)
+    >>> split.train.n_links + int(split.is_link.sum())
+    78
+    """
     network = as_network(network)
     check_integer("most_non_links", most_non_links, 1, 10**12)
     hidden = check_number("The share of pairs hidden", hidden, 0, 0.95)

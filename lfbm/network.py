@@ -51,6 +51,10 @@ class Network:
     ----------
     n_nodes, n_links : int
         An undirected link counts once.
+    directed, bipartite : bool
+        Whether a link runs one way, and whether links run only between two sides.
+    names, features, labels, notes
+        As above. A node's position in ``names`` is the number by which a pair refers to it.
     adjacency : (n, n) sparse matrix
         1 for each observed link.
     weights : (n, n) sparse matrix or None

@@ -82,7 +82,7 @@ def network(
     pairs = None
     if check_integer("predicted", predicted, 0, drawing.MOST_PREDICTED):
         if not hasattr(model, "top_links"):
-            raise InputError("Predicted links need a fitted LFBM, BayesianLFBM or Stack.")
+            raise InputError("Predicted links need a fitted LFBM or BayesianLFBM.")
         listed = data.top_links(predicted)[["source", "target"]].to_numpy()
         pairs = np.reshape(_positions(whole, listed.ravel()), (-1, 2)).astype(int)
     named: int | list[int] | None = None

@@ -205,7 +205,31 @@ def starting_settings(network: Network, dataset: Dataset | None = None) -> dict[
 
 
 def load_dataset(name: str, /, **options: Any) -> Network:
-    """A network from the catalogue. Generators take `n_nodes`, `noise`, `seed` and more."""
+    """Load a network from the catalogue.
+
+    Parameters
+    ----------
+    name : str
+        A real network such as "karate", "lesmis", "football" or "cora", or a synthetic one such
+        as "school" or "planted". docs/interface.md lists them all. "email-eu-core", "facebook" and
+        "grqc" are downloaded at their first use.
+    **options
+        Every synthetic network takes ``n_nodes``, ``noise`` and ``seed``, and some take more.
+        "cora", "polblogs" and "drosophila" take ``directed``.
+
+    Returns
+    -------
+    Network
+        With its known labels, attributes and weights, where it has any.
+
+    Examples
+    --------
+    >>> import lfbm
+    >>> lfbm.load_dataset("karate")
+    <Network: 34 nodes, 78 links, undirected>
+    >>> lfbm.load_dataset("school", n_nodes=60, seed=1).n_nodes
+    60
+    """
     if not isinstance(name, str) or name not in CATALOGUE:
         raise InputError(f"There is no network named {name!r}. Choose from {', '.join(CATALOGUE)}.")
     dataset = CATALOGUE[name]

@@ -114,10 +114,38 @@ def sweep(
 ) -> Sweep:
     """Score each model at every combination of the values in `grid`, on the same splits.
 
-    grid: such as {"n_factors": [0, 2, 4], "n_blocks": [2, 3]}. Any argument of `LFBM` or of a
-        given estimator can vary; "lambda_uv" moves `lambda_u` and `lambda_v` together.
-    out: a folder in which each fit is noted as it ends. The same call then resumes from there.
-    The other arguments are those of `compare`.
+    Parameters
+    ----------
+    network : Network, networkx graph or adjacency matrix
+        The network on which the settings are tried.
+    grid : dict
+        The values to try for each setting, such as ``{"n_factors": [0, 2, 4]}``. Any argument of
+        `LFBM` or of a given estimator can vary. "lambda_uv" moves ``lambda_u`` and ``lambda_v``
+        together. A model that lacks a setting is fitted once for each split.
+    models : list, dict or str, default="lfbm"
+        As for `compare`.
+    hidden : float, default=0.2
+        The share of pairs that each split hides.
+    repeats : int, default=3
+        The number of splits.
+    out : str or path, optional
+        A folder in which each fit is noted as it ends. The same call then resumes from there.
+    n_jobs, scheduler, progress, **settings
+        As for `compare`.
+
+    Returns
+    -------
+    Sweep
+        Its ``summary`` has the mean scores of each model and setting, and ``runs``, ``failures``
+        and ``ceiling`` are as for `compare`. ``best`` gives each model's setting with the highest
+        mean AUC. That choice has seen the test pairs, so its score is optimistic.
+
+    Examples
+    --------
+    >>> import lfbm
+    >>> football = lfbm.load_dataset("football")
+    >>> lfbm.sweep(football, {"n_blocks": [2, 12]}, n_factors=0, repeats=1).best
+    {'lfbm': {'n_blocks': 12}}
     """
     drive = runner.driver(n_jobs, scheduler)
     experiment = plan(network, grid, models, hidden, repeats, **settings)

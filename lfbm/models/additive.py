@@ -54,6 +54,14 @@ class AdditiveModel(Model):
         Snapshot
             Its ``iteration``, ``objective``, ``labels`` and ``converged`` describe the fit so
             far. At each one the model itself can be used as it then stands.
+
+        Examples
+        --------
+        >>> import lfbm
+        >>> model = lfbm.LFBM(n_factors=1, n_blocks=2, solver="mm")
+        >>> objectives = [step.objective for step in model.iter_fit(lfbm.load_dataset("karate"))]
+        >>> bool(objectives[-1] > objectives[0])
+        True
         """
         return self._snapshots(self.steps(network))
 

@@ -60,6 +60,12 @@ class Model(BaseEstimator):
         -----
         ConvergenceWarning
             If the fit stopped while it was still improving.
+
+        Examples
+        --------
+        >>> import lfbm
+        >>> lfbm.LFBM(n_factors=1, n_blocks=2).fit(lfbm.load_dataset("karate")).network_
+        <Network: 34 nodes, 78 links, undirected>
         """
         self._fit(network)
         self._warn_if_short()
@@ -68,10 +74,24 @@ class Model(BaseEstimator):
     def fit_predict(self, network: Any, y: None = None) -> np.ndarray:
         """Fit the model as `fit` does, and return each node's block.
 
+        Parameters
+        ----------
+        network : Network, networkx graph or adjacency matrix
+            As for `fit`.
+        y : None
+            Not used.
+
         Returns
         -------
         ndarray of shape (n_nodes,)
             The same as ``labels_``.
+
+        Examples
+        --------
+        >>> import lfbm
+        >>> blocks = lfbm.LFBM(n_factors=0, n_blocks=2).fit_predict(lfbm.load_dataset("karate"))
+        >>> bool(blocks[0] != blocks[33])  # the leaders of the club's two factions
+        True
         """
         self._fit(network)
         self._warn_if_short()
@@ -151,6 +171,13 @@ class Model(BaseEstimator):
         -------
         ndarray of shape (n_pairs,)
             The log-odds of a link, log(p / (1 − p)), for every model but NMF and MMSB.
+
+        Examples
+        --------
+        >>> import lfbm
+        >>> model = lfbm.LFBM(n_factors=1, n_blocks=2).fit(lfbm.load_dataset("karate"))
+        >>> (model.link_scores([(0, 1), (4, 26)]) > 0).tolist()  # is a link likelier than not?
+        [True, False]
         """
         return self._scores(self._checked_pairs(pairs))
 
@@ -166,6 +193,13 @@ class Model(BaseEstimator):
         -------
         ndarray of shape (n_pairs,)
             It is 0 for two nodes on the same side of a bipartite network.
+
+        Examples
+        --------
+        >>> import lfbm
+        >>> model = lfbm.LFBM(n_factors=1, n_blocks=2).fit(lfbm.load_dataset("karate"))
+        >>> model.link_probabilities([(0, 1), (4, 26)]).round().tolist()
+        [1.0, 0.0]
         """
         pairs = self._checked_pairs(pairs)
         probabilities = self.to_probabilities(self._scores(pairs))

@@ -75,7 +75,7 @@ class BayesianLFBM(AdditiveModel):
     Examples
     --------
     >>> import lfbm
-    >>> model = lfbm.BayesianLFBM(n_factors=1, n_blocks=2).fit(lfbm.load_dataset("karate"))
+    >>> model = lfbm.BayesianLFBM(1, 2, n_draws=100).fit(lfbm.load_dataset("karate"))
     >>> model.membership_.shape
     (34, 2)
     >>> (low, high), = model.link_intervals([(0, 1)])
@@ -158,6 +158,12 @@ class BayesianLFBM(AdditiveModel):
         -------
         float
             Seconds, worked out from the sizes alone.
+
+        Examples
+        --------
+        >>> import lfbm
+        >>> lfbm.BayesianLFBM().estimate_seconds(lfbm.load_dataset("karate")) < 10
+        True
         """
         network = as_network(network)
         return cost.run_seconds(network, self.resolve(network, 0), self._n_covariates(network))
@@ -218,6 +224,13 @@ class BayesianLFBM(AdditiveModel):
         -------
         self
             With the longer run's results. If this is interrupted, it keeps those that it had.
+
+        Examples
+        --------
+        >>> import lfbm
+        >>> model = lfbm.BayesianLFBM(1, 2, n_draws=100).fit(lfbm.load_dataset("karate"))
+        >>> model.sample_more(100).continued_
+        [100]
         """
         steps = self.more_steps(n_draws)
         before = self.network_, self.settings_, self.snapshot_, self.continued_
@@ -253,6 +266,13 @@ class BayesianLFBM(AdditiveModel):
         -------
         ndarray of shape (n_pairs, 2)
             The lower and the upper probability.
+
+        Examples
+        --------
+        >>> import lfbm
+        >>> model = lfbm.BayesianLFBM(1, 2, n_draws=100).fit(lfbm.load_dataset("karate"))
+        >>> model.link_intervals([(0, 1), (4, 26)], level=0.5).shape
+        (2, 2)
         """
         pairs = self._checked_pairs(pairs)
         bounds = self.predictor_.intervals(pairs, _checked_level(level))
@@ -261,15 +281,73 @@ class BayesianLFBM(AdditiveModel):
         return bounds
 
     def block_intervals(self, level: float = 0.9) -> np.ndarray:
-        """The bounds, of shape (n_blocks, n_blocks, 2), that hold this share of the draws of C."""
+        """How sure the model is of each cell of ``block_matrix_``.
+
+        Parameters
+        ----------
+        level : float, default=0.9
+            The share of the draws that each interval holds.
+
+        Returns
+        -------
+        ndarray of shape (n_blocks, n_blocks, 2)
+            Each cell's lower and upper bound, in log-odds.
+
+        Examples
+        --------
+        >>> import lfbm
+        >>> model = lfbm.BayesianLFBM(1, 2, n_draws=100).fit(lfbm.load_dataset("karate"))
+        >>> model.block_intervals().shape
+        (2, 2, 2)
+        """
         return self._intervals("C", level)
 
     def coef_intervals(self, level: float = 0.9) -> np.ndarray:
-        """The bounds, of shape (n_covariates, 2), that hold this share of the draws of β."""
+        """How sure the model is of each covariate's effect.
+
+        Parameters
+        ----------
+        level : float, default=0.9
+            The share of the draws that each interval holds.
+
+        Returns
+        -------
+        ndarray of shape (n_covariates, 2)
+            The lower and the upper bound of each entry of ``coef_``.
+
+        Examples
+        --------
+        >>> import lfbm
+        >>> club = lfbm.load_dataset("karate")
+        >>> ages = [[20 + node % 30] for node in range(club.n_nodes)]
+        >>> network = lfbm.Network(club.adjacency, features=ages)
+        >>> lfbm.BayesianLFBM(0, 1, n_draws=100).fit(network).coef_intervals().shape
+        (1, 2)
+        """
         return self._intervals("beta", level)
 
     def reciprocity_interval(self, level: float = 0.9) -> np.ndarray:
-        """The two bounds that hold this share of the draws of the reciprocity."""
+        """How sure the model is of how much a link raises the log-odds of the link back.
+
+        Parameters
+        ----------
+        level : float, default=0.9
+            The share of the draws that each interval holds.
+
+        Returns
+        -------
+        ndarray of shape (2,)
+            The lower and the upper bound. The network must be directed.
+
+        Examples
+        --------
+        >>> import lfbm
+        >>> all_returned = lfbm.Network(lfbm.load_dataset("karate").adjacency, directed=True)
+        >>> model = lfbm.BayesianLFBM(0, 1, n_draws=400).fit(all_returned)
+        >>> low, high = model.reciprocity_interval()
+        >>> bool(low > 0)
+        True
+        """
         if not self._fitted_network().directed:
             raise InputError("This network's links have no direction, so it has no reciprocity.")
         return self._intervals("reciprocity", level)

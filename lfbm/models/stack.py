@@ -27,14 +27,36 @@ _PENALTY = 3.0
 
 
 class Stack(Model):
-    """The best link predictor here. It finds no blocks.
+    """A link predictor that combines a model's scores with counts such as shared neighbours.
 
-    Its weights are learnt on pairs held out of the training network, with the model refitted and
-    every input recomputed without them. `weights_` has them by name, per standard deviation.
+    It is a logistic regression, which is learnt on pairs held out of the training network, with
+    the model refitted and every input recomputed without them. It finds no blocks.
 
-    model: an LFBM, or another of lfbm's link predictors, whose fitted copy is `model_`. With None
-        the stack has only its other inputs, which shows what the model adds.
-    use_attributes: False keeps attributes from the stack and from its model.
+    Parameters
+    ----------
+    model : estimator, optional
+        An `LFBM`, a `BayesianLFBM` or another of lfbm's link predictors. With None the stack has
+        only its other inputs, which shows what a model adds.
+    use_attributes : bool, default=True
+        Whether the stack and its model learn from what is known of the nodes and pairs besides
+        their links.
+    random_state : int or None, default=0
+        The same seed gives the same fit.
+
+    Attributes
+    ----------
+    model_ : estimator or None
+        The fitted copy of ``model``.
+    weights_ : dict
+        For each input by name, how much one standard deviation of it adds to the log-odds.
+
+    Examples
+    --------
+    >>> import lfbm
+    >>> stack = lfbm.Stack(lfbm.LFBM(1, 2)).fit(lfbm.load_dataset("karate"))
+    >>> friends, strangers = stack.link_probabilities([(0, 1), (4, 26)])
+    >>> bool(friends > strangers)
+    True
     """
 
     _is_logistic = True
