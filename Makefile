@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 LOWEST ?= .venv-lowest
 
-.PHONY: run test test-lowest lint
+.PHONY: run test test-lowest lint docs
 
 run: .venv/run-ready
 	$(BIN)/lfbm $(ARGS)
@@ -19,6 +19,12 @@ lint: .venv/dev-ready
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# The README is the site's first page.
+docs: .venv/docs-ready
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --conf-dir docs . build/docs
+	cp build/docs/README.html build/docs/index.html
+	@echo "Open build/docs/index.html"
+
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "lfbm needs Python 3.11 or later. Name one: make run PYTHON=python3.12")'
 	$(PYTHON) -m venv .venv
@@ -29,6 +35,10 @@ $(BIN)/pip:
 
 .venv/dev-ready: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@ .venv/run-ready
+
+.venv/docs-ready: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[docs]'
 	touch $@ .venv/run-ready
 
 $(LOWEST)/ready: pyproject.toml
