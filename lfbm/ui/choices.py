@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from lfbm.evaluation.trial import Source, Trial
 from lfbm.network import Network
@@ -16,8 +17,7 @@ DEMO = "school"
 IMPLIED = "paper"  # the network of a link that has settings and names none
 SHOW = "show"  # a teacher's list of the only controls to show
 SCENARIO = "scenario"
-WENT_BACK = "went"  # history.js adds this to the URL after Back or Forward
-# Sooner than this after we wrote the URL, a different one with no such mark is an echo.
+# Sooner than this after we wrote the URL, a different one is an echo, unless Back brought it.
 ECHO_SECONDS = 2.0
 
 
@@ -115,11 +115,16 @@ def use_saved_fit(trial: Trial) -> None:
     restore_defaults()
 
 
+def went_back() -> bool:
+    """Whether the browser's Back or Forward began this run."""
+    return getattr(get_script_run_ctx(), "is_history_navigation", False)
+
+
 def read_url(page: str) -> None:
     """Take the URL's settings on a first visit, after Back or Forward, and from a page's link."""
     choices = current()
     query = _ours_in_url()
-    is_meant = WENT_BACK in st.query_params or page != choices.page
+    is_meant = went_back() or page != choices.page
     is_meant |= time.monotonic() - choices.changed_at > ECHO_SECONDS
     choices.page = page
     if choices.in_url is not None and not (query and query != choices.in_url and is_meant):

@@ -11,7 +11,7 @@ from typing import Any, Literal, TypeVar
 
 import streamlit as st
 
-from lfbm.ui.choices import ECHO_SECONDS, WENT_BACK, left_out
+from lfbm.ui.choices import ECHO_SECONDS, left_out, went_back
 from lfbm.ui.controls import Control, as_text
 from lfbm.ui.text import plain
 from lfbm.ui.widgets import key_for, was_moved
@@ -37,7 +37,7 @@ def _memory() -> _Memory:
 def restore(page: str) -> None:
     """Put back what the URL lost to a page switch, or to a browser that is a change behind."""
     memory, in_url = _memory(), st.query_params.to_dict()
-    if st.query_params.pop(WENT_BACK, None):
+    if went_back():
         memory.page, memory.changed_at = page, 0.0
     if page == memory.page and time.monotonic() - memory.changed_at > ECHO_SECONDS:
         return  # any difference is the visitor's own

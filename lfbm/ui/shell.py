@@ -26,8 +26,8 @@ _ICON = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 5 5">'
     '<path d="M0 0h3v3H0z" fill="#7A5AD8"/><path d="M3 3h2v2H3z" fill="#12A07A"/></svg>'
 )
-_HISTORY = "<span class='unseen'></span><script>({})({!r})</script>".format(
-    Path(__file__).with_name("history.js").read_text("utf-8"), choices.WENT_BACK
+_HISTORY = "<span class='unseen'></span><script>({})()</script>".format(
+    Path(__file__).with_name("history.js").read_text("utf-8")
 )
 _inside = ContextVar("inside the shell", default=False)
 
