@@ -1,5 +1,7 @@
 """The figures that only the lessons use."""
 
+from dataclasses import replace
+
 import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
@@ -22,8 +24,8 @@ def matrix(
 ) -> go.Figure:
     """The links, unless a picture of probabilities is given. The scale is always 0 to 1."""
     shown = binning.observed(network, layout) if picture is None else picture
-    figure = matrices.side_by_side(network, layout, {title: shown}, row_height=HEIGHT - 40)
-    figure.update_layout(height=HEIGHT, showlegend=False)  # the line below it names the order
+    plain = replace(layout, blocks=None, by_label=False)  # lines between groups, but no colours
+    figure = matrices.side_by_side(network, plain, {title: shown}, row_height=HEIGHT - 40)
     # Lessons that come before the one on hidden pairs draw matrices too.
     figure.update_traces(name="Not observed", selector={"name": "Not observed, or hidden"})
     return figure.update_traces(z=shown.astype(np.float32), showscale=False, selector={"zmax": 1})
