@@ -24,10 +24,10 @@ from lfbm.settings import Settings
 SOLVERS = {"lbfgs": lbfgs.iterate, "mm": mm.iterate}
 _SAMPLED_PAIR_COST = 6  # in units of a pair in a tile, with drawing it
 _LEAST_TO_SAMPLE = 500_000  # below this many pairs, exactness costs next to nothing
-_LEAST_TO_SAMPLE_UNGUIDED = 20_000_000
-_LEAST_TO_GUIDE_THE_PILOT = 50_000_000
-_PILOT_ITERATIONS = 1
-_BIAS_STEPS = 3
+_LEAST_TO_SAMPLE_UNGUIDED = 20_000_000  # pairs; such a sample costs accuracy, so it comes late
+_LEAST_TO_GUIDE_THE_PILOT = 50_000_000  # pairs; see _guides_the_pilot
+_PILOT_ITERATIONS = 1  # the guide of a sample need only be rough
+_BIAS_STEPS = 3  # the function is nearly linear, so Newton needs few
 # Factors that begin near 0 sit on a saddle, where sweeps gain little and then more and more.
 _SWEEPS_TO_LEAVE_THE_SADDLE = 4
 
@@ -81,20 +81,21 @@ def begin(network: Network, settings: Settings) -> Steps[tuple[Problem, Start]]:
         problem, start = yield from guided_start(problem, rng)
     else:
         start = yield from auto_start(problem, rng)
+    unfolds = settings.solver == "mm"  # it moves U and V in turn, so they do not stay symmetric
+    if not settings.sampled and not (unfolds and is_symmetric(network)):
+        return problem, start
+    guesses = [(stage, state.parameters) for stage, state in start.stages]
     if settings.sampled:
-        stage, state = start.stages.pop()
-        state = yield from advance(problem, state, _PILOT_ITERATIONS)
-        start.stages.append((stage, state))
+        stage = guesses.pop()[0]
+        guide = (yield from advance(problem, start.stages[-1][1], _PILOT_ITERATIONS)).parameters
+        guesses.append((stage, guide))
+        start.stages.clear()  # their gradients would add to the peak of memory
         problem = problem.without_sample()
-        problem = problem.redrawn(state.parameters, rng, sampling.GUIDED)
+        problem = problem.redrawn(guide, rng, sampling.GUIDED)
         yield None
-    if settings.solver == "mm":  # it moves U and V in turn, so they do not stay symmetric
+    if unfolds:
         problem = replace(problem, pairs=problem.pairs.unfolded())
-    if settings.sampled or (settings.solver == "mm" and is_symmetric(network)):  # new pairs
-        start.stages[:] = [
-            (name, problem.evaluate(old.parameters, old)) for name, old in start.stages
-        ]
-    return problem, start
+    return problem, Start(start.name, [(stage, problem.evaluate(p)) for stage, p in guesses])
 
 
 def _resume(network: Network, settings: Settings, rough: Parameters) -> tuple[Problem, Start]:
@@ -132,6 +133,7 @@ def fit(
     shown = [each for k, each in enumerate(start.stages) if objectives[k] <= min(objectives[k:])]
     for iteration, (stage, state) in enumerate(shown):
         yield snapshot(iteration, stage, state)
+    del shown[:], start.stages[:]
 
     solver = SOLVERS[settings.solver](problem, state)
     # A smaller η gains less a sweep without being any nearer the optimum.
