@@ -12,11 +12,11 @@ from lfbm.engine.parameters import Parameters, one_hot
 from lfbm.network import Network
 from lfbm.runtime import N_SHARDS, kernel, side_by_side
 
-TILE_ROWS, TILE_COLUMNS = 128, 256
+TILE_ROWS, TILE_COLUMNS = 128, 256  # a tile of log-odds stays in the second cache
 _COLUMN_STEP = 32  # floats that a vectorised loop takes in one turn
 UNOBSERVED, NON_LINK, LINK = 0, 1, 2
 MOST_CELLS = 500_000_000  # at one byte each
-_WORTH_THREADS = 150_000
+_WORTH_THREADS = 150_000  # pairs; with fewer, handing half to a thread costs more than it saves
 
 
 class AllPairs:

@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 from lfbm.network import Network
 from lfbm.runtime import kernel
 
-_CHUNK = 1 << 16
+_CHUNK = 1 << 16  # pairs at a time, to bound the gathered rows of attributes
 
 
 class Covariate(Protocol):

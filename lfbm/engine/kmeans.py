@@ -7,10 +7,11 @@ import numpy as np
 from lfbm.engine.arithmetic import F, padded, row_add, row_dot
 from lfbm.runtime import kernel, side_by_side
 
-_RESTARTS = 3
-_MOST_ROUNDS = 20
+_RESTARTS = 3  # a start is polished afterwards, so it need not be the best
+_MOST_ROUNDS = 20  # late rounds move few points, and polishing moves them again
+_SETTLED = 1e-4  # a round that lowers the spread by a smaller share is the last
 _POINTS_PER_CENTRE = 250  # more add time and next to no accuracy
-_SEEDING_TRIALS = 4
+_SEEDING_TRIALS = 4  # near the usual 2 + log K
 _WORTH_THREADS = 200_000  # coordinates times centres
 
 
@@ -85,6 +86,6 @@ def _cluster(points: np.ndarray, draws: np.ndarray) -> tuple[float, np.ndarray]:
             if sizes[k]:
                 centres[k].fill(0)
                 row_add(centres, k, F(1) / sizes[k], sums, k)
-        if previous - spread <= 1e-4 * abs(spread):
+        if previous - spread <= _SETTLED * abs(spread):
             break
     return spread, centres

@@ -12,8 +12,8 @@ from lfbm.engine.pairs import arc_weight
 from lfbm.engine.parameters import Parameters
 from lfbm.engine.quasi_newton import LBFGS, Iterate
 
-STEPS_PER_ITERATION = 6
-_LEAST_CURVATURE = 0.05
+STEPS_PER_ITERATION = 6  # between block moves, which cost several steps and outdate the scaling
+_LEAST_CURVATURE = 0.05  # keeps the step finite for a node with no link and no penalty
 
 
 class _Packing:

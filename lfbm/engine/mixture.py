@@ -11,8 +11,8 @@ import numpy as np
 from lfbm.engine.kmeans import kmeans
 from lfbm.engine.parameters import Parameters
 
-_MOST_POINTS = 3000
-_RESTARTS, _MOST_ROUNDS = 3, 30
+_MOST_POINTS = 3000  # a sample places the components; every node is labelled afterwards
+_RESTARTS, _MOST_ROUNDS = 3, 30  # the result is only a start
 _LEAST_RISE = 1e-3  # of the log-likelihood of a point
 _RIDGE = 1e-3  # keeps the covariance invertible
 _FAINT_AXIS = 0.02  # whitening would blow up an axis that is shorter than this share of the longest

@@ -12,12 +12,12 @@ from lfbm.engine.objective import Problem, State
 from lfbm.engine.parameters import Parameters, one_hot
 
 # σ(1 − σ) is at most 1/4. The paper prints 1/8, with which the quadratic is no lower bound.
-CURVATURE_BOUND = 0.25
+CURVATURE_BOUND = 0.25  # the most that σ(1 − σ) can be
 PARTS = ("U", "V", "C", "beta", "z")
 MOST_CURVATURE_CELLS = 100_000_000  # each node has a d×d matrix
 
-_ARMIJO_SHARE = 1e-4
-_ARMIJO_HALVINGS = 30
+_ARMIJO_SHARE = 1e-4  # of the rise that the slope promises; the textbook's value
+_ARMIJO_HALVINGS = 30  # by then a step is below what float32 can tell
 _ROUNDING = 1e-5  # a fall of this share of the objective is float32's doing, not the step's
 
 

@@ -10,7 +10,7 @@ from lfbm.engine.pairs import arc_weight
 from lfbm.engine.parameters import Parameters, one_hot
 from lfbm.runtime import kernel
 
-_PAIRS_AT_ONCE = 1 << 20
+_PAIRS_AT_ONCE = 1 << 20  # bounds the memory of a batch of nodes
 _MOST_SAMPLE_BATCHES = 16  # each reads the whole sample
 _LEAST_GAIN = 1e-3  # above float32 noise, so that no node goes back and forth
 

@@ -21,7 +21,7 @@ from lfbm.settings import Settings
 
 # Added to each block's count of each word or category, so that none is impossible.
 PSEUDO_COUNT = 0.5
-_RUN = 1 << 14
+_RUN = 1 << 14  # floats summed in float32 at a time
 
 
 class LinkSums:

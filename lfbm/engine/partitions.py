@@ -12,9 +12,9 @@ from lfbm.engine.objective import Problem
 
 Clusterer = Callable[[np.ndarray, int, np.random.Generator], np.ndarray]
 
-_ATTRIBUTE_AXES = 60
+_ATTRIBUTE_AXES = 60  # principal components; the rest of a vocabulary is mostly noise
 _LOG_REACH = 8  # attributes are smoothed until (mean degree)^steps is about e to this power
-_LINK_SMOOTHING = 6
+_LINK_SMOOTHING = 6  # steps of averaging, which pull a node with few links toward its neighbours
 
 
 def embeddings(problem: Problem, rng: np.random.Generator) -> Iterator[tuple[str, np.ndarray]]:

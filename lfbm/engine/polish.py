@@ -8,8 +8,8 @@ from lfbm.engine.objective import Problem
 from lfbm.engine.pairs import arc_weight, is_symmetric
 from lfbm.runtime import kernel
 
-_MOST_SWEEPS = 8
-_SETTLED_SHARE = 0.005
+_MOST_SWEEPS = 8  # the solver's own block moves finish the work
+_SETTLED_SHARE = 0.005  # of the nodes; a sweep that moves fewer is the last
 
 
 def masses(problem: Problem) -> np.ndarray:

@@ -12,9 +12,9 @@ from scipy.linalg.blas import saxpy
 
 Detail = TypeVar("Detail")
 
-_MEMORY = 5
-_SUFFICIENT_RISE = 1e-4
-_MOST_TRIALS = 12
+_MEMORY = 5  # steps kept; each is two vectors as long as the parameters
+_SUFFICIENT_RISE = 1e-4  # Armijo's constant, at the textbook's value
+_MOST_TRIALS = 12  # each at least halves the step
 
 
 class Iterate(NamedTuple, Generic[Detail]):

@@ -26,7 +26,7 @@ from lfbm.runtime import N_SHARDS, kernel, side_by_side
 _BATCH = 256  # pairs whose rows of factors stay in the nearest cache between the three loops
 _STRIP = 2048  # columns whose factors and gradients stay in the second cache
 _MOST_STRIPS = 64  # each strip reads most rows again, so a huge network gets wider ones
-_WORTH_THREADS = 40_000
+_WORTH_THREADS = 40_000  # pairs; with fewer, handing half to a thread costs more than it saves
 
 
 class SampledPairs:

@@ -22,8 +22,10 @@ from lfbm.runtime import N_SHARDS, kernel, side_by_side
 Sample = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 _PER_LINK, _PER_NODE = 3, 20  # non-links drawn by degree
-_MOST_GUIDED_PER_LINK = 25
-_MOST_FOR_A_TOTAL = 2_000_000
+# A node's share of those draws. Both numbers keep hubs from crowding out nodes with few links.
+_EXTRA_DEGREE, _DEGREE_POWER = 4, 0.75
+_MOST_GUIDED_PER_LINK = 25  # bounds the memory that a poor guide can take
+_MOST_FOR_A_TOTAL = 2_000_000  # draws; the error of one sum is then negligible
 _PANEL = 64  # rows scanned together
 _PANELS_CHECKED_AT_ONCE = 128  # the checks copy what they are given
 _CACHED_COLUMNS, _LONGEST_RUN = 25_000, 16  # more are read in runs, which spares the memory
@@ -69,8 +71,7 @@ def sample_pairs(
 ) -> Sample:
     """Every link and some non-links, an undirected pair once, as i, j and weights.
 
-    A link has weight -1, a non-link the number that it stands for. Draws by degree take each
-    end in proportion to (degree + 4)^0.75.
+    A link has weight -1, a non-link the number that it stands for.
     """
     mask, symmetric = network.mask, is_symmetric(network)
     n_draws = effort.by_degree * _by_degree(network)
@@ -82,7 +83,9 @@ def sample_pairs(
         run = max(1, min(len(columns) // _CACHED_COLUMNS, _LONGEST_RUN))
     out_degree = np.diff(network.adjacency.indptr)
     in_degree = np.bincount(network.adjacency.indices, minlength=network.n_nodes)
-    send, receive = (((degree + 4) ** 0.75).astype(F) for degree in (out_degree, in_degree))
+    send, receive = (
+        ((degree + _EXTRA_DEGREE) ** _DEGREE_POWER).astype(F) for degree in (out_degree, in_degree)
+    )
     send *= stride * n_draws * (1 + symmetric) / (send[rows].sum() * receive[columns].sum())
     if guide is None:
         guide, boost = _no_guide(network.n_nodes), 0.0

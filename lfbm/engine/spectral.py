@@ -13,7 +13,7 @@ from lfbm.engine.arithmetic import F, SparseOperator, padded_width
 Operator = Callable[[np.ndarray], np.ndarray]
 
 _MOST_GROWTH = 300.0  # of the largest eigenvector over the rest between orthonormalisations
-_EXACT_BELOW = 64
+_EXACT_BELOW = 64  # nodes; a dense decomposition is then the cheaper
 
 
 def leading_eigenpairs(

@@ -13,14 +13,15 @@ from lfbm.engine.polish import block_masses, masses, polished
 from lfbm.engine.sampling import GUIDED_PILOT
 from lfbm.runtime import Steps
 
+LINKS_PER_DIMENSION = 1.5  # with fewer at each node, a factor model's rows show no blocks
 _RANDOM_FACTORS, _RANDOM_C = 0.01, 0.3  # standard deviations
 # With half of the nodes well placed, each block grows into a group of its own. With a third, two
 # blocks often split one group between them and never recover.
 _HINTED_SHARE = 0.5
-_BLOCK_ITERATIONS = 1
-_RACE_ITERATIONS = 2
-_MIXTURE_ITERATIONS = 4
-_NEGATIVE_HANDICAP = 0.7
+_BLOCK_ITERATIONS = 1  # the counts have already placed C near its optimum
+_RACE_ITERATIONS = 2  # given to each of two starts before they are compared
+_MIXTURE_ITERATIONS = 4  # blocks show in the factors only once those have nearly settled
+_NEGATIVE_HANDICAP = 0.7  # on negative eigenvalues; see residual_factors
 _FACTOR_SCALES = tuple(0.7 * 0.5**k for k in range(6))  # tried in turn while the objective rises
 
 
@@ -104,7 +105,7 @@ def _factors_may_hide_blocks(problem: Problem) -> bool:
     settings, network = problem.settings, problem.network
     rank = settings.n_factors + settings.n_blocks
     has_rivals = settings.n_factors > 0 or bool(problem.attributes.covariates)
-    enough_links = len(problem.links.i) / network.n_nodes >= 1.5 * rank
+    enough_links = len(problem.links.i) / network.n_nodes >= LINKS_PER_DIMENSION * rank
     return settings.n_blocks > 1 and has_rivals and enough_links
 
 

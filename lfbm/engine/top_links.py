@@ -12,8 +12,8 @@ from lfbm.runtime import Steps
 
 MOST_LINKS = 100_000
 MOST_CELLS = 500_000_000  # searched in full; past this, only between promising nodes
-_TILE_CELLS = 2_000_000
-_PROBES = 500
+_TILE_CELLS = 2_000_000  # pairs scored at a time, to bound the memory
+_PROBES = 500  # partners, of each of two kinds, by which a node is judged promising
 
 
 class Ranker(Protocol):

@@ -22,10 +22,10 @@ from lfbm.runtime import kernel
 INNER_HIDDEN = 0.2
 CLOSE_ENOUGH = 0.01  # a loss this share above the best is as good, however sure the gap
 STANDARD_ERRORS = 1.5  # one would be usual, but the best of many tries has also been lucky
-_WANTED_TEST_LINKS, _MOST_SPLITS = 700, 3
+_WANTED_TEST_LINKS, _MOST_SPLITS = 700, 3  # with fewer test links, luck chooses
 _MOST_NON_LINKS = 40_000  # in a split; settings share them, so their noise mostly cancels
 _BATCHES = 101  # of test pairs, whose losses give a standard error
-_NEWTON_STEPS = 20
+_NEWTON_STEPS = 20  # at most; a few are usual
 # As a share of the log weights' variance. It makes their loss that of telling a log weight to
 # within one standard deviation, which has no units and is never below 0.
 _RESOLUTION = 1 / (2 * math.pi * math.e)

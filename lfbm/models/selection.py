@@ -16,6 +16,7 @@ import pandas as pd
 
 from lfbm.engine.parameters import Parameters, Predictor
 from lfbm.engine.quick_fits import FINE, QuickFits
+from lfbm.engine.starts import LINKS_PER_DIMENSION
 from lfbm.errors import InputError
 from lfbm.models.inner_splits import InnerSplits, about_as_good, margin
 from lfbm.network import Network, is_complete
@@ -24,14 +25,13 @@ from lfbm.settings import Settings
 
 SIZES = ("n_factors", "n_blocks")
 _COLUMNS = (*SIZES, "log_loss", "above_best", "margin", "about_as_good", "chosen", "for_groups")
-MOST_SETTINGS = 40
+MOST_SETTINGS = 40  # bounds the wait
 _FACTORS = (0, 1, 2, 4, 8, 16, 32)
-_MOST_BLOCKS = 64
+_MOST_BLOCKS = 64  # more cannot be read, and C grows with the square
 _LARGE_LINKS = 200_000  # beyond this, a shorter search
 _SMALL_PAIRS = 200_000  # up to here, tries are so cheap that K's neighbours get them too
 _WORTHWHILE = 0.0025  # the share of the loss that a doubling must save
 _SPARSE_NODES, _SPARSE_DEGREE = 400, 10  # with more nodes and fewer links at each, it is sparse
-_LINKS_PER_DIMENSION = 1.5  # with fewer at each node, a factor model's rows show no blocks
 
 Size = tuple[int, int]  # d, K
 
@@ -144,9 +144,7 @@ class _Search:
 
     def _look_for_hidden_blocks(self, K: int) -> Steps[bool]:
         """In the best factor model, where the nodes have links enough to be placed in it."""
-        most = (
-            self.inner.splits[0].train.adjacency.nnz / self.network.n_nodes / _LINKS_PER_DIMENSION
-        )
+        most = self.inner.splits[0].train.adjacency.nnz / self.network.n_nodes / LINKS_PER_DIMENSION
         least = self.factors[0]
         if least + 2 > most or (self.factors == [0] and not self.network.has_attributes):
             return False
