@@ -246,9 +246,11 @@ def compare(
     Comparison
         Its ``summary`` has each model's mean scores, and ``runs`` those of each fit.
         ``standings`` says where the LFBM wins, loses or is too close to call, ``differences``
-        gives the gaps with their intervals, and ``verdict`` puts them in words. ``failures`` has
-        the reason for each model that could not run, and ``ceiling`` the AUC of a synthetic
-        network's true probabilities. ``disagreements`` lists the pairs on which two models differ.
+        gives the gaps with their intervals and a ``result`` ("win", "loss", "tie" or, after one
+        split, "unknown"), and ``verdict`` puts them in words. ``failures`` has the reason for each
+        model that could not run, and ``ceiling`` the AUC of a synthetic network's true
+        probabilities. ``disagreements(first, second)`` lists the hidden pairs of the first split
+        on which the two models of these names differ most.
 
     Examples
     --------

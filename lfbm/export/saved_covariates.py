@@ -1,4 +1,16 @@
-"""A fit's covariates within a saved fit, each as a recipe that needs no reading of attributes."""
+"""A fit's covariates within a saved fit, each as a recipe that needs no reading of attributes.
+
+A recipe has a ``name``, which is only shown, and a ``kind``. The arrays of the first are under
+``model/covariates/0/``, and so on. The kinds are:
+
+"cosine"
+    The dot product of two nodes' sparse vectors. ``lengths.npy`` counts each node's entries, and
+    ``columns.npy`` and ``values.npy`` list them, node after node.
+"distance"
+    The Euclidean distance between two nodes' rows of ``points.npy``.
+"given"
+    The pair covariate of the network that the recipe's ``covariate`` names.
+"""
 
 from collections.abc import Sequence
 from typing import Any

@@ -1,4 +1,28 @@
-"""Saving a fit as one file, and opening it again."""
+"""Saving a fit as one file, and opening it again.
+
+The file is a zip, stored or deflated, of JSON and of ``.npy`` arrays (format 1.0, numbers only).
+Nodes are positions from 0. A ``.jsonl`` member has one JSON value on each line. A sparse matrix is
+a folder with ``cells.npy`` (m × 2) and ``values.npy``. The first member, ``fit.json``, has:
+
+``format``, ``version``, ``lfbm``
+    "lfbm-fit", 2, and the release that wrote the file.
+``members``
+    The names of all other members. A file that lacks one, or lists an unknown one, is refused.
+``source``
+    The ``kind`` ("catalogue", "file" or "saved"), ``name`` and ``options`` of the network, or null.
+``split``
+    ``hidden`` and ``seed``. The model was fitted to ``lfbm.split(network, hidden, seed).train``.
+``network``, ``model``
+    The headers of the network and of the fitted model.
+``block_names``
+    Pairs of a block, counted from 0, and the name that it was given.
+``scored``
+    If the model saw all the data and a second fit was scored, that fit's ``hidden`` share and its
+    own ``model``, whose members are under ``scored/``. Otherwise null.
+
+Files of version 1 lack ``members`` and the model's ``resolved``, have ``seed`` and ``converged`` in
+place of ``stop``, and give only the names of the covariates. They open whole.
+"""
 
 import os
 import zipfile

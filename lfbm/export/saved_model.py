@@ -1,4 +1,16 @@
-"""A fitted model within a saved fit. `docs/exports.md` describes each member."""
+"""A fitted model within a saved fit.
+
+Its header has the ``kind`` of model, its ``settings`` as given, the same ``resolved`` to the values
+used, the recipes of its ``covariates``, ``weights``, ``start``, ``stop`` ("converged", "iteration
+limit", "overshoot" or null) and ``stop_reason``. A setting that is newer than the file takes its
+default. ``check/pairs.npy`` and ``check/scores.npy`` hold some links and their log-odds, and a file
+whose model does not give them again is refused.
+
+A point estimate adds ``intercept`` and ``selection``, the columns of ``selection_``. Its arrays are
+under ``model/``: ``blocks``, ``block_matrix`` (before it is made symmetric), ``sender_factors``,
+``receiver_factors``, ``sender_terms``, ``receiver_terms``, ``coefficients`` and
+``objective_history``.
+"""
 
 from dataclasses import asdict
 from typing import Any

@@ -1,4 +1,24 @@
-"""A Network within a saved fit. `docs/exports.md` describes each member."""
+"""A Network within a saved fit.
+
+Its header has ``n_nodes``, ``directed``, ``notes``, ``features`` (null, "dense", "sparse" or
+"table"), ``feature_names``, the names of the ``covariates``, a ``name`` for each of the
+``node_columns`` and ``link_columns``, and ``draws``: the ``salt`` and ``share`` of each split made
+before saving. Its members are under ``network/``:
+
+``names.jsonl``, ``labels.jsonl``, ``sides.npy``
+    Each node's name and, where the network has them, its known label and its side.
+``links.npy``, ``unobserved.npy``
+    The links, an undirected one once, and the listed unobserved pairs (m × 2).
+``weights.npy``, ``below_threshold/``
+    Each link's weight, and a sparse matrix of the weights that were too light for a link.
+``features.npy`` or ``features/``
+    A dense array, a sparse matrix, or ``0.npy`` or ``0.jsonl`` and so on for a table's columns.
+``covariates/0/`` and so on
+    A sparse matrix for each pair covariate.
+``node_columns/``, ``link_columns/``
+    A column of decimal numbers is ``0.npy``. Of any other, ``0/values.jsonl`` has the ``n_values``
+    distinct values, and ``0/codes.npy`` each row's place among them, or −1 for a blank.
+"""
 
 from dataclasses import replace
 from typing import Any

@@ -1,4 +1,11 @@
-"""A fitted posterior within a saved fit. `docs/exports.md` describes each member."""
+"""A fitted posterior within a saved fit.
+
+Its header adds ``continued``, ``stage``, ``n_warmup``, and the names of the ``traces`` and
+``prior_traces``, whose arrays under ``model/`` have the shape (names, chains, iterations).
+``model/draws/`` has a row for each kept draw in ``iteration``, ``bias``, ``reciprocity``,
+``beta``, ``C``, ``z``, ``degrees``, ``factors`` and ``signs``. ``model/chains/`` has each
+chain's ``position``, ``z``, ``curvature`` and ``step``, from which the run can go on.
+"""
 
 from typing import Any
 

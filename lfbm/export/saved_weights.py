@@ -1,4 +1,8 @@
-"""The terms of the log weights within a saved fit. `docs/exports.md` describes each member."""
+"""The terms of the log weights within a saved fit.
+
+The model's ``weights`` holds their ``mean`` and ``noise_sd``, or is null. ``model/weights/`` has
+the arrays ``sender``, ``receiver``, ``classes``, ``blocks``, ``P`` and ``Q`` of ``weight_terms_``.
+"""
 
 from lfbm.engine.weight_terms import WeightTerms
 from lfbm.export.archive import Reader, Writer
