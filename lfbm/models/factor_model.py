@@ -14,11 +14,15 @@ _MOST_PAIRS_UNSAMPLED = 20_000_000
 # A few factors that must also carry the degrees underfit an undirected network. So they get a
 # share of the LFBM's penalty that grows with d, and all of it from this many on.
 _AMPLE_FACTORS = 10
+# A small directed network wants a light penalty at any d, but many factors overfit a large one.
+_MANY_NODES = 500
 
 
 def bare_factor_penalty(network: Network, n_factors: int, directed_share: float) -> float:
     """λ_U and λ_V for factors with no other term beside them. See `benchmarks/defaults.py`."""
-    share = min(n_factors / _AMPLE_FACTORS, 1) if is_symmetric(network) else directed_share
+    share = min(n_factors / _AMPLE_FACTORS, 1)
+    if not is_symmetric(network):
+        share = max(share, directed_share) if network.n_nodes > _MANY_NODES else directed_share
     return share * default_penalty(network, n_factors)
 
 

@@ -12,6 +12,7 @@ from lfbm.models.cells import Cells
 from lfbm.models.clustering import Louvain, Spectral
 from lfbm.models.heuristics import PageRank, SharedNeighbours
 from lfbm.models.mmsb import VariationalEM
+from lfbm.models.penalties import default_penalty
 from lfbm.models.registry import MODELS
 
 N = 14
@@ -237,3 +238,12 @@ def test_a_factor_model_has_a_default_of_its_own_and_inherits_a_given_one(name):
     assert own["lambda_u"] < ours
     np.testing.assert_array_equal(scores(), scores(**own))
     assert not np.allclose(scores(), scores(lambda_u=ours, lambda_v=ours))
+
+
+@pytest.mark.parametrize(("kind", "light"), [(lfbm.MLFM, 0.7), (lfbm.GLFM, 0.4)])
+def test_only_many_factors_on_a_large_directed_network_get_the_whole_penalty(kind, light):
+    def share(n_nodes, d):
+        network = lfbm.Network(np.eye(n_nodes, k=1), directed=True)
+        return kind(d).default_penalty(network) / default_penalty(network, d)
+
+    assert [share(600, 20), share(600, 2), share(100, 20)] == pytest.approx([1, light, light])
