@@ -2,61 +2,102 @@
 
 from time import perf_counter
 
+import click
 import numpy as np
 from playwright.sync_api import Browser, Page
 
-from benchmarks.common import print_table
+from benchmarks.common import markdown, write_into
 from benchmarks.server import chromium, running_app
 
-_OBJECTIVE = """() => document.querySelector('.st-key-board')?.querySelector('*:not(:has(*))')
-    ?.shadowRoot?.querySelector('output')?.textContent"""
-_STATUS = "() => document.querySelector('.st-key-status')?.textContent ?? ''"
+# Notes when each new run is first drawn, and when a key was last pressed, by the page's own clock.
+_WATCH = """{
+  window.shown = [];
+  addEventListener("keydown", () => (window.pressed = performance.now()), true);
+  const look = () => {
+    const id = window.lfbmBoard?.run?.id;
+    if (id && id !== shown.at(-1)?.id) shown.push({ id, at: performance.now() });
+    requestAnimationFrame(look);
+  };
+  look();
+}"""
+_DRAG = """async (timeline) => {
+  const began = performance.now();
+  for (let at = 0; at <= timeline.max; at++) {
+    timeline.value = at;
+    timeline.dispatchEvent(new Event("input"));
+    await new Promise(requestAnimationFrame);
+  }
+  return (performance.now() - began) / (Number(timeline.max) + 1) / 1000;
+}"""
 
 
 def _until(page: Page, condition: str) -> None:
-    page.wait_for_function(condition, polling=20, timeout=120_000)
+    page.wait_for_function(condition, polling=50, timeout=120_000)
 
 
-def _visit(browser: Browser, address: str) -> dict[str, float]:
-    page, waits = browser.new_page(viewport={"width": 1440, "height": 900}), {}
-    began = perf_counter()
+def _open(page: Page, address: str) -> float:
     page.goto(address, wait_until="commit")
-    _until(page, _OBJECTIVE)
-    waits["Opening, with an empty cache, to the first chart"] = perf_counter() - began
+    _until(page, "window.shown?.length")
+    return page.evaluate("shown[0].at / 1000")
 
-    page.goto("about:blank")
-    began = perf_counter()
-    page.goto(address, wait_until="commit")
-    _until(page, _OBJECTIVE)
-    waits["Opening it again, to the first chart"] = perf_counter() - began
 
-    _until(page, f"({_STATUS})().includes('Converged')")
+def _rest(page: Page) -> None:
+    _until(page, "lfbmBoard.run.state === 'done' && !lfbmBoard.isPlaying")
     page.wait_for_timeout(1000)
-    before = page.evaluate(_OBJECTIVE)
-    began = perf_counter()
-    page.locator(".st-key-control-K input").press("ArrowRight")
-    _until(page, f"({_OBJECTIVE})() !== '{before}'")
-    waits["A change of K to the new fit's first picture"] = perf_counter() - began
 
-    _until(page, f"({_STATUS})().includes('of 4 blocks')")
+
+def _press(page: Page, control: str, key: str) -> float:
+    _rest(page)
+    count = page.evaluate("shown.length")
+    page.locator(f".st-key-control-{control} input").press(key)
+    _until(page, f"shown.length > {count}")
+    return page.evaluate("(shown.at(-1).at - pressed) / 1000")
+
+
+def _visit(browser: Browser, address: str, seed: int) -> dict[str, float]:
+    """With a seed of its own, a visit asks for fits that the server has not made before."""
+    page, waits, sent = browser.new_page(viewport={"width": 1280, "height": 720}), {}, []
+    page.add_init_script(_WATCH)
+    page.on("websocket", lambda socket: socket.on("framesent", lambda data: sent.append(data)))
+    waits["Opening, with an empty browser cache, to the first picture"] = _open(page, address)
+    page.goto("about:blank")
+    waits["Opening it again, to the first picture"] = _open(page, address)
+
+    _open(page, f"{address}/?network=school&seed={seed}")
+    waits["A change of K to the new fit's first picture"] = _press(page, "K", "ArrowRight")
+    waits["Changing it back, to a fit that the server has kept"] = _press(page, "K", "ArrowLeft")
+    _rest(page)
+    sent.clear()
+    waits["A step of the timeline to its picture"] = page.locator("#timeline").evaluate(_DRAG)
+    if sent:
+        raise click.ClickException("Dragging the timeline sent a message to the server.")
+
     picker = page.locator(".st-key-control-network input")
     picker.click()
     picker.fill("cora")
     began = perf_counter()
     picker.press("Enter")
-    _until(page, f"/Converged.*of 7 blocks/.test(({_STATUS})())")
+    _until(page, "lfbmBoard.run.isPooled && lfbmBoard.run.state === 'done'")
     waits["Picking Cora to its finished fit"] = perf_counter() - began
 
     began = perf_counter()
-    page.goto(f"{address}/compare", wait_until="commit")
-    page.locator(".st-key-reconstructions").get_by_text("Original").wait_for()
+    page.goto(f"{address}/compare?network=school&seed={seed}", wait_until="commit")
+    page.locator(".st-key-reconstructions").get_by_text("Original").wait_for(timeout=120_000)
     waits["Opening Compare to its finished default comparison"] = perf_counter() - began
     page.close()
     return waits
 
 
-if __name__ == "__main__":
+@click.command(help=__doc__)
+@click.option("--write", is_flag=True, help="Put the table into the docs.")
+def main(write: bool) -> None:
     with running_app() as (address, _), chromium() as browser:
-        visits = [_visit(browser, address) for _ in range(6)][1:]  # the first warms the server
-    rows = ([wait, f"{np.median([each[wait] for each in visits]):.2f}"] for wait in visits[0])
-    print_table(["From, to", "Seconds"], rows)
+        visits = [_visit(browser, address, seed) for seed in range(1, 7)][1:]  # one warms it
+    rows = [[wait, f"{np.median([each[wait] for each in visits]):.2f}"] for wait in visits[0]]
+    print(table := markdown(["From, to", "Seconds"], rows))
+    if write:
+        write_into("docs/benchmarks.md", "browser", table)
+
+
+if __name__ == "__main__":
+    main()

@@ -340,8 +340,8 @@ def _spare_factors(fit: _Fit) -> Finding | None:
         return None
     return Finding(
         "More factors than needed",
-        f"The fit uses {used} of its {d} factors, and the priors shrink the rest to nothing. That "
-        "does no harm.",
+        f"With d = {d} the fit uses only {used}, and the priors shrink what is spare to nothing. "
+        "That does no harm.",
         f"d = {used} is quicker.",
         f"Set d to {used}",
         {"n_factors": used},

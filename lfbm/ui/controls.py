@@ -112,9 +112,9 @@ _IN_THE_APP: dict[str, dict[str, Any]] = {
         if name.startswith("lambda_")
     },
 }
-_IN_THE_APP["lambda_u"]["label"] = "Traits, sent: λ_U"
-_IN_THE_APP["lambda_v"]["label"] = "Received: λ_V"
-_IN_THE_APP["lambda_c"]["label"] = "Groups: λ_C"
+_IN_THE_APP["lambda_u"]["label"] = "On traits: λ_U"
+_IN_THE_APP["lambda_v"]["label"] = "On traits: λ_V"
+_IN_THE_APP["lambda_c"]["label"] = "On groups: λ_C"
 
 
 def control_for(setting: Setting) -> Control:

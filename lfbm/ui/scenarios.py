@@ -12,14 +12,14 @@ class Scenario(NamedTuple):
 SCENARIOS = {
     "hidden": Scenario(
         "Factors hide the blocks",
-        "Here taste counts for more, and at d = 0 the model has no trait for it. So the colours "
-        "follow taste and miss the classes. Raise d to 2, and watch Groups found.",
+        "Here taste counts for more, and at d = 0 no trait can hold it. So the colours follow "
+        "taste and miss the classes (the shapes). Raise d to 2.",
         {"network": "school", "factor_sd": 2.0, "block_strength": 6.0, "d": 0, "start": "auto"},
     ),
     "overfit": Scenario(
         "Too many factors",
-        "Eight traits a pupil and hardly any prior let the model learn links by heart. Watch its "
-        "error keep falling on the pairs it sees, and turn upward on the hidden ones.",
+        "Eight traits a pupil and hardly any prior let it learn links by heart. Watch its error "
+        "fall on the pairs it sees, and rise on the hidden ones.",
         {"network": "school", "d": 8, "lambda_u": 0.1, "lambda_v": 0.1, "eta": 1.0},
     ),
     "heavy": Scenario(

@@ -51,7 +51,7 @@ def fit_downloads(workspace: Workspace, answering: Trial | None = None) -> None:
     `answering` is the fit to give, on a page that has let the visitor choose it.
     """
     trial = answering or _resting_trial(workspace)
-    why_not = "Available once the fit is finished or paused." if trial is None else None
+    why_not = "Available once the fit is finished." if trial is None else None
     button = partial(st.popover, disabled=trial is None, help=why_not)
     with st.container(horizontal=True, gap="xsmall", width="content"):
         files = button("Download", icon=":material/download:")

@@ -65,7 +65,7 @@ def test_a_cure_keeps_the_last_run_in_view_and_back_undoes_it(server, page):
     expect(page.locator(".stage h2")).to_have_text(["Pinned: η = 4", "This run: η = 1"])
     expect(page.locator(".st-key-warning")).to_have_count(0)
     page.go_back()
-    expect(status(page)).to_contain_text("too long")
+    expect(status(page)).to_contain_text("Broke off")
     page.go_back()
     expect(page).to_have_url(re.compile(r"\?network=school$"))
 

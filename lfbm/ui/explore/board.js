@@ -10,7 +10,7 @@ const ICONS = {
 };
 
 // Kept on the window, as a visit to another page takes the board away.
-const memory = (window.lfbmBoard ??= { step: 0, isPlaying: false, showsObjective: false });
+const memory = (window.lfbmBoard ??= { step: 0, isPlaying: false, showsOther: false });
 
 function differences(run, other) {
   const names = Object.keys({ ...run.settings, ...other.settings });
@@ -49,7 +49,7 @@ class Board {
       memory.isPlaying ||= memory.isSlow;
     });
     on("pin", () => (memory.pinned = memory.pinned ? null : memory.run));
-    on("swap", () => (memory.showsObjective = !memory.showsObjective));
+    on("swap", () => (memory.showsOther = !memory.showsOther));
     const redraw = () => requestAnimationFrame(() => this.draw());
     new ResizeObserver(redraw).observe(root);
     addEventListener("resize", redraw);
@@ -122,7 +122,7 @@ class Board {
     this.pinnedStage.root.hidden = !beside;
     const other = [beside, ghost].find((each) => each?.network === run.network && each.id !== run.id);
     const was = other === beside ? "pinned" : "was";
-    drawMeasures(root, run, step, { other, was, showsObjective: memory.showsObjective });
+    drawMeasures(root, run, step, { other, was, showsOther: memory.showsOther });
     if (beside) {
       this.pinnedStage.root.querySelector("h2").textContent = `Pinned: ${differences(beside, run)}`;
       this.stage.root.querySelector("h2").textContent = `This run: ${differences(run, beside)}`;
@@ -159,12 +159,12 @@ class Board {
     const { step, inUse } = run.frames[this.index];
     const [lastStep, isFitting] = [run.frames.at(-1).step, run.state === "fitting"];
     let lead = isFitting ? `Step ${step}, fitting…` : `Step ${step} of ${lastStep}.`;
-    if (this.isAtEnd) lead = `${run.ending ?? "Stopped"} at step ${step}.`;
+    if (this.isAtEnd) lead = `${run.ending ?? "Stopped"} at step ${step.toLocaleString("en")}.`;
     if (run.isPosterior && step === 0 && isFitting) return ["Warming up.", `The best single fit is shown meanwhile. ${run.note}`];
     if (run.isPosterior && step === 0) return ["Step 0.", "The best single fit, before any averaging."];
     if (pinned?.id === run.id) return [lead, "Pinned. Move a setting to compare."];
     const [K, d] = run.sizes;
-    return [lead, run.note || `In use: ${inUse[0]} of ${counted(K, "block")}, ${inUse[1]} of ${counted(d, "factor")}.`];
+    return [lead, run.note || `Uses ${inUse[0]} of ${counted(K, "block")}, ${d ? `${inUse[1]} of ${counted(d, "factor")}` : "no factors"}.`];
   }
 
   drawParts() {

@@ -41,7 +41,6 @@ function drawChart(svg, lines, { range = [], lastStep, warmUp = 0, absent }) {
 
   if (warmUp) {
     addTo(svg, "rect", { class: "warm-up", x: left, y: MARGIN.top, width: x(warmUp) - left, height: bottom - MARGIN.top });
-    addTo(svg, "text", { x: left + 3, y: bottom - 4 }, "warm-up");
   }
   for (const tick of ticks(low, high, 3)) {
     addTo(svg, "line", { class: "grid", x1: left, x2: right, y1: y(tick), y2: y(tick) });
@@ -61,6 +60,7 @@ function drawChart(svg, lines, { range = [], lastStep, warmUp = 0, absent }) {
     if (line.until !== undefined) addTo(svg, "circle", { class: line.kind, cx: x(step), cy: y(value), r: 3 });
     if (line.key) keys.push({ ...line, at: y(pointsOf(line).at(-1)[1]) });
   }
+  if (warmUp) addTo(svg, "text", { class: "key ghost", x: left + 3, y: bottom - 4, "stroke-dasharray": "none" }, "warm-up");
   placeKeys(keys, bottom).forEach(({ key, kind, at }) => {
     addTo(svg, "text", { class: `key ${kind}`, x: right - 4, y: at, "text-anchor": "end", "stroke-dasharray": "none" }, key);
   });
@@ -79,7 +79,7 @@ function placeKeys(keys, bottom) {
 }
 
 // The three charts, up to a step. `other` is an earlier run to compare with, and `was` its word.
-function drawMeasures(root, run, step, { other, was, showsObjective }) {
+function drawMeasures(root, run, step, { other, was, showsOther }) {
   const { curves, chains, scene } = run;
   const lastStep = Math.max(chains?.nPlanned ?? 0, curves.step.at(-1), other?.curves.step.at(-1) ?? 0);
   const line = (curve, kind, key) => ({ steps: curves.step, values: curves[curve], until: step, kind, key });
@@ -88,42 +88,62 @@ function drawMeasures(root, run, step, { other, was, showsObjective }) {
     if (value === null) return [];
     return [{ steps: other.curves.step, values: other.curves[curve], kind: "ghost", key: `${was} ${number(value, digits)}` }];
   };
-  const fill = (id, value, lines, caption, how = {}) => {
+  const now = (curve, digits) => number(run.valueAt(curve, step), digits);
+  const fill = (id, { title, value = "", lines, caption, ...how }) => {
     const figure = root.querySelector(`#${id}`);
+    figure.querySelector("b").textContent = title;
     figure.querySelector("output").textContent = value;
     figure.querySelector("p").textContent = how.absent ? "" : caption;
+    figure.querySelector("svg").ariaLabel = `${title}, by step`;
     drawChart(figure.querySelector("svg"), lines, { lastStep, ...how });
   };
-  const now = (curve, digits) => number(run.valueAt(curve, step), digits);
 
-  const showsChains = run.isPosterior && !showsObjective;
-  const showsLoss = run.isPosterior === showsObjective;
-  root.querySelector("#loss b").textContent = showsLoss ? "Error: loss" : showsChains ? "Chains" : "Objective";
-  root.querySelector("#swap").textContent = showsLoss ? (run.isPosterior ? "chains" : "objective") : "error";
-  if (showsLoss) {
-    const hasHidden = curves.hidden_loss.at(-1) !== null;
-    const lines = [...ghost("hidden_loss"), line("training_loss", "second", "seen pairs"), line("hidden_loss", "main", "hidden pairs")];
-    const caption = "Lower is better. If the two part ways, it is learning by heart.";
-    fill("loss", now(hasHidden ? "hidden_loss" : "training_loss", 3), lines, caption, { range: [0] });
-  } else if (showsChains) {
-    const until = run.state === "fitting" && step === run.frames.at(-1).step ? Infinity : step;
-    const lines = (chains?.values ?? []).map((values, k) => ({ steps: chains.steps, values, until, kind: `chain ${k % 2 ? "second" : "main"}` }));
-    const caption = "Each run's log-likelihood. They should mingle in one band.";
-    fill("loss", "", lines, caption, chains ? { warmUp: chains.nWarmup } : { absent: "The chains are starting." });
-  } else {
-    const caption = `What each step raises: the fit, less the priors' pull${run.isEstimate ? " (estimated)" : ""}.`;
-    fill("loss", now("objective", 1), [...(other?.isPosterior ? [] : ghost("objective", 0)), line("objective", "main")], caption);
-  }
+  const loss = {
+    title: "Error: loss",
+    value: now(curves.hidden_loss.at(-1) === null ? "training_loss" : "hidden_loss", 3),
+    lines: [...ghost("hidden_loss", 3), line("training_loss", "second", "seen pairs"), line("hidden_loss", "main", "hidden pairs")],
+    caption: "Lower is better. If the two part ways, it is learning by heart.",
+    range: [0],
+  };
+  const objective = {
+    title: "Objective",
+    value: now("objective", 1),
+    lines: [...(other?.isPosterior ? [] : ghost("objective", 0)), line("objective", "main")],
+    caption: `What each step raises: the fit, less the priors' pull${run.isEstimate ? " (estimated)" : ""}.`,
+  };
+  const until = run.state === "fitting" && step === run.frames.at(-1).step ? Infinity : step;
+  const traces = {
+    title: "Searches: chains",
+    lines: (chains?.values ?? []).map((values, k) => ({ steps: chains.steps, values, until, kind: `chain ${k % 2 ? "second" : "main"}` })),
+    caption: "How well each plausible fit explains the links. The lines should mingle.",
+    ...(chains ? { warmUp: chains.nWarmup } : { absent: "The chains are starting." }),
+  };
+  const groups = {
+    title: "Groups found: NMI",
+    value: now("nmi", 2),
+    lines: [...ghost("nmi"), line("nmi", "main")],
+    caption: "1 means that the found groups match the known labels.",
+    range: [0, 1],
+  };
+  // Two charts share the first place, unless the lack of labels frees the third.
+  const sharing = run.isPosterior ? [traces, loss] : [loss, objective];
+  const isSwapped = scene.nLabels > 0 && showsOther;
+  fill("loss", sharing[Number(isSwapped)]);
+  fill("nmi", scene.nLabels ? groups : sharing[1]);
+  const otherName = (run.isPosterior ? ["error", "chains"] : ["objective", "error"])[Number(isSwapped)];
+  Object.assign(root.querySelector("#swap"), { hidden: !scene.nLabels, textContent: otherName, title: `Show the ${otherName}` });
 
   const ceiling = { steps: [0, lastStep], values: [scene.ceiling, scene.ceiling], kind: "ceiling" };
-  const weights = run.weightError ? ` Weights are off by ${run.weightError}.` : "";
+  const weights = run.weightError ? ` Hidden weights are off by ${run.weightError}.` : "";
   const best = scene.ceiling === null ? "" : ` Dotted: the true chances score ${number(scene.ceiling, 2)}.`;
-  const absent = scene.whyNoAuc && scene.whyNoAuc + weights;
-  const aucLines = [ceiling, ...ghost("auc"), line("auc", "main")];
-  fill("auc", now("auc", 3), aucLines, `0.5 is a coin toss, 1 is perfect.${weights || best}`, { range: [0.5, 1], absent });
-  const noLabels = scene.nLabels ? null : "This network has no known labels to check the groups against.";
-  const caption = "1 means that the found groups match the known labels.";
-  fill("nmi", now("nmi", 2), [...ghost("nmi"), line("nmi", "main")], caption, { range: [0, 1], absent: noLabels });
+  fill("auc", {
+    title: "Links predicted: AUC",
+    value: now("auc", 3),
+    lines: [ceiling, ...ghost("auc"), line("auc", "main")],
+    caption: `0.5 is a coin toss, 1 is perfect.${weights || best}`,
+    range: [0.5, 1],
+    absent: scene.whyNoAuc && scene.whyNoAuc + weights,
+  });
 }
 
 function number(value, digits) {

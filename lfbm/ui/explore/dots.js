@@ -2,6 +2,8 @@
 
 const MOST_SHAPES = 4; // known labels are told apart by shape up to this many, else by a strip
 const MOST_NAMED = 20;
+const MOST_ARROWS = 200;
+const HEAVIEST_A_NODE = 5; // lines, in a weighted network that has too many to draw
 
 // Circle, square, triangle and diamond, of about equal area.
 function shapePath(shape, x, y, radius) {
@@ -31,6 +33,16 @@ function strokeLines(pen, lines, style) {
   pen.stroke();
 }
 
+// The two barbs of each line's arrow, just short of the dot that it points at.
+function barbs(lines) {
+  return lines.flatMap(([from, to]) => {
+    const angle = Math.atan2(from.y - to.y, from.x - to.x);
+    const along = (start, turn, length) => ({ x: start.x + length * Math.cos(angle + turn), y: start.y + length * Math.sin(angle + turn) });
+    const tip = along(to, 0, to.radius + 2);
+    return [-0.45, 0.45].map((turn) => [tip, along(tip, turn, 6)]);
+  });
+}
+
 function writeOver(pen, text, x, y, width, { ink, paper }) {
   const half = pen.measureText(text).width / 2;
   const at = Math.min(Math.max(x, half), width - half);
@@ -54,27 +66,31 @@ function drawDots(canvas, run, view, lit, colours) {
   const [xs, ys] = [spread(0, width), spread(1, height)];
   const dots = xs.map((x, node) => ({ x, y: ys[node], radius, node }));
   const ends = (links) => links.map(([i, j]) => [dots[i], dots[j]]);
+  const withArrows = (lines) => (scene.directed && !scene.bipartite ? [...lines, ...barbs(lines)] : lines);
 
-  const strength = Math.min(Math.max(5 / Math.sqrt(run.links.length), 0.07), 0.45) * (lit.length ? 0.45 : 1);
+  const drawn = run.isCrowded ? run.links.slice(0, HEAVIEST_A_NODE * n) : run.links;
+  const strength = Math.min(Math.max(5 / Math.sqrt(drawn.length), 0.07), 0.45) * (lit.length ? 0.45 : 1);
   for (const shade of [0.25, 0.5, 0.75, 1]) {
-    const links = run.links.filter((link) => Math.ceil(4 * link[2]) / 4 === shade);
-    strokeLines(pen, ends(links), { strokeStyle: colours.ink, globalAlpha: strength * shade, lineWidth: 0.8 });
+    const lines = ends(drawn.filter((link) => Math.ceil(4 * link[2] - 0.02) / 4 === shade));
+    const weight = scene.isWeighted && !run.isCrowded ? 2 * shade ** 2 + 0.3 : 1;
+    const style = { strokeStyle: colours.ink, globalAlpha: strength * Math.sqrt(weight), lineWidth: 0.8 * weight };
+    strokeLines(pen, drawn.length > MOST_ARROWS ? lines : withArrows(lines), style);
   }
   pen.setLineDash([2, 3]);
-  strokeLines(pen, ends(scene.hiddenLinks), { globalAlpha: strength });
+  if (!run.isCrowded) strokeLines(pen, ends(scene.hiddenLinks), { globalAlpha: strength, lineWidth: 0.8 });
   const touches = ([i, j]) => lit.length === 1 && (i === lit[0] || j === lit[0]);
   const isPair = ([i, j]) => lit.length === 2 && ((i === lit[0] && j === lit[1]) || (i === lit[1] && j === lit[0]));
   const isLit = (link) => touches(link) || isPair(link);
   const bright = { strokeStyle: HIGHLIGHT, globalAlpha: 0.9, lineWidth: lit.length === 2 ? 2.5 : 1.4 };
   strokeLines(pen, ends(scene.hiddenLinks.filter(isLit)), bright);
   pen.setLineDash([]);
-  strokeLines(pen, ends(run.links.filter(isLit)), bright);
+  strokeLines(pen, withArrows(ends(run.links.filter(isLit))), bright);
 
   const fillOf = (block) => scene.blockColours[block];
   for (const { x, y, node } of dots) {
     const isPicked = lit.includes(node);
     const size = radius * (isPicked ? 1.4 : 1);
-    const path = shapePath(hasShapes(scene) ? scene.codes[node] : 0, x, y, size);
+    const path = shapePath(hasShapes(scene) ? scene.codes[node] : Number(scene.sides?.[node] ?? 0), x, y, size);
     Object.assign(pen, { globalAlpha: 1, strokeStyle: isPicked ? HIGHLIGHT : colours.paper, lineWidth: isPicked ? 4 : 2 });
     pen.stroke(path);
     pen.fillStyle = fillOf(view.blocks[node]);

@@ -23,7 +23,7 @@ _MOST_TRACE_POINTS = 300
 _ENDINGS = {
     Stop.CONVERGED: "Converged",
     Stop.ITERATION_LIMIT: "Out of steps",
-    Stop.OVERSHOOT: "Stopped by too long a step",
+    Stop.OVERSHOOT: "Broke off",
 }
 
 
@@ -103,7 +103,7 @@ def _summary(recording: Recording) -> str:
         "weightError": None,
     }
     if has_ended:
-        settled = "The chains agree" if last.converged else "The chains do not agree yet"
+        settled = "The chains agree" if last.converged else "Finished"
         summary["ending"] = settled if is_posterior else _ENDINGS[last.stop]
         summary["weightError"] = trial.weight_error and trial.weight_error.ratio()
     if not scene.is_pooled(trial.network):

@@ -17,7 +17,12 @@ from lfbm.ui.workspace import FIT, Workspace
 _FILM = "film"
 _FIRST_FRAME_SECONDS = 0.15  # worth waiting for, as the next look comes a tick later
 _LONG_SECONDS = 1.0  # a fit that has computed for this long gets a button to stop it
-_ORDERS = {"blocks": "Found group", "labels": "Known label", "degree": "Links", "given": "As given"}
+_ORDERS = {
+    "blocks": "Sorted by found group",
+    "labels": "Sorted by known label",
+    "degree": "Sorted by links",
+    "given": "Not sorted",
+}
 _INVITATION = (
     "Point at a dot or a cell to see how the pictures match. Then move a setting, and the last "
     "run stays as a dashed curve."
@@ -28,16 +33,18 @@ def show(workspace: Workspace) -> None:
     job = workspace.fit()
     st.html(Path(__file__).with_name("page.css"))
     _introduce()
+    with st.container(key="scenarios", horizontal=True, vertical_alignment="center", gap="xsmall"):
+        _offer_scenarios()
+        st.space("stretch")
+        with st.container(key="order", width=190):
+            order = _order(workspace)
     advice, stage = st.container(key="advice", gap="xsmall"), st.container(gap="xsmall")
     chosen = choices.current()
     if chosen.scenario is not None:
         advice.markdown(SCENARIOS[chosen.scenario].watch)
     else:
         advice.container(key="invitation").caption(_INVITATION)
-    last_row = st.container(horizontal=True, vertical_alignment="bottom", gap="small")
-    with last_row:
-        order = _order(workspace)
-        st.space("stretch")
+    last_row = st.container(horizontal=True)
 
     job.wait_for_report(_FIRST_FRAME_SECONDS)
     followed, has_ended = job, not job.active
@@ -65,27 +72,28 @@ def _introduce() -> None:
             "From who is linked to whom, it learns each node's **group** and hidden **traits**, "
             "and with them guesses the links that we hid from it."
         )
+
+
+def _offer_scenarios() -> None:
     chosen = choices.current()
     if chosen.shown is not None:  # a teacher's link has set the exercise
         return
-    with st.container(key="scenarios", horizontal=True, vertical_alignment="center", gap="xsmall"):
-        st.caption("Try", width="content")
-        for name, scenario in SCENARIOS.items():
-            is_on = name == chosen.scenario
-            st.button(
-                scenario.title,
-                f"scenario-{name}",
-                on_click=choices.play_scenario,
-                args=(None if is_on else name,),
-                type="primary" if is_on else "secondary",
-            )
+    st.caption("Try", width="content")
+    for name, scenario in SCENARIOS.items():
+        is_on = name == chosen.scenario
+        st.button(
+            scenario.title,
+            f"scenario-{name}",
+            on_click=choices.play_scenario,
+            args=(None if is_on else name,),
+            type="primary" if is_on else "secondary",
+        )
 
 
 def _order(workspace: Workspace) -> str:
     has_labels = workspace.network.labels is not None
     orders = {name: text for name, text in _ORDERS.items() if name != "labels" or has_labels}
-    help = "Both tables have the nodes in this order, down the side and along the top."
-    return linked.choice("tabs", "order", "Sort the tables by", orders, "blocks", help)
+    return linked.choice("box", "order", "The order of the nodes in the tables", orders, "blocks")
 
 
 def _draw(workspace: Workspace, job: Job, order: str) -> None:

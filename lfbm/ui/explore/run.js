@@ -19,6 +19,7 @@ class Run {
     const pictures = frames.flatMap((frame) => [
       frame.observed,
       frame.fitted,
+      frame.weights,
       ...(frame.parts ?? []).map((part) => part.picture),
     ]);
     await Promise.all([
@@ -60,14 +61,20 @@ class Run {
     return this.hiddenLinks.has(`${i},${j}`) || (!this.scene.directed && this.hiddenLinks.has(`${j},${i}`));
   }
 
-  // [i, j, shade from 0 to 1] for each link that the model sees; an undirected one once.
+  // [i, j, shade from 0 to 1] for each link that the model sees, the heaviest first, and an
+  // undirected one once.
   get links() {
     const { rows, columns, observed } = this.scene;
-    return (this.seenLinks ??= rows.flatMap((i) =>
+    const from = (i) =>
       columns
         .filter((j) => (i < j || !this.isSymmetric) && observed.cells[this.cell(i, j)] % UNOBSERVED)
-        .map((j) => [i, j, observed.cells[this.cell(i, j)] / FULL]),
-    ));
+        .map((j) => [i, j, observed.cells[this.cell(i, j)] / FULL]);
+    return (this.seenLinks ??= rows.flatMap(from).sort((first, second) => second[2] - first[2]));
+  }
+
+  // Whether only the heaviest links are drawn.
+  get isCrowded() {
+    return this.scene.isWeighted && this.links.length + this.scene.hiddenLinks.length > this.scene.mostLines;
   }
 
   // The terms of a pair's log-odds beside the bias, each as a function of the pair, by name.
@@ -109,9 +116,10 @@ class Run {
     const picture = (cells) => ({ cells, width, height });
     const isPair = grid((i, j) => i !== j, Uint8Array);
     const terms = this.terms(frame).map(([name, term]) => ({ name, values: grid(term) }));
+    const shades = frame.weights && grid((i, j) => frame.weights.cells[this.cell(i, j)], Uint8Array);
     const fitted = isPair.map((pair, at) => {
       const logOdds = terms.reduce((sum, term) => sum + term.values[at], frame.bias);
-      return pair && Math.round(FULL * logistic(logOdds) ** scene.scale.power);
+      return pair && Math.round((shades?.[at] ?? FULL) * logistic(logOdds) ** scene.scale.power);
     });
     return {
       ...{ frame, rows, columns, blocks, colourOf, scale: scene.scale, graph: frame.graph },

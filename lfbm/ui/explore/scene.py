@@ -8,6 +8,7 @@ import base64
 import json
 import zlib
 from dataclasses import replace
+from functools import partial
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -15,14 +16,17 @@ import numpy as np
 
 from lfbm.engine.parameters import Predictor
 from lfbm.engine.posterior.predictor import PosteriorPredictor
+from lfbm.engine.snapshot import Snapshot
 from lfbm.evaluation import metrics
 from lfbm.evaluation.block_summary import count_between
-from lfbm.evaluation.layouts import force_layout
+from lfbm.evaluation.layouts import link_layout
 from lfbm.evaluation.terms import each_alone
 from lfbm.evaluation.trial import Trial
+from lfbm.link_values import shades
 from lfbm.network import Network
 from lfbm.plots import binning, matrices, style
 from lfbm.plots.binning import Axis, Layout
+from lfbm.runtime import finish
 from lfbm.ui.recording import Frame
 
 MOST_DOTS, MOST_LINES = 400, 3_000  # more is a hairball, so the graph of blocks is drawn instead
@@ -50,8 +54,34 @@ def is_pooled(network: Network) -> bool:
     return max(len(network.mask.senders), len(network.mask.receivers)) > binning.MOST_UNBINNED
 
 
-def _has_dots(network: Network) -> bool:
-    return network.n_nodes <= MOST_DOTS and network.n_links <= MOST_LINES
+def _is_weighted(trial: Trial) -> bool:
+    weights = trial.split.train.weights
+    return trial.model.use_weights and weights is not None and bool(np.ptp(weights.data))
+
+
+def _has_dots(trial: Trial) -> bool:
+    """Of a weighted network with too many links, the heaviest are drawn."""
+    network = trial.network
+    return network.n_nodes <= MOST_DOTS and (network.n_links <= MOST_LINES or _is_weighted(trial))
+
+
+def _weight_scale(train: Network) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct weights, and the shade that `binning.observed` gives each."""
+    assert train.weights is not None
+    weights, first = np.unique(train.weights.data, return_index=True)
+    lightest = binning.LIGHTEST_SHADE
+    return weights, lightest + (1 - lightest) * shades(train.weights.data)[first]
+
+
+def _guessed_shades(train: Network, snapshot: Snapshot, pairs: np.ndarray) -> np.ndarray:
+    """The shade that each pair would have, were it a link of the weight that is guessed."""
+    weights, shade = _weight_scale(train)
+    guessed = np.nan_to_num(snapshot.log_weights(pairs.reshape(-1, 2)))
+    return np.interp(guessed, np.log(weights), shade).reshape(pairs.shape[:-1])
+
+
+def _cells(rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    return np.stack(np.meshgrid(rows, columns, indexing="ij"), axis=-1)
 
 
 def describe_network(trial: Trial) -> dict[str, Any]:
@@ -70,11 +100,12 @@ def describe_network(trial: Trial) -> dict[str, Any]:
         "ceiling": None if truth is None else metrics.auc(split, truth(split.pairs)),
         "whyNoAuc": metrics.why_undefined(split),
         "hasDegreeTerms": trial.model.degree_terms,
+        "isWeighted": _is_weighted(trial),
     }
     if is_pooled(network):
         return described
     train, links = trial.split.train, network.links
-    observed, scale = _observed(train, binning.arrange(train))
+    observed, scale = _observed(trial, binning.arrange(train))
     described |= {
         "names": [name[:_LONGEST_NAME] for name in network.names],
         "codes": codes.tolist(),
@@ -85,9 +116,16 @@ def describe_network(trial: Trial) -> dict[str, Any]:
         "scale": scale,
         "hiddenLinks": links[~train.mask.observed(*links.T)].tolist(),
     }
-    if _has_dots(network):
+    if network.bipartite:
+        described["sides"] = np.isin(np.arange(network.n_nodes), network.mask.receivers).tolist()
+    if _is_weighted(trial):
+        weights, shade = _weight_scale(train)
+        of_bytes = np.interp(np.arange(_FULL + 1), np.rint(shade * _FULL), weights)
+        described["weightOfShade"] = [float(f"{each:.3g}") for each in of_bytes]
+    if _has_dots(trial):
         if network not in _layouts:
-            _layouts[network] = force_layout(network)
+            _layouts[network] = finish(link_layout(network))
+        described["mostLines"] = MOST_LINES
         described["points"] = rounded(_layouts[network])
     return described
 
@@ -95,10 +133,13 @@ def describe_network(trial: Trial) -> dict[str, Any]:
 def describe_frame(trial: Trial, frame: Frame, order: str) -> dict[str, Any]:
     train, predictor = trial.split.train, frame.snapshot.predictor
     if is_pooled(train):
-        described, blocks = _as_pictures(train, predictor, order)
+        described, blocks = _as_pictures(trial, frame.snapshot, order)
     else:
         described, blocks = _as_parameters(train, frame), predictor.parameters.z
-    if not _has_dots(trial.network):
+        if _is_weighted(trial) and frame.snapshot.weights:
+            cells = _cells(train.mask.senders, train.mask.receivers)
+            described["weights"] = _picture(_guessed_shades(train, frame.snapshot, cells))
+    if not _has_dots(trial):
         described["graph"] = _graph_of_blocks(train, blocks, predictor.parameters.n_blocks)
     return described | {"step": frame.step}
 
@@ -127,21 +168,29 @@ def _name_of_rest(predictor: Predictor) -> str:
     """What `_bare` leaves out."""
     names = ["attributes"] * bool(predictor.covariates)
     if isinstance(predictor, PosteriorPredictor):
-        names += ["link back"] * predictor.directed + ["doubt"]
+        names += ["link back"] * predictor.directed + ["averaging"]
     return ", ".join(names).capitalize()
 
 
-def _as_pictures(
-    train: Network, predictor: Predictor, order: str
-) -> tuple[dict[str, Any], np.ndarray]:
+def _as_pictures(trial: Trial, snapshot: Snapshot, order: str) -> tuple[dict[str, Any], np.ndarray]:
+    train, predictor = trial.split.train, snapshot.predictor
     blocks = binning.ranks_by_size(predictor.parameters.z)
     layout = binning.arrange(train, order, predictor.parameters.z)
     parts = _parts(predictor, layout.coarser(_PART_BINS))
     if isinstance(predictor, PosteriorPredictor):
         draws = predictor.draws[:: -(-len(predictor.draws) // _POOLED_DRAWS)]
         predictor = PosteriorPredictor(draws, predictor.network, predictor.covariates)
-    observed, scale = _observed(train, layout)
-    fitted = matrices.reconstruction(train, predictor, layout)
+    observed, scale = _observed(trial, layout)
+    if _is_weighted(trial) and snapshot.weights:
+        shade = partial(_guessed_shades, train, snapshot)
+        fitted = binning.predicted(
+            train,
+            layout,
+            lambda pairs: predictor.probabilities(pairs) * shade(pairs),
+            lambda *ends: predictor.probability_grid(*ends) * shade(_cells(*ends)),
+        )
+    else:
+        fitted = matrices.reconstruction(train, predictor, layout)
     codes = train.label_codes()[0]
     described = {
         "observed": observed,
@@ -154,11 +203,12 @@ def _as_pictures(
     return described, blocks
 
 
-def _observed(train: Network, layout: Layout) -> tuple[dict[str, Any], dict[str, float]]:
+def _observed(trial: Trial, layout: Layout) -> tuple[dict[str, Any], dict[str, float]]:
     """The picture, and the scale that the model's shares with it."""
-    observed = binning.observed(train, layout)
+    observed = binning.observed(trial.split.train, layout, _is_weighted(trial))
     top = binning.top_of_scale(observed)
-    power = 1.0 if np.nanmean(observed) > _DENSE * top else 0.5
+    shows_each_weight = _is_weighted(trial) and not layout.binned
+    power = 1.0 if shows_each_weight or np.nanmean(observed) > _DENSE * top else 0.5
     return _picture(np.clip(observed / top, 0, 1) ** power), {"top": top, "power": power}
 
 

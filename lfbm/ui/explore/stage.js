@@ -36,7 +36,8 @@ class Stage {
     Object.assign(this, { run, view, order, colours, images });
     const [title, caption] = this.root.querySelectorAll(".drawing figcaption *");
     title.textContent = view.graph ? "The groups" : "The network";
-    caption.textContent = view.graph ? "too many links to draw each" : "a dot for each node, a line for each link";
+    caption.textContent = view.graph ? "too many links to draw each" : run.isCrowded ? "only its heaviest links" : "a dot for each node, a line for each link";
+    this.root.querySelector(".fitted span").textContent = run.scene.isWeighted ? "chance and weight" : "chance of a link";
     const fitted = this.root.querySelector(".fitted b");
     fitted.textContent = run.isPosterior && view.frame.step ? "The average guess" : "The model's guess";
     this.pointer ? this.point(this.pointer) : this.draw();
@@ -156,17 +157,18 @@ class Stage {
     return {
       cell: [[[row / height, (row + 1) / height]], [[column / width, (column + 1) / width]]],
       blocks: [blockAt(view.rows, (row + 0.5) / height), blockAt(view.columns, (column + 0.5) / width)],
-      rows: [[`About ${pooled} nodes`], ["Pairs linked", text(view.observed.cells[at])], ["The model's guess", text(view.fitted.cells[at])]],
+      rows: [[`About ${pooled} nodes`], [this.run.scene.isWeighted ? "Linked, by weight" : "Pairs linked", text(view.observed.cells[at])], ["The model's guess", text(view.fitted.cells[at])]],
     };
   }
 
   ofPair(i, j, seen) {
     if (i === j) return this.ofNode(i);
     const { run, view } = this;
-    const { names, directed } = run.scene;
+    const { names, directed, weightOfShade } = run.scene;
     const terms = [["Any pair", view.frame.bias], ...run.terms(view.frame).map(([name, term]) => [name, term(i, j)])];
     const sum = terms.reduce((total, [, value]) => total + value, 0);
     let state = seen ? "Linked" : "Not linked";
+    if (seen && weightOfShade) state = `Linked, with a weight of about ${weightOfShade[seen]}`;
     if (seen === UNOBSERVED) state = run.isHiddenLink(i, j) ? "A link, hidden from the model" : "Hidden from the model";
     const rows = [
       [`${names[i]} ${directed ? "→" : "and"} ${names[j]}`],
@@ -175,6 +177,7 @@ class Stage {
       ["Sum, the log-odds", signed(sum), "sum"],
       ["Chance of a link", percent(logistic(sum))],
     ];
+    if (view.frame.weights) rows.push(["Guess of its weight", `${weightOfShade[view.frame.weights.cells[run.cell(i, j)]]}`]);
     return { nodes: [i, j], rows };
   }
 
@@ -193,15 +196,17 @@ class Stage {
       Object.assign(pen, { fillStyle: ink, globalAlpha: 0.7 }).fill(shapePath(code, 14, 15, 9));
       return pen.canvas;
     };
-    const items = [[...scene.blockColours.slice(0, 6).map((each) => swatch(each)), "found groups"]];
-    if (frame.membership && !graph) items[0].push("(a split dot is unsure)");
-    if (hasShapes(scene)) items.push(["Known labels:", ...scene.labels.flatMap((text, k) => [shape(k), element("span", [text])])]);
-    if (graph) items.push(["A disc's area is its nodes, and a line's width is the share of pairs linked."]);
+    const items = [[...scene.blockColours.slice(0, scene.mostInLegend).map((each) => swatch(each)), "found groups"]];
+    if (frame.membership && !graph) items[0].push(" (split: unsure)");
+    if (scene.sides && !graph && !hasShapes(scene)) items.push([0, 1].flatMap((side) => [shape(side), element("span", [scene.axisTitles[side].toLowerCase()])]));
+    if (hasShapes(scene)) items.push(["Known:", ...scene.labels.flatMap((text, k) => [shape(k), element("span", [text])])]);
+    if (graph) items.push(["Wider lines join groups that link more."]);
     const ramp = swatch(`linear-gradient(90deg, rgba(${link}, 0), rgb(${link}))`, "ramp");
     const top = scale.top < 1 ? `${percent(scale.top)} or more` : "link";
-    items.push(["no link", ramp, top + (scale.power < 1 ? " (square-root scale)" : "")]);
+    const heaviest = scene.isWeighted && (this.run.isPooled ? "many or heavy links" : "heaviest link");
+    items.push(["no link", ramp, (heaviest || top) + (scale.power < 1 ? " (square-root scale)" : "")]);
     if (observed.cells.includes(UNOBSERVED)) {
-      const dotted = scene.points && scene.hiddenLinks.length ? " (dotted lines)" : "";
+      const dotted = scene.points && scene.hiddenLinks.length && !this.run.isCrowded ? " (dotted lines)" : "";
       items.push([swatch(`rgba(${unobserved.slice(0, 3)}, 0.35)`), `hidden from the model${dotted}`]);
     }
     if (this.run.isPooled) items.push([`A cell pools about ${Math.round(rows.nodesPerCell)} × ${Math.round(columns.nodesPerCell)} nodes.`]);
