@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from lfbm.ui import linked, shell
+from lfbm.ui import answers, findings, linked, shell
 from lfbm.ui.inspect import blocks, checks, links, overview, pictures, stability, summary, zoom
 from lfbm.ui.takeaway import fit_downloads
 
@@ -22,8 +22,15 @@ row = st.container(horizontal=True, horizontal_alignment="distribute", gap="xsma
 with row:
     view = linked.tabs("view", {name: title for name, (title, _) in VIEWS.items()})
 is_first_view = view == "answers"
-if (scored := workspace.trial()) and (trial := summary.answering(scored, in_words=is_first_view)):
+scored = workspace.trial()
+if scored and (trial := summary.answering(workspace, scored, in_words=is_first_view)):
     with row:
         fit_downloads(workspace, trial)
-    summary.show_findings(trial, folded=is_first_view)
-    VIEWS[view][1](trial)
+    is_final = not answers.is_standing_in(workspace, trial)
+    with st.container():
+        if is_final:
+            findings.show(workspace, trial, harmless_too=not is_first_view)
+    if is_final or view != "stability":
+        VIEWS[view][1](trial)
+    else:
+        st.info("This view will appear when the averaging has finished.")

@@ -4,14 +4,16 @@ Hidden pairs score a fit. They also cost it links, so the answers come from a se
 the same settings and sees everything.
 """
 
+import copy
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 from sklearn.base import clone
 
+from lfbm.engine.posterior.sampling import PosteriorSnapshot
 from lfbm.engine.top_links import TopLinks, likeliest_links, ranked, still_open
 from lfbm.evaluation.block_summary import block_name, count_between, kind_of
 from lfbm.evaluation.stability import SURE
@@ -37,9 +39,24 @@ def on_all_data(scored: Trial) -> Steps[Trial]:
     model = _unfitted(scored.model)
     if isinstance(scored.model, BayesianLFBM):  # a run that was continued stays as long
         model.set_params(n_draws=scored.model.settings_.n_draws)
-    yield from quietly(model.steps(scored.network))
+    yield from _with_share_done(model.steps(scored.network))
     whole = split(scored.network, 0, scored.seed)
     return Trial(scored.source, scored.network, 0.0, scored.seed, whole, model, held_out=scored)
+
+
+def sampled_more(trial: Trial) -> Steps[Trial]:
+    """A trial of the posterior, with its run made twice as long."""
+    model = copy.copy(trial.model)
+    assert isinstance(model, BayesianLFBM)
+    yield from _with_share_done(model.more_steps())
+    return replace(trial, model=model)
+
+
+def _with_share_done(steps: Steps[None]) -> Steps[None]:
+    """Only the posterior knows how long its run will be."""
+    for report in steps:
+        is_known = isinstance(report, PosteriorSnapshot)
+        yield report.iteration / report.n_planned if is_known else None
 
 
 def stack_of(trial: Trial) -> Steps[Stack]:
@@ -198,7 +215,8 @@ def provenance(trial: Trial) -> str:
             f"Groups, drawings and predictions come from the scored fit, which saw only "
             f"{trial.fitted_to}."
         )
-    text = "Groups, drawings and predictions come from a fit to all the data."
+    fit = "an average of many fits" if isinstance(trial.model, BayesianLFBM) else "a fit"
+    text = f"Groups, drawings and predictions come from {fit} to all the data."
     if trial.held_out is None:
         return text
     return f"{text} Scores on hidden pairs come from a fit to {trial.held_out.fitted_to}."

@@ -302,7 +302,10 @@ def _short_run(fit: _Fit) -> Finding | None:
     if fit.model.converged_:
         return None
     detail, _, advice = fit.model.stop_reason_.rpartition(". ")
-    return Finding("The run is too short", f"{detail}.", advice, "Continue the run", MORE_DRAWS)
+    title = (
+        "The groups are still rough" if fit.model.predictions_settled_ else "The run is too short"
+    )
+    return Finding(title, f"{detail}.", advice, "Continue the run", MORE_DRAWS)
 
 
 def _spare_blocks(fit: _Fit) -> Finding | None:

@@ -31,7 +31,7 @@ _SHAPES = ("circle", "square", "diamond", "triangle-up")  # for blocks, once the
 _LARGEST_IN_KEY = 16  # pixels; Plotly draws no larger dot in a legend
 _LEAST_SHARE = 0.05  # a smaller chance of another block would be a speck
 _MOST_CORES = 2  # other blocks shown inside a dot
-_MARGIN = np.array([34, 20])  # pixels round the dots, for the names of those at the edge
+_MARGIN = np.array([24, 14])  # pixels round the dots, for the names of those at the edge
 _BARE, _WITH_AXES = 20, 70  # pixels of a figure's width or height that lie outside its plot
 _KEY_LINE, _KEY_SAMPLE = 20, 50  # pixels: a line of the legend, and an entry without its text
 

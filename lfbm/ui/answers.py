@@ -9,12 +9,17 @@ import streamlit as st
 from lfbm.evaluation import answers, metrics
 from lfbm.evaluation.answers import NamedGroup
 from lfbm.evaluation.trial import Trial
+from lfbm.models.bayesian import BayesianLFBM
 from lfbm.models.stack import Stack
 from lfbm.network import Network
 from lfbm.runtime import Steps
 from lfbm.ui import linked, visitors, work
+from lfbm.ui.pool import Job
+from lfbm.ui.workspace import Workspace
 
 _ALL, _SCORED = "all", "scored"
+_ALL_DATA = "all-data"
+_WORTH_WAITING_SECONDS = 0.5
 _RANKER, _MODEL, _STACK = "ranker", "model", "stack"
 _MOST_NAMES = 500  # kept for a visitor, over all networks and fits
 _WHICH_FIT = (
@@ -73,7 +78,7 @@ def reopen(saved: Trial) -> None:
 
 
 def has_two_fits(scored: Trial) -> bool:
-    """A paused fit is shown as it stands."""
+    """A fit that was stopped is shown as it stands."""
     return bool(scored.hidden and scored.model.stop_reason_)
 
 
@@ -88,16 +93,12 @@ class Stacked(NamedTuple):
     auc: float | None  # of its twin that was fitted without the hidden pairs
 
 
-def current(scored: Trial, all_data: bool) -> Trial | None:
+def current(workspace: Workspace, scored: Trial, all_data: bool) -> Trial | None:
     """Waited for. None, with the reason shown, if there is none."""
-    trial: Trial | None = scored
-    if all_data:
-        steps = partial(kept().on_all_data, scored)
-        trial = work.result_of("all-data", scored, steps, "Fitting to all the data")
-    if trial is None:
+    if (trial := _on_all_data(workspace, scored) if all_data else scored) is None:
         return None
     stacked = None
-    if st.query_params.get(_RANKER) == _STACK:
+    if st.query_params.get(_RANKER) == _STACK and not is_standing_in(workspace, trial):
         stacked = work.result_of(_STACK, trial, partial(_stacking, trial), "Fitting the stack")
     named = kept().named(trial)
     # The same object from one run of the page to the next, so that work on it is not redone.
@@ -105,6 +106,42 @@ def current(scored: Trial, all_data: bool) -> Trial | None:
     if st.session_state.get("answering", (None,))[0] != identity:
         st.session_state["answering"] = identity, replace(named, stack=stacked and stacked.stack)
     return st.session_state["answering"][1]
+
+
+def _on_all_data(workspace: Workspace, scored: Trial) -> Trial | None:
+    """While a posterior is sampled, an earlier fit with the same settings stands in for it."""
+    mine, job = kept(), work.job(_ALL_DATA)
+    earlier = mine.whole if mine.whole and mine.whole.scored.split is scored.split else None
+    if job is None or job.signature is not scored:
+        if earlier is not None and earlier.scored is scored:
+            return earlier
+        steps = partial(answers.on_all_data, scored)
+        job = work.ensure(_ALL_DATA, scored, steps, shared=not workspace.is_own)
+    if isinstance(scored.model, BayesianLFBM) and not job.wait(_WORTH_WAITING_SECONDS):
+        work.follow(job, partial(_say_meanwhile, job), every=1.0)
+        return earlier or scored
+    whole = work.wait_for(job, _ALL_DATA, "Fitting to all the data")
+    mine.whole = whole or mine.whole
+    return whole
+
+
+def _say_meanwhile(job: Job) -> None:
+    text = "Averaging over many plausible fits to all the data. An earlier fit is shown meanwhile."
+    st.progress(min(job.latest or 0.0, 1.0), text)
+
+
+def is_standing_in(workspace: Workspace, trial: Trial) -> bool:
+    """Whether this is the point estimate, shown only until the posterior is ready."""
+    return workspace.sampler is not None and not isinstance(trial.model, BayesianLFBM)
+
+
+def sample_more(workspace: Workspace, trial: Trial) -> None:
+    """Continue the run of whichever of the two fits this is."""
+    if trial.held_out is None:
+        workspace.sample_more()
+    else:
+        bare = replace(trial, stack=None, block_names={})
+        work.start(_ALL_DATA, trial.held_out, partial(answers.sampled_more, bare))
 
 
 def _stacking(trial: Trial) -> Steps[Stacked]:

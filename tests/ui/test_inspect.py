@@ -157,3 +157,20 @@ def test_weights_are_said_to_be_unused_or_are_predicted_and_tested(open_app):
     next(each for each in app.sidebar.toggle if each.label == "Use weights").set_value(True).run()
     assert "typically off by ×" in words(app) and "Weight" in app.dataframe[0].value
     assert "True weight" in charts(turn_to(app, "checks"))["hidden-weights"]
+
+
+def test_the_posterior_gives_intervals_and_a_short_run_on_all_the_data_is_continued(open_app):
+    def settled(app):
+        assert app.session_state["visitor"].jobs["all-data"].wait(120)
+        return app.run().session_state["answering"][1]
+
+    app = open_app("inspect", network="karate", solver="posterior", draws=20, d=1, K=2)
+    short = settled(app)
+    assert "average of many fits to all the data" in words(app) and "90% sure" in words(app)
+    assert "Core: chance of another block" in charts(app)["network"]
+    assert app.dataframe[0].value.Probability.str.fullmatch(r".+% \(.+–.+%\)").all()
+    assert "The run is too short" in app.warning[0].value
+    longer = settled(app.button(key="cure").click().run())
+    assert (longer.model.settings_.n_draws, short.model.settings_.n_draws) == (40, 20)
+    assert longer.model.network_.n_links == 78 and longer.scored is short.scored
+    assert "block-intervals" in charts(turn_to(app, "stability"))

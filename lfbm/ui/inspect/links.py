@@ -22,6 +22,7 @@ from lfbm.ui.text import plain
 
 N_LISTED = 50
 MOST_SEARCHED_AT_ONCE = 3_000  # nodes, whose pairs are searched in about a second
+_WIDE = 0.2
 _ENDS = ("pair-first", "pair-second")
 _LISTS = {"missing": "Likeliest missing links", "surprising": "Most surprising links"}
 _ABOUT = {
@@ -118,7 +119,9 @@ def pairs_table(
 
 
 def _span(bounds: np.ndarray) -> str:
-    return "–".join(map(percent, bounds)).replace("%", "", 1)
+    """A wide interval is in whole percent, as its ends are known no better."""
+    ends = [f"{bound:.0%}" for bound in bounds] if np.ptp(bounds) > _WIDE else map(percent, bounds)
+    return "–".join(ends).replace("%", "", 1)
 
 
 def _surprising(trial: Trial, node: int | None) -> TopLinks:

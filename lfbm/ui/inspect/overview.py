@@ -8,17 +8,18 @@ import streamlit as st
 from lfbm.evaluation.block_summary import block_name, list_members, members_by_block
 from lfbm.evaluation.trial import Trial
 from lfbm.plots import style
-from lfbm.plots.nodes import Frame
+from lfbm.plots.nodes import ALL_NAMED, Frame
 from lfbm.plots.of_trial import dots_of
 from lfbm.ui import answers
 from lfbm.ui.inspect import links, pictures
 from lfbm.ui.inspect.parts import csv_button, heading
 from lfbm.ui.text import plain
 
-_FRAME = Frame(540, 470)
+_FRAME = Frame(570, 470)
+_N_NAMED = 14
 _N_LINKS = 10
 _N_DASHED = 5
-_TABLE_HEIGHT = 228  # pixels, for five rows and part of a sixth, which shows that there are more
+_TABLE_HEIGHT = 232  # pixels, for five rows and part of a sixth, which shows that there are more
 _N_AT_A_GLANCE, _N_UNFOLDED = 4, 300  # members of each block
 _LONGEST_NAME = 60
 
@@ -31,8 +32,9 @@ def show(trial: Trial) -> None:
     # A search through a large network takes a while, and must not hold up the drawing.
     is_quick = trial.network.n_nodes <= links.MOST_SEARCHED_AT_ONCE
     predicted = _missing_links(trial, below) if is_quick else None
+    named = _N_NAMED if trial.network.n_nodes > ALL_NAMED else None
     with left:
-        pictures.draw(trial, dots_of(trial), "links", _FRAME, predicted)
+        pictures.draw(trial, dots_of(trial, named=named), "links", _FRAME, predicted)
     if not is_quick:
         _missing_links(trial, below)
 

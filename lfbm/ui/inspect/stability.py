@@ -61,15 +61,16 @@ def _sureness(trial: Trial) -> Stability | None:
     steps: Callable[[], Steps[Stability]]
     if isinstance(model, BayesianLFBM):
         st.markdown(_POSTERIOR)
-        steps, seconds = work.at_once(stability.of_posterior, model, model.labels_), 0.0
-    elif (posterior := stability.affordable_posterior(model)) is not None:
+        steps = work.at_once(stability.of_posterior, model, model.labels_)
+        return work.result_of(_SLOT, model, steps, "Summing up the fits")
+    if (posterior := stability.affordable_posterior(model)) is not None:
         st.markdown(f"{_POSTERIOR} Here they are drawn, and set against the fit's own blocks.")
         steps = partial(stability.sample, posterior, model)
         seconds = posterior.estimate_seconds(model.network_)
     else:
         st.markdown(_REFITS)
         steps = partial(stability.refit, model, trial.seed)
-        # A paused or a reopened fit does not tell how long a whole one takes.
+        # A stopped or a reopened fit does not tell how long a whole one takes.
         is_timed = fit is not None and fit.ending == "done" and trial.source.kind != "saved"
         seconds = N_REFITS * fit.seconds if fit and is_timed else np.nan
     begun = work.job(_SLOT)

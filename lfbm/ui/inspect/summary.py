@@ -1,17 +1,17 @@
-"""What stands above every view: which fit this is, what it found, and what is wrong with it."""
+"""What stands above every view: which fit this is, and what it found."""
 
 import streamlit as st
 
 from lfbm.evaluation.answers import in_plain_words, provenance
-from lfbm.evaluation.diagnosis import diagnose
 from lfbm.evaluation.trial import Trial
-from lfbm.ui import answers, work
+from lfbm.ui import answers
 from lfbm.ui.text import plain
+from lfbm.ui.workspace import Workspace
 
-_WEIGHTS_IGNORED = " Weights are drawn, but the model learns from them only with “Use weights”."
+_WEIGHTS_IGNORED = " It learns from the weights only with “Use weights” on."
 
 
-def answering(scored: Trial, in_words: bool) -> Trial | None:
+def answering(workspace: Workspace, scored: Trial, in_words: bool) -> Trial | None:
     """The fit that the views show, under a few sentences on it or else one line."""
     above = st.container()
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
@@ -21,15 +21,17 @@ def answering(scored: Trial, in_words: bool) -> Trial | None:
             with st.popover("Which fit?", type="tertiary", key="which-fit"):
                 all_data = answers.wants_all_data(scored)
     with above:
-        if (trial := answers.current(scored, all_data)) is None:
+        if (trial := answers.current(workspace, scored, all_data)) is None:
             return None
         name = f"**{plain(trial.source.name)}**"
-        st.markdown(
-            f"{name}. {' '.join(in_plain_words(trial))}" if in_words else f"{name} {_facts(trial)}"
-        )
-    ignores_weights = trial.network.weights is not None and not trial.model.use_weights
-    note.caption(provenance(trial) + _WEIGHTS_IGNORED * ignores_weights)
+        st.markdown(f"{name}. {_sentences(trial)}" if in_words else f"{name} {_facts(trial)}")
+    note.caption(provenance(trial))
     return trial
+
+
+def _sentences(trial: Trial) -> str:
+    ignores_weights = trial.network.weights is not None and not trial.model.use_weights
+    return " ".join(in_plain_words(trial)) + _WEIGHTS_IGNORED * ignores_weights
 
 
 def _facts(trial: Trial) -> str:
@@ -45,16 +47,3 @@ def _facts(trial: Trial) -> str:
     if scores["nmi"] is not None:
         facts.append(f"NMI {scores['nmi']:.2f} with the known labels")
     return " · ".join(facts)
-
-
-def show_findings(trial: Trial, folded: bool) -> None:
-    with st.container():
-        steps = work.at_once(diagnose, trial)
-        if not (findings := work.result_of("diagnosis", trial.model, steps, "Checking")):
-            return
-        text = "  \n".join(f"**{each.title}.** {each.detail} {each.advice}" for each in findings)
-        if folded:
-            titles = " ".join(f"{each.title}." for each in findings)
-            st.expander(f":orange[{titles}]", icon=":material/warning:").markdown(text)
-        else:
-            st.warning(text, icon=":material/warning:")
