@@ -48,7 +48,9 @@ class Column:
     def distinct_share(self) -> float:
         """Among all its rows; 1 for the ids of a table with one row a node."""
         if self.is_sample and len(self.counts) > 0.5 * len(self.cells):
-            return len(set(self.all_cells)) / len(self.all_cells)
+            top = self.all_cells[: 2 * _SAMPLE_CELLS]  # a long list soon repeats its nodes
+            cells = self.all_cells if len(set(top)) >= 0.8 * len(top) else top
+            return len(set(cells)) / len(cells)
         return len(self.counts) / max(len(self.all_cells), 1)
 
     @cached_property

@@ -52,7 +52,12 @@ def read_delimited(text: str, reading: Reading, main: bool) -> Grid:
     unmarked = [row for row in rows if not row[0].startswith(_MARKS)] or rows
     width = Counter(map(len, unmarked)).most_common(1)[0][0] if rows else 0
     numbered = all(is_integer(row[0]) for row in unmarked[1:] or unmarked)
-    split = _without_comments(_split(body, delimiter, start), width, numbered, reading)
+    split = _split(body, delimiter, start)
+    if '"' not in text and not rewrites:
+        split = enumerate(_unquoted(body, delimiter), start)
+    n_above = sum(map(len, comments)) + len(comments)
+    if rewrites or any(text.find(mark, n_above) >= 0 for mark in _MARKS):
+        split = _without_comments(split, width, numbered, reading)
     grid = make_grid(chain(_commented_header(comments, delimiter, width, rows), split), reading)
     grid.comments, grid.delimiter = [line.strip() for line in comments if line.strip()], delimiter
     grid.states = states
@@ -76,6 +81,13 @@ def _leading_comments(all_lines: Iterator[str]) -> tuple[list[str], Iterator[str
             return comments, chain([line], all_lines)
         comments.append(line)
     return comments, all_lines
+
+
+def _unquoted(body: Iterable[str], delimiter: str) -> Iterator[list[str]]:
+    """As `_split`, but faster, for a text that has no quotes."""
+    if delimiter == " ":
+        return map(str.split, body)
+    return (line.split(delimiter) if line else [] for line in body)
 
 
 def _split(body: Iterable[str], delimiter: str, start: int) -> Iterator[tuple[int, list[str]]]:

@@ -88,9 +88,11 @@ def _collect(rows: Iterable[tuple[int, Sequence[str]]]) -> Grid:
     widths = np.array(row_widths)
     width = int(widths.max(initial=0))
     check_limit("cells", len(widths) * width)
-    cells = np.full((len(widths), width), "", dtype=object)
-    cells[np.arange(width) < widths[:, None]] = np.concatenate([*done, _cleaned(batch)])
-    return Grid(cells, np.array(line_numbers), widths)
+    cells = np.concatenate([*done, _cleaned(batch)])
+    if len(cells) < len(widths) * width:
+        given, cells = cells, np.full(len(widths) * width, "", dtype=object)
+        cells[(np.arange(width) < widths[:, None]).ravel()] = given
+    return Grid(cells.reshape(len(widths), width), np.array(line_numbers), widths)
 
 
 def _cleaned(texts: list[str]) -> np.ndarray:
@@ -108,7 +110,8 @@ def _without_padding(grid: Grid) -> Grid:
     columns = np.flatnonzero(filled.any(axis=0))
     if not len(columns):
         raise InputError("The table has no rows.")
-    grid = _rows(grid, filled.any(axis=1))
+    is_filled = filled.any(axis=1)
+    grid = _rows(grid, slice(None) if is_filled.all() else is_filled)
     grid.cells = grid.cells[:, columns[0] : columns[-1] + 1]
     grid.widths = np.minimum(grid.widths, columns[-1] + 1) - columns[0]
     return grid
