@@ -24,7 +24,7 @@ from lfbm.readers.cells import (
     shown,
     whole_number,
 )
-from lfbm.readers.columns import SMALL_ID, Column, is_period
+from lfbm.readers.columns import MOST_COLUMNS, SMALL_ID, Column, is_period
 from lfbm.readers.graph import Graph, factorize, two_sided
 from lfbm.readers.limits import check_limit
 from lfbm.readers.link_columns import describe_links
@@ -325,6 +325,9 @@ def read_roster(table: pd.DataFrame, header: bool, reading: Reading) -> Graph:
     graph = _graph(nodes, rows[kept], names[kept], (source, chosen[0]), header, reading)
     others = [name for name in table if name != source and name not in chosen]
     if others and owner.distinct_share >= 0.9:
+        if unused := _other_answers(table, others, chosen, ids) if header else []:
+            reading.note(f"Not used, though they name nodes too: {listing(unused)}.")
+            others = [name for name in others if name not in unused]
         check_limit("cells", len(graph.ids) * len(others))
         positions = factorize(nodes)[0]
         for name in others:
@@ -338,6 +341,19 @@ def read_roster(table: pd.DataFrame, header: bool, reading: Reading) -> Graph:
         whom = f"those in {listing(chosen)}" if header else "its neighbours"
         reading.note(f"Each row was read as a node, linked to {whom}. See neighbour_columns.")
     return graph
+
+
+def _other_answers(
+    table: pd.DataFrame, others: list[str], chosen: list[str], ids: _Ids
+) -> list[str]:
+    """They are links, and as attributes would tell the model of those that are hidden from it."""
+    asked, names = set(map(series, chosen)), list(table)
+
+    def names_nodes(name: str) -> bool:
+        question = _Question([Column(table.iloc[:_ROWS_TRIED], names.index(name), 1)], ids, True)
+        return question.names_rows and question.evidence >= SURE
+
+    return [name for name in others[:MOST_COLUMNS] if series(name) in asked or names_nodes(name)]
 
 
 def _nominations(

@@ -243,6 +243,15 @@ def test_the_other_columns_of_a_survey_are_attributes(load):
     assert load(CLEAR["a matrix in JSON"]).names == NAMES
 
 
+@pytest.mark.parametrize(
+    ("header", "names"), [("friend1 friend2 friend3", IDS), ("bff close other", NAMES)]
+)
+def test_answers_that_are_not_chosen_are_no_attributes(load, notes, header, names):
+    network = load(roster(header, names=names), neighbour_columns=header.split()[:1])
+    assert (network.n_links, network.feature_names) == (N, ["gender", "grade"])
+    assert "Not used, though they name nodes" in notes(network)
+
+
 def test_who_reports_to_whom(load):
     rows = ([i, *NAMES[i].split(), BOSSES[i]] for i in range(N))
     with warnings.catch_warnings(action="error"):
