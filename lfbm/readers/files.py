@@ -60,6 +60,10 @@ class File:
         return PurePosixPath(self.name).suffix.lower()
 
     @property
+    def is_packed(self) -> bool:
+        return self.data.startswith((*_COMPRESSORS, b"PK\x03\x04"))
+
+    @property
     def is_workbook(self) -> bool:
         return self.data.startswith(b"PK\x03\x04") and not self.is_numpy_archive
 

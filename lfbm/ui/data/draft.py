@@ -13,7 +13,8 @@ from lfbm.readers import Reading, read_steps
 from lfbm.readers.files import File
 from lfbm.runtime import Steps
 
-_BYTES_TO_READ = 40  # for each byte of a file: what a list of short ids takes at its peak
+_BYTES_TO_READ = 25  # for each byte of text: what a list of numbered nodes takes at its peak
+_USUAL_PACKING = 4  # bytes of such text in each byte of an archive
 _LINK_COLUMNS = (
     "source_column",
     "target_column",
@@ -53,7 +54,11 @@ class Draft:
 
     @property
     def n_bytes(self) -> int:
-        return sum(len(file.data) for file in self.files.values())
+        """Roughly, once they are unpacked."""
+        return sum(
+            len(file.data) * (_USUAL_PACKING if file.is_packed and not _is_fit(file) else 1)
+            for file in self.files.values()
+        )
 
     @property
     def needs(self) -> float:

@@ -43,7 +43,9 @@ def show(reading: Reading) -> None:
                     places.append(_card(rival, f"{number}-{rank}", doubt.is_taken and not rank))
     if places and draft.n_bytes <= _MOST_BYTES:
         doubts = list(reading.doubts)
-        previews = work.result_of("rivals", draft, lambda: _previews(draft, doubts), "Previewing")
+        previews = work.result_of(
+            "rivals", draft, lambda: _previews(draft, doubts), "Previewing", needs=draft.needs
+        )
         for place, preview in zip(places, previews or (), strict=False):
             with place.container(gap="xsmall"):
                 if preview.drawing:
