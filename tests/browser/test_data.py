@@ -77,3 +77,18 @@ def test_from_upload_to_download_and_back(page, server, tmp_path, monkeypatch, c
     page.get_by_role("link", name="Fit it").click()
     button(page, re.compile("Download")).click()
     assert download(page, "Saved fit", tmp_path / "again").read_bytes() == saved.read_bytes()
+
+
+def test_from_a_doubt_to_the_answers(page, server, tmp_path):
+    (tmp_path / "club.csv").write_text(LINKS.decode("utf-16").replace("Zoë", "zoë", 1), "utf-8")
+    (tmp_path / "nodes.csv").write_text(NODES, "utf-8")
+    page.goto(f"{server}/data?network=karate")
+    upload(page, 0, tmp_path / "club.csv")
+    expect(page.get_by_text("34 nodes, 78 links", exact=True)).to_be_visible()
+    expect(fact(page, "Nodes")).to_have_text("35")
+    button(page, "Read it this way").click()
+    expect(fact(page, "Nodes")).to_have_text("34")
+    upload(page, 1, tmp_path / "nodes.csv")
+    page.get_by_text("Look for 2 groups").click()
+    button(page, "Find groups and missing links").click()
+    page.wait_for_url(re.compile(r"/inspect\?.*K=2"))

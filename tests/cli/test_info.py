@@ -1,4 +1,6 @@
 import json
+import re
+import shlex
 
 import pytest
 from click.testing import CliRunner
@@ -53,3 +55,19 @@ def test_degrees_are_pooled_only_when_they_are_many(most, median, expected):
     distribution = {"degree": [3, 4, 8], "n_nodes": [1, 2, 4]}
     summary = {"degree_distribution": distribution, "degree": {"median": median}}
     assert degree_bins(summary, most) == expected
+
+
+@pytest.mark.parametrize("command", [["info"], ["fit", "--max-iter", "2"]], ids=lambda c: c[0])
+def test_a_doubt_is_printed_with_flags_that_end_it(tmp_path, command):
+    ring = "".join(f"n{at},n{(at + step) % 12}\n" for at in range(12) for step in (1, 2))
+    (path := tmp_path / "edges.csv").write_text(f"from,to\n{ring}n3,NA\n")
+
+    def run(*flags):
+        return CliRunner().invoke(main, [command[0], str(path), *command[1:], *flags])
+
+    assert "code for a missing value" in json.loads(run("--json").stdout)["warnings"][0]
+    cures = re.findall(r"add (--.*?)\.(?: |$)", run().stdout, re.MULTILINE)
+    assert cures == ["--missing-code NA", "--missing-code ''"]
+    for cure in cures:
+        result = run(*shlex.split(cure))
+        assert result.exit_code == 0 and "code for a missing value" not in result.stdout
