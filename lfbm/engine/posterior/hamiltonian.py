@@ -61,12 +61,15 @@ def trajectory(
     """Move `position` through the `stages` of a schedule. `steps` has each parameter's step length.
 
     Returns the log of the acceptance ratio, and the log-likelihood before and after. `squares`
-    gets the mean squared gradient, whose expectation is the curvature.
+    gets the mean squared gradient, whose expectation is the curvature. For the parameters that all
+    nodes share it gets the variance: far from equilibrium, their steady pull would pass for a
+    curvature, and the mass that it gave them would keep them there.
     """
     x, g = position.flat, gradient.flat
     mean, precision, coupling, partners = prior
     gain, before, after, last = 0.0, 0.0, 0.0, stages.shape[1] - 1
     squares.fill(0)
+    steady = np.zeros(len(x) - position.terms.degrees.size - position.terms.factors.size, F)
     for stage in range(last + 1):
         g.fill(0)
         at_an_end = stage == 0 or stage == last
@@ -82,8 +85,12 @@ def trajectory(
             squares[k] += g[k] * g[k] / F(last + 1)
             momentum[k] += kick * steps[k] * g[k]
             x[k] += drift * steps[k] * momentum[k]
+        for k in range(len(steady)):
+            steady[k] += g[k] / F(last + 1)
         if stage == 0:
             before, gain = after, energy - after
         elif stage == last:
             gain += after - energy
+    for k in range(len(steady)):
+        squares[k] -= steady[k] ** 2
     return gain, before, after
