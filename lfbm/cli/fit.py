@@ -10,13 +10,19 @@ import numpy as np
 
 from lfbm.cli import common
 from lfbm.doubts import split_notes
+from lfbm.errors import InputError
 from lfbm.evaluation import metrics
 from lfbm.evaluation.answers import on_all_data
 from lfbm.evaluation.diagnosis import diagnose
-from lfbm.evaluation.trial import Trial
+from lfbm.evaluation.trial import Source, Trial
 from lfbm.export.page import LEAST_WIDTH, MOST_WIDTH, USUAL_WIDTH
 from lfbm.holdout import split
+from lfbm.models.bayesian import BayesianLFBM
 from lfbm.models.lfbm import LFBM, blocks_in_use, factors_in_use
+from lfbm.models.selection import SIZES
+from lfbm.network import Network
+from lfbm.posterior_settings import POSTERIOR_SETTINGS
+from lfbm.settings import SETTINGS
 
 _SCORES = {
     "auc": "Held-out AUC",
@@ -24,10 +30,18 @@ _SCORES = {
     "nmi": "NMI",
     "ari": "ARI",
 }
+_OF_THE_RUN = [name for name in POSTERIOR_SETTINGS if name not in SETTINGS]
 
 
 @click.command("fit")
+@click.option(
+    "--posterior",
+    is_flag=True,
+    help="Average many plausible fits. It is slower, predicts better, learns the priors that are "
+    "not given, and says how sure it is.",
+)
 @common.model_options
+@common.stacked(*(common.setting_flag(POSTERIOR_SETTINGS[name]) for name in _OF_THE_RUN))
 @common.json_option
 @common.out_option
 @click.option(
@@ -56,7 +70,7 @@ def command(
     """Fit the LFBM to a network, and score it on hidden pairs."""
     common.check_out(out)
     source, network = common.open_network(given)
-    model = LFBM(**common.model_settings(given, source, network), random_state=seed)
+    model = _model(given, source, network).set_params(random_state=seed)
     held_out = split(network, hidden, seed)
     began = time.perf_counter()
     steps = model.steps(held_out.train)
@@ -68,6 +82,22 @@ def command(
     write = partial(_write, trial, out, given["name_or_file"], figure_width) if out else None
     lines = _lines(trial, result) + [_which_fit(trial)] * bool(out)
     common.deliver(result if as_json else "\n".join(lines), write)
+
+
+def _model(given: dict[str, Any], source: Source, network: Network) -> LFBM | BayesianLFBM:
+    table = POSTERIOR_SETTINGS if given["posterior"] else SETTINGS
+    for name in (*SETTINGS, *_OF_THE_RUN, "sampled"):
+        if given.get(name) is not None and ("pairs" if name == "sampled" else name) not in table:
+            cure = "Leave out one of the two." if given["posterior"] else "Add it."
+            verb = "does not go" if given["posterior"] else "goes only"
+            raise InputError(f"--{name.replace('_', '-')} {verb} with --posterior. {cure}")
+    settings = common.model_settings(given, source, network)
+    if not given["posterior"]:
+        return LFBM(**settings)
+    if source.kind != "catalogue":  # its sizes are upper bounds, so its own are more generous
+        settings |= {name: "auto" for name in SIZES if given[name] is None and settings[name]}
+    settings |= {n: table[n].from_word(given[n]) for n in _OF_THE_RUN if given[n] is not None}
+    return BayesianLFBM(**{name: value for name, value in settings.items() if name in table})
 
 
 def _which_fit(trial: Trial) -> str:
@@ -102,14 +132,41 @@ def _result(trial: Trial, seconds: float) -> dict[str, Any]:
         "used_attributes": model.use_attributes and network.has_attributes,
         "used_weights": model.use_weights,
         "objective": model.objective_history_[-1],
-        "objective_is_estimate": model.settings_.sampled,
+        "objective_is_estimate": isinstance(model, LFBM) and model.settings_.sampled,
         "converged": model.converged_,
+        **({"posterior": _of_the_posterior(model)} if isinstance(model, BayesianLFBM) else {}),
         **trial.scores,
         "weight_error": trial.weight_error and trial.weight_error._asdict(),
         "seconds": round(seconds, 3),
         "notes": network.notes,
         "warnings": split_notes(network.notes)[0] + [str(finding) for finding in diagnose(trial)],
     }
+
+
+def _of_the_posterior(model: BayesianLFBM) -> dict[str, Any]:
+    directed = model.network_.directed
+    return {
+        "n_chains": model.settings_.n_chains,
+        "n_draws": model.settings_.n_draws,
+        "predictions_settled": model.predictions_settled_,
+        "diagnostics": model.diagnostics_.reset_index().to_dict("records"),
+        "priors": model.penalties_,
+        "reciprocity": model.reciprocity_,
+        "reciprocity_interval": model.reciprocity_interval().tolist() if directed else None,
+    }
+
+
+def _level(result: dict[str, Any]) -> dict[str, str]:
+    """The rows on what the fit reached."""
+    if "posterior" not in result:
+        return {
+            "Objective": "{objective:,.1f}" + " (an estimate)" * result["objective_is_estimate"]
+        }
+    rows = {"Log-likelihood": "{objective:,.1f} at the last draws"}
+    if interval := result["posterior"]["reciprocity_interval"]:
+        bounds = "90% interval {:.2f} to {:.2f}".format(*interval)
+        rows["Reciprocity"] = f"{result['posterior']['reciprocity']:.2f} in log-odds; {bounds}"
+    return rows
 
 
 def _weights(trial: Trial) -> str:
@@ -125,7 +182,7 @@ def _lines(trial: Trial, result: dict[str, Any]) -> list[str]:
         "Blocks in use": "{blocks_in_use} of {n_blocks}, of sizes {block_sizes}",
         "Attributes": "used" if result["used_attributes"] else "not used",
         **({} if trial.network.weights is None else {"Weights": _weights(trial)}),
-        "Objective": "{objective:,.1f}" + " (an estimate)" * result["objective_is_estimate"],
+        **_level(result),
         **{title: f"{{{key}:.4f}}" for key, title in _SCORES.items() if result[key] is not None},
         "Time": "{seconds:.2f} s",
     }

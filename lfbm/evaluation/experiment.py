@@ -200,6 +200,7 @@ def settings_for(contenders: Sequence[Contender], settings: Mapping[str, Any]) -
             raise InputError(f"{name} applies to models given by name. Set it on the estimators.")
     # Beside LFBM(20, 7), a named rival with the default d and K would be a straw man.
     ours = [each.estimator for each in contenders if each.kind == "lfbm"]
+    ours = ours or [each.estimator for each in contenders if each.kind == "posterior"]
     has_named = any(each.estimator is None for each in contenders)
     if has_named and ours and all(each is not None for each in ours):
         return LFBM(**{name: getattr(ours[0], name) for name in SIZES} | dict(settings))

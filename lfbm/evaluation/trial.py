@@ -48,6 +48,10 @@ class Trial:
     def fitted_to(self) -> str:
         return f"{100 * (1 - self.hidden):.3g}% of the pairs" if self.hidden else "all the data"
 
+    @property
+    def objective_title(self) -> str:
+        return "Log-likelihood" if isinstance(self.model, BayesianLFBM) else "Objective"
+
     @cached_property
     def test_scores(self) -> np.ndarray:
         return self.model.link_scores(self.split.pairs)

@@ -18,6 +18,7 @@ from lfbm.evaluation.trial import Trial
 from lfbm.export import tables
 from lfbm.export.figures import to_image
 from lfbm.export.script import script
+from lfbm.models.bayesian import BayesianLFBM
 from lfbm.plots.of_trial import FIGURES
 from lfbm.readers.summary import facts, summarise
 from lfbm.runtime import Steps, finish, quietly
@@ -50,7 +51,8 @@ def html_steps(trial: Trial) -> Steps[str]:
         lstrip_blocks=True,
     )
     scores = {_SCORES[name]: f"{v:.4f}" for name, v in trial.scores.items() if v is not None}
-    objective = "Objective (estimate)" if trial.model.settings_.sampled else "Objective"
+    is_estimate = getattr(trial.model.settings_, "sampled", False)
+    objective = trial.objective_title + " (estimate)" * is_estimate
     versions = [f"lfbm {__version__}", *(f"{name} {version(name)}" for name in _LIBRARIES)]
     return template.render(
         title=f"LFBM fit of {Path(trial.source.name).name}",
@@ -74,6 +76,12 @@ def html_steps(trial: Trial) -> Steps[str]:
 def _outline(trial: Trial) -> str:
     model = trial.model
     ending = model.stop_reason_ or f"The fit was paused at step {model.snapshot_.iteration}."
+    if isinstance(model, BayesianLFBM):
+        return (
+            "The posterior of the Latent Factor Blockmodel, which is an average of many plausible "
+            f"fits, with up to d = {model.n_factors_} factors and K = {model.n_blocks_} blocks, "
+            f"fitted to {trial.fitted_to}. {ending}"
+        )
     return (
         f"The Latent Factor Blockmodel with d = {model.n_factors_} factors and "
         f"K = {model.n_blocks_} blocks, fitted to {trial.fitted_to}. {ending}"
@@ -86,7 +94,7 @@ def _tables(trial: Trial) -> Steps[dict[str, tuple[str, pd.DataFrame]]]:
     links = yield from tables.new_links_steps(trial, _N_LINKS)
     note = links["note"].iloc[0] if "note" in links and len(links) else ""
     ranker = "the stack, which adds shared neighbours to the model" if trial.stack else "the model"
-    return {
+    listed = {
         "Blocks": (
             "Each block in use, described by all the links in the data.",
             describe_blocks(network, blocks, counts, names),
@@ -101,6 +109,13 @@ def _tables(trial: Trial) -> Steps[dict[str, tuple[str, pd.DataFrame]]]:
         ),
         "Coefficients": ("In log-odds.", tables.coefficients_table(trial)),
     }
+    if isinstance(trial.model, BayesianLFBM):
+        listed["Do the chains agree?"] = (
+            "R-hat is 1 if the independent runs agree fully. The effective size is how many "
+            "independent draws they are worth.",
+            trial.model.diagnostics_.reset_index(),
+        )
+    return listed
 
 
 def _settings(trial: Trial) -> dict[str, Any]:
@@ -110,6 +125,8 @@ def _settings(trial: Trial) -> dict[str, Any]:
     settings["seed of the split"] = trial.seed
     for name, given in model.get_params().items():
         is_open, value = model.table[name].is_automatic(given), getattr(model.settings_, name)
+        is_learnt = value is None and name in model.penalties_
+        value = model.penalties_[name] if is_learnt else value
         text = f"{value:g}" if isinstance(value, float) else str(value)
-        settings[name] = f"{text} (automatic)" if is_open else text
+        settings[name] = f"{text} ({'learnt' if is_learnt else 'automatic'})" if is_open else text
     return settings

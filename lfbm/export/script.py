@@ -58,19 +58,22 @@ def _fitting(trial: Trial) -> list[str]:
     settings |= {name: v for name, v in model.get_params().items() if v != defaults[name]}
     settings["random_state"] = model.settings_.seed
     made = call(f"model = lfbm.{type(model).__name__}", [], settings)
+    added, stop = getattr(model, "continued_", []), model.snapshot_.iteration
+    lines = [made, f"model.fit({train})", *(f"model.sample_more({count})" for count in added)]
     if model.stop_reason_:
-        return [made, f"model.fit({train})"]
+        return lines
+    steps = f"filter(None, model.more_steps({added[-1]}))" if added else f"model.iter_fit({train})"
     return [
-        made,
-        f"for snapshot in model.iter_fit({train}):",
-        f"    if snapshot.iteration == {model.snapshot_.iteration}:  # where the fit stood",
+        *lines[:-1],
+        f"for snapshot in {steps}:",
+        f"    if snapshot.iteration == {stop}:  # where the fit stood",
         "        break",
     ]
 
 
 def _objective(trial: Trial) -> str:
     value = trial.model.objective_history_[-1]
-    return _print("Objective", "model.objective_history_[-1]", value, 1)
+    return _print(trial.objective_title, "model.objective_history_[-1]", value, 1)
 
 
 def network_line(source: Source) -> str:

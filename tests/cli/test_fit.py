@@ -50,6 +50,8 @@ def test_a_generator_takes_options():
         (["karate", "-d", "many"], "not a valid integer"),
         (["karate", "--hidden", 1], "hidden"),
         (["karate", "--eta", 0.5], "--solver mm"),
+        (["karate", "--draws", 50], "only with --posterior"),
+        (["karate", "--posterior", "--solver", "mm"], "does not go with --posterior"),
         (["links.csv", "--option", "source=1"], "synthetic"),
         (["paper", "--option", "noise"], "NAME=NUMBER"),
         (["paper", "--option", "name=1"], "no option 'name'"),
@@ -76,3 +78,14 @@ def test_out_says_which_fit_it_wrote_and_offers_the_other(tmp_path, monkeypatch)
     assert "come from the fit to all the data" in whole
     assert lfbm.load(tmp_path / "fit.lfbm").network_.n_links == 78
     assert next(line for line in scored.splitlines() if "AUC" in line) in whole
+
+
+@pytest.mark.filterwarnings("ignore:The 2 chains")
+def test_the_posterior_has_the_numbers_that_the_library_gives():
+    result = json.loads(run("fit", "karate", "--posterior", "--draws", 15, "--json").stdout)
+    held_out = lfbm.split(lfbm.load_dataset("karate"), 0.2, 0)
+    model = lfbm.BayesianLFBM(result["n_factors"], result["n_blocks"], n_draws=15)
+    assert result["auc"] == metrics.auc(
+        held_out, model.fit(held_out.train).link_scores(held_out.pairs)
+    )
+    assert result["posterior"]["priors"] == model.penalties_

@@ -13,7 +13,8 @@ AWKWARD = ["=1+1", "<b>x</b>", "![a](b)", 'O\'Neil "Jo"', "007", "NA", "$a$", "Z
 
 def _trial(source, network, hidden=0.2, seed=100, **settings):
     split = lfbm.split(network, hidden, seed)
-    model = lfbm.LFBM(**{"n_factors": 2, "n_blocks": 2} | settings).fit(split.train)
+    kind = lfbm.BayesianLFBM if "n_draws" in settings else lfbm.LFBM
+    model = kind(**{"n_factors": 2, "n_blocks": 2} | settings).fit(split.train)
     return Trial(source, network, hidden, seed, split, model)
 
 

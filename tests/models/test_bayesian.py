@@ -93,6 +93,14 @@ def test_a_stack_takes_it():
     assert metrics.auc(split, stack.link_scores(split.pairs)) > 0.85
 
 
+def test_it_is_compared_and_swept_and_named_rivals_get_its_sizes():
+    network, model = lfbm.load_dataset("karate"), lfbm.BayesianLFBM(1, 3, n_draws=10)
+    result = lfbm.compare(network, [model, "sbm"], repeats=1, n_jobs=1)
+    assert not result.failures and result.experiment.template.n_blocks == 3
+    swept = lfbm.sweep(network, {"n_draws": [10, 14]}, [model], repeats=1, n_jobs=1)
+    assert swept.runs["auc"].nunique() == 2
+
+
 def test_too_many_pairs_are_refused_with_an_estimate_and_the_alternative():
     network = lfbm.load_dataset("communities", n_nodes=20_000)
     with pytest.raises(lfbm.InputError, match=r"would take about \d+ (minutes|hours).*lfbm.LFBM"):
