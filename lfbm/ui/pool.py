@@ -217,6 +217,12 @@ class Pool:
         with self.changed:
             return sum(run.active for run in self._runs)
 
+    @property
+    def n_followed(self) -> int:
+        """As `n_active`, but a shared job counts once for each visitor who holds it."""
+        with self.changed:
+            return sum(len(run.jobs) for run in self._runs if run.active)
+
     def submit(self, job: Job, shared_as: Hashable = None, owner: Hashable = None) -> Job:
         """Jobs that are shared under equal keys get one computation, unless it fails or stops."""
         with self.changed:

@@ -10,6 +10,7 @@ from lfbm.paths import APP_ROOT
 from lfbm.ui import choices, defaults, linked, networks, sidebar, visitors, warm_up, work
 from lfbm.ui.controls import UPLOAD
 from lfbm.ui.text import plain
+from lfbm.ui.turns import turn
 from lfbm.ui.workspace import FIT, Workspace
 
 _PAGES = {
@@ -32,6 +33,7 @@ _HISTORY = "<span class='unseen'></span><script>({})()</script>".format(
 _inside = ContextVar("inside the shell", default=False)
 
 
+@turn()
 def run() -> None:
     st.set_page_config("lfbm", _ICON, "wide", initial_sidebar_state=310)
     page = _navigation()

@@ -15,6 +15,7 @@ from lfbm.runtime import Steps
 from lfbm.ui import visitors
 from lfbm.ui.pool import Job, Pool
 from lfbm.ui.text import plain, show_error
+from lfbm.ui.turns import turn
 
 T = TypeVar("T")
 
@@ -146,19 +147,25 @@ def follow(followed: Job, draw: Callable[[], None], every: float = _TICK_SECONDS
 
     Buttons inside `draw` must act through `on_click`. Returns whether that rerun will come.
     """
-    live, calls = followed.active, itertools.count()
+    if not followed.active:
+        # With no fragment here, Streamlit ignores a late tick.
+        with st.container():
+            draw()
+        return False
+    calls = itertools.count()
 
-    @st.fragment(run_every=every if live else None)
+    @st.fragment(run_every=every)
     def redraw() -> None:
-        is_tick = next(calls) > 0
-        # A late tick can reach a fragment that was built idle, and would wipe what follows it.
-        if is_tick and not (live and followed.active):
+        if next(calls) == 0:
+            draw()
+            return
+        if not followed.active:
             st.rerun()
-        draw()
-        if is_tick:
-            # The next tick discards whatever is not sent yet. And as drawing shares the
-            # interpreter with the work, a crowd gets fewer frames each.
-            followed.wait(min(pool().n_active * _SECONDS_PER_FRAME, 2))
+        with turn():
+            draw()
+        # The next tick discards whatever is not sent yet. And as drawing shares the
+        # interpreter with the work, a crowd gets fewer frames each.
+        followed.wait(min(pool().n_followed * _SECONDS_PER_FRAME, 2))
 
     redraw()
-    return live
+    return True
