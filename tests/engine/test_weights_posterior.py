@@ -50,6 +50,18 @@ def test_blocks_that_show_only_in_the_weights_are_found(kind, density):
     assert model.weight_terms_.noise_sd == pytest.approx(1, abs=0.05)
 
 
+@pytest.mark.parametrize("kind", KINDS)
+def test_where_every_pair_is_a_link_only_the_weights_are_sampled_and_judged(kind):
+    network, K = planted(kind, density=1.0, n=45, gap=2), 6 if kind == "bipartite" else 3
+    model = lfbm.BayesianLFBM(2, K, use_weights=True, n_draws=150).fit(network)
+    assert model.converged_ and model.n_active_factors_ == 0 and not model.sender_terms_.any()
+    errors = np.log(network.weights_of(network.links) / model.link_weights(network.links))
+    noise = errors.var() / np.log(network.weights.data).var()
+    expected = -network.n_links * np.log(2 * np.pi * np.e * noise) / 2
+    assert model.objective_history_[-50:].mean() == pytest.approx(expected, rel=0.05)
+    assert nmi(network.labels, model.sample_more(10).labels_) > 0.85
+
+
 def test_they_are_not_found_without_the_weights():
     network = planted()
     assert nmi(network.labels, lfbm.BayesianLFBM(2, 3, n_draws=40).fit(network).labels_) < 0.1

@@ -47,7 +47,7 @@ class Chain:
         self._gradient, self._squares = target.zeros(), target.zeros()
         self._stiffness = target.zeros()
         self.log_likelihood, self.accepted = 0.0, 0.0
-        for _ in range(_SETTLING_DRAWS):
+        for _ in range(0 if target.has_only_weights else _SETTLING_DRAWS):
             self.scales.redraw(self.position.terms, rng)
 
     def state(self) -> ChainState:
@@ -63,6 +63,9 @@ class Chain:
             blocks.sweep(target.dyads, terms, self.z, *evidence, uniforms, pull)
         if self.weights:
             self.weights.redraw(self.z)
+            if target.has_only_weights:
+                self.log_likelihood = self.weights.log_likelihood()
+                return
         self.scales.redraw(terms, self.rng)
         self._glide()
 
@@ -158,7 +161,7 @@ def first_state(target: Target, start: Parameters, rng: np.random.Generator) -> 
     terms.strengths[:] = strengths * signs
     spread = np.sqrt(1 / (1 + np.array(counts)[:, :, None] * strengths**2 / (1 + strengths)))
     noise = _JITTER * spread * rng.standard_normal(factors.shape)
-    terms.factors[:, :n] = factors / np.sqrt(strengths) + noise
+    terms.factors[:, :n] = factors / np.sqrt(strengths) + noise * (not target.has_only_weights)
     terms.degrees[:, :n] = [each[target.order] for each, _ in ends]
 
     n_links = target.network.n_links

@@ -10,7 +10,7 @@ from lfbm.engine.posterior import blocks, dyads, hamiltonian
 from lfbm.engine.posterior.dyads import BIAS, DISTANCE, RECIPROCITY
 from lfbm.engine.posterior.hamiltonian import Vector
 from lfbm.engine.weights import LogWeights
-from lfbm.network import Network
+from lfbm.network import Network, is_complete
 from lfbm.posterior_settings import PosteriorSettings
 
 
@@ -38,6 +38,8 @@ class Target:
         for side, allowed in zip(self.sides, self.side_blocks, strict=True):
             self.affinity[side, allowed] = 0
         self.log_weights = LogWeights(network) if settings.use_weights else None
+        # Where every pair is a link, the links' terms would only wander, so they stand still.
+        self.has_only_weights = settings.use_weights and is_complete(network)
         self.free = self._free()
 
     def zeros(self) -> Vector:

@@ -19,6 +19,8 @@ class Tracer:
         self.others = self.links[0], np.random.default_rng(0).permutation(self.links[1])
 
     def __call__(self, draw: Draw, log_likelihood: float) -> dict[str, float]:
+        if self.target.has_only_weights:
+            return {LOG_LIKELIHOOD: log_likelihood}
         settings, on_links = self.target.settings, draw.arc_terms(*self.links)
         _, blocks, factors = (on_links - draw.arc_terms(*self.others)).mean(axis=1).tolist()
         values = {LOG_LIKELIHOOD: log_likelihood}

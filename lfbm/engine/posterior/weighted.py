@@ -57,7 +57,7 @@ class WeightDraws:
         """`places` has the sampler's position of each node, and `z` is in the sampler's order."""
         self._places, self._rng = places, rng
         self.regression = WeightRegression(data, z[places], n_blocks)
-        finish(self.regression.settle(rng))
+        finish(self.regression.settle(np.random.default_rng(0)))  # the same rank in every chain
         for _ in range(_SETTLING_DRAWS):
             self.regression.sweep(rng)
         own, others = np.r_[data.i, data.j], np.r_[data.j, data.i]
@@ -77,6 +77,13 @@ class WeightDraws:
     def redraw(self, z: np.ndarray) -> None:
         self.regression.move_to(z[self._places])
         self.regression.sweep(self._rng)
+
+    def log_likelihood(self) -> float:
+        """Of the standardised log weights."""
+        residuals, noise = self.regression.residuals, self.regression.noise
+        return (
+            -float(len(residuals) * np.log(2 * np.pi * noise) + residuals @ residuals / noise) / 2
+        )
 
 
 def mean_terms(draws: Sequence[WeightTerms], symmetric: bool) -> WeightTerms:
