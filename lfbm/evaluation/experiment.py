@@ -16,7 +16,7 @@ from lfbm.evaluation.scoring import Outcome, Rules, blindfolded, judge, reason
 from lfbm.holdout import MOST_SEED, split
 from lfbm.models.lfbm import LFBM
 from lfbm.models.selection import SIZES, choose, is_auto
-from lfbm.network import Network, check_learnable
+from lfbm.network import Network, check_learnable, needs_weights
 from lfbm.runtime import Steps
 
 MOST_REPEATS = 1000
@@ -92,6 +92,12 @@ class Experiment:
         repeats: int,
         points: Sequence[dict[str, Any]] = ({},),
     ) -> None:
+        if needs_weights(network):
+            raise InputError(
+                "Every observed pair is a link, so there are no non-links by which to score "
+                "models. Raise the weight threshold, so that only the heavier pairs are links. "
+                "As it is, the network can still be fitted from its weights, with K chosen for you."
+            )
         check_learnable(network)
         check_number("The share of pairs hidden", rules.hidden, 0, 0.95)
         check_choice("tune", rules.tune, (True, False))
