@@ -4,6 +4,7 @@ Run: python -m benchmarks.weights FOLDER [--write]. It fails if a target is miss
 """
 
 import sys
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -11,13 +12,14 @@ from typing import Any
 import click
 import numpy as np
 from scipy import sparse
+from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import RidgeCV
 from sklearn.metrics import normalized_mutual_info_score, r2_score
 
 import lfbm
 from benchmarks import common
 
-MODELS: dict[str, Callable[..., Any]] = {"LFBM": lfbm.LFBM}
+MODELS: dict[str, Callable[..., Any]] = {"LFBM": lfbm.LFBM, "BayesianLFBM": lfbm.BayesianLFBM}
 DENSITIES, SEEDS = (0.3, 1.0), range(5)
 LEAST_NMI, LEAST_LEAD = 0.85, 0.02
 SPLITS = range(5)
@@ -71,6 +73,7 @@ def held_out_r2(network: lfbm.Network) -> np.ndarray:
 @click.argument("folder", type=common.FOLDER)
 @click.option("--write", is_flag=True, help="Put the tables into docs/weights.md.")
 def main(folder: Path, write: bool) -> None:
+    warnings.simplefilter("ignore", ConvergenceWarning)  # the defaults are scored as they end
     rows, lowest = [], 1.0
     for name, model in MODELS.items():
         for density in DENSITIES:
