@@ -56,7 +56,7 @@ def _show() -> str | None:
 LESSON = Lesson(
     title="Factors",
     question="What if people differ by degrees, and not in groups?",
-    task="Here each person has a number, such as a taste from quiet (−) to loud (+). Such a number "
+    task="Here each person has a number, such as a taste from quiet (−) to loud (+). Such a trait "
     "is a **factor**, and **d** is how many each person has. :primary[**Drag Ada until her row of "
     "chances matches her row of friendships.**]",
     show=_show,

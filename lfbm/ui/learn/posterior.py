@@ -55,6 +55,6 @@ LESSON = Lesson(
     "does, and takes longer.",
     controls=("fits",),
     answer=setting(fits=max(posterior.COUNTS)),
-    on_explore={"network": "school"},
-    what_to_try="There, choose Posterior as the solver.",
+    on_explore={"network": "school", "solver": "posterior"},
+    what_to_try="There, many fits are drawn and averaged.",
 )
