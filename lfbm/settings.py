@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lfbm.holdout import MOST_SEED
+from lfbm.network import is_complete
 from lfbm.setting_table import Need, Term, setting, table_of
 
 MOST_FACTORS = 256
@@ -23,6 +24,9 @@ DEGREE_TERMS = Need(lambda given, _: given["degree_terms"], "Degree terms are of
 ATTRIBUTES = Need(lambda _, network: network.has_attributes, "This network has no attributes.")
 ATTRIBUTES_ON = Need(lambda given, _: given["use_attributes"], "Attributes are off.")
 WEIGHTS = Need(lambda _, network: network.weights is not None, "This network has no weights.")
+NON_LINKS = Need(
+    lambda _, network: not is_complete(network), "Every pair is a link, so only weights are fitted."
+)
 MM = Need(lambda given, _: given["solver"] == "mm", "Only the paper's solver takes steps of η.")
 
 _PENALTY = {"limits": (0.0, MOST_PENALTY), "automatic": (None,)}
@@ -40,6 +44,7 @@ class Settings:
         limits=(0, MOST_FACTORS),
         automatic=("auto",),
         other_flags=("-d",),
+        needs=(NON_LINKS,),
     )
     n_blocks: int = setting(
         3,
@@ -76,7 +81,7 @@ class Settings:
         "The length of each step of the paper's solver. Short steps learn slowly. Up to 2, no "
         "step can make the fit worse.",
         limits=(1e-6, 1e6),
-        needs=(MM,),
+        needs=(NON_LINKS, MM),
     )
     armijo: bool = setting(
         False,
@@ -93,7 +98,7 @@ class Settings:
         "How hard each node's factors as a sender of links are pulled toward 0. Too weak a pull "
         f"learns noise, and too strong a pull erases the factors. {_FROM_DEGREES}",
         **_PENALTY,
-        needs=(FACTORS,),
+        needs=(NON_LINKS, FACTORS),
     )
     lambda_v: float = setting(
         None,
@@ -101,7 +106,7 @@ class Settings:
         "Prior λ_V",
         f"How hard each node's factors as a receiver of links are pulled toward 0. {_FROM_DEGREES}",
         **_PENALTY,
-        needs=(FACTORS,),
+        needs=(NON_LINKS, FACTORS),
     )
     lambda_c: float = setting(
         None,
@@ -110,7 +115,7 @@ class Settings:
         "How hard the block matrix C, which says how readily each block links to each, is pulled "
         f"toward 0. {_FROM_DEGREES}",
         **_PENALTY,
-        needs=(BLOCKS,),
+        needs=(NON_LINKS, BLOCKS),
     )
     lambda_beta: float = setting(
         0.1,
@@ -118,7 +123,7 @@ class Settings:
         "Prior λ_β",
         "How hard the effect of each attribute on a link, its coefficient β, is pulled toward 0.",
         limits=(0.0, MOST_PENALTY),
-        needs=(ATTRIBUTES, ATTRIBUTES_ON),
+        needs=(NON_LINKS, ATTRIBUTES, ATTRIBUTES_ON),
     )
     lambda_degree: float = setting(
         None,
@@ -126,7 +131,7 @@ class Settings:
         "Prior on degree terms",
         f"How hard each node's own activity and popularity are pulled toward 0. {_FROM_DEGREES}",
         **_PENALTY,
-        needs=(DEGREE_TERMS,),
+        needs=(NON_LINKS, DEGREE_TERMS),
     )
     degree_terms: bool = setting(
         True,
@@ -134,6 +139,7 @@ class Settings:
         "Degree terms",
         "Whether each node has its own activity and popularity, so that the blocks need not "
         "explain why some nodes have more links than others.",
+        needs=(NON_LINKS,),
     )
     block_structure: str = setting(
         "free",
@@ -142,7 +148,7 @@ class Settings:
         'Which pairs of blocks may differ from the average. "free" allows all, "dense" only each '
         'block with itself, and "sparse" only each block with the others.',
         choices={"free": "Free", "sparse": "Sparse blocks only", "dense": "Dense blocks only"},
-        needs=(BLOCKS,),
+        needs=(NON_LINKS, BLOCKS),
     )
     block_prior: str = setting(
         "uniform",

@@ -14,6 +14,8 @@ from lfbm.engine.weights import LogWeights, WeightRegression, _variance_cost
 from lfbm.evaluation.weight_error import held_out_error
 from lfbm.link_values import shades
 from lfbm.runtime import finish
+from lfbm.setting_table import idle_reasons
+from lfbm.settings import SETTINGS
 
 KINDS = ["undirected", "directed", "bipartite"]
 
@@ -210,6 +212,12 @@ def test_weights_that_cannot_be_modelled_are_refused_with_the_reason():
         lfbm.compare(planted(n=9, density=1.0), use_weights=True)
     with pytest.raises(lfbm.InputError, match="did not learn from weights"):
         lfbm.LFBM(1, 2).fit(path).link_weights([(0, 1)])
+
+
+def test_the_settings_of_the_links_are_idle_where_every_pair_is_one():
+    some, every = (idle_reasons(SETTINGS, {}, planted(n=9, density=each)) for each in (0.5, 1.0))
+    assert {"n_factors", "lambda_u", "lambda_c"} <= every.keys() - some.keys()
+    assert not {"n_blocks", "use_weights"} & every.keys()
 
 
 def test_shades_go_by_rank():
