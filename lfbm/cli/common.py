@@ -191,7 +191,7 @@ def _as_flags(options: Mapping[str, Any]) -> str:
             words.append(flag if value else opposite)
         else:
             values = value or [""] if isinstance(value, list) else [value]
-            words += [f"{flag} {shlex.quote(each)}" for each in values]
+            words += [f"{flag} {shlex.quote(str(each))}" for each in values]
     return "add " + " ".join(words)
 
 

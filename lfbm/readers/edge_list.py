@@ -8,7 +8,16 @@ import pandas as pd
 
 from lfbm.errors import InputError
 from lfbm.readers import direction, missing_codes
-from lfbm.readers.cells import counted, is_integer, is_number, key, shown, whole_ids, whole_number
+from lfbm.readers.cells import (
+    counted,
+    is_integer,
+    is_number,
+    key,
+    listing,
+    shown,
+    whole_ids,
+    whole_number,
+)
 from lfbm.readers.graph import Graph, factorize, two_sided, without_ids
 from lfbm.readers.grid import Grid
 from lfbm.readers.limits import check_limit
@@ -32,6 +41,8 @@ def read_edge_list(grid: Grid, table: pd.DataFrame, header: bool, reading: Readi
         grid.refuse_long_rows()
     ends = np.column_stack([_ids(table[name].to_numpy(), reading) for name in titles])
     codes, ids = factorize(ends)
+    codes = _filled_down(codes, source, reading)
+    _warn_of_second_table(codes, ids, table.index, reading)
     check_limit("nodes", len(ids))
     if blanks := missing_codes.blank_ends(codes, ids, header, reading):
         codes, ids = without_ids(codes, ids, blanks)
@@ -66,6 +77,31 @@ def read_edge_list(grid: Grid, table: pd.DataFrame, header: bool, reading: Readi
             "source_column and target_column may be wrong."
         )
     return graph
+
+
+def _filled_down(codes: np.ndarray, source: str, reading: Reading) -> np.ndarray:
+    """People type a name once, or merge its cells, beside all the rows of its links."""
+    is_named = codes[:, 0] >= 0
+    if not is_named[0] or is_named.mean() > 0.8 or (codes[~is_named, 1] < 0).any():
+        return codes
+    sources = codes[is_named, 0]
+    if not 2 < len(sources) == len(set(sources)):
+        return codes
+    reading.note(f"Where {shown(source)} is blank, it was taken from the row above.")
+    return np.column_stack([sources[np.cumsum(is_named) - 1], codes[:, 1]])
+
+
+def _warn_of_second_table(
+    codes: np.ndarray, ids: list[str], lines: pd.Index, reading: Reading
+) -> None:
+    for code in (at for at, id_ in enumerate(ids) if id_ in ("Source", "source", "From", "from")):
+        rows = np.flatnonzero((codes == code).any(axis=1))
+        names = [ids[each] for each in codes[rows[0]]]
+        if len(rows) == 1 and len(codes) > _LEAST_ACROSS and named_ends(names, strict=True):
+            reading.warn(
+                f"Line {lines[rows[0]]}, {listing(names)}, looks like the header of another table, "
+                "and was read as a link. Save each table in a file of its own."
+            )
 
 
 def tidied_list(grid: Grid, reading: Reading) -> Grid:

@@ -4,7 +4,7 @@ from itertools import combinations
 
 import pandas as pd
 
-from lfbm.doubts import Rival
+from lfbm.doubts import CLEAR_LEAD, Rival
 from lfbm.errors import InputError
 from lfbm.readers import vocabulary
 from lfbm.readers.cells import is_integer, key, shown
@@ -50,11 +50,13 @@ def rival_ends(
         if header:
             evidence -= 4.0 * (first.name == "column 1" and first.counts_rows)  # a frame's index
             is_named = named is not None and set(named) == set(at)
-            evidence += 4.0 * is_named + _header_evidence(first, second)
+            evidence += _header_evidence(first, second)
+            if is_named or (named and _is_finer(first, second, names[named[0]], tried)):
+                evidence += 4.0
             first, second = (second, first) if named == at[::-1] else (first, second)
         rivals.append(_rival(*_turned(first.name, second.name, given), evidence))
     rivals = rivals or [_rival(*_turned(source or target or "", names[0], given), 0.0)]
-    return sorted(rivals, key=lambda rival: -rival.evidence)
+    return _without_synonyms(sorted(rivals, key=lambda rival: -rival.evidence), tried)
 
 
 def _rival(source: str, target: str, evidence: float) -> Rival:
@@ -86,6 +88,12 @@ def _describes_nodes(columns: list[Column]) -> bool:
     )
 
 
+def _is_finer(first: Column, second: Column, source: str, columns: list[Column]) -> bool:
+    """As "country_from, country_to" is beside "region_from, region_to"."""
+    n_sources = max((len(each.counts) for each in columns if each.name == source), default=0)
+    return len(first.counts) > n_sources and named_ends([first.name, second.name]) is not None
+
+
 def _header_evidence(first: Column, second: Column) -> float:
     titles = first.name, second.name
     evidence = 2.5 * names_two_kinds(titles) + 1.0 * are_twins(*titles)
@@ -113,11 +121,40 @@ def _content_evidence(first: Column, second: Column, has_owner: bool, has_more: 
         loops = loop_share(first, second)
         # Columns that have nothing to do with each other agree now and then. Two ends seldom do.
         evidence -= 8.0 if loops > 0.9 else 3.0 if loops > 0.2 else 1.0 * (is_numeric and loops > 0)
+        if is_numeric and not loops and len(shared) >= _ENOUGH_SHARED:
+            by_chance = sum(first.counts[each] * second.counts[each] for each in shared) / n_rows
+            evidence += min(1.5, 0.4 * by_chance)
     elif n_rows >= 6:
+        n_pairs = _count_pairs(first, second)
         is_stars = max(first.distinct_share, second.distinct_share) >= 0.95
-        repeats = len(set(zip(first.cells, second.cells, strict=True))) < 0.6 * n_rows
-        evidence += -3.0 if is_stars or has_owner else -1.0 if repeats else 0.5
+        # One column settles the other, as a name does a gender.
+        is_stars |= not first.is_sample and n_pairs == max(len(first.counts), len(second.counts))
+        evidence += -3.0 if is_stars or has_owner else -1.0 if n_pairs < 0.6 * n_rows else 0.5
+        numbers = first.whole_numbers or second.whole_numbers
+        evidence -= 0.8 * (
+            has_more and first.is_numeric != second.is_numeric and 0 < len(numbers) < 20
+        )
     return evidence
+
+
+def _count_pairs(first: Column, second: Column) -> int:
+    return len(set(zip(first.cells, second.cells, strict=True)))
+
+
+def _without_synonyms(rivals: list[Rival], columns: list[Column]) -> list[Rival]:
+    """Columns of ids and columns of names give the same links, so they are no rivals."""
+    by_name = {column.name: column for column in columns}
+
+    def are_synonyms(a: Column, b: Column) -> bool:
+        sizes = {len(set(a.cells)), len(set(b.cells)), _count_pairs(a, b)}
+        return a is b or (len(sizes) == 1 and len(a.counts) < 0.9 * len(a.cells))
+
+    def repeats_best(rival: Rival) -> bool:
+        ends = zip(rivals[0].options.values(), rival.options.values(), strict=True)
+        return all(are_synonyms(by_name[a], by_name[b]) for a, b in ends)
+
+    close = [each for each in rivals[1:20] if rivals[0].evidence - each.evidence < CLEAR_LEAD]
+    return [each for each in rivals if each not in close or not repeats_best(each)]
 
 
 def loop_share(first: Column, second: Column) -> float:

@@ -17,6 +17,7 @@ from lfbm.readers.headers import guess_header, titled_table
 from lfbm.readers.matrix import read_matrix
 from lfbm.readers.matrix_layout import matrix_evidence
 from lfbm.readers.reading import Reading
+from lfbm.readers.roster_shapes import turned, with_full_names
 from lfbm.readers.vocabulary import ID, NODE_WORDS, RELATION
 
 TABLE_FORMATS = ("edge-list", "matrix", "adjacency-list")
@@ -82,6 +83,8 @@ def network_evidence(grid: Grid, reading: Reading) -> float:
 def _layouts(grid: Grid, kind: str | None, reading: Reading) -> _Layouts:
     options = reading.options
     names_columns = any(options[n] for n in ("source_column", "target_column", "neighbour_columns"))
+    if kind != "edge-list" and not options["header"]:
+        grid = turned(grid, reading)
     if options["neighbour_columns"] or (kind is None and grid.states == "neighbours"):
         kind = kind or "adjacency-list"
     upright = grid if kind == "adjacency-list" else tidied_list(grid, reading)
@@ -92,6 +95,8 @@ def _layouts(grid: Grid, kind: str | None, reading: Reading) -> _Layouts:
         return _Layouts(grid, False, pd.DataFrame(), [replace(_MATRIX, evidence=as_matrix)])
     header = reading.choose("header", _has_header(upright, kind, reading))
     table = titled_table(upright, header, reading)
+    if header and kind != "edge-list":
+        table = with_full_names(table, reading)
     reading.preview("links", table)
     reading.offer(list(table), "source_column", "target_column", "neighbour_columns")
     if table.empty:

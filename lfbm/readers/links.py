@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from lfbm import link_values, validation
+from lfbm.doubts import Rival
 from lfbm.readers.cells import counted
 from lfbm.readers.graph import Graph
 from lfbm.readers.reading import Reading
@@ -59,6 +60,7 @@ def _threshold(graph: Graph, weights: np.ndarray, reading: Reading) -> float:
         return 0.0
     reading.weights = weights
     threshold = reading.choose("threshold", 0.0)
+    _doubt_two_values(graph, weights, reading)
     n_below = int((weights <= threshold).sum())
     column = reading.choices["weight_column"]
     reading.note(
@@ -69,6 +71,22 @@ def _threshold(graph: Graph, weights: np.ndarray, reading: Reading) -> float:
     if threshold < 0 and graph.is_matrix:
         reading.note("The zeros of a matrix are non-links whatever the threshold.")
     return threshold
+
+
+def _doubt_two_values(graph: Graph, weights: np.ndarray, reading: Reading) -> None:
+    """Surveys code yes and no as 1 and 2, which would make every pair a link."""
+    n = len(graph.ids)
+    is_full = graph.is_matrix and graph.sides is None and len(weights) == n * (n - 1) >= 20
+    if is_full and weights.min() > 0 and len(values := np.unique(weights).tolist()) == 2:
+        low, high = values
+        reading.weigh(
+            f"Every pair has the value {low:g} or {high:g}. If {high:g} means no link, replace it "
+            "by 0.",
+            [
+                Rival("a link for every pair", {"threshold": 0.0}),
+                Rival(f"a link where the value is {high:g}", {"threshold": low}),
+            ],
+        )
 
 
 def _count_ways(links: sparse.csr_array, gaps: sparse.csr_array) -> tuple[int, int]:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from lfbm import matrix_names
+from lfbm.doubts import Rival
 from lfbm.errors import InputError
 from lfbm.readers.cells import (
     counted,
@@ -20,6 +21,8 @@ from lfbm.readers.limits import check_limit
 from lfbm.readers.matrix_block import tidied
 from lfbm.readers.matrix_layout import margins
 from lfbm.readers.reading import Reading
+
+_MOST_STACKED = 100
 
 
 def read_matrix(grid: Grid, reading: Reading) -> Graph:
@@ -56,12 +59,36 @@ def read_matrix(grid: Grid, reading: Reading) -> Graph:
         values[blank] = 0
     if not header and not row_names and len(body) < 5 and reading.options["format"] is None:
         reading.note('The table was read as a matrix. If it lists links, set format "edge-list".')
+    if not rows:
+        values = _one_of_stack(values, reading)
     graph = matrix_graph(values, rows, columns, reading)
     if node_columns and header:
         reading.note(f"Read as what the nodes are like, and not as nodes: {listing(node_columns)}.")
         blanks = np.full(len(graph.ids) - len(body), "", dtype=object)
         graph.node_columns = {name: np.append(each, blanks) for name, each in node_columns.items()}
     return graph
+
+
+def _one_of_stack(values: np.ndarray, reading: Reading) -> np.ndarray:
+    """Several relations or waves are often saved as square matrices, one below another."""
+    n = values.shape[1]
+    if n < 5 or len(values) == n or len(values) % n or len(values) > _MOST_STACKED * n:
+        return values
+    stack = values.reshape(-1, n, n)
+    if (stack.diagonal(axis1=1, axis2=2) > 0).any():
+        return values
+    names = [f"matrix {number}" for number in range(1, len(stack) + 1)]
+    reading.offer(names, "layer")
+    # Cells like any others would have left every diagonal empty with about this log chance.
+    evidence = min(float((values > 0).mean()) * len(values) - 2, 1.0)
+    rivals = [Rival(name, {"layer": name, "bipartite": False}, evidence) for name in names[:3]]
+    rivals.append(Rival("two kinds of node, the rows and the columns", {"bipartite": True}))
+    question = f"The table may be {len(stack)} square matrices, one below another."
+    if not reading.options["layer"] and reading.weigh(question, rivals).options["bipartite"]:
+        return values
+    name = reading.choose("layer", names[0])
+    reading.note(f"The table holds {len(stack)} matrices. {name!r} was read: see layer.")
+    return stack[names.index(name)]
 
 
 def matrix_graph(

@@ -44,7 +44,7 @@ def looks_like_matrix(grid: Grid, header: bool | None) -> bool:
         return False
     empty = np.nan_to_num(values) == 0
     is_binary = bool((empty | (values == 1)).all())
-    if not is_square and header and (named_ends(list(cells[0, :4])) or key(cells[0, -1]) in WEIGHT):
+    if not is_square and header and (named_ends(list(cells[0, :5])) or key(cells[0, -1]) in WEIGHT):
         return is_binary and width > 2
     if is_binary:
         is_weighted_list = width == 3 and not row_names and not empty[:, 2].any()

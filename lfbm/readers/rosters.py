@@ -241,14 +241,15 @@ def _rivals_of(owner: Column, columns: list[Column], header: bool, named: bool) 
     if not groups:
         return
     ids = _Ids(owner)
-    if not header and not owner.is_numeric and len(others) > 1:
+    if not header and len(others) > 1:
         # Without a header, the columns that name no row are what the nodes are like.
         naming = [
             each
             for each in others
             if each.filled_share < 0.5 or _Question([each], ids, False).known
         ]
-        groups = defaultdict(list, {True: naming} if naming else {})
+        if not owner.is_numeric or len(naming) > 1:
+            groups = defaultdict(list, {True: naming} if naming else {})
     questions = [_Question(group, ids, header) for group in groups.values()]
     questions = [each for each in questions if each.evidence and (each.has_lists or not named)]
     if not questions:

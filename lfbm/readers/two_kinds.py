@@ -18,6 +18,8 @@ def are_unlike(titles: tuple[str, str] | None) -> bool:
     """Whether the headers name two things, and not the two ends of a link or two roles."""
     if titles is None or named_ends(titles) or stem(titles[0]) == stem(titles[1]):
         return False
+    if named_ends([stem(title) for title in titles]):  # as "winner_id" and "loser_id" are
+        return False
     first, second = (set(header_words(title)) - set(_ID_WORDS) for title in titles)
     is_role = any(RELATION.search(key(title)) for title in titles)
     return first.isdisjoint(second) and not is_role and min(map(len, titles)) > 1

@@ -47,7 +47,7 @@ RELATION = re.compile(
 )
 _MEASURES = words(
     "time timestamp date datetime year month day week wave period onset terminus duration age "
-    "weight value count frequency score rating amount distance"
+    "weight value count frequency score rating amount distance ordering quantity price"
 )
 _ORDINALS = words(
     "first second third fourth fifth best st nd rd th one two three no nr a b c d e f g h"
@@ -77,7 +77,13 @@ THINGS = words(
 )
 _NUMBERED = re.compile(r"(.*?)(1|a|0|x|one)(id|name)?")
 _SERIES = words("q wave week day month year time date round score weight")  # numbered, not nodes
-_SECOND = {"1": "2", "a": "b", "0": "1", "x": "y", "one": "two"}
+_NEXT: dict[str, Sequence[str]] = {
+    "1": "23",
+    "a": "bc",
+    "0": "12",
+    "x": "yz",
+    "one": ("two", "three"),
+}
 _ROLES = (
     "v n x var col column protein gene character interactor friend employee manager mentor mentee "
     "advisor advisee teacher predator prey buyer seller supplier caller callee winner loser "
@@ -112,7 +118,9 @@ def named_ends(columns: Sequence[str], strict: bool = False) -> tuple[int, int] 
             if name.startswith(start) and not re.search("time|date|year", name):
                 pairs.append((name, end + name.removeprefix(start)))
         if (match := _NUMBERED.fullmatch(name)) and match[1] not in ("", *_SERIES):
-            pairs.append((name, match[1] + _SECOND[match[2]] + (match[3] or "")))
+            second, third = (match[1] + each + (match[3] or "") for each in _NEXT[match[2]])
+            if third not in keys:  # two of a longer series are no more the ends than any others
+                pairs.append((name, second))
     found = [(keys.index(a), keys.index(b)) for a, b in pairs if a in keys and b in keys]
     return min(found, default=None)
 

@@ -94,6 +94,20 @@ CLEAR = {
     "a name before the number": table(
         ["Name", "Nr", "1st", "2nd", "3rd"], ([NAMES[i], i + 1, *answers(i)] for i in range(N))
     ),
+    "first and last names apart": table(
+        ["First name", "Last name", "Friend 1", "Friend 2", "Friend 3"],
+        ([*NAMES[i].split(), *answers(i, NAMES)] for i in range(N)),
+    ),
+    "a column for each pupil": table(
+        NAMES, zip(*(answers(i, NAMES) for i in range(N)), strict=True)
+    ),
+    "a name once beside its rows": table(
+        ["Name", "Friend"],
+        ([NAMES[i] * (not k), NAMES[j]] for i in range(N) for k, j in enumerate(NAMED[i])),
+    ),
+    "ids and names": links(
+        "winner_id,winner,loser_id,loser", lambda k, i, j: [i, NAMES[i], j, NAMES[j]]
+    ),
     "a web form": form(", "),
     "a list on several lines": form("\n"),
     "three rows of header": table(
@@ -182,6 +196,8 @@ DOUBTFUL = {
     ),
     "three questions": (roster("bff close other", names=NAMES), CLASS),
     "two columns of 0 and 1": (all_pairs("contig rta", lambda tie, k: [k % 2, tie]), CLASS),
+    "two matrices in a stack": (table(None, [*ONE_WAY, *ONE_WAY.T], " "), CLASS),
+    "1 for no and 2 for yes": (matrix(cells=ONE_WAY + 1), CLASS),
     "bare memberships": (memberships("a,b").partition("\n")[2], CLUBS),
     "a change of case": (links("from,to", by_name).replace("Bo Lin", "bo lin", 1), CLASS),
     "a final full stop": (links("from,to", by_name).replace("Bo Lin", "Bo Lin.", 1), CLASS),
@@ -266,8 +282,9 @@ def test_who_reports_to_whom(load):
         (all_pairs("status km", lambda tie, km: [["apart", "wed"][tie], km + 1]), "by 1 and 0"),
         (links("from,to", by_name).replace("\n", "\nWho Asked,Who Helped\n", 1), "delete it"),
         (links("from,to", by_name) + "Bo Lin,#REF!", "Correct the cells"),
+        (links("a,b") + links("Source,Target"), "a file of its own"),
     ],
-    ids=["people", "worded ties", "a second header", "a lost cell"],
+    ids=["people", "worded ties", "a second header", "a lost cell", "two tables"],
 )
 def test_what_no_option_can_mend_is_warned_of(load, text, cure):
     with pytest.warns(InputWarning, match=cure):
