@@ -16,6 +16,8 @@ from lfbm.engine.posterior.weighted import Pull, add_pull
 from lfbm.runtime import kernel
 
 MOST_CANDIDATES = 16  # blocks weighed for a node in one sweep, so that a large K costs no more
+# A text's words are far from independent, and they also count through the similarity of two texts.
+WORD_WEIGHT = 0.5  # of 1, 0.5, 0.25 and 0.1, this predicted Cora's hidden links best
 
 
 class Tallies(NamedTuple):
@@ -29,7 +31,8 @@ class Tallies(NamedTuple):
 
 def tally(attributes: list[Counts], order: np.ndarray) -> Tallies:
     none = sparse.csr_array((len(order), 0))
-    matrix = sparse.hstack([none, *(each.matrix[order] for each in attributes)], format="csr")
+    weighed = (each.matrix[order] * (WORD_WEIGHT if each.is_words else 1) for each in attributes)
+    matrix = sparse.hstack([none, *weighed], format="csr")
     groups = np.repeat(np.arange(len(attributes)), [each.matrix.shape[1] for each in attributes])
     indptr, indices = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64)
     return Tallies(indptr, indices, matrix.data.astype(np.float64), groups.astype(np.int64))
