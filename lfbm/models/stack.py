@@ -12,6 +12,7 @@ from lfbm.errors import InputError, check_choice
 from lfbm.holdout import MOST_SEED, Split, split
 from lfbm.models import stack_inputs
 from lfbm.models.base import Model
+from lfbm.models.bayesian import BayesianLFBM
 from lfbm.models.cells import oriented
 from lfbm.models.lfbm import LFBM
 from lfbm.models.stack_inputs import Input
@@ -24,6 +25,7 @@ _ENOUGH_LINKS = 1000  # inner splits are drawn until they have hidden so many
 _MOST_SPLITS, _MOST_DRAWS = 4, 100
 _MOST_LINKS, _NON_LINKS = 20_000, 20_000  # examples from one inner split
 _PENALTY = 3.0
+_LEAST_INNER_DRAWS = 60
 
 
 class Stack(Model):
@@ -89,7 +91,7 @@ class Stack(Model):
         self.stop_reason_ = getattr(self.model_, "stop_reason_", "")
         tables, answers, weights = [], [], []
         for inner in _inner_splits(self._whole, seed):
-            model = yield from _fitted(self._with_sizes_settled(), inner.train)
+            model = yield from _fitted(self._for_inner_splits(), inner.train)
             columns, ends = {}, oriented(network, inner.pairs)
             for _, name, values in self._inputs_of(inner.train, model):
                 columns[name] = values(*ends)
@@ -106,8 +108,12 @@ class Stack(Model):
         self._means = np.average(X, axis=0, weights=np.hstack(weights))
         self.weights_ = dict(zip(columns, (self._coef * X.std(axis=0)).tolist(), strict=True))
 
-    def _with_sizes_settled(self) -> Any:
+    def _for_inner_splits(self) -> Any:
         """An "auto" is chosen once, so that the weights are learnt for the model they weigh."""
+        if isinstance(self.model_, BayesianLFBM):  # a shorter run is good enough to weigh it by
+            n_draws = self.model_.settings_.n_draws
+            fewer = min(n_draws, max(n_draws // 3, _LEAST_INNER_DRAWS))
+            return clone(self.model).set_params(n_draws=fewer)
         if not isinstance(self.model_, LFBM):
             return self.model
         sizes = {"n_factors": self.model_.n_factors_, "n_blocks": self.model_.n_blocks_}
