@@ -36,14 +36,14 @@ def scores(folder: Path, names: Iterable[str]) -> pd.DataFrame:
         result = lfbm.compare(network, models, hidden=HIDDEN, repeats=len(seeds), n_jobs=1, **sizes)
         for name, why in result.failures.items():
             raise click.ClickException(f"{TITLES[name]} failed on {title}. {why}")
-        guessing = {seed: _loss_of_a_constant(network, seed) for seed in seeds}
+        guessing = {seed: loss_of_a_constant(network, seed) for seed in seeds}
         runs = result.runs.assign(share=lambda r, g=guessing: 1 - r["log_loss"] / r["seed"].map(g))
         means = runs.groupby("model", sort=False)[["auc", "share", "seconds"]].mean()
         found.append(means.reset_index().assign(network=title))
     return pd.concat(found)
 
 
-def _loss_of_a_constant(network: lfbm.Network, seed: int) -> float:
+def loss_of_a_constant(network: lfbm.Network, seed: int) -> float:
     """The log-loss of giving every hidden pair the hidden pairs' own share of links."""
     held_out = lfbm.split(network, HIDDEN, seed)
     rate = np.average(held_out.is_link, weights=held_out.weights)
