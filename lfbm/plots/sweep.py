@@ -98,12 +98,14 @@ def evidence_map(evidence: pd.DataFrame) -> go.Figure:
     # One hopeless setting must not wash out the rest.
     reach = max(rows["extra"].abs().quantile(0.75), _LEAST_REACH) if len(rows) else _LEAST_REACH
     figure = _map(grid, rows, "extra", "Error against the choice", "+.1f", None)
+    labels = pd.DataFrame(figure.data[0].z).map("{:+.1f}%".format, na_action="ignore").fillna("")
     figure.update_traces(
         selector={"type": "heatmap"},
         colorscale=_BETTER_TO_WORSE,
         zmin=-reach,
         zmax=reach,
-        texttemplate="%{z:+.1f}%",
+        text=labels.to_numpy(),
+        texttemplate="%{text}",
         colorbar={"tickvals": [-0.9 * reach, 0, 0.9 * reach], "ticktext": ["less", "same", "more"]},
     )
     for column, (word, line) in _MARKS.items():

@@ -132,6 +132,8 @@ def test_no_cell_with_less_loss_is_shaded_as_worse_than_the_choice():
     cells = evidence_map(evidence).data[0]
     assert list(cells.z[0]) == pytest.approx([80, 0, -2]) and cells.zmin == -cells.zmax
     assert cells.colorscale[0][1] == "#4BA3DB" and not cells.reversescale  # less is blue
+    with_gaps = evidence_map(evidence.assign(n_factors=[0, 0, 1])).data[0]
+    assert with_gaps.text.tolist() == [["+80.0%", "+0.0%", ""], ["", "", "-2.0%"]]
 
 
 @pytest.mark.parametrize(

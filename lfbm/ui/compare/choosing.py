@@ -45,8 +45,7 @@ def draw(workspace: Workspace, choice: Choice | None, is_whole: bool) -> None:
             st.info("This network has too few links to hide some and choose d and K by them.")
         return
     st.markdown(
-        "K is the number of groups, and d the number of hidden traits (factors) that each node "
-        "has. Each setting is judged by how well it predicts pairs of nodes that it was not shown. "
+        "Each setting is judged by how well it predicts pairs of nodes that it was not shown. "
         "Known labels play no part."
     )
     with st.container():
@@ -78,8 +77,9 @@ def _answers(workspace: Workspace, evidence: pd.DataFrame) -> None:
         if for_groups.empty:
             st.container(border=True, height="stretch").markdown(
                 "**No groups stand out.**  \nNo way of dividing the nodes predicted the links "
-                "clearly better than leaving them together. You can still set K in the sidebar, "
-                "but the groups may then be noise."
+                "clearly better than leaving them together. A small network may have too few "
+                "links to prove its groups. You can still set K in the sidebar, but what you find "
+                "may then be chance."
             )
             return
         extra = for_groups["log_loss"].item() / chosen["log_loss"].item() - 1
