@@ -343,8 +343,8 @@ def _spare_factors(fit: _Fit) -> Finding | None:
         return None
     return Finding(
         "More factors than needed",
-        f"With d = {d} the fit uses only {used}, and the priors shrink what is spare to nothing. "
-        "That does no harm.",
+        f"The fit has d = {d} and uses {used or 'none'}, as the priors shrink a spare factor to "
+        "nothing. That does no harm.",
         f"d = {used} is quicker.",
         f"Set d to {used}",
         {"n_factors": used},

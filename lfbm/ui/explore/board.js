@@ -22,7 +22,7 @@ function differences(run, other) {
 class Board {
   constructor(root) {
     this.root = root;
-    this.updates = 0;
+    this.nReceived = this.nShown = 0;
     this.part = (id) => root.querySelector(`#${id}`);
     [this.pinnedStage, this.stage] = [0, 1].map(() => {
       const section = root.querySelector("template").content.firstElementChild.cloneNode(true);
@@ -69,10 +69,10 @@ class Board {
   }
 
   async update(data) {
-    const update = ++this.updates;
-    this.waiting = data.frames ? null : data;
+    const count = ++this.nReceived;
     const run = data.frames && (await Run.read(data));
-    if (update !== this.updates) return;
+    if (count < this.nShown) return;
+    Object.assign(this, { nShown: count, waiting: run ? null : data });
     if (!run) return this.play();
     const before = memory.run;
     if (before?.id !== run.id) {

@@ -4,11 +4,11 @@
 const FULL = 254;
 const UNOBSERVED = 255;
 
-async function unpack(picture, Cells = Uint8Array) {
-  const bytes = Uint8Array.from(atob(picture.packed), (letter) => letter.charCodeAt(0));
-  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
-  picture.cells = new Cells(await new Response(stream).arrayBuffer());
-  delete picture.packed;
+let inflated = new Map(); // the last message's pictures, most of which the next one repeats
+
+function inflate(packed) {
+  const bytes = Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0));
+  return new Response(new Response(bytes).body.pipeThrough(new DecompressionStream("deflate"))).arrayBuffer();
 }
 
 const logistic = (logOdds) => 1 / (1 + Math.exp(-logOdds));
@@ -22,6 +22,14 @@ class Run {
       frame.weights,
       ...(frame.parts ?? []).map((part) => part.picture),
     ]);
+    const known = inflated;
+    inflated = new Map();
+    const unpack = async (picture, Cells = Uint8Array) => {
+      const buffer = known.get(picture.packed) ?? inflate(picture.packed);
+      inflated.set(picture.packed, buffer);
+      picture.cells = new Cells(await buffer);
+      delete picture.packed;
+    };
     await Promise.all([
       ...[scene.observed, ...pictures].filter(Boolean).map((each) => unpack(each)),
       ...frames.filter((frame) => frame.rest).map((frame) => unpack(frame.rest, Int16Array)),
