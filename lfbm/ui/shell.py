@@ -2,10 +2,13 @@
 
 from contextvars import ContextVar
 from pathlib import Path
+from typing import Any
 
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
+from lfbm.evaluation.trial import Trial
+from lfbm.network import Network
 from lfbm.paths import APP_ROOT
 from lfbm.ui import choices, defaults, linked, networks, sidebar, visitors, warm_up, work
 from lfbm.ui.controls import UPLOAD
@@ -46,14 +49,24 @@ def run() -> None:
     if page.url_path == "learn":  # lessons bring their own networks and controls
         _run_page(page)
         return
-    notes: sidebar.Notes = {}
-    workspace = st.session_state[_WORKSPACE] = _workspace(notes)
-    if workspace is not None:
-        before = workspace.recording()
-        sidebar.show_automatic(notes, before)
-        _run_page(page)
-        if workspace.recording() is not before:
-            sidebar.show_automatic(notes, workspace.recording())
+    workspace = st.session_state[_WORKSPACE] = _workspace()
+    if workspace is None:
+        return
+    # Explore sends its pictures first, as the controls take longer to send than a small fit.
+    notes = {} if page.url_path in ("", "explore") else show_settings()
+    before = workspace.recording()
+    _run_page(page)
+    if workspace.recording() is not before:
+        sidebar.show_automatic(notes, workspace.recording())
+
+
+def show_settings() -> sidebar.Notes:
+    workspace, chosen = st.session_state[_WORKSPACE], choices.current()
+    with st.sidebar:
+        notes = sidebar.settings(chosen, workspace.network, _starting(chosen, workspace.network))
+        sidebar.footer(chosen)
+    sidebar.show_automatic(notes, workspace.recording())
+    return notes
 
 
 def _run_page(page: StreamlitPage) -> None:
@@ -86,7 +99,7 @@ def _navigation() -> StreamlitPage:
     return st.navigation(pages, position="top")
 
 
-def _workspace(notes: sidebar.Notes) -> Workspace | None:
+def _workspace() -> Workspace | None:
     chosen, top = choices.current(), st.container(key="notices")
     with st.sidebar:
         sidebar.network_picker(chosen)
@@ -97,9 +110,7 @@ def _workspace(notes: sidebar.Notes) -> Workspace | None:
     workspace = None
     if loaded is not None:
         description.caption(sidebar.describe(chosen.values["network"], loaded.network))
-        with st.sidebar:
-            workspace = _with_settings(chosen, loaded, notes)
-            sidebar.footer(chosen)
+        workspace = _with_settings(chosen, loaded)
     for notice in chosen.notices:
         top.warning(plain(notice), icon=":material/link_off:")
     choices.write_url()
@@ -108,13 +119,17 @@ def _workspace(notes: sidebar.Notes) -> Workspace | None:
     return workspace
 
 
-def _with_settings(
-    chosen: choices.Choices, loaded: networks.Loaded, notes: sidebar.Notes
-) -> Workspace:
-    name = chosen.values["network"]
-    saved = chosen.own.saved if chosen.own and name == UPLOAD else None
-    starting = defaults.for_network(name, loaded.network, saved)
-    values = sidebar.settings(chosen, loaded.network, starting, notes)
+def _saved(chosen: choices.Choices) -> Trial | None:
+    return chosen.own.saved if chosen.own and chosen.values["network"] == UPLOAD else None
+
+
+def _starting(chosen: choices.Choices, network: Network) -> dict[str, Any]:
+    return defaults.for_network(chosen.values["network"], network, _saved(chosen))
+
+
+def _with_settings(chosen: choices.Choices, loaded: networks.Loaded) -> Workspace:
+    saved, starting = _saved(chosen), _starting(chosen, loaded.network)
+    values = sidebar.checked_values(chosen, loaded.network, starting)
     parameters = defaults.as_parameters(values)
     if saved is not None and values["seed"] == saved.seed:
         parameters["random_state"] = saved.model.settings_.random_state
@@ -128,5 +143,5 @@ def _with_settings(
         parameters,
         as_saved,
         sampler,
-        name == UPLOAD,
+        chosen.values["network"] == UPLOAD,
     )

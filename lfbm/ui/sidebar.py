@@ -79,19 +79,26 @@ def describe(name: str, network: Network) -> str:
     return f"{CATALOGUE[name].description} {facts}"
 
 
-def settings(
-    chosen: Choices, network: Network, starting: dict[str, Any], notes: Notes
-) -> dict[str, Any]:
-    """Draw the controls, and return every value by URL name. `notes` is filled in."""
+def _controls(network: Network) -> dict[str, Control]:
     controls = {control.name: control for control in (*MODEL, *SPLIT, *RARE, *SAMPLER)}
     for name, least in (("d", 0), ("K", 1)):
         controls[name] = replace(controls[name], limits=(least, min(network.n_nodes, 100)))
+    return controls
+
+
+def checked_values(chosen: Choices, network: Network, starting: dict[str, Any]) -> dict[str, Any]:
+    """Every setting by URL name. What the network does not allow is left out, with a notice."""
+    controls = _controls(network)
     _keep_within_limits(chosen, [controls["d"], controls["K"]], f"for {network.n_nodes} nodes")
     if network.weights is None and chosen.values.pop("weights", False):
         chosen.notices.append("weights=true was left out: this network has no weights.")
-    values = starting | chosen.values
-    idle = defaults.idle_controls(values, network)
+    return starting | chosen.values
 
+
+def settings(chosen: Choices, network: Network, starting: dict[str, Any]) -> Notes:
+    controls, values = _controls(network), starting | chosen.values
+    idle = defaults.idle_controls(values, network)
+    notes: Notes = {}
     is_posterior = values["solver"] == POSTERIOR
     has = {"weights": network.weights is not None, "attributes": network.has_attributes}
     has |= {control.name: is_posterior for control in SAMPLER}
@@ -119,7 +126,7 @@ def settings(
             for name in rare:
                 with st.container(gap=None):
                     draw(name)
-    return values
+    return notes
 
 
 def show_automatic(notes: Notes, recording: Recording | None) -> None:

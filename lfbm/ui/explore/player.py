@@ -5,7 +5,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from lfbm.ui import choices, findings, linked, work
+from lfbm.ui import choices, findings, linked, shell, work
 from lfbm.ui.controls import MODEL, OPTIONS, RARE, SAMPLER, as_text
 from lfbm.ui.explore import board, payload
 from lfbm.ui.pool import Job
@@ -53,6 +53,7 @@ def show(workspace: Workspace) -> None:
         followed = work.ensure(_FILM, (job.latest, order), steps)
     with stage:
         is_live = work.follow(followed, partial(_draw, workspace, job, order))
+    shell.show_settings()
     if has_ended:
         with advice:
             _say_how_it_ended(workspace, job)
