@@ -65,10 +65,15 @@ def network_options(chosen: Choices) -> None:
         chosen.notices.append(f"The link's {stray} was left out: {name} has no such option.")
     _keep_within_limits(chosen, controls, f"for {name}")
     if shown := [control for control in controls if chosen.shows(control.name)]:
-        with st.expander("Shape the network", expanded=chosen.shown is not None):
-            for control in shown:
+        with (fold := _fold("Shape the network", "shape", chosen)):
+            for control in shown if fold.open else ():
                 default = CATALOGUE[name].controls[control.argument]
                 widget(control, chosen.values.get(control.name, default))
+
+
+def _fold(label: str, name: str, chosen: Choices) -> Any:
+    """It is filled only while open: the browser would lay out its controls at every change."""
+    return st.expander(label, chosen.shown is not None, key=f"fold-{name}", on_change="rerun")
 
 
 def describe(name: str, network: Network) -> str:
@@ -122,8 +127,8 @@ def settings(chosen: Choices, network: Network, starting: dict[str, Any]) -> Not
                 with column:
                     draw(name)
     if rare := offered(["seed", *(control.name for control in (*SAMPLER, *RARE))]):
-        with st.expander("More settings", expanded=chosen.shown is not None):
-            for name in rare:
+        with (fold := _fold("More settings", "more", chosen)):
+            for name in rare if fold.open else ():
                 with st.container(gap=None):
                     draw(name)
     return notes

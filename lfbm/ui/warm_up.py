@@ -5,6 +5,7 @@ import threading
 from functools import cache
 
 from lfbm import LFBM, load_dataset, split
+from lfbm.evaluation.layouts import link_layout
 from lfbm.runtime import finish
 
 
@@ -16,6 +17,7 @@ def begin() -> None:
 
 def _fit_each_path() -> None:
     train = split(load_dataset("paper", n_nodes=60)).train
+    finish(link_layout(train))
     for settings in ({"solver": "mm", "init": "rough"}, {}, {"pairs": "sampled"}):
         finish(LFBM(max_iter=2).set_params(**settings).steps(train))
     # The libraries' objects last for ever. Set aside, they no longer slow or delay collections.

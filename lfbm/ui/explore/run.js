@@ -6,8 +6,9 @@ const UNOBSERVED = 255;
 
 let inflated = new Map(); // the last message's pictures, most of which the next one repeats
 
-function inflate(packed) {
+function inflate({ packed, isRaw }) {
   const bytes = Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0));
+  if (isRaw) return bytes.buffer;
   return new Response(new Response(bytes).body.pipeThrough(new DecompressionStream("deflate"))).arrayBuffer();
 }
 
@@ -25,7 +26,7 @@ class Run {
     const known = inflated;
     inflated = new Map();
     const unpack = async (picture, Cells = Uint8Array) => {
-      const buffer = known.get(picture.packed) ?? inflate(picture.packed);
+      const buffer = known.get(picture.packed) ?? inflate(picture);
       inflated.set(picture.packed, buffer);
       picture.cells = new Cells(await buffer);
       delete picture.packed;

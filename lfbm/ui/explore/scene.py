@@ -34,6 +34,7 @@ _FULL, _UNOBSERVED = 254, 255  # bytes of a picture
 _REST_UNIT = 0.02  # of log-odds, which is half a point of probability at most
 _PART_BINS, _PART_SAMPLE = 100, 400
 _STRIP_CELLS = 400
+_MOST_RAW_BYTES = 10_000  # a busy browser takes longer to inflate so few than to receive them
 _MOST_IN_LEGEND, _MOST_LABELS, _LONGEST_NAME = 12, 256, 80
 _MOST_BLOCK_LINES = 150
 _POOLED_DRAWS = 16  # a cell that pools many pairs looks the same with more
@@ -261,5 +262,7 @@ def _picture(shares: np.ndarray) -> dict[str, Any]:
 
 
 def _packed(cells: np.ndarray) -> dict[str, Any]:
-    packed = base64.b64encode(zlib.compress(cells.tobytes(), 1)).decode()
-    return {"height": cells.shape[0], "width": cells.shape[1], "packed": packed}
+    is_raw = cells.nbytes <= _MOST_RAW_BYTES
+    packed = base64.b64encode(cells.tobytes() if is_raw else zlib.compress(cells.tobytes(), 1))
+    height, width = cells.shape
+    return {"height": height, "width": width, "packed": packed.decode(), "isRaw": is_raw}

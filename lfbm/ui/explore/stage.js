@@ -46,7 +46,7 @@ class Stage {
   // When the same nodes take a new order, each slides there from where it now is.
   planSlide(run, view, duration) {
     const axes = ["rows", "columns"];
-    if (isCalm() || !duration || run.isPooled || run.network !== this.run?.network) return (this.slide = null);
+    if (isCalm() || !duration || run.isPooled || run.id !== this.run?.id) return (this.slide = null);
     if (axes.every((axis) => String(view[axis].nodes) === String(this.view[axis].nodes))) return;
     const places = this.places();
     const from = axes.map((axis, k) => {
