@@ -42,6 +42,7 @@ _NEXT_TO_NOTHING = 0.2  # of the factors' spread
 # block more that it fills gains a little by fitting noise. Both are in log-posterior a node.
 _CLEAR_GAIN, _GAIN_OF_A_SPARE_BLOCK, _SAME_BLOCKS_NMI = 0.3, 0.25, 0.9
 _SHORT_STEP = 0.2
+_TINY_BLOCK, _MANY_BLOCKS = 2.5, 8  # nodes in the mean block, and blocks in use
 _MOST_ITERATIONS_OFFERED = 1000  # the app's own limit
 _AUTOMATIC_FACTOR_PRIORS = {"lambda_u": None, "lambda_v": None}
 
@@ -75,7 +76,7 @@ def diagnosing(trial: Trial) -> Steps[list[Finding]]:
     yield None
     if not isinstance(trial.model, LFBM):
         return [each for each in (_too_much_hidden(fit) or _no_skill(fit), _short_run(fit)) if each]
-    if finding := _too_much_hidden(fit) or _overfitting(fit):
+    if finding := _too_much_hidden(fit) or _overfitting(fit) or _tiny_blocks(fit):
         return [finding]
     causes = [each for each in (_heavy_factor_prior(fit), _heavy_block_prior(fit)) if each]
     if finding := _out_of_steps(fit) or (None if causes else (yield from _poor_start(fit))):
@@ -196,6 +197,21 @@ def _overfitting(fit: _Fit) -> Finding | None:
         f"on hidden pairs as on those it saw. {why}"
     )
     return Finding("Overfitting", detail, advice, action, cure)
+
+
+def _tiny_blocks(fit: _Fit) -> Finding | None:
+    used, n_nodes = blocks_in_use(fit.model.predictor_), fit.train.n_nodes
+    if used < _MANY_BLOCKS or n_nodes / used > _TINY_BLOCK:
+        return None
+    fewer = round(np.sqrt(n_nodes) / 2) + fit.train.bipartite
+    return Finding(
+        "Too many blocks",
+        f"With {n_nodes:,} nodes in {used} blocks, no group is large enough to learn anything "
+        "about.",
+        "Lower K.",
+        f"Set K to {fewer}",
+        {"n_blocks": fewer},
+    )
 
 
 def _heavy_factor_prior(fit: _Fit) -> Finding | None:
@@ -341,12 +357,13 @@ def _spare_factors(fit: _Fit) -> Finding | None:
     d, used = fit.model.n_factors_, fit.n_factors_used
     if used == d or is_complete(fit.train):
         return None
+    fewer = used or (2 if d > 2 else 0)  # a few may grow where many did not
     return Finding(
         "More factors than needed",
         f"The fit has d = {d} and uses {used or 'none'}, as the priors shrink a spare factor to "
-        "nothing. That does no harm.",
-        f"d = {used} is quicker.",
-        f"Set d to {used}",
-        {"n_factors": used},
+        f"nothing.{' That does no harm.' if used else ''}",
+        f"d = {fewer} is quicker.",
+        f"Set d to {fewer}",
+        {"n_factors": fewer},
         is_harmless=True,
     )

@@ -37,7 +37,8 @@ def findings(name, **settings):
         ("The step is too long", "paper", PAPER | {"eta": 4}),
         ("The factors have taken over the blocks", "paper", PAPER | {"solver": "lbfgs"}),
         ("The factors have taken over the blocks", "paper", PAPER | {"eta": 1.9}),
-        ("More blocks than needed", "paper", PAPER | {"n_blocks": 6, "eta": 0.2}),
+        ("More blocks than needed", "paper", PAPER | {"n_blocks": 6, "eta": 0.5}),
+        ("Too many blocks", "school", SCHOOL | {"n_blocks": 72}),
         ("Too much is hidden", "school", SCHOOL | {"hidden": 0.9}),
     ],
 )
