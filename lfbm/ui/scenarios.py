@@ -13,7 +13,7 @@ SCENARIOS = {
     "hidden": Scenario(
         "Factors hide the blocks",
         "Here taste counts for more, and at d = 0 no trait can hold it. So the colours follow "
-        "taste and miss the classes (the shapes). Raise d to 2.",
+        "taste and miss the classes (the shapes). Raise d to 1.",
         {"network": "school", "factor_sd": 2.0, "block_strength": 6.0, "d": 0, "start": "auto"},
     ),
     "overfit": Scenario(

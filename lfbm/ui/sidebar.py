@@ -41,7 +41,7 @@ _ROWS = (
     ("weights",),
     ("attributes",),
 )
-_PRIORS = "**Priors** pull traits and groups toward 0. Too light learns noise, too heavy nothing."
+_PRIORS = "**Priors** hold the model back. If weak, it learns noise. If strong, it learns nothing."
 _KINDS = {"synthetic": " (synthetic)", "download": " (download)", "bundled": ""}
 
 

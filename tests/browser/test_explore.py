@@ -70,6 +70,15 @@ def test_a_cure_keeps_the_last_run_in_view_and_back_undoes_it(server, page):
     expect(page).to_have_url(re.compile(r"\?network=school$"))
 
 
+def test_a_folded_control_appears_and_changes_the_fit(server, page):
+    open_finished(page, server)
+    page.get_by_text("More settings").click()
+    page.locator(".st-key-control-max_iter input").fill("2")
+    page.keyboard.press("Enter")
+    expect(status(page)).to_contain_text("Out of steps at step 2")
+    expect(page.locator(".st-key-control-max_iter")).to_be_visible()
+
+
 def test_a_real_network_is_picked_and_fitted(server, page):
     page.goto(f"{server}/?network=karate")
     expect(status(page)).to_contain_text("Converged")

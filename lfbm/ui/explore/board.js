@@ -123,7 +123,9 @@ class Board {
     const other = [beside, ghost].find((each) => each?.network === run.network && each.id !== run.id);
     const was = other === beside ? "pinned" : "was";
     drawMeasures(root, run, step, { other, was, showsOther: memory.showsOther });
+    run.colourLike(null);
     if (beside) {
+      beside.colourLike(run);
       this.pinnedStage.root.querySelector("h2").textContent = `Pinned: ${differences(beside, run)}`;
       this.stage.root.querySelector("h2").textContent = `This run: ${differences(run, beside)}`;
       this.pinnedStage.show(beside, this.isAtEnd ? beside.last : beside.indexAt(step), run.order, slideFor);

@@ -33,6 +33,7 @@ class Run {
     };
     await Promise.all([
       ...[scene.observed, ...pictures].filter(Boolean).map((each) => unpack(each)),
+      scene.weights && unpack(scene.weights, Float32Array),
       ...frames.filter((frame) => frame.rest).map((frame) => unpack(frame.rest, Int16Array)),
     ]);
     return new Run(data);
@@ -100,8 +101,24 @@ class Run {
     return rest ? [...terms, [rest.name, (i, j) => rest.unit * rest.cells[this.cell(i, j)]]] : terms;
   }
 
+  // Gives each block the colour of the one in another run that shares most of its nodes.
+  colourLike(other) {
+    const isComparable = other && !this.isPooled && other.network === this.network;
+    if (!isComparable) return (this.colours = null);
+    const [own, theirs] = [this, other].map((run) => run.frames.at(-1).z);
+    const shared = new Map();
+    own.forEach((block, node) => shared.set(`${block} ${theirs[node]}`, 1 + (shared.get(`${block} ${theirs[node]}`) ?? 0)));
+    const colours = Array(this.sizes[0]).fill(null);
+    for (const [pair] of [...shared].sort((first, second) => second[1] - first[1])) {
+      const [block, colour] = pair.split(" ").map(Number);
+      if (colour < colours.length && !colours.includes(colour)) colours[block] ??= colour;
+    }
+    const spare = [...colours.keys()].filter((colour) => !colours.includes(colour));
+    this.colours = colours.map((colour) => colour ?? spare.shift());
+  }
+
   view(index, order) {
-    const key = `${index} ${order}`;
+    const key = `${index} ${order} ${this.colours}`;
     if (this.viewKey !== key) {
       const frame = this.frames[index];
       this.viewKey = key;
@@ -113,7 +130,8 @@ class Run {
   layOut(index, order) {
     const { scene } = this;
     const frame = this.frames[index];
-    const colourOf = (block) => (index < this.last && this.renumbering ? this.renumbering[block] : block);
+    const numberOf = (block) => (index < this.last && this.renumbering ? this.renumbering[block] : block);
+    const colourOf = (block) => this.colours?.[numberOf(block)] ?? numberOf(block);
     const blocks = frame.z.map(colourOf);
     const [rows, columns] = [scene.rows, scene.columns].map((each) => this.axis(each, blocks, order));
     const [height, width] = [rows.nodes.length, columns.nodes.length];

@@ -119,7 +119,9 @@ def describe_network(trial: Trial) -> dict[str, Any]:
     }
     if network.bipartite:
         described["sides"] = np.isin(np.arange(network.n_nodes), network.mask.receivers).tolist()
-    if _is_weighted(trial):
+    if train.weights is not None and _is_weighted(trial):
+        seen = train.weights[train.mask.senders][:, train.mask.receivers]
+        described["weights"] = _packed(seen.toarray().astype("<f4"))
         weights, shade = _weight_scale(train)
         of_bytes = np.interp(np.arange(_FULL + 1), np.rint(shade * _FULL), weights)
         described["weightOfShade"] = [float(f"{each:.3g}") for each in of_bytes]
@@ -207,8 +209,8 @@ def _as_pictures(trial: Trial, snapshot: Snapshot, order: str) -> tuple[dict[str
 def _observed(trial: Trial, layout: Layout) -> tuple[dict[str, Any], dict[str, float]]:
     """The picture, and the scale that the model's shares with it."""
     observed = binning.observed(trial.split.train, layout, _is_weighted(trial))
-    top = binning.top_of_scale(observed)
     shows_each_weight = _is_weighted(trial) and not layout.binned
+    top = 1.0 if shows_each_weight else binning.top_of_scale(observed)
     power = 1.0 if shows_each_weight or np.nanmean(observed) > _DENSE * top else 0.5
     return _picture(np.clip(observed / top, 0, 1) ** power), {"top": top, "power": power}
 

@@ -168,7 +168,7 @@ class Stage {
     const terms = [["Any pair", view.frame.bias], ...run.terms(view.frame).map(([name, term]) => [name, term(i, j)])];
     const sum = terms.reduce((total, [, value]) => total + value, 0);
     let state = seen ? "Linked" : "Not linked";
-    if (seen && weightOfShade) state = `Linked, with a weight of about ${weightOfShade[seen]}`;
+    if (seen && weightOfShade) state = `Linked, with a weight of ${Number(run.scene.weights.cells[run.cell(i, j)].toPrecision(6))}`;
     if (seen === UNOBSERVED) state = run.isHiddenLink(i, j) ? "A link, hidden from the model" : "Hidden from the model";
     const rows = [
       [`${names[i]} ${directed ? "→" : "and"} ${names[j]}`],
