@@ -71,6 +71,11 @@ def read_edge_list(grid: Grid, table: pd.DataFrame, header: bool, reading: Readi
     extra = {name: table[name].to_numpy()[whole] for name in table if name not in titles}
     describe_links(graph, extra, reading, header)
     _check_stated_count(grid.comments, kind, len(graph.ends), reading)
+    if len(table) == 1 and len(table.columns) > 3 and not header:
+        reading.warn(
+            "The table has one row, of which two cells were read as a link. If it is a header, "
+            "the rows below it are missing."
+        )
     if len(graph.ends) >= 10 and len(graph.ids) > 1.7 * len(graph.ends) and not reading.doubts:
         reading.warn(
             "Hardly any two links share a node. The file may not be a list of links, or "

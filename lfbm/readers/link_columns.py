@@ -129,7 +129,7 @@ def _outcome_evidence(name: str, column: Any, is_usual: bool) -> float:
     values, wrong, _ = _numbers(column)
     distinct = set(np.unique(values[~np.isnan(values)]))
     if (
-        wrong.any()
+        wrong.mean() > 0.1  # a few stray cells are faults to report, and no reason to pass it over
         or len(distinct) < 2
         or (distinct >= {0, 1} and len(distinct) == len(column) > 2)
     ):

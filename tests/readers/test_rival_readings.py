@@ -149,6 +149,7 @@ CLEAR = {
     "two roles": links("user_id,friend_id"),
     "bare neighbours": table(None, ([i, *NAMED[i]] for i in range(N)), " "),
     "a dictionary": json.dumps(NEIGHBOURS),
+    "a remark above JSON": f"// our class\n{json.dumps(NEIGHBOURS)}",
     "a dictionary in Python": f"graph = {NEIGHBOURS}",
     "records that list friends": json.dumps(
         {"users": [{"id": i, "friends": NAMED[i]} for i in range(N)]}
@@ -266,6 +267,16 @@ def test_answers_that_are_not_chosen_are_no_attributes(load, notes, header, name
     network = load(roster(header, names=names), neighbour_columns=header.split()[:1])
     assert (network.n_links, network.feature_names) == (N, ["gender", "grade"])
     assert "Not used, though they name nodes" in notes(network)
+
+
+def test_a_stray_cell_in_the_column_of_links_is_an_error_and_not_a_complete_network(load):
+    with pytest.raises(InputError, match="'about 1' of link 1, in 'alliance'"):
+        load(CLEAR["a constant year last"].replace(",1,", ",about 1,", 1))
+
+
+def test_a_header_alone_is_not_read_as_a_link_in_silence(load):
+    with pytest.warns(InputWarning, match="rows below it are missing"):
+        load("EmployeeId,FirstName,LastName,ReportsTo")
 
 
 def test_who_reports_to_whom(load):

@@ -13,6 +13,7 @@ from lfbm.readers.limits import LIMITS, check_limit
 from lfbm.readers.pausing import pause
 
 PYTHON = re.compile(r"""\s*+(?:\w{1,40} ?= ?(?=\{\s*+["'\d])|(?=\{\s*+(?:'[^'\n]*+'|\d++) ?:))""")
+REMARKS = re.compile(r"""(?:\s*+(?://|#)[^\n]*+\n|\s*+/\*[^*]*+\*/)++(?=\s*+\{\s*+["'])""")
 _LONGEST_PYTHON = 500_000  # characters; Python's own parser takes some hundred bytes for each
 _RECORD_A_LINE = re.compile(r"\s*+\{[^\n]*\}[ \t]*+\n\s*+\{")
 _CHUNK = 2**18
@@ -20,6 +21,8 @@ _OTHER_BYTES = bytes(set(range(256)) - set(b'"[]{},'))
 
 
 def parse(text: str) -> Any:
+    if remarks := REMARKS.match(text):
+        text = "\n" * remarks[0].count("\n") + text[remarks.end() :]
     if start := PYTHON.match(text):
         text = _from_python(text[start.end() :])
     elif _RECORD_A_LINE.match(text):

@@ -10,14 +10,14 @@ from lfbm.errors import InputError
 from lfbm.readers.builder import GraphBuilder
 from lfbm.readers.cells import as_text, batches, is_integer, key, shown
 from lfbm.readers.formats import arrays
-from lfbm.readers.formats.json_text import PYTHON, parse
+from lfbm.readers.formats.json_text import PYTHON, REMARKS, parse
 from lfbm.readers.graph import Graph, choose_layer
 from lfbm.readers.limits import check_limit
 from lfbm.readers.reading import Reading
 from lfbm.readers.two_kinds import has_two_kinds
 from lfbm.readers.vocabulary import first_named, named_ends
 
-SIGNATURE = re.compile(rf'\s*(\{{\s*["}}]|\[\s*[\[{{\]])|{PYTHON.pattern}')
+SIGNATURE = re.compile(rf'\s*(\{{\s*["}}]|\[\s*[\[{{\]])|{PYTHON.pattern}|{REMARKS.pattern}')
 _WRAPPERS = ("data", "attributes", "metadata", "properties")
 _LINKS = ("links", "edges", "connections", "relationships", "relations", "arcs", "ties")
 _ID_FIELDS = ("id", "key", "nodeid", "node", "name", "label")
