@@ -218,7 +218,8 @@ def model_settings(given: dict[str, Any], source: Source, network: Network) -> d
     dataset = CATALOGUE.get(source.name) if source.kind == "catalogue" else None
     chosen = starting_settings(network, dataset) | settings
     idle = idle_reasons(SETTINGS, chosen, network)
-    if "eta" in settings and "eta" in idle and "solver" not in "".join(given.get("vary", ())):
+    may_be_mm = chosen.get("solver") == "mm" or "solver" in "".join(given.get("vary", ()))
+    if "eta" in settings and not may_be_mm:
         raise InputError("--eta acts only in the paper's solver. Add --solver mm.")
     if "models" not in given:  # a sweep's other values, or a rival, may make use of them
         for name in filter(idle.__contains__, settings):
