@@ -36,7 +36,7 @@ class Panel(NamedTuple):
 def rings(shares: np.ndarray) -> Rings:
     """From (n, K) shares of the blocks, or from (n,) blocks."""
     rows = shares if shares.ndim == 2 else np.eye(shares.max() + 1)[shares]
-    return [[(style.block_colour(k), float(row[k])) for k in np.flatnonzero(row)] for row in rows]
+    return [[(style.block_colour(k), x) for k, x in enumerate(row) if x] for row in rows.tolist()]
 
 
 @cache
