@@ -30,7 +30,7 @@ _HEADLINES = {
     "Components": "The separate pieces of the network, with no link between them.",
     "Isolated nodes": "The nodes that have no link at all.",
 }
-_OTHER_WORDS = {"Degree": "Links a node", "Known labels": "Known groups"}
+_OTHER_WORDS = {"Degree": "Links at each node", "Known labels": "Known groups"}
 _FILE_TITLES = {"links": "Links in the file", "nodes": "Node table", "pairs": "Pair table"}
 
 

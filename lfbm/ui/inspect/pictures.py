@@ -77,7 +77,7 @@ def draw(
 def _about_cores(dots: Dots) -> str:
     if not dots.shows_membership:
         return ""
-    return " A dot with a core of another colour may be in that block: area is probability."
+    return " A core of another colour shows, by its size, the chance of being in that block."
 
 
 def _tidy_place() -> DeltaGenerator:
