@@ -11,6 +11,7 @@ copyright = "The lfbm authors"
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 root_doc = "README"
 include_patterns = ["README.md", "docs/*", "sample_data/README.md"]
+exclude_patterns = [".*", "build"]  # or Sphinx would search the virtual environments
 myst_heading_anchors = 3
 
 default_role = "py:obj"
