@@ -28,6 +28,8 @@ ALL_NAMED = 40  # up to so many nodes, each has its name
 USUALLY_NAMED = 20
 _MOST_CATEGORIES = 12  # as many as there are colours; rarer ones are grey
 _SHAPES = ("circle", "square", "diamond", "triangle-up")  # for blocks, once the colours repeat
+_SIDES = {"First side": "circle", "Second side": "square"}
+_SQUARE = np.sqrt(np.pi) / 2  # the side of a square that is as large as a circle of diameter 1
 _LARGEST_IN_KEY = 16  # pixels; Plotly draws no larger dot in a legend
 _LEAST_SHARE = 0.05  # a smaller chance of another block would be a speck
 _MOST_CORES = 2  # other blocks shown inside a dot
@@ -94,17 +96,22 @@ class Dots:
         """
         sizes = self._diameters(self._amounts, nodes, frame)
         for group in self._groups(nodes):
-            figure.add_scatter(
-                **_at(points[group.nodes]),
-                name=group.name,
-                marker={"size": sizes[group.nodes], "line": style.RIM, "opacity": 1} | group.marker,
-                hovertext=self._hovers(group.nodes),
-                hoverinfo="text",
-                showlegend=False,
-                meta=DOTS,
-            )
+            for _, marker, own in self._by_side(group):
+                size = sizes[own] * (_SQUARE if marker.get("symbol") == "square" else 1)
+                figure.add_scatter(
+                    **_at(points[own]),
+                    name=group.name,
+                    marker={"size": size, "line": style.RIM, "opacity": 1} | marker,
+                    hovertext=self._hovers(own),
+                    hoverinfo="text",
+                    showlegend=False,
+                    meta=DOTS,
+                )
             if group.name:
-                style.add_to_key(figure, group.name, "colour", marker=group.marker | {"size": 10})
+                style.add_to_key(figure, group.name, "colour", marker=marker | {"size": 10})
+        for name, shape in _SIDES.items() if self.network.bipartite else ():
+            marker = {"symbol": f"{shape}-open", "size": 10, "color": style.NEUTRAL}
+            style.add_to_key(figure, name, "size", marker=marker)
         if self.shows_membership:
             self._add_cores(figure, nodes, points, sizes)
         self._add_size_key(figure, nodes, frame)
@@ -179,6 +186,20 @@ class Dots:
             for k, code in enumerate(common)
         ]
         return _with_the_rest(groups, nodes, "Blank" if len(common) == len(values) else "Others")
+
+    def _by_side(self, group: _Group) -> list[_Group]:
+        """In a network of two sides, shapes tell the sides apart."""
+        if (sides := self.network.sides) is None:
+            return [group]
+        parts = []
+        for side in np.unique(sides[group.nodes]).tolist():
+            is_own = sides[group.nodes] == side
+            marker = group.marker | {"symbol": list(_SIDES.values())[side]}
+            if isinstance(values := marker["color"], np.ndarray):
+                marker |= {"color": values[is_own], "cmin": values.min(), "cmax": values.max()}
+                marker["showscale"] = not parts
+            parts.append(_Group(group.name, marker, group.nodes[is_own]))
+        return parts
 
     def _block(self, block: int) -> str:
         return shortened(block_name(block, self.block_names))

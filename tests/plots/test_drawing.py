@@ -143,3 +143,11 @@ def test_the_layout_shows_real_groups_and_does_not_invent_them():
     assert share_beside_their_own(football, football.labels) > 0.8
     noise = lfbm.Network(nx.to_numpy_array(nx.gnm_random_graph(115, 613, seed=0)))
     assert share_beside_their_own(noise, football.labels) < 0.2
+
+
+def test_two_sides_have_two_shapes_on_one_scale_of_colour():
+    figure = lfbm.plot.network(lfbm.load_dataset("davis"), color="Links")
+    women, events = (each.marker for each in figure.select_traces({"meta": DOTS}))
+    assert (len(women.size), women.symbol) == (18, "circle")
+    assert (len(events.size), events.symbol) == (14, "square")
+    assert (women.cmax, events.cmax) == (14, 14) and "Second side" in key(figure)
