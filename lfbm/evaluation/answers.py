@@ -187,8 +187,8 @@ def _sureness(trial: Trial) -> str:
     if not isinstance(model, BayesianLFBM) or model.n_active_blocks_ == 1:
         return ""
     n_sure = int((model.membership_.max(axis=1) >= SURE).sum())
-    whose = {0: "no node", 1: "one node", len(model.labels_): "every node"}.get(n_sure)
-    return f"It is at least {SURE:.0%} sure of the block of {whose or f'{n_sure:,} nodes'}."
+    how_many = {0: "none", len(model.labels_): "all"}.get(n_sure, f"{n_sure:,}")
+    return f"For {how_many} of the nodes, it is at least {SURE:.0%} sure of the block."
 
 
 def _agreement(trial: Trial) -> str:

@@ -103,7 +103,9 @@ def _intervals(
 
 def roc_curves(comparison: Comparison) -> go.Figure:
     figure = style.figure("False positive rate", "True positive rate", 400)
-    figure.add_shape(x0=0, y0=0, x1=1, y1=1, type="line", line={"color": style.NEUTRAL, "width": 1})
+    line = {"color": style.NEUTRAL, "width": 1}
+    figure.add_shape(x0=0, y0=0, x1=1, y1=1, type="line", line=line)
+    style.add_to_key(figure, "Guessing", "lines", only_in_files=True, line=line)
     return _curves(figure, comparison, FALSE_POSITIVE_RATES, "true_positive_rates")
 
 
@@ -137,6 +139,9 @@ def _curves(figure: go.Figure, comparison: Comparison, x: np.ndarray, field: str
             line["dash"] = "dot"
         name = label(comparison, contender)
         figure.add_scatter(x=x, y=np.mean(splits, axis=0), name=name, line=line, **common)
+    if any(trace.fill for trace in figure.data):
+        band = {"color": style.UNOBSERVED, "width": 8}
+        style.add_to_key(figure, "Lowest to highest split", "lines", only_in_files=True, line=band)
     figure.update_xaxes(range=[-0.01, 1], hoverformat=".3f")
     return figure.update_yaxes(range=[0, 1.02], hoverformat=".3f").update_layout(showlegend=True)
 

@@ -28,7 +28,8 @@ _N_SHADES = 4  # of lines; the eye tells no more apart
 _MOST_ARROWS = 2_000  # more would only blacken the drawing
 # Along the line, and not at its end, where the arrows of a hub would pile up under its dot.
 _ARROW_AT = 0.68
-_FEW_LINES = 400  # with more, each is fainter
+_FEW_LINES = 260  # with more, each is fainter
+_BEND = 0.12  # of a dashed line's length, so that it cannot hide on the link back
 _ARC_GAP = 0.012  # of the drawing's width, between the two lines of a pair of blocks
 
 
@@ -71,7 +72,7 @@ def draw(
     _add_lines(figure, points[part.own_links], "", style.HIGHLIGHT, 1.4, 0.8, dots.network.directed)
     if predicted is not None:
         name, directed = "Likely missing link", dots.network.directed
-        _add_lines(figure, points[predicted], name, style.ACCENT, 1.6, 1, directed, "4px,3px")
+        _add_lines(figure, points[predicted], name, style.ACCENT, 1.9, 1, directed, "4px,3px")
     if arrows:
         marker = {"symbol": "triangle-right", "size": 8, "color": style.NEUTRAL}
         style.add_to_key(figure, "Points to the receiver", "lines", marker=marker)
@@ -104,9 +105,12 @@ def _add_shaded_lines(
     amounts: np.ndarray,
     title: str,
     arrows: bool,
-    widest: float = 2.8,
+    to_scale: bool = False,
 ) -> None:
-    """Lines in a few classes of about equal number, the heaviest darkest and on top."""
+    """Lines in a few classes of about equal number, the heaviest darkest and on top.
+
+    Widths go by rank, which suits weights of any spread, unless they are to be `to_scale`.
+    """
     values, classes = np.unique(amounts, return_inverse=True)
     if len(values) > _N_SHADES:
         classes = np.minimum(shades(amounts) * _N_SHADES, _N_SHADES - 1).astype(int)
@@ -115,6 +119,7 @@ def _add_shaded_lines(
         low, high = amounts[classes == each].min(), amounts[classes == each].max()
         span = number(low) if low == high else f"{number(low)} to {number(high)}"
         share = (rank / (len(used) - 1)) ** 1.5 if len(used) > 1 else 0.5
+        share, widest = (high / amounts.max(), 6) if to_scale else (share, 2.8)
         width, opacity = 0.7 + (widest * faintness - 0.7) * share, (0.42 + 0.45 * share) * faintness
         name = f"{title}: {span}"
         _add_lines(figure, ends[classes == each], name, style.NEUTRAL, width, opacity, arrows)
@@ -133,8 +138,13 @@ def _add_lines(
     """(m, 2, 2) ends as one path, broken by NaN: a trace for each would stall the browser."""
     if len(ends) == 0:
         return
-    path = np.full((len(ends), 3, 2), np.nan, dtype=np.float32)
-    path[:, :2] = ends
+    along, bend = ends[:, 1] - ends[:, 0], _BEND if dash else 0
+
+    def point_at(share: float) -> np.ndarray:
+        aside = 4 * bend * share * (1 - share) * along[:, ::-1] * [1, -1]
+        return (ends[:, 0] + share * along + aside).astype(np.float32)
+
+    path = np.stack([*map(point_at, np.linspace(0, 1, 13 if bend else 2)), point_at(np.nan)], 1)
     common: dict[str, Any] = {"hoverinfo": "skip", "showlegend": False}
     line = {"color": colour, "width": width, "dash": dash}
     x, y = path.reshape(-1, 2).T
@@ -142,8 +152,7 @@ def _add_lines(
     if name:
         style.add_to_key(figure, name, "lines", line=line, opacity=opacity)
     if arrows:
-        along = ends[:, 1] - ends[:, 0]
-        x, y = (ends[:, 0] + _ARROW_AT * along).astype(np.float32).T
+        x, y = point_at(0.55 if bend else _ARROW_AT).T
         angles = np.degrees(np.arctan2(*along.T)).round()  # clockwise from straight up
         marker = {"symbol": "arrow", "angle": angles, "size": 5.5 + 2.6 * width, "color": colour}
         opacity = min(1.4 * opacity, 1)
@@ -164,12 +173,12 @@ def _graph_of_blocks(
         to_the_right = along[:, ::-1] * [1, -1] / np.linalg.norm(along, axis=1, keepdims=True)
         ends = ends + _ARC_GAP * np.ptp(centres[used]) * to_the_right[:, None]
     amounts = between[tuple(pairs.T)]
-    _add_shaded_lines(figure, ends, amounts, "Links between", network.directed, widest=7)
+    _add_shaded_lines(figure, ends, amounts, "Links between", network.directed, to_scale=True)
     largest = np.clip(0.25 * frame.height / np.sqrt(len(used)), 14, 60)
     sizes = np.maximum(largest * np.sqrt(counts.sizes[used] / counts.sizes.max()), 5)
     texts = [
-        f"{cut(block_name(block, names))}: {counts.sizes[block]:,} node"
-        + "s" * bool(counts.sizes[block] > 1)
+        f"{cut(block_name(block, names))} "
+        f"({counts.sizes[block]:,}; {counts.links[block, block]:,.0f})"
         for block in used
     ]
     figure.add_scatter(
@@ -178,15 +187,16 @@ def _graph_of_blocks(
         mode="markers",
         marker={"size": sizes, "color": [style.block_colour(k) for k in used], "opacity": 1},
         hovertext=[
-            f"{style.literal(text)}<br>Links inside: {counts.links[block, block]:,.0f}"
-            for block, text in zip(used, texts, strict=True)
+            f"{style.literal(block_name(block, names))}<br>Nodes: {counts.sizes[block]:,}"
+            f"<br>Links inside: {counts.links[block, block]:,.0f}"
+            for block in used
         ],
         hoverinfo="text",
         showlegend=False,
         meta=DOTS,
     )
     marker = {"size": 12, "color": style.NEUTRAL, "symbol": "circle-open"}
-    style.add_to_key(figure, "A block; its area shows its number of nodes", "size", marker=marker)
+    style.add_to_key(figure, "Block (nodes; links inside)", "size", marker=marker)
     write_names(figure, centres[used], sizes / 2, np.arange(len(used)), texts, frame, equal=True)
     return figure.update_xaxes(visible=False).update_yaxes(visible=False)
 

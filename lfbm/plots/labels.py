@@ -14,6 +14,7 @@ _DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 _CLEARANCE = np.array([4, 0.5])  # two names in a row need a space between them
 # What a place costs, where touching a dot that has no name costs 1.
 _STEP_COST, _NAMED_DOT_COST, _CROSSING_COST = 0.45, 4.0, 5.0
+_AMBIGUOUS, _BESIDE_COST = 4, 0.4  # a name with no line could be taken for that of a dot so near
 _ALONG = np.linspace(0.1, 0.9, 6)[:, None]  # where a joining line is checked for crossing a name
 
 
@@ -60,10 +61,12 @@ def place(
         near = np.abs(dots - dots[dot]).max(axis=1) < 2 * half[0] + _GAPS[-1] + 2 * radii.max()
         near[dot] = False
         covered = _within(tried, dots[near], half + radii[near, None] + _GAPS[0])
+        beside = _within(tried, dots[near], half + radii[near, None] + _AMBIGUOUS)
         joins = dots[dot] + reach[:, None] * _ALONG
         crosses = _within(joins.reshape(-1, 2), middles, halves).reshape(len(tried), -1).any(axis=1)
         is_crossed = _within(tried, lines, half).any(axis=1)
         costs = _STEP_COST * ring + covered @ cover_costs[near]
+        costs += _BESIDE_COST * (beside.any(axis=1) & (ring == 0))
         costs += _CROSSING_COST * ((crosses & (ring > 0)) | is_crossed)
         best = int(np.argmin(np.where(is_free, costs, np.inf)))
         middles, halves = np.vstack([middles, tried[best]]), np.vstack([halves, half])

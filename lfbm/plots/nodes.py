@@ -95,7 +95,11 @@ class Dots:
         With `equal`, a unit is as long across as it is up.
         """
         sizes = self._diameters(self._amounts, nodes, frame)
-        for group in self._groups(nodes):
+        groups = self._groups(nodes)
+        if self.colour not in (None, BLOCK) and groups[0].name:
+            title = f"{shortened(self.colour)}:"
+            style.add_to_key(figure, title, "colour", marker={"color": "rgba(0,0,0,0)"})
+        for group in groups:
             for _, marker, own in self._by_side(group):
                 size = sizes[own] * (_SQUARE if marker.get("symbol") == "square" else 1)
                 figure.add_scatter(
@@ -176,10 +180,9 @@ class Dots:
         codes, values = pd.factorize(column.map(str, na_action="ignore"), sort=True)
         counts = np.bincount(codes[codes >= 0], minlength=len(values))
         common = np.sort(np.argsort(-counts, kind="stable")[:_MOST_CATEGORIES])
-        start = f"{title}: " if pd.api.types.is_numeric_dtype(column) else ""
         groups = [
             _Group(
-                start + shortened(values[code]),
+                shortened(values[code]),
                 {"color": style.label_colour(k)},
                 nodes[codes[nodes] == code],
             )
