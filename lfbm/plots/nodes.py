@@ -226,6 +226,11 @@ class Dots:
                     hoverinfo="skip",
                     showlegend=False,
                 )
+        for block in np.setdiff1d(order[areas > 0], self.blocks[nodes]).tolist():
+            marker = {"color": style.block_colour(block), "size": 6}
+            style.add_to_key(
+                figure, f"{self._block(block)}, only as cores", "colour", marker=marker
+            )
         if areas.any():
             marker = {"symbol": "circle-open-dot", "size": 11, "color": style.NEUTRAL}
             style.add_to_key(figure, "Core: chance of another block", "size", marker=marker)

@@ -1,5 +1,6 @@
 """Showing a Plotly figure with its line on how to read it, and its downloads."""
 
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -9,6 +10,7 @@ import streamlit as st
 from lfbm.export.page import KINDS, LEAST_WIDTH, MOST_WIDTH, USUAL_WIDTH
 from lfbm.ui import visitors, work
 
+_SECONDS_FOR_WIDTH = 0.7
 _CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["toImage", "lasso2d"]}
 
 
@@ -31,14 +33,13 @@ def footer(figure: go.Figure, name: str, how_to_read: str) -> None:
         width = choose_width(name)
         with st.container(horizontal=True, gap="xsmall"):
             for kind, mime in KINDS.items():
-                make = work.on_demand(work.at_once(_image, figure, kind, width))
+                make = once_typed(work.on_demand(work.at_once(_image, figure, kind, width)))
                 file, key = f"{name}.{kind}", f"{name}-{kind}"
                 st.download_button(kind.upper(), make, file, mime, key=key, on_click="ignore")
 
 
 def choose_width(name: str) -> Callable[[], float]:
-    """A box for the width of files. A download asks for it at the last moment, since a click on
-    one can come straight from typing in the box."""
+    """A box for the width of files. A download asks for it at the last moment."""
     widths, key = visitors.kept("widths", dict[str, float]), f"{name}-width"
     st.number_input(
         "Width in millimetres",
@@ -51,6 +52,16 @@ def choose_width(name: str) -> Callable[[], float]:
         on_change=lambda: widths.update({name: st.session_state.get(key) or USUAL_WIDTH}),
     )
     return lambda: widths.get(name, USUAL_WIDTH)
+
+
+def once_typed(make: Callable[[], bytes]) -> Callable[[], bytes]:
+    """A click straight from the box for the width sends the new width and the request together."""
+
+    def later() -> bytes:
+        time.sleep(_SECONDS_FOR_WIDTH)
+        return make()
+
+    return later
 
 
 def _image(figure: go.Figure, kind: str, width: Callable[[], float]) -> bytes:

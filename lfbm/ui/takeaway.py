@@ -16,7 +16,7 @@ from lfbm.export.script import script
 from lfbm.plots.of_trial import FIGURES
 from lfbm.runtime import Steps
 from lfbm.ui import answers, work
-from lfbm.ui.charts import choose_width
+from lfbm.ui.charts import choose_width, once_typed
 from lfbm.ui.pool import Job
 from lfbm.ui.text import plain, show_error
 from lfbm.ui.workspace import FIT, Workspace
@@ -111,7 +111,7 @@ def _download(name: str, export: Export, offer: _Offer) -> None:
     if is_large and (name != _SCRIPT or offer.refit):
         st.button(export.title, key, export.about, on_click=_prepare, args=(name, trial, steps))
         return
-    data = work.on_demand(steps)
+    data = work.on_demand(steps) if name in EXPORTS else once_typed(work.on_demand(steps))
     file_name = _file_name(name, trial)
     st.download_button(export.title, data, file_name, key=key, help=export.about, on_click="ignore")
 

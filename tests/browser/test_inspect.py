@@ -21,3 +21,12 @@ def test_a_click_explains_a_listed_pair_and_moves_the_close_up(server, page):
     box = page.locator(".st-key-matrix-overview .nsewdrag").bounding_box()
     page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] * 0.98, delay=100)
     expect(first_row).to_have_text(["48"])  # the last 30 of 77 rows
+
+
+def test_a_figure_has_the_width_that_was_typed_just_before_the_click(server, page):
+    page.goto(f"{server}/inspect?network=karate&solver=lbfgs&view=network")
+    page.get_by_role("button", name="Save").click()
+    page.get_by_role("spinbutton", name="Width in millimetres").filter(visible=True).fill("127")
+    with page.expect_download() as started:
+        page.get_by_role("button", name="SVG").filter(visible=True).click()
+    assert 'width="360pt"' in started.value.path().read_text("utf-8")

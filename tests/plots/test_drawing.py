@@ -108,6 +108,13 @@ def test_a_core_has_the_area_of_the_other_blocks_probability():
     assert (core.marker.size / figure.data[0].marker.size) ** 2 == pytest.approx([0.25])
 
 
+def test_a_block_that_is_only_a_chance_is_in_the_key():
+    figure, shares = style.figure(), np.array([[0.75, 0.25], [1, 0]])
+    dots = Dots(lfbm.Network(1 - np.eye(2)), np.zeros(2, int), None, shares)
+    dots.add_to(figure, np.arange(2), np.eye(2), Frame(), True)
+    assert "Block 2, only as cores" in key(figure)
+
+
 def test_the_matrices_have_strips_and_a_key_to_weights_and_gaps(model):
     figure = lfbm.plot.matrices(model, block_names={0: "Most"})
     assert key(figure) == ["Most", "Block 2", "Block 3", "Block 4", "Not observed, or hidden"]
