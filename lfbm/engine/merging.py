@@ -89,7 +89,8 @@ def _merge(
                 joined_to[other] = kept
         for other in range(first, last):
             if other != kept and joined_to[other] == other:
-                gains[min(other, kept), max(other, kept)] = _gain(between, totals, kept, other)
+                row, column = (other, kept) if other < kept else (kept, other)
+                gains[row, column] = _gain(between, totals, kept, other)
 
 
 @inlined

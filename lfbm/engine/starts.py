@@ -171,11 +171,10 @@ def with_factors(
     ratio = np.sqrt(lbfgs.factor_ratio(problem))
     best: tuple[State, float] | None = None
     for each in _FACTOR_SCALES if scale is None else [scale]:
-        more = {
-            "U": np.hstack([p.U, U * F(each / ratio)]),
-            "V": np.hstack([p.V, V * F(each * ratio)]),
-        }
-        trial = problem.evaluate(replace(p, **more), best[0] if best else None)
+        wider = replace(
+            p, U=np.hstack([p.U, U * F(each / ratio)]), V=np.hstack([p.V, V * F(each * ratio)])
+        )
+        trial = problem.evaluate(wider, best[0] if best else None)
         if best is not None and best[0].objective > trial.objective:
             break
         best = trial, each

@@ -19,7 +19,7 @@ def run(line, *more):
 def quick_images(monkeypatch):
     """Each figure is still drawn once, but not rendered."""
 
-    def to_image(figure, kind):
+    def to_image(figure, kind, *size):
         if kind == "svg":
             figures.draw(figure)
         return b""
