@@ -1,5 +1,6 @@
 """A data frame or an array that is handed over as a matrix: its names, and whether it is one."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -52,11 +53,16 @@ def by_names(matrix: Any, *one_a_node: Any) -> Named:
     frame = _with_row_names(matrix)
     values = validation.real_numbers("The adjacency matrix", frame).astype(np.float64)
     rows, columns = (_names(edge) for edge in frame.axes)
+    if rows[-1:] == columns[-1:] == ["All"] and _ends_in_sums(values):  # crosstab's margins
+        inner = by_names(frame.iloc[:-1, :-1], *one_a_node)
+        return inner._replace(notes=[*inner.notes, "Skipped, not being nodes: the totals 'All'."])
     if frame.empty or (is_unnamed(frame.index) and is_unnamed(frame.columns)):
         return Named(values, None, None, [])
     if len(set(rows)) < len(rows):
         return Named(values, None, None, ["The frame's row names repeat, so they were not used."])
     matching, notes = matrix_names.match(values, rows, columns), []
+    if matching and _counts_two_things(frame, values, rows):
+        matching = replace(matching, evidence=min(matching.evidence, matrix_names.CLOSE_CALL))
     count = next(filter(None, map(_count, one_a_node)), None)
     if count is None and matching and len(close := doubts.contenders(matching.rivals)) > 1:
         doubt = doubts.Doubt(matrix_names.QUESTION, close).worded(
@@ -80,6 +86,19 @@ def by_names(matrix: Any, *one_a_node: Any) -> Named:
     square[: len(rows), len(rows) :] = values
     notes.append("The rows and the columns of the frame were read as two kinds of node.")
     return Named(square, names, np.repeat([0, 1], len(rows)), notes)
+
+
+def _counts_two_things(frame: pd.DataFrame, values: np.ndarray, rows: list[str]) -> bool:
+    """A crosstab of students by classes, both numbered, may share its ids by chance."""
+    titles = {edge.name for edge in frame.axes} - {None}
+    is_mirrored = np.array_equal(values, values.T, equal_nan=True)
+    return len(titles) == 2 and all(map(str.isdecimal, rows)) and not is_mirrored
+
+
+def _ends_in_sums(values: np.ndarray) -> bool:
+    sums = np.nansum(values[:, :-1], axis=1), np.nansum(values[:-1], axis=0)
+    is_summed = np.allclose(sums[0], values[:, -1]) and np.allclose(sums[1], values[-1])
+    return min(values.shape) > 2 and is_summed
 
 
 def _count(values: Any) -> int:

@@ -14,7 +14,7 @@ from lfbm.doubts import Rival
 
 QUESTION = "It is not clear whether the rows and the columns of the matrix are the same nodes."
 _CERTAIN = 20.0
-_CLOSE_CALL = 1.0  # enough to be taken, and too little to be taken in silence
+CLOSE_CALL = 1.0  # enough to be taken, and too little to be taken in silence
 _MOST_NAMES = 0.8  # the share that must agree, where a few may have been typed differently
 
 
@@ -50,7 +50,7 @@ def match(values: np.ndarray, rows: Sequence[str], columns: Sequence[str]) -> Ma
         # Two kinds of node may both be numbered from 1. Then nothing sets the diagonal apart.
         if all(map(str.isdecimal, rows)) and "0" not in rows and _is_binary(values):
             is_unlike = one_set_evidence(values[:, np.argsort(order)]) < 0
-            evidence = _CLOSE_CALL if is_unlike else evidence
+            evidence = CLOSE_CALL if is_unlike else evidence
         return Matching(evidence, list(rows), order)
     shared = set(rows) & set(columns)
     in_place = sum(row == column for row, column in zip(rows, columns, strict=False))
@@ -117,7 +117,7 @@ def _by_position(
         is_slip = is_slip and not all(map(str.isdecimal, rows))
         is_one = is_slip or one_set_evidence(values) >= 6
         note = f"The row {odd[0][0]!r} and the column {odd[0][1]!r} were read as one node."
-        return Matching(_CLOSE_CALL if is_one else -_CERTAIN, names, order, note)
+        return Matching(CLOSE_CALL if is_one else -_CERTAIN, names, order, note)
     elif n > 2 and sum(_shortens(*pair) for pair in pairs) >= _MOST_NAMES * n:
         prior, names = 6.0, list(max(rows, columns, key=lambda edge: len("".join(edge))))
     elif n > 2 and (found := _by_short_names(rows, columns)):
@@ -141,9 +141,9 @@ def _on_all_nodes(values: np.ndarray, rows: Sequence[str], columns: Sequence[str
     if all(rows[row].isdecimal() for row, _ in own):  # two kinds of node may share numbers
         both_count = is_numbering(rows) and is_numbering(columns)
         is_apart = has_loops or (both_count and abs(len(rows) - len(columns)) > 1)
-        evidence = -_CERTAIN if is_apart else _CLOSE_CALL if is_most else -_CLOSE_CALL
+        evidence = -_CERTAIN if is_apart else CLOSE_CALL if is_most else -CLOSE_CALL
     else:
-        evidence = _CLOSE_CALL if is_most else -_CLOSE_CALL if len(own) > 1 else -_CERTAIN
+        evidence = CLOSE_CALL if is_most else -CLOSE_CALL if len(own) > 1 else -_CERTAIN
     odd = next(name for name in position if name not in rows or name not in columns)
     note = (
         f"Some nodes, such as {odd!r}, have only a row or only a column in the matrix. The cells "

@@ -11,7 +11,7 @@ import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
-from typing import IO, Any
+from typing import IO, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -21,7 +21,7 @@ from lfbm.frames import is_unnamed
 from lfbm.readers.cells import shown
 from lfbm.readers.limits import LIMITS, check_limit
 
-PathOrStream = str | os.PathLike[str] | IO[bytes] | IO[str] | pd.DataFrame | np.ndarray
+PathOrStream: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str] | pd.DataFrame | np.ndarray
 _CHUNK = 2**22
 _COMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -108,6 +108,8 @@ def _as_csv(table: pd.DataFrame | np.ndarray) -> File:
     has_header = not is_unnamed(frame.columns)
     is_thin = min(frame.shape) < 4 or not all(map(pd.api.types.is_numeric_dtype, frame.dtypes))
     has_index = not is_unnamed(frame.index) and not (is_counted and is_thin and np.ptp(frame.shape))
+    if set(map(str, frame.index)) == set(map(str, frame.columns)) and len(frame) > 3:
+        has_index = has_header = has_index or has_header  # one edge in order, and the other not
     return File("", frame.to_csv(header=has_header, index=has_index).encode(errors="replace"))
 
 

@@ -20,6 +20,9 @@ SHUFFLED = pd.DataFrame(KARATE, range(1, 35), range(1, 35)).iloc[:, ORDER]
 EVENTS = [[1, 1, 0, 0], [1, 0, 0, 1], [0, 0, 1, 1], [1, 0, 1, 0]]
 FRAMES = {
     "numbers against text": pd.read_csv(io.StringIO(SHUFFLED.to_csv()), index_col=0),
+    "only the rows out of order": pd.DataFrame(KARATE).iloc[ORDER],
+    "only the columns out of order": pd.DataFrame(KARATE).iloc[:, ORDER],
+    "totals": pd.crosstab(*("n" + pd.Series(end).astype(str) for end in EDGE_INDEX), margins=True),
     "names": SHUFFLED.rename(index="n{}".format, columns="n{}".format),
     "a square of two kinds": pd.DataFrame(EVENTS, list("abcd"), ["May", "June", "July", "Oct"]),
     "a rectangle": pd.DataFrame(EVENTS[:3], list("abc"), ["May", "June", "July", "Oct"]),
@@ -39,6 +42,12 @@ def test_a_crosstab_is_matched_by_name(links):
     with pytest.warns(InputWarning, match="read_network.frame, bipartite=True"):
         assert links(as_network(frame)) == "a>b b>c c>b c>d"
     assert read_network(frame, bipartite=True).n_nodes == 6
+
+
+def test_a_square_crosstab_of_two_numbered_things_is_a_doubt():
+    frame = pd.DataFrame(np.tri(5)).rename_axis(index="student", columns="class")
+    with pytest.warns(InputWarning, match="bipartite=True"):
+        as_network(frame)
 
 
 @pytest.mark.parametrize("listed", [EDGE_INDEX, EDGE_INDEX.T, pd.DataFrame(EDGE_INDEX.T)])
