@@ -1,10 +1,12 @@
 """How long `read_network` takes, and whether that grows in line with the number of links.
 
-Run: python -m benchmarks.reading [--all-formats]. It fails if an edge list misses a target.
+Run: python -m benchmarks.reading [--all-formats] [--limits]. It fails if an edge list misses a
+target. With --limits it gives the time and memory for files that are too large, or awkward.
 """
 
 import argparse
 import json
+import subprocess
 import sys
 import tempfile
 import time
@@ -71,12 +73,53 @@ def seconds_to_read(kind: str, n_links: int, folder: Path) -> float:
     return seconds
 
 
+def _repeated(start: str, link: str, count: int, end: str = "") -> Callable[[], str]:
+    return lambda: start + link * count + end
+
+
+TOO_MANY = 11_000_000
+AWKWARD: dict[str, Callable[[], str]] = {
+    "CSV of 11 million links": _repeated("from,to\n", "10001,10002\n", TOO_MANY),
+    "DL of 11 million links": _repeated(
+        "dl n=20000 format=el1\ndata:\n", "10001 10002\n", TOO_MANY
+    ),
+    "JSON of 11 million links": _repeated('{"links":[', "[10001,10002],", TOO_MANY, "[1,2]]}"),
+    "Pajek matrix of 3,000 nodes": _repeated(
+        "*Vertices 3000\n*Matrix\n", "1 " * 60 + "0 " * 2940 + "\n", 3000
+    ),
+    "GraphML of 2 MB with remarks between its links": _repeated(
+        "<graphml><graph>", '<edge source="1" target="2"/><desc/>', 55_000, "</graph></graphml>"
+    ),
+}
+_READ_ALONE = """
+import pathlib, re, sys, time
+from lfbm.readers import read
+start = time.process_time()
+outcome = "refused" if read(sys.argv[1]).error else "read"
+peak = re.search(r"VmHWM:\\s*(\\d+)", pathlib.Path("/proc/self/status").read_text())[1]
+print(f"{outcome} in {time.process_time() - start:.1f} s, with {int(peak) // 1024} MB")
+"""
+
+
+def print_limits(folder: Path) -> None:
+    """Each in a process of its own, whose peak memory includes Python and the libraries."""
+    for kind, text in AWKWARD.items():
+        (path := folder / "network.txt").write_text(text())
+        command = [sys.executable, "-c", _READ_ALONE, str(path)]
+        print(f"{kind}: {subprocess.check_output(command, text=True).strip()}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--all-formats", action="store_true", help="time the graph formats too")
-    others = OTHERS if parser.parse_args().all_formats else {}
+    parser.add_argument("--limits", action="store_true", help="only measure files at the limits")
+    given = parser.parse_args()
+    others = OTHERS if given.all_formats else {}
     missed = []
     with tempfile.TemporaryDirectory() as folder:
+        if given.limits:
+            print_limits(Path(folder))
+            return
         for kind in EDGE_LISTS:
             seconds = [seconds_to_read(kind, size, Path(folder)) for size in SIZES]
             growth = (seconds[-1] / SIZES[-1]) / (seconds[0] / SIZES[0])
