@@ -115,10 +115,11 @@ class Column:
         return sum(count == 1 for count in self.counts.values())
 
 
-def is_period(start: Column, end: Column, n_columns: int) -> bool:
+def is_period(columns: list[Column], ends: tuple[int, int]) -> bool:
     """Whether "from" and "to" are times, beside two other columns that hold the nodes."""
-    if n_columns < 4:
+    if len(columns) < 4:
         return False
+    start, end = (columns[at] for at in ends)
     if start.is_measure and (end.is_measure or not end.counts):
         return True
     spans = ((a, b) for a, b in zip(start.cells, end.cells, strict=True) if is_integer(b))

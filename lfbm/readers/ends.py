@@ -27,7 +27,7 @@ def rival_ends(
         )
     names, (source, target) = list(table), given
     named = named_ends(names) if header else None
-    period = named if named and is_period(*(columns[at] for at in named), len(names)) else ()
+    period = named if named and is_period(columns, named) else ()
     if period and not {source, target} & {names[at] for at in period}:
         columns = [each for each in columns if each.at not in period]
         named = named_ends(["" if at in period else name for at, name in enumerate(names)])

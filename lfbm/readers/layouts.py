@@ -153,19 +153,25 @@ def _beside(
         named = {name for each in found for name in each.options.get("neighbour_columns", ())}
         if named or found[0].evidence >= rosters.SURE:
             lists = [each for each in lists if named and named.isdisjoint(each.options.values())]
-    if is_matrix:  # its columns share values too, but often in the same row
+    if is_matrix:
         by_name = {column.name: column for column in columns}
-        pairs = ((each, *map(by_name.__getitem__, each.options.values())) for each in lists[:5])
+        is_long = len(columns) <= _WIDEST_LOG < len(columns[0].cells) + 5
         lists = [
             each
-            for each, a, b in pairs
-            if len(columns) <= _WIDEST_LOG < len(a.cells) + 5
-            and min(len(a.counts), len(b.counts)) >= 5
-            and a.overlap(b) >= 0.4
-            and loop_share(a, b) <= 0.02
-            and not (a.is_measure or b.is_measure)
+            for each in lists[:5]
+            if is_long and _are_like_ends(*(by_name[name] for name in each.options.values()))
         ]
     return lists
+
+
+def _are_like_ends(first: Column, second: Column) -> bool:
+    """The columns of a matrix share values too, but often in the same row."""
+    return (
+        min(len(first.counts), len(second.counts)) >= 5
+        and first.overlap(second) >= 0.4
+        and loop_share(first, second) <= 0.02
+        and not (first.is_measure or second.is_measure)
+    )
 
 
 def _has_header(grid: Grid, kind: str | None, reading: Reading) -> bool:

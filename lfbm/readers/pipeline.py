@@ -156,7 +156,8 @@ def _assemble(
     side_column = settle_sides(graph, reading)
     described = describe_nodes(graph, side_column, reading)
     links = settle_links(graph, reading)
-    missing, matrices = links.unobserved, {}
+    missing = links.unobserved
+    matrices: dict[str, Any] = {}
     if listed is not None:
         missing = np.concatenate([missing, listed.ends[listed.unobserved]])
         matrices = covariates(listed, graph, links, reading)

@@ -214,7 +214,7 @@ def rival_rosters(
 ) -> list[Rival]:
     """The ways to read the table as one node a row, best first."""
     ends = named_ends(list(table), strict=True) if header else None
-    if ends and is_period(*(columns[at] for at in ends), len(columns)):
+    if ends and is_period(columns, ends):
         ends = None
     if ends:  # a link a row, unless its target is a list
         columns = [columns[at] for at in ends]

@@ -82,7 +82,7 @@ def test_from_upload_to_download_and_back(page, server, tmp_path, monkeypatch, c
 def test_from_a_doubt_to_the_answers(page, server, tmp_path):
     (tmp_path / "club.csv").write_text(LINKS.decode("utf-16").replace("Zoë", "zoë", 1), "utf-8")
     (tmp_path / "nodes.csv").write_text(NODES, "utf-8")
-    page.goto(f"{server}/data?network=karate")
+    page.goto(f"{server}/data?network=upload&solver=lbfgs")
     upload(page, 0, tmp_path / "club.csv")
     expect(page.get_by_text("34 nodes, 78 links", exact=True)).to_be_visible()
     expect(fact(page, "Nodes")).to_have_text("35")

@@ -98,7 +98,7 @@ def _graph(array: Any, start: int, reading: Reading) -> Graph:
         weights = rows[:, 2].astype(np.float64) if rows.shape[1] > 2 else None
         return Graph(list(map(as_text, ids.tolist())), ends.reshape(-1, 2), weights)
     rows, columns = (numbered(size, start) for size in array.shape)
-    check_limit("links", array.nnz if sparse.issparse(array) else np.count_nonzero(array))
+    check_limit("links", int(array.nnz if sparse.issparse(array) else np.count_nonzero(array)))
     cells = sparse.coo_array(array.astype(np.float64))
     cells.sum_duplicates()
     cells.eliminate_zeros()

@@ -39,8 +39,8 @@ def show(reading: Reading) -> None:
     has_codes = _applies("missing_codes", reading)
     _widgets(["missing_codes"] * has_codes, reading)
     with st.expander("File format", expanded=reading.error is not None):
-        names = [name for name in _FILE if reading.error or _applies(name, reading)]
-        _widgets(names + ["missing_codes"] * (not has_codes), reading)
+        of_file = [name for name in _FILE if reading.error or _applies(name, reading)]
+        _widgets(of_file + ["missing_codes"] * (not has_codes), reading)
     if (mine := editor.current()).draft.options:
         st.button("Guess again", on_click=mine.forget_options, icon=":material/undo:")
 
