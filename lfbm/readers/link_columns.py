@@ -47,7 +47,7 @@ def _guess_weight(graph: Graph, columns: dict[str, Any], header: bool, reading: 
     if listed_share < 0.5:
         return usual or _unless_sampled(columns, reading)
     # A table of all pairs is a matrix in long form, so one column must say which are links.
-    as_list = 4.0 + 2.0 * bool(usual) if listed_share < 0.9 else 0.0
+    as_list = 5.5 + 2.5 * bool(usual) if listed_share < 0.9 else 0.0
     rivals = {usual: Rival(_words(usual), {"weight_column": usual}, as_list)}
     for name in list(columns)[:_COLUMNS_TRIED]:
         evidence = _outcome_evidence(name, columns[name], name == usual)

@@ -279,6 +279,15 @@ def test_a_header_alone_is_not_read_as_a_link_in_silence(load):
         load("EmployeeId,FirstName,LastName,ReportsTo")
 
 
+def test_a_flag_does_not_displace_the_weights_of_a_dense_list(load):
+    pairs = list(combinations("abcdefg", 2))[:14]
+    text = table(
+        ["from", "to", "weight", "paid"], ([*p, 1 + k, k % 2] for k, p in enumerate(pairs))
+    )
+    with warnings.catch_warnings(action="error"):
+        assert load(text).n_links == len(pairs)
+
+
 def test_who_reports_to_whom(load):
     rows = ([i, *NAMES[i].split(), BOSSES[i]] for i in range(N))
     with warnings.catch_warnings(action="error"):
