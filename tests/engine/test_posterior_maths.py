@@ -63,15 +63,17 @@ def plain_log_likelihood(draw, target):
     return (logsumexp(weights, (2, 3), kept) - logsumexp(weights, (2, 3))).sum() / 2
 
 
-@pytest.mark.parametrize(("kind", "n"), [*((kind, 45) for kind in KINDS), ("undirected", 530)])
-def test_the_likelihood_and_its_gradient_match_the_plain_formula(kind, n):
-    each = a_chain(a_network(kind, n))
+@pytest.mark.parametrize(
+    ("kind", "n", "d"), [*((kind, 45, 2) for kind in KINDS), ("undirected", 330, 11)]
+)
+def test_the_likelihood_and_its_gradient_match_the_plain_formula(kind, n, d):
+    each = a_chain(a_network(kind, n), d)
     target, x = each.target, each.position.flat
     gradient = target.zeros()
     value = dyads.log_likelihood(target.dyads, each.position.terms, each.z, gradient.terms, True)
     assert value == pytest.approx(plain_log_likelihood(each.draw(0), target), rel=1e-5)
     free = np.flatnonzero(target.free.flat)
-    for k in [*free[:22], *free[22::9]] if n < 100 else free[[0, 2, 30, -1]]:
+    for k in [*free[:22], *free[22::9]] if n < 100 else free[[0, 2, 30, -1, -11]]:
         origin, ends = x[k], []
         for x[k] in (origin + 2e-3, origin - 2e-3):
             ends.append(plain_log_likelihood(each.draw(0), target))
@@ -127,6 +129,20 @@ def test_predictions_average_each_draws_law_given_the_reverse_arc(kind):
     assert predictor.probabilities(pairs) == pytest.approx(expected, abs=1e-5)
     assert predictor.probability_grid(nodes, nodes)[i, j] == pytest.approx(expected, abs=1e-5)
     assert expit(sum(predictor.parts(pairs).values())) == pytest.approx(expected, abs=1e-5)
+
+
+def test_a_steady_pull_is_not_taken_for_curvature():
+    each = a_chain(a_network("undirected", 100), scale=0.1)
+    n_links, each.position.terms.scalars[dyads.BIAS], each.step = (
+        each.target.network.n_links,
+        -6,
+        0.01,
+    )
+    each.curvature.flat[:] = n_links
+    each.iterate()
+    each.accepted = 1
+    each.tune(5, 100)
+    assert each.curvature.terms.scalars[dyads.BIAS] < 2 * n_links  # its square is n_links²
 
 
 def geweke_scores(kind, monkeypatch, n_rounds, temperature=1.0):
