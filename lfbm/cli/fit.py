@@ -188,7 +188,9 @@ def _lines(trial: Trial, result: dict[str, Any]) -> list[str]:
     }
     lines = [f"{title:<19}{text.format(**result)}" for title, text in rows.items()]
     lines += [trial.weight_error.sentence()] if trial.weight_error else []
-    lines += filter(None, [trial.model.stop_reason_, metrics.why_undefined(trial.scored.split)])
+    ending = trial.model.stop_reason_
+    is_warned = any(ending in text for text in result["warnings"])
+    lines += filter(None, [ending * (not is_warned), metrics.why_undefined(trial.scored.split)])
     doubts, notes = common.doubts_and_notes(trial.network)
     lines[len(rows) : len(rows)] = doubts
     return lines + notes + [f"Warning: {text}" for text in result["warnings"][len(doubts) :]]

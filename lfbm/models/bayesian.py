@@ -144,7 +144,8 @@ class BayesianLFBM(AdditiveModel):
         if values["n_draws"] is None:
             seconds = cost.iteration_seconds(network, d, K, self._n_covariates(network))
             values["n_draws"] = cost.default_draws(seconds)
-        return PosteriorSettings(**values | {"n_factors": d, "n_blocks": K, "random_state": seed})
+        values.update(n_factors=d, n_blocks=K, random_state=seed)
+        return PosteriorSettings(**values)
 
     def estimate_seconds(self, network: Any) -> float:
         """About how long `fit` takes on two idle cores, once the engine has been compiled.

@@ -153,7 +153,7 @@ def first_state(target: Target, start: Parameters, rng: np.random.Generator) -> 
     elif target.symmetric:
         ends = [((start.a + start.b) / 2, (U + V) / 2)]
     counts = [np.bincount(end, minlength=n) for end in target.links]
-    counts = [sum(counts)] if sides is not None else counts[: target.n_ends]
+    counts = [counts[0] + counts[1]] if sides is not None else counts[: target.n_ends]
     factors = np.array([each[target.order] for _, each in ends])
     strengths = np.maximum(np.mean(factors**2, axis=(0, 1)), _LEAST_STRENGTH)
     if given := target.settings.factor_precision:

@@ -92,5 +92,6 @@ def verdict(table: pd.DataFrame, n_chains: int, n_draws: int) -> str:
 
 def _fault(row: Any) -> str:
     if row["r_hat"] > MOST_R_HAT:
-        return f"the {row.name} (R-hat, which is 1 for full agreement, is {row['r_hat']:.2f})"
+        shown = np.ceil(row["r_hat"] * 100) / 100  # never the bound itself
+        return f"the {row.name} (R-hat, which is 1 for full agreement, is {shown:.2f})"
     return f"the {row.name} (they are worth only {row['effective_size']:.0f} independent draws)"

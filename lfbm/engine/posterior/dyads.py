@@ -161,7 +161,7 @@ def _single_tile(
             by_block[0, block, first + j] += residual
             tile[row, j] = residual
         by_row[0, i] += total
-        loss += line_loss
+        loss += np.float64(line_loss)
     return loss
 
 
@@ -199,7 +199,7 @@ def _double_tile(
             by_block[1, block, first + j] += back[row, j]
         by_row[0, i] += sent
         by_row[1, i] += received
-        loss, slope = loss + line_loss, slope + line_slope
+        loss, slope = loss + np.float64(line_loss), slope + np.float64(line_slope)
     return loss, slope
 
 

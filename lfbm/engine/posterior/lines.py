@@ -91,6 +91,7 @@ def add_double(
     node, row, _, panels, degrees, lifts, shares = line
     width, mutual = Index(panels.shape[2]), odds_of(scalars[RECIPROCITY])
     sender, receiver = degrees[0, node] + scalars[BIAS], degrees[1, node] + scalars[BIAS]
+    j: int | Index
     for j in range(width):
         shares[1, j] = odds_of(panels[0, row, j] + degrees[1, j] + sender)
         shares[2, j] = odds_of(panels[1, row, j] + degrees[0, j] + receiver)

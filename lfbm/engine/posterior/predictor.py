@@ -32,7 +32,7 @@ class PosteriorPredictor(Predictor):
         vars(self).update(directed=network.directed, sides=network.sides, covariates=covariates)
 
     @cached_property
-    def parameters(self) -> Parameters:  # type: ignore[override]
+    def parameters(self) -> Parameters:
         bias, degrees, C, beta = (self._mean(name) for name in ("bias", "degrees", "C", "beta"))
         a, b = degrees[0], degrees[-1]
         if self.sides is not None:  # as in a point estimate, whose arcs leave the first side
