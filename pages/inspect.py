@@ -28,7 +28,7 @@ if scored and (trial := summary.answering(workspace, scored, in_words=is_first_v
         fit_downloads(workspace, trial)
     is_final = not answers.is_standing_in(workspace, trial)
     with st.container():
-        if is_final:
+        if is_final and not answers.is_sampling():
             findings.show(workspace, trial, harmless_too=not is_first_view)
     if is_final or view != "stability":
         VIEWS[view][1](trial)

@@ -135,6 +135,11 @@ def is_standing_in(workspace: Workspace, trial: Trial) -> bool:
     return workspace.sampler is not None and not isinstance(trial.model, BayesianLFBM)
 
 
+def is_sampling() -> bool:
+    """Whether a fit to all the data is on its way, to replace the one on screen."""
+    return (job := work.job(_ALL_DATA)) is not None and job.active
+
+
 def sample_more(workspace: Workspace, trial: Trial) -> None:
     """Continue the run of whichever of the two fits this is."""
     if trial.held_out is None:

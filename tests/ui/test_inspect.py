@@ -164,13 +164,13 @@ def test_the_posterior_gives_intervals_and_a_short_run_on_all_the_data_is_contin
         assert app.session_state["visitor"].jobs["all-data"].wait(120)
         return app.run().session_state["answering"][1]
 
-    app = open_app("inspect", network="karate", solver="posterior", draws=20, d=1, K=2)
+    app = open_app("inspect", network="karate", solver="posterior", draws=10, d=1, K=2)
     short = settled(app)
     assert "average of many fits to all the data" in words(app) and "90% sure" in words(app)
     assert "Core: chance of another block" in charts(app)["network"]
     assert app.dataframe[0].value.Probability.str.fullmatch(r".+% \(.+–.+%\)").all()
     assert "The run is too short" in app.warning[0].value
     longer = settled(app.button(key="cure").click().run())
-    assert (longer.model.settings_.n_draws, short.model.settings_.n_draws) == (40, 20)
+    assert (longer.model.settings_.n_draws, short.model.settings_.n_draws) == (20, 10)
     assert longer.model.network_.n_links == 78 and longer.scored is short.scored
     assert "block-intervals" in charts(turn_to(app, "stability"))
