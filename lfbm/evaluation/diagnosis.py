@@ -14,6 +14,7 @@ from sklearn.base import clone
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import normalized_mutual_info_score
 
+from lfbm.engine.posterior.traces import EFFECT_OF_BLOCKS
 from lfbm.engine.snapshot import Stop
 from lfbm.evaluation import metrics
 from lfbm.evaluation.terms import spreads
@@ -75,7 +76,8 @@ def diagnosing(trial: Trial) -> Steps[list[Finding]]:
     fit = _Fit(trial)
     yield None
     if not isinstance(trial.model, LFBM):
-        return [each for each in (_too_much_hidden(fit) or _no_skill(fit), _short_run(fit)) if each]
+        cause = _too_much_hidden(fit) or _no_skill(fit) or _faint_blocks(fit)
+        return [each for each in (cause, _short_run(fit)) if each]
     if finding := _too_much_hidden(fit) or _overfitting(fit) or _tiny_blocks(fit):
         return [finding]
     causes = [each for each in (_heavy_factor_prior(fit), _heavy_block_prior(fit)) if each]
@@ -318,10 +320,11 @@ def _short_run(fit: _Fit) -> Finding | None:
     if fit.model.converged_:
         return None
     detail, _, advice = fit.model.stop_reason_.rpartition(". ")
-    title = (
-        "The groups are still rough" if fit.model.predictions_settled_ else "The run is too short"
-    )
-    return Finding(title, f"{detail}.", advice, "Continue the run", MORE_DRAWS)
+    if not fit.model.predictions_settled_:
+        return Finding("The run is too short", f"{detail}.", advice, "Continue the run", MORE_DRAWS)
+    blocks_settled = bool(fit.model.diagnostics_["settled"].get(EFFECT_OF_BLOCKS, True))
+    title = "The run has not fully settled" if blocks_settled else "The groups are still rough"
+    return Finding(title, f"{detail}.", advice, "Continue the run", MORE_DRAWS, blocks_settled)
 
 
 def _spare_blocks(fit: _Fit) -> Finding | None:

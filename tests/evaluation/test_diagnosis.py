@@ -1,5 +1,7 @@
 """Each warning names the real cause, and its cure works."""
 
+from dataclasses import replace
+
 import pytest
 
 import lfbm
@@ -52,3 +54,13 @@ def test_a_fit_that_was_cut_short_blames_no_setting():
     trial = unfitted("school", **SCHOOL)
     next(filter(None, trial.model.steps(trial.split.train)))
     assert diagnose(trial) == []
+
+
+def test_a_posterior_whose_blocks_carry_nothing_says_so():
+    def titles(**settings):
+        trial = unfitted("karate")
+        model = lfbm.BayesianLFBM(n_draws=100, **settings).fit(trial.split.train)
+        return [each.title for each in diagnose(replace(trial, model=model))]
+
+    assert "The factors do the blocks' work" in titles(n_factors=2, n_blocks=2, lambda_c=1000)
+    assert "The factors do the blocks' work" not in titles(n_factors=0, n_blocks=3)

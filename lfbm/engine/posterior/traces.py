@@ -6,6 +6,7 @@ from lfbm.engine.posterior.draws import Draw
 from lfbm.engine.posterior.target import Target
 
 LOG_LIKELIHOOD = "log-likelihood"
+EFFECT_OF_BLOCKS = "effect of the blocks"
 _MOST_LINKS = 2000  # a fixed sample of so many stands for all
 
 
@@ -29,7 +30,7 @@ class Tracer:
         if settings.n_factors:
             values["effect of the factors"] = factors
         if settings.n_blocks > 1:
-            values["effect of the blocks"] = blocks
+            values[EFFECT_OF_BLOCKS] = blocks
         if self.target.network.directed:
             values["reciprocity"] = draw.reciprocity
         for covariate, coefficient in zip(self.target.covariates, draw.beta, strict=True):
