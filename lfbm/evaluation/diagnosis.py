@@ -150,8 +150,8 @@ def _slope(trial: Trial) -> float:
 def _step_too_long(trial: Trial) -> Finding:
     return Finding(
         "The step is too long",
-        f"With η = {trial.model.settings_.eta:g} the next step would have made the fit worse, so "
-        "learning stopped. Only η up to 2 is sure to improve it.",
+        f"With η = {trial.model.get_params()['eta']:g} the next step would have made the fit "
+        "worse, so learning stopped. Only η up to 2 is sure to improve it.",
         "Lower η to 1, or use Armijo's rule.",
         "Set η to 1",
         {"eta": 1.0},

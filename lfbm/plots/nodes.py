@@ -194,7 +194,7 @@ class Dots:
         """In a network of two sides, shapes tell the sides apart."""
         if (sides := self.network.sides) is None:
             return [group]
-        parts = []
+        parts: list[_Group] = []
         for side in np.unique(sides[group.nodes]).tolist():
             is_own = sides[group.nodes] == side
             marker = group.marker | {"symbol": list(_SIDES.values())[side]}
