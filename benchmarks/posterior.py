@@ -1,6 +1,6 @@
 """The posterior against its aims, at its defaults.
 
-The part `folder` predicts the hidden links of the networks in FOLDER, whose files
+The parts `folder` and `blocks` predict the hidden links of the networks in FOLDER, whose files
 `common.read_folder` describes. The others use generated and catalogue networks.
 """
 
@@ -21,7 +21,7 @@ import lfbm
 from benchmarks import common, corpus
 from lfbm.evaluation import metrics
 
-PARTS = ("folder", "planted", "cora", "seconds")
+PARTS = ("folder", "blocks", "planted", "cora", "seconds")
 _N_CORA_SEEDS, _N_PLANTED_SEEDS = 10, 4
 
 Rows = Iterator[tuple[str, str, str]]  # what was measured, the aim, and the figure
@@ -71,6 +71,23 @@ def on_a_folder(folder: Path, writes: bool) -> Rows:
     ours = runs[runs["model"] == "posterior"]
     agreed = f"{ours['predictions'].sum()} and {ours['everything'].sum()} of {len(ours)}"
     yield "Runs that settled on the predictions, and on everything", "", agreed
+
+
+def what_blocks_add(folder: Path) -> Rows:
+    """Only where there are several splits: the gain is as small as the noise of one."""
+    gains = []
+    for title, network in common.read_folder(folder).items():
+        size, repeats = common.size_for(network), common.splits_for(network)
+        if repeats > 1:
+            model = lfbm.BayesianLFBM(size)
+            swept = lfbm.sweep(network, {"n_blocks": [1, size]}, [model], repeats=repeats, n_jobs=1)
+            losses = swept.runs.pivot_table("log_loss", "seed", "n_blocks")
+            guessing = [corpus.loss_of_a_constant(network, seed) for seed in losses.index]
+            gains.append(((losses[1] - losses[size]) / guessing).mean())
+            _log(title, gains[-1])
+    if gains:
+        figure = f"{np.mean(gains):+.3f}; a gain on {np.greater(gains, 0).sum()} of {len(gains)}"
+        yield "Share that blocks add to factors, below 400 nodes", "", figure
 
 
 def _coverage(directed: bool, seed: int) -> float:
@@ -160,8 +177,8 @@ def main(folder: Path | None, parts: tuple[str, ...], writes: bool) -> None:
     warnings.simplefilter("ignore", ConvergenceWarning)  # the table counts the short runs
     runs = {"planted": on_planted_data(), "cora": on_cora(), "seconds": in_seconds()}
     if folder is not None:
-        runs["folder"] = on_a_folder(folder, writes)
-    elif "folder" in parts:
+        runs |= {"folder": on_a_folder(folder, writes), "blocks": what_blocks_add(folder)}
+    elif not runs.keys() >= set(parts):
         raise click.UsageError("Give a FOLDER, or choose other parts with --part.")
     records = [(part, *row) for part in parts for row in runs[part]]
     rows = pd.DataFrame(records, columns=["part", "what", "aim", "measured"])
