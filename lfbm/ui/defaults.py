@@ -44,7 +44,7 @@ def for_network(name: str, network: Network, saved: Trial | None) -> dict[str, A
 
 
 def _posterior_if_quick(network: Network, parameters: dict[str, Any]) -> dict[str, Any]:
-    model = BayesianLFBM.like(LFBM(**parameters | {"n_factors": "auto", "n_blocks": "auto"}))
+    model = BayesianLFBM.like(LFBM(**parameters).set_params(n_factors="auto", n_blocks="auto"))
     try:
         model.check(network)
     except InputError:

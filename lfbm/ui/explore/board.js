@@ -3,6 +3,7 @@
 // Milliseconds for the first step. Most happens early, so later steps get less and less.
 const PACE = { first: 750, brisk: 200, slow: 900, least: 25, decay: 0.87 };
 const PICTURES = { least: 205, most: 420 }; // pixels high
+const BUTTONS_HEIGHT = 40;
 const ICONS = {
   Play: "M8 5v14l11-7z",
   Pause: "M6 5h4v14H6zM14 5h4v14h-4z",
@@ -188,6 +189,8 @@ class Board {
     const spare = innerHeight - (root.getBoundingClientRect().bottom + scrolled) - 6;
     const most = Math.min(PICTURES.most, 0.32 * root.clientWidth);
     const height = Math.floor(Math.max(Math.min(now + spare, most), PICTURES.least));
+    const left = now + spare - height; // too little for the buttons below, it would show their tops
+    root.style.marginBottom = `${left > 0 && left < BUTTONS_HEIGHT ? left : 0}px`;
     if (Math.abs(height - now) > 1 && root.clientWidth > 560) root.style.setProperty("--pictures", `${height}px`);
   }
 

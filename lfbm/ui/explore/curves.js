@@ -33,7 +33,7 @@ function drawChart(svg, lines, { range = [], lastStep, warmUp = 0, absent }) {
   const pointsOf = ({ steps, values }) => steps.map((step, k) => [step, values[k]]).filter(([, value]) => value !== null);
   const seen = [...lines.flatMap(pointsOf).map(([, value]) => value), ...range];
   let [low, high] = [Math.min(...seen), Math.max(...seen)];
-  low = Math.min(low, high - 0.01 * Math.abs(high) - 0.01); // so that no two ticks read the same
+  high = Math.max(high, low + 0.01 * Math.abs(low) + 0.01); // so that no two ticks read the same
   const steps = Math.max(lastStep, 5);
   const [left, right, bottom] = [Math.abs(low) > 99 ? 40 : 26, width - MARGIN.right, height - MARGIN.bottom];
   const x = (step) => left + (step / steps) * (right - left);
@@ -86,7 +86,8 @@ function drawMeasures(root, run, step, { other, was, showsOther }) {
   const ghost = (curve, digits = 2) => {
     const value = other?.curves[curve].at(-1) ?? null;
     if (value === null) return [];
-    return [{ steps: other.curves.step, values: other.curves[curve], kind: "ghost", key: `${was} ${number(value, digits)}` }];
+    // It goes on level from its end, so that a short run can be compared with a long one.
+    return [{ steps: [...other.curves.step, lastStep], values: [...other.curves[curve], value], kind: "ghost", key: `${was} ${number(value, digits)}` }];
   };
   const now = (curve, digits) => number(run.valueAt(curve, step), digits);
   const fill = (id, { title, value = "", lines, caption, ...how }) => {

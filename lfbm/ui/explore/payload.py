@@ -90,7 +90,6 @@ def _summary(recording: Recording) -> str:
     trial, last = recording.trial, recording.frames[-1].snapshot
     model, columns = trial.model, zip(*recording.points, strict=True)
     is_posterior = recording.sampling is not None or recording.point_estimate is not None
-    has_ended = last.stop and (hasattr(last, "traces") or not is_posterior)
     summary: dict[str, Any] = {
         "curves": {
             name: [value if value is None else scene.rounded([value], 4)[0] for value in column]
@@ -98,11 +97,11 @@ def _summary(recording: Recording) -> str:
         },
         "sizes": [model.n_blocks_, model.n_factors_],
         "isPosterior": is_posterior,
-        "isEstimate": not is_posterior and model.settings_.sampled,
+        "isEstimate": not is_posterior and getattr(model.settings_, "sampled", False),
         "ending": None,
         "weightError": None,
     }
-    if has_ended:
+    if last.stop and (hasattr(last, "traces") or not is_posterior):
         settled = "The chains agree" if last.converged else "Finished"
         summary["ending"] = settled if is_posterior else _ENDINGS[last.stop]
         summary["weightError"] = trial.weight_error and trial.weight_error.ratio()

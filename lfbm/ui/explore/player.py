@@ -38,7 +38,7 @@ def show(workspace: Workspace) -> None:
         st.space("stretch")
         with st.container(key="order", width=190):
             order = _order(workspace)
-    advice, stage = st.container(key="advice", gap="xsmall"), st.container(gap="xsmall")
+    advice, stage = st.container(key="advice", gap="xsmall"), st.container(key="stage")
     chosen = choices.current()
     if chosen.scenario is not None:
         advice.markdown(SCENARIOS[chosen.scenario].watch)
@@ -145,6 +145,6 @@ def _say_how_it_ended(workspace: Workspace, job: Job) -> None:
     if job.ending == "done":
         findings.show(workspace, job.result)
         return
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(key="warning", horizontal=True, vertical_alignment="center"):
         show_error(job.error) if job.error else st.info("You stopped this fit before its end.")
         st.button("Fit again", on_click=work.discard, args=(FIT,))

@@ -133,7 +133,8 @@ class Stage {
       : [["Found group", `${view.blocks[node] + 1}`]];
     const rows = [[names[node]], ["Links seen", `${degrees[node]}`], ...groups];
     if (labels[codes[node]] !== undefined) rows.push([`Known label: ${labels[codes[node]]}`]);
-    const traits = view.frame[run.rowOf.has(node) ? "U" : "V"][node];
+    const factors = view.frame[run.rowOf.has(node) ? "U" : "V"];
+    const traits = factors[node].filter((_, k) => factors.some((each) => each[k]));
     if (traits.length) rows.push(["Traits", traits.slice(0, 3).map(signed).join("  ") + (traits.length > 3 ? " …" : "")]);
     return { nodes: [node], rows };
   }
