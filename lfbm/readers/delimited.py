@@ -1,10 +1,11 @@
 """From CSV, TSV or whitespace text to a grid."""
 
 import csv
+import operator
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain, islice, repeat
 
 from lfbm.errors import InputError
 from lfbm.readers import printed
@@ -96,13 +97,13 @@ def _split(body: Iterable[str], delimiter: str, start: int) -> Iterator[tuple[in
         return
     ended = False
 
-    def with_ends() -> Iterator[str]:
+    def note_end() -> Iterator[str]:
         nonlocal ended
-        for line in body:
-            yield line + "\n"
         ended = True
+        yield from ()
 
-    reader = csv.reader(with_ends(), delimiter=delimiter, skipinitialspace=True)
+    with_ends = chain(map(operator.add, body, repeat("\n")), note_end())
+    reader = csv.reader(with_ends, delimiter=delimiter, skipinitialspace=True)
     number = start
     try:
         for row in reader:

@@ -16,6 +16,7 @@ from lfbm.readers.reading import Reading
 from lfbm.readers.vocabulary import named_ends, names_two_kinds, stem
 
 _SAMPLE = 2_000
+_MOST_ROWS = 100_000  # in which the words of a second header row are sought
 _CERTAIN, _LIKELY, _CLOSE_CALL = 10.0, 3.0, 1.0
 _MOST_HEADER_ROWS = 3  # as Qualtrics writes
 
@@ -123,7 +124,7 @@ def titled_table(grid: Grid, header: bool, reading: Reading) -> pd.DataFrame:
     table = _with_cytoscape_ends(grid.table(header))
     if not header or len(table) < 4:
         return table
-    cells = table.iloc[:, :200].to_numpy()
+    cells = table.iloc[:_MOST_ROWS, :200].to_numpy()
     n_more = max(
         (count for count in range(1, _MOST_HEADER_ROWS) if _are_headings(cells, count)), default=0
     )
@@ -131,7 +132,7 @@ def titled_table(grid: Grid, header: bool, reading: Reading) -> pd.DataFrame:
         names = listing(list(filter(None, row)))
         reading.note(f"Line {line} was skipped as a second row of the header: {names}.")
     ends = None if n_more or cells.shape[1] < 2 else named_ends(list(table)) or (0, 1)
-    if ends and _stands_out(cells[:, list(ends)]):
+    if ends and len(cells) == len(table) and _stands_out(cells[:, list(ends)]):
         reading.warn(
             f"Line {table.index[0]}, {listing(cells[0, list(ends)])}, is unlike all the others, "
             "and was read as a link. If it is a second row of the header, delete it."

@@ -218,7 +218,9 @@ def rival_rosters(
         ends = None
     if ends:  # a link a row, unless its target is a list
         columns = [columns[at] for at in ends]
-        if not any(re.search("[;|,]", cell) for cell in columns[1].cells[:_ROWS_TRIED]):
+        signs = {len(re.findall("[;|,]", cell)) for cell in columns[1].cells[:_ROWS_TRIED]}
+        # Lists are of uneven length in a long table, but "Lee, Ann" always has one comma.
+        if signs == {0} or (len(signs) == 1 and columns[1].is_sample):
             return []
     rivals: list[Rival] = []
     for owner in columns[: 1 if ends or not header else _ID_COLUMNS_TRIED]:
