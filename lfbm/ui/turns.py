@@ -8,6 +8,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 LONGEST_TURN_SECONDS = 0.12  # about two runs of a page; a longer run goes on beside the next
 
@@ -24,11 +25,13 @@ class _Turn:
 
 _lock = threading.Lock()
 _latest: list[_Turn] = []
+_mine: ContextVar[_Turn] = ContextVar("this run's turn")
 
 
 @contextmanager
 def turn() -> Iterator[None]:
     mine = _Turn()
+    _mine.set(mine)
     with _lock:
         before, _latest[:] = _latest[:], [mine]
     try:
@@ -40,3 +43,9 @@ def turn() -> Iterator[None]:
     finally:
         mine.begun.set()
         mine.ended.set()
+
+
+def rest(seconds: float) -> None:
+    """Sleep, and let the next page be drawn meanwhile."""
+    _mine.get().ended.set()
+    time.sleep(seconds)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from lfbm.ui import choices, findings, linked, shell, work
+from lfbm.ui import choices, findings, linked, shell, turns, work
 from lfbm.ui.controls import MODEL, OPTIONS, RARE, SAMPLER, as_text
 from lfbm.ui.explore import board, payload
 from lfbm.ui.pool import Job
@@ -16,6 +16,7 @@ from lfbm.ui.workspace import FIT, Workspace
 
 _FILM = "film"
 _FIRST_FRAME_SECONDS = 0.15  # worth waiting for, as the next look comes a tick later
+_HEAD_START_SECONDS, _FIRST_HEAD_START_SECONDS = 0.12, 0.8  # the first also loads its scripts
 _LONG_SECONDS = 1.0  # a fit that has computed for this long gets a button to stop it
 _ORDERS = {
     "blocks": "Sorted by found group",
@@ -53,6 +54,7 @@ def show(workspace: Workspace) -> None:
         followed = work.ensure(_FILM, (job.latest, order), steps)
     with stage:
         is_live = work.follow(followed, partial(_draw, workspace, job, order))
+    _let_the_browser_draw(workspace)
     shell.show_settings()
     if has_ended:
         with advice:
@@ -61,6 +63,14 @@ def show(workspace: Workspace) -> None:
         st.rerun()
     with last_row:
         fit_downloads(workspace)
+
+
+def _let_the_browser_draw(workspace: Workspace) -> None:
+    """It lays out all that has arrived in one go, so a new fit gets a head start on the sidebar."""
+    before, now = st.session_state.get("explored"), payload.identity(workspace.signature)
+    st.session_state["explored"] = now
+    if before != now and st.context.url:  # without a URL there is no browser
+        turns.rest(_HEAD_START_SECONDS if before else _FIRST_HEAD_START_SECONDS)
 
 
 def _introduce() -> None:
