@@ -13,7 +13,6 @@ import pandas as pd
 import lfbm
 from benchmarks import common
 from benchmarks.common import Case, print_table
-from benchmarks.contestants import peak_megabytes
 from lfbm.models.registry import MODELS, PAPER_MODELS
 
 NAMES = [name for name in MODELS if name != "posterior"]  # it has a benchmark of its own
@@ -103,7 +102,7 @@ def _scale_rows(names: Iterable[str], seed: int) -> Iterator[list[str]]:
 def scale(request: Request) -> list[str]:
     rows = _scale_rows(request.names, request.seeds[0])
     print_table(["Model", "AUC", "NMI", "Time, or why not"], rows)
-    print(f"\nPeak memory: {peak_megabytes():,.0f} MB")
+    print(f"\nPeak memory: {common.peak_megabytes():,.0f} MB")
     return []
 
 

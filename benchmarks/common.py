@@ -1,6 +1,7 @@
 """The benchmark networks, and what the benchmarks share."""
 
 import re
+import resource
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -79,6 +80,13 @@ def size_for(network: lfbm.Network) -> int:
 def splits_for(network: lfbm.Network) -> int:
     """How many splits of a network from a folder are averaged. Small ones vary more."""
     return 3 if network.n_nodes < 400 else 1
+
+
+def peak_megabytes() -> float:
+    """Of this process. Linux's getrusage would count what its parent held."""
+    if (status := Path("/proc/self/status")).exists():
+        return float(status.read_text().split("VmHWM:")[1].split()[0]) / 1000
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 
 def best_in_bold(table: pd.DataFrame, digits: int) -> pd.DataFrame:

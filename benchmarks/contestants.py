@@ -1,13 +1,13 @@
-"""Fit one model to saved training links, in a process of its own: `contestants.py NAME FOLDER`.
+"""Fit one model to saved links, in a process of its own: `contestants.py NAME FOLDER...`.
 
 It imports only what that model needs, because graph-tool runs under another Python.
 """
 
 import json
-import resource
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -32,23 +32,23 @@ def _by_factors(task: Task, U: np.ndarray, V: np.ndarray) -> Fitted:
     return scores, None
 
 
-def ours(task: Task) -> Callable[[], Fitted]:
+def ours(task: Task, chosen: tuple[str, ...] = ()) -> Callable[[], Fitted]:
     import lfbm
 
+    d, K = ("auto" if size in chosen else task[size] for size in ("d", "K"))
     network = lfbm.Network(_adjacency(task), task["directed"])
     if task["hidden"]:  # the same seed hides the same pairs, whatever lies under them
         network = network.hiding(task["hidden"], task["seed"])
 
     def fit() -> Fitted:
-        model = lfbm.LFBM(task["d"], task["K"], random_state=task["seed"]).fit(network)
+        model = lfbm.LFBM(d, K, random_state=task["seed"]).fit(network)
         return lambda i, j: model.link_scores(np.column_stack([i, j])), model.labels_
 
     return fit
 
 
 def graph_tool(task: Task) -> Callable[[], Fitted]:
-    import graph_tool as gt
-    from graph_tool.inference import minimize_blockmodel_dl
+    import graph_tool.all as gt
 
     graph = gt.Graph(directed=task["directed"])
     graph.add_vertex(task["n"])
@@ -57,7 +57,7 @@ def graph_tool(task: Task) -> Callable[[], Fitted]:
     np.random.seed(task["seed"])
 
     def fit() -> Fitted:
-        z = np.unique(minimize_blockmodel_dl(graph).get_blocks().a, return_inverse=True)[1]
+        z = np.unique(gt.minimize_blockmodel_dl(graph).get_blocks().a, return_inverse=True)[1]
 
         def rates(i: np.ndarray, j: np.ndarray) -> np.ndarray:
             """The degree-corrected blockmodel's, smoothed so that no rate is 0."""
@@ -108,8 +108,11 @@ def sklearn_nmf(task: Task) -> Callable[[], Fitted]:
     return fit
 
 
-CONTESTANTS = {
-    "lfbm": ours,
+GIVEN, CHOOSING_K, CHOOSING_BOTH = "lfbm", "lfbm, choosing K", "lfbm, choosing d and K"
+CONTESTANTS: dict[str, Callable[[Task], Callable[[], Fitted]]] = {
+    GIVEN: ours,
+    CHOOSING_K: partial(ours, chosen=("K",)),
+    CHOOSING_BOTH: partial(ours, chosen=("d", "K")),
     "graph-tool": graph_tool,
     "implicit ALS": implicit_als,
     "implicit logistic": implicit_logistic,
@@ -118,32 +121,35 @@ CONTESTANTS = {
 MISSING = 3  # the exit status when the library is not installed
 
 
-def peak_megabytes() -> float:
-    """Of this process. Linux's getrusage would count what its parent held."""
-    if (status := Path("/proc/self/status")).exists():
-        return float(status.read_text().split("VmHWM:")[1].split()[0]) / 1000
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-
-
-def main(name: str, folder: Path) -> None:
-    task = json.loads((folder / "task.json").read_text()) | dict(np.load(folder / "task.npz"))
+def main(name: str, folders: list[Path]) -> None:
+    tasks = [
+        json.loads((folder / "task.json").read_text()) | dict(np.load(folder / "task.npz"))
+        for folder in folders
+    ]
     try:
-        CONTESTANTS[name](task | _warm_up_task(task))()
+        for task in {task["directed"]: task for task in tasks}.values():
+            for warm_up in _warm_up_tasks():
+                CONTESTANTS[name](task | warm_up)()
     except ImportError:
         sys.exit(MISSING)
-    fit = CONTESTANTS[name](task)
-    began = time.perf_counter()
-    scores, blocks = fit()
-    result = {"seconds": time.perf_counter() - began, "megabytes": peak_megabytes()}
-    arrays = {"scores": scores(*task["pairs"].T)} | ({} if blocks is None else {"blocks": blocks})
-    np.savez(folder / "result.npz", **result, **arrays)  # type: ignore[arg-type]
+    for folder, task in zip(folders, tasks, strict=True):
+        fit = CONTESTANTS[name](task)
+        began = time.perf_counter()
+        scores, blocks = fit()
+        result = {"seconds": time.perf_counter() - began, "scores": scores(*task["pairs"].T)}
+        result |= {} if blocks is None else {"blocks": blocks}
+        np.savez(folder / "result.npz", **result)  # type: ignore[arg-type]
 
 
-def _warm_up_task(task: Task) -> Task:
-    """Loads each library's code before the clock starts; large enough to take our sampled path."""
-    links = np.unique(np.sort(np.random.default_rng(0).integers(1500, size=(9000, 2))), axis=0)
-    return {"n": 1500, "links": links[links[:, 0] != links[:, 1]], "d": 1, "K": 2}
+def _warm_up_tasks() -> Iterator[Task]:
+    """Load a library's code before the clock starts. We go over all pairs of the small network,
+    and sample those of the large one.
+    """
+    for n, n_links in ((60, 600), (1500, 9000)):
+        ends = np.random.default_rng(0).integers(n, size=(n_links, 2))
+        links = np.unique(np.sort(ends), axis=0)
+        yield {"n": n, "links": links[links[:, 0] != links[:, 1]], "d": 1, "K": 2}
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], Path(sys.argv[2]))
+    main(sys.argv[1], [Path(each) for each in sys.argv[2:]])
