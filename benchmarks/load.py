@@ -1,101 +1,109 @@
-"""A class at once: visitors watch the default demo on a server that this starts on 127.0.0.1.
+"""A class at once: visitors open Explore on a server that this starts on 127.0.0.1.
 
-They speak Streamlit's own protocol, as twenty browsers would use more of the machine than the
-server does. Exits with 1 on any error.
+They speak Streamlit's own protocol, as so many browsers would use more of the machine than the
+server does. It writes its table into docs/benchmarks.md, and exits with 1 on any error.
 """
 
 import asyncio
+import itertools
 import time
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Awaitable, Callable, Iterator
+from functools import partial
 
 import click
 import numpy as np
 import psutil
+from streamlit.proto.Alert_pb2 import Alert
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.asyncio.client import ClientConnection, connect
 
-from benchmarks.common import print_table
+from benchmarks.common import markdown, write_into
 from benchmarks.server import running_app
 
 _PATIENCE_SECONDS = 180
 _REST_SECONDS = 3
+_N_DIFFERENT = 30
 
 
-class Visit(NamedTuple):
-    first_picture: float  # seconds after arriving
-    finished: float
-    n_pictures: int
-
-
-async def _rerun(socket: ClientConnection, page: str = "", fragment: str = "") -> None:
+async def _rerun(socket: ClientConnection, query: str, page: str = "", fragment: str = "") -> None:
     request = BackMsg()
-    request.rerun_script.query_string = "network=paper"
+    request.rerun_script.query_string = query
     request.rerun_script.page_script_hash = page
     request.rerun_script.fragment_id, request.rerun_script.is_auto_rerun = fragment, bool(fragment)
     await socket.send(request.SerializeToString())
 
 
-async def _tick(socket: ClientConnection, page: str, fragment: str, seconds: float) -> None:
+async def _tick(rerun: Callable[[], Awaitable[None]], seconds: float) -> None:
     while True:
         await asyncio.sleep(seconds)
-        await _rerun(socket, page, fragment)
+        await rerun()
 
 
-async def _visit(address: str) -> Visit:
+def _cancel(timers: dict[str, asyncio.Task[None]]) -> None:
+    while timers:
+        timers.popitem()[1].cancel()
+
+
+async def _visit(address: str, query: str) -> float:
+    """Seconds from arriving to having every step of the finished fit."""
     began, page = time.monotonic(), ""
-    pictures: dict[int, float] = {}
     timers: dict[str, asyncio.Task[None]] = {}
     stream = f"{address.replace('http', 'ws')}/_stcore/stream"
-    async with connect(stream, max_size=None, proxy=None, compression=None) as socket:
-        await _rerun(socket)
+    async with connect(
+        stream, max_size=None, proxy=None, compression=None, open_timeout=_PATIENCE_SECONDS
+    ) as socket:
+        await _rerun(socket, query)
         try:
             async for data in socket:
                 assert isinstance(data, bytes)
                 message = ForwardMsg.FromString(data)
                 element, timer = message.delta.new_element, message.auto_rerun
                 page = message.navigation.page_script_hash or page
+                if message.HasField("new_session") and not message.metadata.run.fragment_ids:
+                    _cancel(timers)  # as a browser does when the whole page runs again
                 if timer.fragment_id and timer.fragment_id not in timers:
-                    ticks = _tick(socket, page, timer.fragment_id, timer.interval)
-                    timers[timer.fragment_id] = asyncio.create_task(ticks)
-                if element.HasField("exception") or element.HasField("alert"):
+                    rerun = partial(_rerun, socket, query, page, timer.fragment_id)
+                    timers[timer.fragment_id] = asyncio.create_task(_tick(rerun, timer.interval))
+                if element.HasField("exception") or element.alert.format == Alert.ERROR:
                     raise click.ClickException(element.exception.message or element.alert.body)
-                if b"curves" in element.bidi_component.bytes:
-                    pictures.setdefault(
-                        hash(element.bidi_component.bytes), time.monotonic() - began
-                    )
                 if b'"state":"done"' in element.bidi_component.bytes:
-                    return Visit(min(pictures.values()), time.monotonic() - began, len(pictures))
+                    return time.monotonic() - began
         finally:
-            for task in timers.values():
-                task.cancel()
+            _cancel(timers)
     raise click.ClickException("The server closed a connection.")
 
 
-async def _round(address: str, n_visitors: int) -> list[Visit]:
-    visits = asyncio.gather(*(_visit(address) for _ in range(n_visitors)))
+async def _round(address: str, queries: list[str]) -> list[float]:
+    visits = asyncio.gather(*(_visit(address, query) for query in queries))
     return await asyncio.wait_for(visits, _PATIENCE_SECONDS)
 
 
-def _rows(address: str, server: psutil.Process, n_visitors: int, n_rounds: int) -> Iterator[list]:
+def _crowds(n_visitors: int, n_rounds: int) -> Iterator[tuple[str, list[str]]]:
+    """A seed of its own gives a visitor a fit that nobody has asked for before."""
+    demos = (f"network=school&seed={seed}" for seed in itertools.count(1))
+    yield "1", [next(demos)]
     for count in range(1, n_rounds + 1):
-        first, finished, n_pictures = np.transpose(asyncio.run(_round(address, n_visitors)))
-        time.sleep(_REST_SECONDS)
-        times = [f"{np.median(each):.1f}, {each.max():.1f}" for each in (first, finished)]
-        megabytes = f"{server.memory_info().rss / 1e6:.0f}"
-        yield [count, *times, f"{np.median(n_pictures):.0f}", megabytes, server.num_threads()]
+        yield f"{n_visitors} with the same settings, round {count}", [next(demos)] * n_visitors
+    different = [f"{next(demos)}&d={1 + k % 5}&K={2 + k // 5}" for k in range(_N_DIFFERENT)]
+    yield f"{_N_DIFFERENT} with different settings", different
 
 
 @click.command(help=__doc__)
-@click.option("--visitors", type=click.IntRange(1, 50), default=20)
-@click.option("--rounds", type=click.IntRange(1, 30), default=6)
+@click.option("--visitors", type=click.IntRange(1, 500), default=100)
+@click.option("--rounds", type=click.IntRange(1, 30), default=4)
 def main(visitors: int, rounds: int) -> None:
+    rows = []
     with running_app() as (address, pid):
-        asyncio.run(_round(address, 1))  # warms the server
-        header = ["Round", "First picture, s (median, worst)", "Finished, s", "Pictures seen"]
-        rows = _rows(address, psutil.Process(pid), visitors, rounds)
-        print_table([*header, "Server MB", "Threads"], rows)
+        asyncio.run(_round(address, [""]))  # warms the server
+        for title, queries in _crowds(visitors, rounds):
+            time.sleep(_REST_SECONDS)
+            waits = asyncio.run(_round(address, queries))
+            megabytes = psutil.Process(pid).memory_info().rss / 1e6
+            rows.append([title, f"{np.median(waits):.1f}", f"{max(waits):.1f}", f"{megabytes:.0f}"])
+            print(*rows[-1], sep="; ", flush=True)
+    header = ["Visitors at once", "Median wait (s)", "Longest wait (s)", "Server's memory (MB)"]
+    write_into("docs/benchmarks.md", "visitors", markdown(header, rows))
 
 
 if __name__ == "__main__":
