@@ -8,7 +8,7 @@ import numpy as np
 
 import lfbm
 from benchmarks import common
-from benchmarks.common import Case, print_table
+from benchmarks.common import Case, markdown, write_into
 from lfbm.datasets.catalogue import CATALOGUE
 from lfbm.evaluation import metrics
 
@@ -31,6 +31,7 @@ NMI_FLOORS = {  # at the true K
     common.CORA_WORDS: 0.55,
 }
 MOST_BELOW_TRUTH, MOST_LOST_BY_SAMPLING = 0.01, 0.005
+REPORTED_SEEDS = 5
 
 
 def _auc(case: Case, network: lfbm.Network, seed: int, pairs: str = "auto") -> float:
@@ -97,11 +98,15 @@ TABLES = {
 @click.command(help=__doc__)
 @click.argument("tables", nargs=-1, type=click.Choice(list(TABLES)))
 @click.option("--first-seed", default=0, help="Develop on other seeds than those reported.")
-@click.option("--seeds", "n_seeds", default=5)
+@click.option("--seeds", "n_seeds", default=REPORTED_SEEDS)
 def main(tables: tuple[str, ...], first_seed: int, n_seeds: int) -> None:
     missed: list[str] = []
-    for header, rows in (TABLES[name] for name in tables or TABLES):
-        print_table(header, rows(range(first_seed, first_seed + n_seeds), missed))
+    for name in tables or TABLES:
+        header, rows = TABLES[name]
+        table = markdown(header, rows(range(first_seed, first_seed + n_seeds), missed))
+        print(table, end="\n\n", flush=True)
+        if (first_seed, n_seeds) == (0, REPORTED_SEEDS):
+            write_into("docs/benchmarks.md", name, table)
     sys.exit(f"\nFloors missed: {'; '.join(missed)}" if missed else 0)
 
 

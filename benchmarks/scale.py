@@ -1,4 +1,7 @@
-"""Time and memory up to 100,000 nodes, and the all-pairs pass against its bare matrix products."""
+"""Time and memory up to a million nodes, and the all-pairs pass against its bare matrix products.
+
+The tables are written into docs/benchmarks.md. The largest network needs about 7 GB.
+"""
 
 import timeit
 from collections.abc import Iterator
@@ -7,8 +10,7 @@ from time import perf_counter
 import numpy as np
 
 import lfbm
-from benchmarks.common import print_table
-from benchmarks.contestants import peak_megabytes
+from benchmarks.common import markdown, peak_megabytes, write_into
 from lfbm.engine import fitting
 from lfbm.engine.all_pairs import TILE_COLUMNS, TILE_ROWS
 from lfbm.engine.starts import random_start
@@ -24,11 +26,11 @@ def _timed(network: lfbm.Network, seed: int) -> tuple[float, float]:
 
 def _fits() -> Iterator[list[str]]:
     lfbm.LFBM(2, 2, pairs="sampled").fit(lfbm.load_dataset("communities"))  # loads the kernels
-    for n_nodes in (10_000, 100_000):
+    for n_nodes, n_seeds in ((10_000, 3), (100_000, 3), (1_000_000, 1)):
         network = lfbm.load_dataset("communities", n_nodes=n_nodes, n_blocks=10, mean_degree=20)
-        seconds, nmi = np.mean([_timed(network, seed) for seed in range(3)], axis=0)
+        seconds, nmi = np.mean([_timed(network, seed) for seed in range(n_seeds)], axis=0)
         sizes = [f"{n_nodes:,}", f"{network.n_links:,}"]
-        yield [*sizes, f"{seconds:.2f}", f"{nmi:.3f}", f"{peak_megabytes():,.0f}"]
+        yield [*sizes, f"{seconds:.1f}", f"{nmi:.3f}", f"{peak_megabytes():,.0f}"]
 
 
 def _pass_against_products(d: int, n: int = 2048) -> list[str]:
@@ -56,7 +58,16 @@ def _pass_against_products(d: int, n: int = 2048) -> list[str]:
     return [str(d), f"{whole:.2f}", f"{bare:.2f}", f"{whole / bare:.1f}"]
 
 
+def main() -> None:
+    passes = ["d", "The pass (ns a pair)", "Its three products (ns a pair)", "Ratio"]
+    tables = {
+        "scale": markdown(["Nodes", "Links", "Seconds", "NMI", "Peak memory (MB)"], _fits()),
+        "pass": markdown(passes, map(_pass_against_products, (10, 20, 40))),
+    }
+    for name, table in tables.items():
+        print(table, end="\n\n")
+        write_into("docs/benchmarks.md", name, table)
+
+
 if __name__ == "__main__":
-    print_table(["Nodes", "Links", "Seconds", "NMI", "Peak MB"], _fits())
-    header = ["d", "The pass, ns a pair", "Its three products", "Ratio"]
-    print_table(header, map(_pass_against_products, (10, 20, 40)))
+    main()
