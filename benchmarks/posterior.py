@@ -1,7 +1,7 @@
 """The posterior against its aims, at its defaults.
 
 The parts `folder` and `blocks` predict the hidden links of the networks in FOLDER, whose files
-`common.read_folder` describes. The others use generated and catalogue networks.
+`common.read_folder` describes, and `seconds` times the largest. The others need no folder.
 """
 
 import sys
@@ -139,10 +139,11 @@ def on_cora() -> Rows:
         yield what, aim, f"{nmi.mean():.3f}, {nmi.min():.3f}, {nmi.max():.3f}"
 
 
-def in_seconds() -> Rows:
+def in_seconds(folder: Path) -> Rows:
+    name, largest = common.read_folder(folder).popitem()
     networks = {
         "150 nodes, directed": (2, lfbm.load_dataset("planted", n_nodes=150)),
-        "polblogs": (15, common.POLBLOGS.network()),
+        f"{name}, {largest.n_nodes:,} nodes": (15, largest),
         "Cora with words": (60, common.CORA_WORDS.network()),
     }
     for title, (aim, network) in networks.items():
@@ -175,9 +176,10 @@ def _table(rows: pd.DataFrame) -> str:
 @click.option("--write", "writes", is_flag=True, help="Put the tables into the docs and README.")
 def main(folder: Path | None, parts: tuple[str, ...], writes: bool) -> None:
     warnings.simplefilter("ignore", ConvergenceWarning)  # the table counts the short runs
-    runs = {"planted": on_planted_data(), "cora": on_cora(), "seconds": in_seconds()}
+    runs = {"planted": on_planted_data(), "cora": on_cora()}
     if folder is not None:
         runs |= {"folder": on_a_folder(folder, writes), "blocks": what_blocks_add(folder)}
+        runs["seconds"] = in_seconds(folder)
     elif not runs.keys() >= set(parts):
         raise click.UsageError("Give a FOLDER, or choose other parts with --part.")
     records = [(part, *row) for part in parts for row in runs[part]]
