@@ -62,7 +62,7 @@ def _variance_ratio(chains: np.ndarray) -> float:
 def diagnose(traces: Mapping[str, np.ndarray], of_links: np.ndarray) -> pd.DataFrame:
     """The R-hat and effective size of each quantity with (chains, draws) values, after a first row
     with their medians over some links, whose log-odds are (links, chains, draws)."""
-    quantities = {PREDICTIONS: of_links, **{name: [each] for name, each in traces.items()}}
+    quantities = {PREDICTIONS: of_links, **{name: each[None] for name, each in traces.items()}}
     rows = {
         name: np.median([(r_hat(each), effective_size(each)) for each in values], axis=0)
         for name, values in quantities.items()
