@@ -41,7 +41,7 @@ def _race(
     tracks: Sequence[Track], models: Sequence[str], n_seeds: int, other_python: str
 ) -> Iterator[dict]:
     with tempfile.TemporaryDirectory() as name:
-        laps = {}
+        laps: dict[Path, tuple[Track, Split]] = {}
         for track, seed in itertools.product(tracks, range(n_seeds)):
             folder = Path(name, str(len(laps)))
             laps[folder] = track, _set_task(folder, track, seed)

@@ -34,7 +34,7 @@ def write_together(files: Mapping[Path, bytes]) -> None:
 
 def _spare_name(beside: Path, leftovers: ExitStack) -> Path:
     path = beside.parent / f".lfbm-{secrets.token_hex(8)}.tmp"
-    leftovers.callback(lambda: os.path.exists(path) and path.unlink())
+    leftovers.callback(lambda: path.unlink() if os.path.exists(path) else None)
     return path
 
 
