@@ -56,7 +56,7 @@ _READINGS = {
     "steps": "Lower is quicker. A fit has converged when further steps no longer improve it.",
     "auc": "How well the model finds links that were hidden from it: 0.5 is guessing and 1 is "
     "perfect.",
-    "nmi": "How well its blocks match the known groups: 0 is not at all and 1 is exactly.",
+    "nmi": "How well its blocks match the known labels: 0 is not at all and 1 is exactly.",
 }
 _DEFAULT_MODELS = ("lfbm",)
 

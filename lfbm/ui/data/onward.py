@@ -28,17 +28,17 @@ def show(workspace: Workspace) -> None:
 
 
 def _offer_of_blocks(workspace: Workspace) -> int | None:
-    """The number of known groups, if the visitor takes it for K. It is never taken unasked."""
+    """The number of known labels, if the visitor takes it for K. It is never taken unasked."""
     n_labels, n_blocks = len(workspace.network.label_codes()[1]), workspace.parameters["n_blocks"]
     if n_labels < 2 or n_labels > workspace.network.n_nodes or not _is_allowed(n_labels):
         return None
     if n_labels == n_blocks:
-        st.caption(f"It will look for {n_labels} groups, as many as your known groups.")
+        st.caption(f"It will look for {n_labels} groups, as many as your known labels.")
         return None
     is_taken = st.checkbox(
-        f"Look for {n_labels} groups, as many as your known groups (K = {n_labels})",
+        f"Look for {n_labels} groups, as many as your known labels (K = {n_labels})",
         key="known-blocks",
-        help="Only their number is used. The known groups judge the result and never steer it. "
+        help="Only their number is used. The known labels judge the result and never steer it. "
         "Left off, the number of groups is the K in the sidebar.",
     )
     return n_labels if is_taken else None

@@ -30,7 +30,7 @@ _HEADLINES = {
     "Components": "The separate pieces of the network, with no link between them.",
     "Isolated nodes": "The nodes that have no link at all.",
 }
-_OTHER_WORDS = {"Degree": "Links at each node", "Known labels": "Known groups"}
+_OTHER_WORDS = {"Degree": "Links at each node"}
 _FILE_TITLES = {"links": "Links in the file", "nodes": "Node table", "pairs": "Pair table"}
 
 
@@ -59,7 +59,7 @@ def _survey(network: Network) -> Overview:
     nodes = {"Node": names[:PREVIEW_ROWS], "Links": network.degrees[:PREVIEW_ROWS]}
     if network.labels is not None:
         labels = network.labels[:PREVIEW_ROWS]
-        nodes["Known group"] = np.array(["" if each is None else str(each) for each in labels])
+        nodes["Known label"] = np.array(["" if each is None else str(each) for each in labels])
     ends = ["First side", "Second side"] if network.bipartite else ["Source", "Target"]
     links = pd.DataFrame(names[network.links[:PREVIEW_ROWS]], columns=ends)
     tables = {"Links as read": links, "Nodes as read": pd.DataFrame(nodes)}
@@ -109,7 +109,7 @@ def previews(of_files: Mapping[str, pd.DataFrame], overview: Overview | None = N
 
 def pictures(overview: Overview) -> None:
     left, right = st.columns(2, gap="medium")
-    order = "as given" if overview.network.labels is None else "by known group"
+    order = "as given" if overview.network.labels is None else "by known label"
     with left:
         st.markdown("##### Who links to whom")
         chart(

@@ -23,7 +23,7 @@ LABELS = {
     "missing_codes": "Values that mean missing",
     "id_column": "Node ids",
     "name_column": "Node names",
-    "label_column": "Known groups",
+    "label_column": "Known labels",
     "attribute_columns": "Node attributes",
     "covariate_columns": "Pair covariates",
     "unobserved_column": "Unobserved pairs",
