@@ -45,7 +45,7 @@ def test_an_overfitted_model_earns_no_weight():
 def test_auto_is_settled_once_and_the_given_model_stays_unfitted():
     given = lfbm.LFBM(0, "auto")
     model = lfbm.Stack(given).fit(lfbm.load_dataset("paper", n_nodes=45, noise=0.02))
-    assert model._with_sizes_settled().n_blocks == model.model_.n_blocks_ == 3
+    assert model._for_inner_splits().n_blocks == model.model_.n_blocks_ == 3
     assert not hasattr(given, "labels_")
 
 
