@@ -159,9 +159,6 @@ class Job:
     def pause(self) -> None:
         self._allow(max(self._run.n_reports, 1))  # there is always something to show
 
-    def step(self) -> None:
-        self._allow(self._run.n_reports + 1)
-
     def resume(self, pace: Callable[[int], float] | None = None) -> None:
         self.pace = pace
         self._allow(float("inf"))

@@ -51,14 +51,15 @@ def test_endless_and_paused_jobs_do_not_starve_a_short_one(submit):
         assert job.latest != seen
 
 
-def test_a_paused_job_takes_one_step_at_a_time(submit):
+def test_a_paused_job_waits_after_one_report_and_holds_no_thread(submit):
     job = submit(forever, Job.pause)
-    for count in (1, 2, 3):
-        while job.active:
-            time.sleep(0.001)
-        assert submit(briefly).wait(PATIENCE)
-        assert job.paused and job.latest == count
-        job.step()
+    while job.active:
+        time.sleep(0.001)
+    assert submit(briefly).wait(PATIENCE)
+    assert job.paused and job.latest == 1
+    job.resume()
+    job.wait_for_report(PATIENCE, after=1)
+    assert job.latest > 1
 
 
 def test_stopping_a_paused_job_frees_what_it_holds(submit):
