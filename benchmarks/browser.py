@@ -82,8 +82,14 @@ def _visit(browser: Browser, address: str, seed: int) -> dict[str, float]:
 
     began = perf_counter()
     page.goto(f"{address}/compare?network=school&seed={seed}", wait_until="commit")
-    page.locator(".st-key-reconstructions").get_by_text("Original").wait_for(timeout=120_000)
-    waits["Opening Compare to its finished default comparison"] = perf_counter() - began
+    stages = {
+        "first results": page.get_by_text("Predicting links (AUC"),
+        "verdict on the finished comparison": page.get_by_text("Side by side"),
+        "pictures of the models": page.locator(".st-key-reconstructions").get_by_text("Original"),
+    }
+    for stage, sign in stages.items():
+        sign.first.wait_for(timeout=120_000)
+        waits[f"Opening Compare to its {stage}"] = perf_counter() - began
     page.close()
     return waits
 
