@@ -24,7 +24,7 @@ def test_an_upload_outlives_a_drop_and_a_reload_for_its_own_tab_alone(page, brow
     page.add_init_script(SOCKETS)
     page.goto(f"{server}/data")
     upload(page, "first.csv")
-    page.wait_for_url("**network=upload**")
+    page.wait_for_url(lambda url: "network=upload" in url)
 
     page.evaluate("sockets[0].close()")
     page.wait_for_function("sockets.length > 1 && sockets.at(-1).readyState == WebSocket.OPEN")
