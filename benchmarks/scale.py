@@ -11,9 +11,9 @@ import numpy as np
 
 import lfbm
 from benchmarks.common import markdown, peak_megabytes, write_into
-from lfbm.engine import fitting
-from lfbm.engine.all_pairs import TILE_COLUMNS, TILE_ROWS
-from lfbm.engine.starts import random_start
+from lfbm.engine.kernels.all_pairs import TILE_COLUMNS, TILE_ROWS
+from lfbm.engine.solvers import fitting
+from lfbm.engine.starts.starts import random_start
 from lfbm.evaluation import metrics
 from lfbm.runtime import computing, side_by_side
 

@@ -21,7 +21,7 @@ from benchmarks import common, contestants
 from benchmarks.contestants import CHOOSING_BOTH, CHOOSING_K, GIVEN
 from lfbm.datasets.catalogue import starting_settings
 from lfbm.evaluation import metrics
-from lfbm.holdout import Split
+from lfbm.network.splits import Split
 
 CASES = (common.POLBLOGS, common.EMAIL, common.CORA, common.GRQC, common.FACEBOOK)
 GRAPH_TOOL = "graph-tool"

@@ -8,7 +8,6 @@ from .evaluation.comparison import compare as compare
 from .evaluation.sweeps import sweep as sweep
 from .export.saved_fit import load as load
 from .export.saved_fit import save as save
-from .holdout import split as split
 from .models.bayesian import BayesianLFBM as BayesianLFBM
 from .models.glfm import GLFM as GLFM
 from .models.lfbm import LFBM as LFBM
@@ -18,6 +17,7 @@ from .models.nmf import NMF as NMF
 from .models.sbm import SBM as SBM
 from .models.stack import Stack as Stack
 from .network import Network as Network
+from .network.splits import split as split
 from .readers import read_network as read_network
 
 __version__: str

@@ -6,6 +6,7 @@ from lfbm.paths import APP_ROOT
 
 # A package may import those on lower lines, and the modules at the top of lfbm/.
 LAYERS = ["cli", "ui", "export", "plots", "evaluation", "models", "datasets", "engine", "readers"]
+LAYERS += ["network", "runtime"]
 
 
 def imported_by(path):

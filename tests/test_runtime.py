@@ -9,9 +9,9 @@ import pytest
 from threadpoolctl import ThreadpoolController
 
 import lfbm
-from lfbm.engine import all_pairs, arithmetic
-from lfbm.kernel_cache import _digest_of_file, _ingredients
+from lfbm.engine.kernels import all_pairs, arithmetic
 from lfbm.runtime import computing
+from lfbm.runtime.kernel_cache import _digest_of_file, _ingredients
 
 INNER = """
 from lfbm.runtime import inlined

@@ -7,9 +7,9 @@ from click.testing import CliRunner
 
 import lfbm
 from lfbm.cli import main
+from lfbm.engine.model.setting_table import Term, idle_reasons, of_terms
+from lfbm.engine.model.settings import SETTINGS
 from lfbm.models.registry import MODELS
-from lfbm.setting_table import Term, idle_reasons, of_terms
-from lfbm.settings import SETTINGS
 from lfbm.ui.controls import CONTROLS
 
 

@@ -9,7 +9,7 @@ from streamlit.web import cli
 import lfbm.ui.explore.player  # noqa: F401  (so that the first visitor does not wait for imports)
 from lfbm.errors import InputError
 from lfbm.paths import APP_ROOT
-from lfbm.ui import memory, warm_up
+from lfbm.ui.server import memory, warm_up
 
 
 def serve(host: str, port: int | None, open_browser: bool, gigabytes: str | None = None) -> None:

@@ -12,20 +12,19 @@ import click
 import numpy as np
 from tqdm import tqdm
 
-from lfbm import compiling
 from lfbm.datasets.catalogue import CATALOGUE, load_dataset, starting_settings
-from lfbm.doubts import WARNING, split_notes
+from lfbm.engine.model.setting_table import Setting, idle_reasons
+from lfbm.engine.model.settings import SETTINGS
 from lfbm.errors import InputError
 from lfbm.evaluation.trial import Source
 from lfbm.export import saved_fit
-from lfbm.holdout import MOST_SEED
 from lfbm.models.selection import SIZES
 from lfbm.network import Network
+from lfbm.network.doubts import WARNING, split_notes
+from lfbm.network.splits import MOST_SEED
 from lfbm.readers import read
 from lfbm.readers.options import OPTIONS, Option
-from lfbm.runtime import Steps, computing
-from lfbm.setting_table import Setting, idle_reasons
-from lfbm.settings import SETTINGS
+from lfbm.runtime import Steps, compiling, computing
 
 T = TypeVar("T")
 Decorator = Callable[[Any], Any]

@@ -7,11 +7,11 @@ from typing import Any
 import click
 
 from lfbm.cli import common
-from lfbm.doubts import split_notes
 from lfbm.evaluation.comparison import Comparison
 from lfbm.evaluation.sweeps import Sweep
 from lfbm.evaluation.trial import Source
 from lfbm.models.registry import MODELS
+from lfbm.network.doubts import split_notes
 
 
 def options(models: str, repeats: int) -> common.Decorator:

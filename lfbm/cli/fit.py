@@ -9,20 +9,20 @@ import click
 import numpy as np
 
 from lfbm.cli import common
-from lfbm.doubts import split_notes
+from lfbm.engine.model.posterior_settings import POSTERIOR_SETTINGS
+from lfbm.engine.model.settings import SETTINGS
 from lfbm.errors import InputError
 from lfbm.evaluation import metrics
 from lfbm.evaluation.answers import on_all_data
 from lfbm.evaluation.diagnosis import diagnose
 from lfbm.evaluation.trial import Source, Trial
 from lfbm.export.page import LEAST_WIDTH, MOST_WIDTH, USUAL_WIDTH
-from lfbm.holdout import split
 from lfbm.models.bayesian import BayesianLFBM
 from lfbm.models.lfbm import LFBM, blocks_in_use, factors_in_use
 from lfbm.models.selection import SIZES
 from lfbm.network import Network
-from lfbm.posterior_settings import POSTERIOR_SETTINGS
-from lfbm.settings import SETTINGS
+from lfbm.network.doubts import split_notes
+from lfbm.network.splits import split
 
 _SCORES = {
     "auc": "Held-out AUC",

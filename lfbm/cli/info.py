@@ -5,8 +5,8 @@ from typing import Any
 import click
 
 from lfbm.cli import common
-from lfbm.doubts import split_notes
 from lfbm.network import Network
+from lfbm.network.doubts import split_notes
 from lfbm.readers.cells import shown
 from lfbm.readers.summary import degree_bins, facts, summarise
 

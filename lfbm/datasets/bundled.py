@@ -8,8 +8,8 @@ from scipy import sparse
 
 from lfbm.errors import check_choice
 from lfbm.network import Network
+from lfbm.network.validation import pattern
 from lfbm.paths import SAMPLE_DATA
-from lfbm.validation import pattern
 
 _CORA_WORDS = 1433
 

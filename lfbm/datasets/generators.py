@@ -4,12 +4,12 @@ import numpy as np
 from scipy import sparse
 from scipy.special import expit, logit
 
-from lfbm.engine.parameters import Parameters, Predictor
+from lfbm.engine.model.parameters import Parameters, Predictor
 from lfbm.errors import check_choice, check_integer, check_number
-from lfbm.holdout import MOST_SEED
 from lfbm.network import Network
+from lfbm.network.splits import MOST_SEED
+from lfbm.network.validation import pattern
 from lfbm.runtime import computing
-from lfbm.validation import pattern
 
 MOST_DENSE_NODES = 5_000
 MOST_SPARSE_NODES = 1_000_000

@@ -13,17 +13,17 @@ import numpy as np
 from scipy import sparse
 from sklearn.base import clone
 
-from lfbm.engine.posterior.sampling import PosteriorSnapshot
-from lfbm.engine.top_links import TopLinks, likeliest_links, ranked, still_open
+from lfbm.engine.result.top_links import TopLinks, likeliest_links, ranked, still_open
+from lfbm.engine.sampler.sampling import PosteriorSnapshot
 from lfbm.evaluation.block_summary import block_name, count_between, kind_of
 from lfbm.evaluation.stability import SURE
 from lfbm.evaluation.trial import Trial
-from lfbm.holdout import split
 from lfbm.models import walks
 from lfbm.models.additive import AdditiveModel
 from lfbm.models.bayesian import BayesianLFBM
 from lfbm.models.cells import oriented
 from lfbm.models.stack import Stack
+from lfbm.network.splits import split
 from lfbm.runtime import Steps, quietly
 
 MOST_STACKED_CELLS = 400_000  # about a second's work; past this, the stack ranks a shortlist

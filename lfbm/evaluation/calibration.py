@@ -6,7 +6,7 @@ import numpy as np
 from scipy import stats
 from scipy.special import expit
 
-from lfbm.holdout import Split
+from lfbm.network.splits import Split
 
 _BIN_WIDTH = 0.75  # in log-odds: on a sparse network nearly every probability is under 1%
 _LEAST_EXPECTED = 5  # links and non-links in a bin; thinner ones join their neighbour

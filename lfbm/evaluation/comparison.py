@@ -14,9 +14,9 @@ from lfbm.evaluation.experiment import Experiment, Outcomes, settings_for
 from lfbm.evaluation.paired import CALLS, Difference, listing, paired, standing
 from lfbm.evaluation.results import Results, growing, to_the_end
 from lfbm.evaluation.scoring import LOWER_IS_BETTER, MEASURES, Rules
-from lfbm.holdout import split
 from lfbm.models.registry import DEFAULT_MODELS
 from lfbm.network import as_network
+from lfbm.network.splits import split
 from lfbm.runtime import Steps, finish, quietly
 
 HEADLINE_MEASURES = ("auc", "log_loss", "nmi")

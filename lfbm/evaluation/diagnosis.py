@@ -14,17 +14,17 @@ from sklearn.base import clone
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import normalized_mutual_info_score
 
-from lfbm.engine.posterior.traces import EFFECT_OF_BLOCKS
-from lfbm.engine.snapshot import Stop
+from lfbm.engine.model.settings import SETTINGS
+from lfbm.engine.result.snapshot import Stop
+from lfbm.engine.sampler.traces import EFFECT_OF_BLOCKS
 from lfbm.evaluation import metrics
 from lfbm.evaluation.terms import spreads
 from lfbm.evaluation.trial import Trial
-from lfbm.holdout import Split, observed_sample
 from lfbm.models.lfbm import LFBM, blocks_in_use, factors_in_use
 from lfbm.models.penalties import default_penalties
 from lfbm.network import is_complete
+from lfbm.network.splits import Split, observed_sample
 from lfbm.runtime import Steps, finish, quietly
-from lfbm.settings import SETTINGS
 
 MORE_DRAWS: Mapping[str, Any] = MappingProxyType({"sample_more": True})  # the cure of a short run
 

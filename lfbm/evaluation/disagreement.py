@@ -9,7 +9,7 @@ from scipy.stats import rankdata
 
 from lfbm.errors import check_integer
 from lfbm.evaluation.scoring import gives_probabilities
-from lfbm.holdout import Split
+from lfbm.network.splits import Split
 from lfbm.runtime import Steps
 
 _MOST_PAIRS = 1_000_000

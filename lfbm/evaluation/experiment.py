@@ -13,10 +13,10 @@ from lfbm.errors import InputError, check_choice, check_integer, check_number
 from lfbm.evaluation.contenders import CEILING, Contender, changed, has_argument
 from lfbm.evaluation.runner import Driver, stepwise
 from lfbm.evaluation.scoring import Outcome, Rules, blindfolded, judge, reason
-from lfbm.holdout import MOST_SEED, split
 from lfbm.models.lfbm import LFBM
 from lfbm.models.selection import SIZES, choose, is_auto
 from lfbm.network import Network, check_learnable, needs_weights
+from lfbm.network.splits import MOST_SEED, split
 from lfbm.runtime import Steps
 
 MOST_REPEATS = 1000

@@ -13,9 +13,9 @@ from sklearn.base import clone
 from lfbm.datasets.generators import planted
 from lfbm.evaluation import metrics
 from lfbm.evaluation.contenders import Contender, contenders
-from lfbm.holdout import Split, split
 from lfbm.models.base import Model
 from lfbm.network import Network
+from lfbm.network.splits import Split, split
 from lfbm.runtime import Steps, quietly
 
 Fingerprint = dict[str, dict[str, float]]  # by model, then by measure

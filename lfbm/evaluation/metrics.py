@@ -3,8 +3,8 @@
 import numpy as np
 from sklearn import metrics
 
-from lfbm.holdout import Split
 from lfbm.network import Network, is_complete
+from lfbm.network.splits import Split
 
 # A model that rules a link out would otherwise have an infinite loss, however good the rest.
 LEAST_PROBABILITY = 1e-6

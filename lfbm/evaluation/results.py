@@ -12,8 +12,8 @@ from lfbm.evaluation.contenders import CEILING, Contender
 from lfbm.evaluation.experiment import BOTH_PENALTIES, Experiment, Outcomes, Run
 from lfbm.evaluation.metrics import why_undefined
 from lfbm.evaluation.scoring import EFFORT, MEASURES, OF_BLOCKS, Outcome
-from lfbm.holdout import split
 from lfbm.models.selection import SIZES
+from lfbm.network.splits import split
 from lfbm.runtime import Steps, computing
 
 _SYMBOLS = {"n_factors": "d", "n_blocks": "K", "eta": "η", BOTH_PENALTIES: "λ"}

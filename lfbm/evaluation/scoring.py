@@ -13,12 +13,12 @@ from sklearn.metrics import roc_curve
 from lfbm.errors import InputError
 from lfbm.evaluation import metrics
 from lfbm.evaluation.contenders import CEILING, Contender
-from lfbm.holdout import Split, split
 from lfbm.models.additive import AdditiveModel
 from lfbm.models.base import Model
 from lfbm.models.inner_splits import INNER_HIDDEN
 from lfbm.models.selection import SIZES, is_auto
 from lfbm.network import Network
+from lfbm.network.splits import Split, split
 from lfbm.runtime import Steps, quietly
 
 T = TypeVar("T")

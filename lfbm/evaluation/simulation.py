@@ -6,9 +6,9 @@ import numpy as np
 from scipy import sparse
 from scipy.special import expit
 
-from lfbm.engine.parameters import Predictor
-from lfbm.engine.posterior.draws import Draw
-from lfbm.engine.posterior.predictor import PosteriorPredictor
+from lfbm.engine.model.parameters import Predictor
+from lfbm.engine.result.draws import Draw
+from lfbm.engine.result.predictor import PosteriorPredictor
 from lfbm.errors import InputError
 from lfbm.network import Network
 from lfbm.runtime import Steps

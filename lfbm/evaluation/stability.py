@@ -7,11 +7,11 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from sklearn.base import clone
 
-from lfbm.engine.posterior.predictor import central_interval
+from lfbm.engine.result.predictor import central_interval
 from lfbm.errors import InputError
-from lfbm.holdout import MOST_SEED
 from lfbm.models.bayesian import BayesianLFBM
 from lfbm.models.lfbm import LFBM
+from lfbm.network.splits import MOST_SEED
 from lfbm.runtime import Steps, quietly
 
 N_REFITS = 10

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lfbm.engine.model.settings import MM, SETTINGS
 from lfbm.errors import InputError
 from lfbm.evaluation import runner
 from lfbm.evaluation.contenders import Contender, Models, contenders, has_argument
@@ -23,7 +24,6 @@ from lfbm.models.lfbm import LFBM
 from lfbm.models.selection import SIZES
 from lfbm.network import Network, as_network
 from lfbm.runtime import Steps
-from lfbm.settings import MM, SETTINGS
 
 _SMALL_NODES = 500
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lfbm.engine.parameters import Predictor
+from lfbm.engine.model.parameters import Predictor
 from lfbm.network import Network
 
 _SAMPLED_NODES = 300  # along each side of the matrix

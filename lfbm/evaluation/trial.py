@@ -9,11 +9,11 @@ import numpy as np
 
 from lfbm.evaluation import metrics
 from lfbm.evaluation.weight_error import WeightError, held_out_error
-from lfbm.holdout import Split
 from lfbm.models.bayesian import BayesianLFBM
 from lfbm.models.lfbm import LFBM
 from lfbm.models.stack import Stack
 from lfbm.network import Network
+from lfbm.network.splits import Split
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lfbm.engine.snapshot import Snapshot
-from lfbm.holdout import Split
+from lfbm.engine.result.snapshot import Snapshot
 from lfbm.network import Network
+from lfbm.network.splits import Split
 
 HELP = (
     "The model guesses the weight of each link that was hidden from it. This is the root mean "

@@ -15,9 +15,9 @@ from scipy import sparse
 
 from lfbm.evaluation.trial import Trial
 from lfbm.export.tables import node_facts
-from lfbm.graph_attributes import typed_column
-from lfbm.link_values import look_up
 from lfbm.network import Network
+from lfbm.network.graph_attributes import typed_column
+from lfbm.network.link_values import look_up
 from lfbm.runtime import Steps, finish
 
 NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")

@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from lfbm.engine.covariates import Cosine, Covariate, Distance, Table
+from lfbm.engine.model.covariates import Cosine, Covariate, Distance, Table
 from lfbm.errors import InputError
 from lfbm.export.archive import Reader, Writer
 from lfbm.network import Network

@@ -40,9 +40,9 @@ from lfbm.export.saved_covariates import read_covariates
 from lfbm.export.saved_model import read_model, write_model
 from lfbm.export.saved_network import read_network, write_network
 from lfbm.export.writing import write_together
-from lfbm.holdout import split
 from lfbm.models.bayesian import BayesianLFBM
 from lfbm.models.lfbm import LFBM
+from lfbm.network.splits import split
 
 FORMAT, VERSION = "lfbm-fit", 2
 _SCORED = "scored"  # the folder of the second fit, if the first saw all the data

@@ -18,9 +18,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lfbm.engine.covariates import Covariate
-from lfbm.engine.parameters import Parameters, Predictor
-from lfbm.engine.snapshot import Snapshot, Stop
+from lfbm.engine.model.covariates import Covariate
+from lfbm.engine.model.parameters import Parameters, Predictor
+from lfbm.engine.model.settings import MOST_BLOCKS, MOST_FACTORS, Settings
+from lfbm.engine.result.snapshot import Snapshot, Stop
 from lfbm.errors import InputError
 from lfbm.export.archive import Reader, Writer
 from lfbm.export.saved_covariates import write_covariates
@@ -29,7 +30,6 @@ from lfbm.export.saved_weights import read_weight_terms, write_weight_terms
 from lfbm.models.bayesian import BayesianLFBM
 from lfbm.models.lfbm import LFBM
 from lfbm.network import Network
-from lfbm.settings import MOST_BLOCKS, MOST_FACTORS, Settings
 
 _CHECKED_PAIRS = 64
 

@@ -27,11 +27,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from lfbm import validation
 from lfbm.errors import check_choice, check_integer, check_number
 from lfbm.export.archive import MOST_BYTES, Reader, Writer, too_large
-from lfbm.graph_attributes import typed_column
-from lfbm.network import Network
+from lfbm.network import Network, validation
+from lfbm.network.graph_attributes import typed_column
 from lfbm.readers.limits import LIMITS
 
 _MOST_DRAWS = 32

@@ -11,19 +11,19 @@ from typing import Any
 
 import numpy as np
 
-from lfbm.engine.arithmetic import F
-from lfbm.engine.covariates import Covariate
-from lfbm.engine.posterior.chain import ChainState
-from lfbm.engine.posterior.draws import Draw
-from lfbm.engine.posterior.predictor import PosteriorPredictor
-from lfbm.engine.posterior.sampling import PosteriorSnapshot
-from lfbm.engine.posterior.traces import LOG_LIKELIHOOD
-from lfbm.engine.snapshot import Stop
+from lfbm.engine.kernels.arithmetic import F
+from lfbm.engine.model.covariates import Covariate
+from lfbm.engine.model.posterior_settings import PosteriorSettings
+from lfbm.engine.result.draws import Draw
+from lfbm.engine.result.predictor import PosteriorPredictor
+from lfbm.engine.result.snapshot import Stop
+from lfbm.engine.sampler.chain import ChainState
+from lfbm.engine.sampler.sampling import PosteriorSnapshot
+from lfbm.engine.sampler.traces import LOG_LIKELIHOOD
 from lfbm.export.archive import Reader, Writer
 from lfbm.export.saved_weights import read_weight_terms
 from lfbm.models.bayesian import BayesianLFBM
 from lfbm.network import Network
-from lfbm.posterior_settings import PosteriorSettings
 
 _OF_A_DRAW = [name for name in Draw._fields if name != "weights"]  # of those, the mean is saved
 _TRACES = ("traces", "prior_traces")

@@ -13,8 +13,8 @@ import pandas as pd
 from scipy import sparse
 from sklearn.preprocessing import normalize
 
-from lfbm.engine.covariates import Cosine, Covariate, Distance, Table
-from lfbm.engine.snapshot import Stop
+from lfbm.engine.model.covariates import Cosine, Covariate, Distance, Table
+from lfbm.engine.result.snapshot import Stop
 from lfbm.export.archive import Reader
 from lfbm.network import Network
 

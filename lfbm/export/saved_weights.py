@@ -4,7 +4,7 @@ The model's ``weights`` holds their ``mean`` and ``noise_sd``, or is null. ``mod
 the arrays ``sender``, ``receiver``, ``classes``, ``blocks``, ``P`` and ``Q`` of ``weight_terms_``.
 """
 
-from lfbm.engine.weight_terms import WeightTerms
+from lfbm.engine.model.weight_terms import WeightTerms
 from lfbm.export.archive import Reader, Writer
 
 _FOLDER = "model/weights"

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lfbm.engine.posterior.predictor import central_interval
-from lfbm.engine.top_links import TopLinks
+from lfbm.engine.result.predictor import central_interval
+from lfbm.engine.result.top_links import TopLinks
 from lfbm.evaluation.answers import link_intervals, missing_links
 from lfbm.evaluation.block_summary import block_name
 from lfbm.evaluation.trial import Trial

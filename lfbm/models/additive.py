@@ -6,15 +6,15 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from lfbm.engine.parameters import Predictor
-from lfbm.engine.snapshot import Snapshot
-from lfbm.engine.top_links import likeliest_links
-from lfbm.engine.weight_terms import WeightTerms
+from lfbm.engine.model.parameters import Predictor
+from lfbm.engine.model.setting_table import Table
+from lfbm.engine.model.weight_terms import WeightTerms
+from lfbm.engine.result.snapshot import Snapshot
+from lfbm.engine.result.top_links import likeliest_links
 from lfbm.errors import InputError
 from lfbm.models.base import Model
 from lfbm.network import Network
 from lfbm.runtime import Steps, computing, finish
-from lfbm.setting_table import Table
 
 
 class AdditiveModel(Model):

@@ -11,13 +11,12 @@ from scipy.special import expit
 from sklearn.base import BaseEstimator
 from sklearn.exceptions import ConvergenceWarning, NotFittedError
 
-from lfbm import validation
-from lfbm.engine.snapshot import stop_message
+from lfbm.engine.model.settings import MOST_BLOCKS, MOST_FACTORS
+from lfbm.engine.result.snapshot import stop_message
 from lfbm.errors import InputError, check_integer
-from lfbm.holdout import MOST_SEED
-from lfbm.network import Network, as_network, check_learnable
+from lfbm.network import Network, as_network, check_learnable, validation
+from lfbm.network.splits import MOST_SEED
 from lfbm.runtime import Steps, finish
-from lfbm.settings import MOST_BLOCKS, MOST_FACTORS
 
 
 class Model(BaseEstimator):

@@ -8,22 +8,22 @@ import numpy as np
 import pandas as pd
 from sklearn.exceptions import ConvergenceWarning
 
-from lfbm.engine.attributes import encode
-from lfbm.engine.posterior import cost, sampling
-from lfbm.engine.posterior.diagnostics import PREDICTIONS
-from lfbm.engine.posterior.predictor import PosteriorPredictor, central_interval
-from lfbm.engine.posterior.sampling import PosteriorSnapshot
-from lfbm.engine.posterior.traces import LOG_LIKELIHOOD
+from lfbm.engine.model.attributes import encode
+from lfbm.engine.model.posterior_settings import POSTERIOR_SETTINGS, PosteriorSettings
+from lfbm.engine.model.setting_table import documented
+from lfbm.engine.model.settings import MOST_ITERATIONS, SETTINGS
+from lfbm.engine.result.diagnostics import PREDICTIONS
+from lfbm.engine.result.predictor import PosteriorPredictor, central_interval
+from lfbm.engine.sampler import cost, sampling
+from lfbm.engine.sampler.sampling import PosteriorSnapshot
+from lfbm.engine.sampler.traces import LOG_LIKELIHOOD
 from lfbm.errors import InputError, check_integer, check_number
 from lfbm.models.additive import AdditiveModel
 from lfbm.models.base import check_n_blocks, check_n_factors
 from lfbm.models.lfbm import LFBM, blocks_in_use
 from lfbm.models.selection import is_auto
 from lfbm.network import Network, as_network
-from lfbm.posterior_settings import POSTERIOR_SETTINGS, PosteriorSettings
 from lfbm.runtime import Steps, finish
-from lfbm.setting_table import documented
-from lfbm.settings import MOST_ITERATIONS, SETTINGS
 
 _START_ITERATIONS = 5  # of the point estimate near which the chains begin
 _SMALL_NETWORK, _SMALL_SIZE, _LARGE_SIZE = 150, 4, 8  # nodes; and d and K below and from there

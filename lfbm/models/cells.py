@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
-from lfbm.engine.pairs import arcs
+from lfbm.engine.kernels.pairs import arcs
 from lfbm.errors import InputError
 from lfbm.network import Network
 

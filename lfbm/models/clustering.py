@@ -6,8 +6,9 @@ Neither can tell an unobserved pair from a non-link: they see the observed links
 import networkx as nx
 import numpy as np
 
-from lfbm.engine import partitions, spectral
-from lfbm.engine.arithmetic import SparseOperator
+from lfbm.engine.kernels import spectral
+from lfbm.engine.kernels.arithmetic import SparseOperator
+from lfbm.engine.starts import partitions
 from lfbm.errors import InputError
 from lfbm.models.base import Model, check_n_blocks
 from lfbm.models.walks import either_way

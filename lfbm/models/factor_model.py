@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from lfbm.engine import partitions, spectral
-from lfbm.engine.pairs import is_symmetric
+from lfbm.engine.kernels import spectral
+from lfbm.engine.kernels.pairs import is_symmetric
+from lfbm.engine.starts import partitions
 from lfbm.models.base import Model, check_n_blocks, check_n_factors
 from lfbm.models.penalties import default_penalty
 from lfbm.network import Network

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from lfbm.engine import fitting
-from lfbm.engine.arithmetic import F
-from lfbm.engine.lbfgs import STEPS_PER_ITERATION
-from lfbm.engine.objective import Problem
-from lfbm.engine.pairs import Pass, arc_weight
-from lfbm.engine.parameters import Parameters, Predictor
-from lfbm.engine.quasi_newton import LBFGS, Iterate
+from lfbm.engine.kernels.arithmetic import F
+from lfbm.engine.kernels.pairs import Pass, arc_weight
+from lfbm.engine.model.objective import Problem
+from lfbm.engine.model.parameters import Parameters, Predictor
+from lfbm.engine.solvers import fitting
+from lfbm.engine.solvers.lbfgs import STEPS_PER_ITERATION
+from lfbm.engine.solvers.quasi_newton import LBFGS, Iterate
 from lfbm.models.factor_model import (
     FactorModel,
     bare_factor_penalty,

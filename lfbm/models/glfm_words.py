@@ -4,9 +4,10 @@ import numpy as np
 from scipy import sparse
 from scipy.special import expit
 
-from lfbm.engine import partitions, spectral
-from lfbm.engine.attributes import encode
-from lfbm.engine.mm import CURVATURE_BOUND
+from lfbm.engine.kernels import spectral
+from lfbm.engine.model.attributes import encode
+from lfbm.engine.solvers.mm import CURVATURE_BOUND
+from lfbm.engine.starts import partitions
 from lfbm.errors import InputError, check_integer
 from lfbm.models.base import Model, check_n_blocks, check_n_factors
 from lfbm.network import Network

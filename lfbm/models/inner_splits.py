@@ -11,12 +11,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lfbm.engine.arithmetic import F, loss_and_residual
-from lfbm.engine.parameters import Predictor
-from lfbm.engine.weight_terms import WeightTerms
+from lfbm.engine.kernels.arithmetic import F, loss_and_residual
+from lfbm.engine.model.parameters import Predictor
+from lfbm.engine.model.weight_terms import WeightTerms
 from lfbm.errors import InputError
-from lfbm.holdout import MOST_SEED, Split, split
 from lfbm.network import Network, check_learnable
+from lfbm.network.splits import MOST_SEED, Split, split
 from lfbm.runtime import kernel
 
 INNER_HIDDEN = 0.2

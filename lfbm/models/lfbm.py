@@ -5,11 +5,13 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
-from lfbm.engine import fitting, mm
-from lfbm.engine.all_pairs import MOST_CELLS
-from lfbm.engine.pairs import is_symmetric
-from lfbm.engine.parameters import Predictor
-from lfbm.engine.snapshot import Snapshot
+from lfbm.engine.kernels.all_pairs import MOST_CELLS
+from lfbm.engine.kernels.pairs import is_symmetric
+from lfbm.engine.model.parameters import Predictor
+from lfbm.engine.model.setting_table import documented
+from lfbm.engine.model.settings import SETTINGS, Settings
+from lfbm.engine.result.snapshot import Snapshot
+from lfbm.engine.solvers import fitting, mm
 from lfbm.errors import InputError
 from lfbm.models.additive import AdditiveModel
 from lfbm.models.base import check_n_blocks, check_n_factors
@@ -17,8 +19,6 @@ from lfbm.models.penalties import default_penalties
 from lfbm.models.selection import choose, is_auto
 from lfbm.network import Network
 from lfbm.runtime import Steps, quietly
-from lfbm.setting_table import documented
-from lfbm.settings import SETTINGS, Settings
 
 # An iteration of L-BFGS is several steps, so it may stop at a larger gain than a sweep of MM.
 _DEFAULT_TOLERANCE = {"lbfgs": 1e-2, "mm": 1e-3}

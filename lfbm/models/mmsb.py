@@ -11,10 +11,10 @@ import numpy as np
 from scipy import sparse
 from scipy.special import digamma, gammaln, xlogy
 
-from lfbm.engine import partitions
-from lfbm.engine.arithmetic import F
-from lfbm.engine.pairs import arc_weight, is_symmetric
-from lfbm.engine.parameters import one_hot
+from lfbm.engine.kernels.arithmetic import F
+from lfbm.engine.kernels.pairs import arc_weight, is_symmetric
+from lfbm.engine.model.parameters import one_hot
+from lfbm.engine.starts import partitions
 from lfbm.errors import check_choice, check_integer, check_number
 from lfbm.models.base import Model, check_n_blocks
 from lfbm.models.cells import Cells, check_cells, oriented, row_products

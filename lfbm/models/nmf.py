@@ -3,14 +3,14 @@
 import numpy as np
 from sklearn.decomposition import non_negative_factorization
 
-from lfbm.engine.arithmetic import F, SparseOperator
-from lfbm.engine.pairs import is_symmetric
+from lfbm.engine.kernels.arithmetic import F, SparseOperator
+from lfbm.engine.kernels.pairs import is_symmetric
+from lfbm.engine.model.settings import MOST_PENALTY
 from lfbm.errors import check_integer, check_number
 from lfbm.models.cells import Cells, check_cells, oriented, row_products
 from lfbm.models.factor_model import FactorModel
 from lfbm.network import Network
 from lfbm.runtime import Steps
-from lfbm.settings import MOST_PENALTY
 
 _LEAST_ENTRY = F(1e-9)  # a zero could never grow again, and subnormal numbers are slow
 _START_FLOOR = 0.02  # of the mean entry

@@ -6,9 +6,9 @@ synthetic networks.
 
 import numpy as np
 
-from lfbm.engine.pairs import is_symmetric
+from lfbm.engine.kernels.pairs import is_symmetric
+from lfbm.engine.model.settings import MOST_FACTORS
 from lfbm.network import Network
-from lfbm.settings import MOST_FACTORS
 
 # Past about this many links a node there is little left to overfit, and shrinking more costs.
 _AMPLE_LINKS_PER_FACTOR, _AMPLE_LINKS_AT_LEAST = 3, 4

@@ -6,6 +6,8 @@ from typing import Any
 
 from sklearn.base import clone
 
+from lfbm.engine.model.setting_table import Term, of_terms
+from lfbm.engine.model.settings import MOST_FACTORS, SETTINGS
 from lfbm.models.base import Model
 from lfbm.models.bayesian import BayesianLFBM
 from lfbm.models.clustering import Louvain, Spectral
@@ -21,8 +23,6 @@ from lfbm.models.restricted import inheriting
 from lfbm.models.sbm import SBM
 from lfbm.models.stack import Stack
 from lfbm.network import Network
-from lfbm.setting_table import Term, of_terms
-from lfbm.settings import MOST_FACTORS, SETTINGS
 
 Candidates = list[dict[str, Any]]
 

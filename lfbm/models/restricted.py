@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
+from lfbm.engine.model.setting_table import Term, of_terms
+from lfbm.engine.model.settings import SETTINGS
 from lfbm.errors import InputError
 from lfbm.models.lfbm import LFBM
-from lfbm.setting_table import Term, of_terms
-from lfbm.settings import SETTINGS
 
 
 def as_lfbm(rival: Any, **fixed: Any) -> LFBM:

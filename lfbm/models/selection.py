@@ -14,14 +14,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from lfbm.engine.parameters import Parameters, Predictor
-from lfbm.engine.quick_fits import FINE, QuickFits
-from lfbm.engine.starts import LINKS_PER_DIMENSION
+from lfbm.engine.model.parameters import Parameters, Predictor
+from lfbm.engine.model.settings import Settings
+from lfbm.engine.starts.quick_fits import FINE, QuickFits
+from lfbm.engine.starts.starts import LINKS_PER_DIMENSION
 from lfbm.errors import InputError
 from lfbm.models.inner_splits import InnerSplits, about_as_good, margin
 from lfbm.network import Network, is_complete
 from lfbm.runtime import Steps
-from lfbm.settings import Settings
 
 SIZES = ("n_factors", "n_blocks")
 _COLUMNS = (*SIZES, "log_loss", "above_best", "margin", "about_as_good", "chosen", "for_groups")

@@ -9,7 +9,6 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.preprocessing import StandardScaler
 
 from lfbm.errors import InputError, check_choice
-from lfbm.holdout import MOST_SEED, Split, split
 from lfbm.models import stack_inputs
 from lfbm.models.base import Model
 from lfbm.models.bayesian import BayesianLFBM
@@ -17,6 +16,7 @@ from lfbm.models.cells import oriented
 from lfbm.models.lfbm import LFBM
 from lfbm.models.stack_inputs import Input
 from lfbm.network import Network, check_learnable
+from lfbm.network.splits import MOST_SEED, Split, split
 from lfbm.runtime import Steps, quietly
 
 MODEL_INPUT = "model"

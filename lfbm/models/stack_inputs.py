@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from lfbm.engine import spectral
-from lfbm.engine.attributes import encode
+from lfbm.engine.kernels import spectral
+from lfbm.engine.model.attributes import encode
 from lfbm.models import walks
 from lfbm.models.cells import row_products
 from lfbm.network import Network

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from lfbm.engine.arithmetic import F, SparseOperator, aligned_zeros
+from lfbm.engine.kernels.arithmetic import F, SparseOperator, aligned_zeros
 from lfbm.network import Network
 from lfbm.runtime import kernel
 

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from lfbm.link_values import shades
 from lfbm.network import Network
+from lfbm.network.link_values import shades
 
 ORDERS = ("blocks", "labels", "degree", "given")
 MOST_UNBINNED = 400

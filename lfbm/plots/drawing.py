@@ -6,13 +6,12 @@ import numpy as np
 import plotly.graph_objects as go
 
 from lfbm.errors import InputError
-from lfbm.evaluation import layouts
 from lfbm.evaluation.block_summary import BlockNames, block_name, count_between
-from lfbm.link_values import shades
 from lfbm.models.additive import AdditiveModel
 from lfbm.models.base import Model
 from lfbm.network import Network
-from lfbm.plots import style
+from lfbm.network.link_values import shades
+from lfbm.plots import layouts, style
 from lfbm.plots.nodes import DOTS, Dots, Frame, write_names
 from lfbm.plots.wording import cut, number
 from lfbm.runtime import Steps

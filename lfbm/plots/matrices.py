@@ -9,13 +9,13 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from lfbm.engine.parameters import Predictor
+from lfbm.engine.model.parameters import Predictor
 from lfbm.errors import InputError
 from lfbm.evaluation.block_summary import BlockNames, block_name
-from lfbm.link_values import shades
 from lfbm.models.additive import AdditiveModel
 from lfbm.models.base import Model
 from lfbm.network import Network
+from lfbm.network.link_values import shades
 from lfbm.plots import binning, style
 from lfbm.plots.binning import Layout
 from lfbm.plots.wording import number, shortened

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from lfbm.evaluation.explanation import Explanation
 from lfbm.evaluation.trial import Trial
-from lfbm.link_values import shades
+from lfbm.network.link_values import shades
 from lfbm.plots import matrices, style
 from lfbm.plots.binning import Layout
 from lfbm.plots.wording import number, percent, shortened

@@ -4,8 +4,8 @@ from itertools import combinations
 
 import pandas as pd
 
-from lfbm.doubts import CLEAR_LEAD, Rival
 from lfbm.errors import InputError
+from lfbm.network.doubts import CLEAR_LEAD, Rival
 from lfbm.readers import vocabulary
 from lfbm.readers.cells import is_integer, key, shown
 from lfbm.readers.columns import SMALL_ID, Column, is_period

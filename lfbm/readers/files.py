@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 
 from lfbm.errors import InputError
-from lfbm.frames import is_unnamed
+from lfbm.network.frames import is_unnamed
 from lfbm.readers.cells import shown
 from lfbm.readers.limits import LIMITS, check_limit
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lfbm.doubts import Rival
+from lfbm.network.doubts import Rival
 from lfbm.readers.cells import as_text, batches, counted, folded, listing, shown
 from lfbm.readers.limits import check_limit
 from lfbm.readers.reading import PREVIEW_ROWS, Reading

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from lfbm.doubts import Rival
+from lfbm.network.doubts import Rival
 from lfbm.readers import vocabulary
 from lfbm.readers.cells import is_missing, is_number, listing
 from lfbm.readers.columns import MOMENT

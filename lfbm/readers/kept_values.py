@@ -6,8 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from lfbm.graph_attributes import typed_column
 from lfbm.network import Network
+from lfbm.network.graph_attributes import typed_column
 from lfbm.readers.cells import numbers
 from lfbm.readers.graph import Graph
 from lfbm.readers.node_values import blank_cells

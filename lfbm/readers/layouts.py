@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from lfbm.doubts import Rival
 from lfbm.errors import InputError
+from lfbm.network.doubts import Rival
 from lfbm.readers import rosters
 from lfbm.readers.cells import is_integer, is_missing, key
 from lfbm.readers.columns import Column, profile

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lfbm.doubts import Rival
 from lfbm.errors import InputError
+from lfbm.network.doubts import Rival
 from lfbm.readers import direction, vocabulary
 from lfbm.readers.cells import Numbers, counted, key, listing, numbers, shown
 from lfbm.readers.graph import Graph

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from lfbm import link_values, validation
-from lfbm.doubts import Rival
+from lfbm.network import link_values, validation
+from lfbm.network.doubts import Rival
 from lfbm.readers.cells import counted
 from lfbm.readers.graph import Graph
 from lfbm.readers.reading import Reading

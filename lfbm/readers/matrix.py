@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lfbm import matrix_names
-from lfbm.doubts import Rival
 from lfbm.errors import InputError
+from lfbm.network import matrix_names
+from lfbm.network.doubts import Rival
 from lfbm.readers.cells import (
     counted,
     is_integer,

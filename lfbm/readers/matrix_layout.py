@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lfbm.matrix_names import same_nodes
+from lfbm.network.matrix_names import same_nodes
 from lfbm.readers.cells import is_integer, is_missing, is_number, key, numbers
 from lfbm.readers.grid import Grid
 from lfbm.readers.matrix_block import SAMPLE, are_names, counts, tidied

@@ -7,7 +7,7 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from lfbm.doubts import Rival
+from lfbm.network.doubts import Rival
 from lfbm.readers.cells import counted, is_integer, is_missing, listing, numbers, words
 from lfbm.readers.graph import Graph
 from lfbm.readers.reading import Reading

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from lfbm.doubts import Rival
 from lfbm.errors import InputError
+from lfbm.network.doubts import Rival
 from lfbm.readers import vocabulary
 from lfbm.readers.cells import counted, folded, is_integer, is_number, key, listing, whole_ids
 from lfbm.readers.graph import Graph, numbered

@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 
-from lfbm.doubts import Rival
 from lfbm.errors import InputError
+from lfbm.network.doubts import Rival
 from lfbm.readers.cells import listing, shown, unique_names
 from lfbm.readers.decoding import decode
 from lfbm.readers.delimited import read_delimited

@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from lfbm import doubts
 from lfbm.errors import InputError
-from lfbm.network import Network
+from lfbm.network import Network, doubts
 from lfbm.readers.cells import shown
 from lfbm.readers.decoding import decode
 from lfbm.readers.delimited import read_delimited

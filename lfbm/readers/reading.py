@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lfbm.doubts import CLEAR_LEAD, Doubt, Rival, contenders
 from lfbm.errors import InputError
 from lfbm.network import Network
+from lfbm.network.doubts import CLEAR_LEAD, Doubt, Rival, contenders
 from lfbm.readers.cells import key, listing
 
 PREVIEW_ROWS, PREVIEW_COLUMNS = 10, 30

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from scipy.sparse.csgraph import connected_components
 
-from lfbm import validation
-from lfbm.doubts import Rival
+from lfbm.network import validation
+from lfbm.network.doubts import Rival
 from lfbm.readers import missing_codes
 from lfbm.readers.cells import (
     batches,

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy.sparse.csgraph import connected_components
 
-from lfbm import validation
 from lfbm.errors import InputError
+from lfbm.network import validation
 from lfbm.readers.cells import counted, key
 from lfbm.readers.graph import Graph
 from lfbm.readers.reading import Reading

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from lfbm.doubts import Rival
+from lfbm.network.doubts import Rival
 from lfbm.readers.cells import is_integer, key, shown
 from lfbm.readers.graph import Graph
 from lfbm.readers.reading import Reading

@@ -13,8 +13,9 @@ from lfbm.models.bayesian import BayesianLFBM
 from lfbm.models.stack import Stack
 from lfbm.network import Network
 from lfbm.runtime import Steps
-from lfbm.ui import linked, visitors, work
-from lfbm.ui.pool import Job
+from lfbm.ui import linked
+from lfbm.ui.server import visitors, work
+from lfbm.ui.server.pool import Job
 from lfbm.ui.workspace import Workspace
 
 _ALL, _SCORED = "all", "scored"

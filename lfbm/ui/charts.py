@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from lfbm.export.page import KINDS, LEAST_WIDTH, MOST_WIDTH, USUAL_WIDTH
-from lfbm.ui import visitors, work
+from lfbm.ui.server import visitors, work
 
 _SECONDS_FOR_WIDTH = 0.7
 _CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["toImage", "lasso2d"]}

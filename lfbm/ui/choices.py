@@ -9,9 +9,9 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from lfbm.evaluation.trial import Source, Trial
 from lfbm.network import Network
-from lfbm.ui import visitors
 from lfbm.ui.controls import CONTROLS, UPLOAD, as_text
 from lfbm.ui.scenarios import SCENARIOS
+from lfbm.ui.server import visitors
 
 DEMO = "school"
 IMPLIED = "paper"  # the network of a link that has settings and names none

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from lfbm.datasets.catalogue import CATALOGUE
-from lfbm.holdout import MOST_SEED
-from lfbm.posterior_settings import POSTERIOR_SETTINGS
-from lfbm.setting_table import Setting
-from lfbm.settings import SETTINGS
+from lfbm.engine.model.posterior_settings import POSTERIOR_SETTINGS
+from lfbm.engine.model.setting_table import Setting
+from lfbm.engine.model.settings import SETTINGS
+from lfbm.network.splits import MOST_SEED
 
 UPLOAD = "upload"  # stands for the visitor's own network
 POSTERIOR = "posterior"  # offered beside the solvers, though it is a model of its own

@@ -4,14 +4,14 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 from lfbm.datasets.catalogue import CATALOGUE, starting_settings
+from lfbm.engine.model.posterior_settings import POSTERIOR_SETTINGS
+from lfbm.engine.model.setting_table import idle_reasons
+from lfbm.engine.model.settings import MOST_NODES_FOR_MM, SETTINGS
 from lfbm.errors import InputError
 from lfbm.evaluation.trial import Trial
 from lfbm.models.bayesian import BayesianLFBM
 from lfbm.models.lfbm import LFBM
 from lfbm.network import Network
-from lfbm.posterior_settings import POSTERIOR_SETTINGS
-from lfbm.setting_table import idle_reasons
-from lfbm.settings import MOST_NODES_FOR_MM, SETTINGS
 from lfbm.ui.controls import MODEL, POSTERIOR, RARE, SAMPLER
 
 MOST_POSTERIOR_SECONDS = 10  # an own network starts with the posterior if that takes no longer

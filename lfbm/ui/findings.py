@@ -6,8 +6,9 @@ import streamlit as st
 
 from lfbm.evaluation.diagnosis import MORE_DRAWS, Finding, diagnosing
 from lfbm.evaluation.trial import Trial
-from lfbm.ui import answers, choices, work
+from lfbm.ui import answers, choices
 from lfbm.ui.controls import MODEL, RARE
+from lfbm.ui.server import work
 from lfbm.ui.workspace import Workspace
 
 _URL_NAMES = {control.argument: control.name for control in (*MODEL, *RARE)}

@@ -11,9 +11,9 @@ from lfbm.datasets.catalogue import CATALOGUE, load_dataset
 from lfbm.evaluation.trial import Source
 from lfbm.network import Network
 from lfbm.runtime import Steps
-from lfbm.ui import work
 from lfbm.ui.choices import Choices
 from lfbm.ui.controls import MOST_DENSE_NODES, OPTIONS, UPLOAD, Control
+from lfbm.ui.server import work
 
 
 @dataclass(frozen=True, eq=False)

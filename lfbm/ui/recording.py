@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import expit, logit
 
-from lfbm.engine.posterior.predictor import PosteriorPredictor
-from lfbm.engine.snapshot import Snapshot
+from lfbm.engine.result.predictor import PosteriorPredictor
+from lfbm.engine.result.snapshot import Snapshot
 from lfbm.evaluation import metrics
 from lfbm.evaluation.diagnosis import training_sample
 from lfbm.evaluation.trial import Trial

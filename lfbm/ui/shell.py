@@ -10,10 +10,11 @@ from streamlit.navigation.page import StreamlitPage
 from lfbm.evaluation.trial import Trial
 from lfbm.network import Network
 from lfbm.paths import APP_ROOT
-from lfbm.ui import choices, defaults, linked, networks, sidebar, visitors, warm_up, work
+from lfbm.ui import choices, defaults, linked, networks, sidebar
 from lfbm.ui.controls import UPLOAD
+from lfbm.ui.server import visitors, warm_up, work
+from lfbm.ui.server.turns import turn
 from lfbm.ui.text import plain
-from lfbm.ui.turns import turn
 from lfbm.ui.workspace import FIT, Workspace
 
 _PAGES = {

@@ -15,9 +15,10 @@ from lfbm.export.page import KINDS
 from lfbm.export.script import script
 from lfbm.plots.of_trial import FIGURES
 from lfbm.runtime import Steps
-from lfbm.ui import answers, work
+from lfbm.ui import answers
 from lfbm.ui.charts import choose_width, once_typed
-from lfbm.ui.pool import Job
+from lfbm.ui.server import work
+from lfbm.ui.server.pool import Job
 from lfbm.ui.text import plain, show_error
 from lfbm.ui.workspace import FIT, Workspace
 

@@ -8,14 +8,15 @@ from typing import Any
 import streamlit as st
 
 from lfbm.evaluation.trial import Source, Trial
-from lfbm.holdout import split
 from lfbm.models.bayesian import BayesianLFBM
 from lfbm.models.lfbm import LFBM
 from lfbm.network import Network
+from lfbm.network.splits import split
 from lfbm.runtime import Steps
-from lfbm.ui import recording, work
-from lfbm.ui.pool import Job
+from lfbm.ui import recording
 from lfbm.ui.recording import Recording
+from lfbm.ui.server import work
+from lfbm.ui.server.pool import Job
 
 FIT = "fit"
 _WORTH_WAITING_SECONDS = 1.5  # for a posterior, before the point estimate stands in for it

@@ -7,7 +7,7 @@ from streamlit.web import bootstrap
 from streamlit.web.server import server_util
 
 from lfbm.cli import app, main
-from lfbm.ui import memory
+from lfbm.ui.server import memory
 
 
 @pytest.fixture

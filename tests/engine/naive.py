@@ -7,8 +7,8 @@ import pandas as pd
 from scipy.special import expit
 
 import lfbm
-from lfbm.engine import fitting
-from lfbm.engine.parameters import Parameters
+from lfbm.engine.model.parameters import Parameters
+from lfbm.engine.solvers import fitting
 
 KINDS = ("directed", "undirected", "bipartite")
 

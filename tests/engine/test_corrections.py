@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import lfbm
-from lfbm.engine import mm, moves
+from lfbm.engine.solvers import block_moves, mm
 from tests.engine import naive
 
 
@@ -57,7 +57,7 @@ def test_nodes_move_in_turn_and_count_their_row_and_their_column(kind):
         options = [np.where(np.arange(len(z)) == node, block, z) for block in range(3)]
         z = max(options, key=lambda option: naive.objective(problem, replace(p, z=option)))
     assert (z != p.z).any()
-    np.testing.assert_array_equal(moves.sweep_all(problem, problem.evaluate(p)).z, z)
+    np.testing.assert_array_equal(block_moves.sweep_all(problem, problem.evaluate(p)).z, z)
 
 
 @pytest.mark.parametrize("eta", [0.2, 1, 1.9])

@@ -7,10 +7,10 @@ from scipy.special import expit
 from sklearn.metrics import normalized_mutual_info_score
 
 import lfbm
-from lfbm import runtime
 from lfbm.evaluation import metrics
 from lfbm.models.lfbm import blocks_in_use, factors_in_use
 from lfbm.network import as_network
+from lfbm.runtime import threads
 from tests.engine import naive
 
 
@@ -134,7 +134,7 @@ def test_too_long_a_step_ends_with_its_reason_unless_armijo_shortens_it():
 def test_a_seed_gives_one_result_on_any_number_of_cores(monkeypatch, pairs):
     network, fits = lfbm.load_dataset("communities", n_nodes=700), []
     for cores, seed in ((1, 3), (2, 3), (2, 4)):
-        monkeypatch.setattr(runtime, "_core_count", lambda cores=cores: cores)
+        monkeypatch.setattr(threads, "_core_count", lambda cores=cores: cores)
         fits.append(lfbm.LFBM(3, 4, pairs=pairs, random_state=seed).fit(network).sender_factors_)
     np.testing.assert_array_equal(fits[0], fits[1])
     assert not np.array_equal(fits[1], fits[2])

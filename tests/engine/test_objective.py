@@ -6,11 +6,11 @@ from scipy import sparse, stats
 from scipy.special import expit
 
 import lfbm
-from lfbm.engine import sampling
-from lfbm.engine.arithmetic import SparseOperator, logistic
-from lfbm.engine.parameters import Parameters, Predictor
-from lfbm.engine.sampled_pairs import SampledPairs
-from lfbm.engine.sampling import GUIDED
+from lfbm.engine.kernels import pair_sampling
+from lfbm.engine.kernels.arithmetic import SparseOperator, logistic
+from lfbm.engine.kernels.pair_sampling import GUIDED
+from lfbm.engine.kernels.sampled_pairs import SampledPairs
+from lfbm.engine.model.parameters import Parameters, Predictor
 from tests.engine import naive
 
 ARRAYS = ("a", "b", "U", "V", "C", "beta")
@@ -111,12 +111,12 @@ def test_the_fast_logistic_is_as_good_as_float32():
 
 @pytest.mark.parametrize("directed", [True, False])
 def test_a_sample_that_scans_few_columns_is_unbiased_for_each_node(directed, monkeypatch):
-    monkeypatch.setattr(sampling, "_CACHED_COLUMNS", 50)
+    monkeypatch.setattr(pair_sampling, "_CACHED_COLUMNS", 50)
     network = lfbm.load_dataset("planted", n_nodes=150, directed=directed, block_strength=0)
     counts = np.zeros((200, 150))
     for seed, count in enumerate(counts):
-        effort = sampling.Effort(0.1, 0, 0.25)
-        i, j, weights = sampling.sample_pairs(network, np.random.default_rng(seed), effort)
+        effort = pair_sampling.Effort(0.1, 0, 0.25)
+        i, j, weights = pair_sampling.sample_pairs(network, np.random.default_rng(seed), effort)
         count += np.bincount(np.r_[i, j], np.tile(np.abs(weights), 2), 150)
     errors = counts.mean(axis=0) - 149 * (1 + directed)
     assert np.abs(errors / stats.sem(counts)).max() < 4.5

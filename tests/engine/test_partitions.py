@@ -7,9 +7,10 @@ from sklearn.metrics import normalized_mutual_info_score as nmi
 from sklearn.mixture import GaussianMixture
 
 import lfbm
-from lfbm.engine import fitting, mixture, partitions
-from lfbm.engine.merging import merged
-from lfbm.engine.polish import block_masses, masses
+from lfbm.engine.solvers import fitting
+from lfbm.engine.starts import mixture, partitions
+from lfbm.engine.starts.merging import merged
+from lfbm.engine.starts.polish import block_masses, masses
 
 
 def problem_of(network, n_blocks, **settings):

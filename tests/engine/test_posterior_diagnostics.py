@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from lfbm.engine.posterior.diagnostics import effective_size, r_hat
+from lfbm.engine.result.diagnostics import effective_size, r_hat
 
 
 @pytest.mark.parametrize(

@@ -6,13 +6,14 @@ import pytest
 from scipy.special import expit, gammaln, logsumexp, softmax
 
 import lfbm
-from lfbm.engine.all_pairs import LINK, NON_LINK, UNOBSERVED
-from lfbm.engine.attributes import encode
-from lfbm.engine.objective import PSEUDO_COUNT
-from lfbm.engine.posterior import blocks, chain, dyads, priors
-from lfbm.engine.posterior.predictor import PosteriorPredictor
-from lfbm.engine.posterior.target import Target
-from lfbm.engine.posterior.weighted import no_pull
+from lfbm.engine.kernels import dyads
+from lfbm.engine.kernels.all_pairs import LINK, NON_LINK, UNOBSERVED
+from lfbm.engine.model.attributes import encode
+from lfbm.engine.model.objective import PSEUDO_COUNT
+from lfbm.engine.result.predictor import PosteriorPredictor
+from lfbm.engine.sampler import blocks, chain, priors
+from lfbm.engine.sampler.target import Target
+from lfbm.engine.sampler.weighted import no_pull
 
 KINDS = ["undirected", "directed", "bipartite"]
 

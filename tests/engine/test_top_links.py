@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import lfbm
-from lfbm.engine import top_links
-from lfbm.engine.top_links import likeliest_links
+from lfbm.engine.result import top_links
+from lfbm.engine.result.top_links import likeliest_links
 from lfbm.runtime import finish
 
 NETWORKS = {

@@ -9,13 +9,13 @@ from scipy.stats import multivariate_normal
 from sklearn.metrics import normalized_mutual_info_score as nmi
 
 import lfbm
-from lfbm.engine.weight_blocks import WeightEvidence
-from lfbm.engine.weights import LogWeights, WeightRegression, _variance_cost
+from lfbm.engine.model.setting_table import idle_reasons
+from lfbm.engine.model.settings import SETTINGS
+from lfbm.engine.model.weight_blocks import WeightEvidence
+from lfbm.engine.model.weights import LogWeights, WeightRegression, _variance_cost
 from lfbm.evaluation.weight_error import held_out_error
-from lfbm.link_values import shades
+from lfbm.network.link_values import shades
 from lfbm.runtime import finish
-from lfbm.setting_table import idle_reasons
-from lfbm.settings import SETTINGS
 
 KINDS = ["undirected", "directed", "bipartite"]
 

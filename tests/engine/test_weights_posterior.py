@@ -5,8 +5,8 @@ import pytest
 from sklearn.metrics import normalized_mutual_info_score as nmi
 
 import lfbm
-from lfbm.engine.posterior.weighted import WeightDraws, add_pull, mean_terms
-from lfbm.engine.weights import LogWeights
+from lfbm.engine.model.weights import LogWeights
+from lfbm.engine.sampler.weighted import WeightDraws, add_pull, mean_terms
 from tests.engine.test_weights import KINDS, planted
 
 pytestmark = pytest.mark.filterwarnings("ignore:The 2 chains")  # the runs are short

@@ -7,18 +7,18 @@ from scipy import sparse
 from scipy.special import expit, logit
 
 import lfbm
-from lfbm import holdout
 from lfbm.evaluation import simulation, stability
 from lfbm.evaluation.calibration import calibrate
 from lfbm.evaluation.diagnosis import diagnose
 from lfbm.evaluation.explanation import explain, surprising_links
 from lfbm.evaluation.trial import Source, Trial
+from lfbm.network import splits
 from lfbm.runtime import finish
 
 
 def fitted(network, *size, hidden=0.2, **settings):
     network = lfbm.load_dataset(network) if isinstance(network, str) else network
-    split = holdout.split(network, hidden, 100)
+    split = splits.split(network, hidden, 100)
     model = lfbm.LFBM(*size, **settings).fit(split.train)
     return Trial(Source("file", "test"), network, hidden, 100, split, model)
 
@@ -33,7 +33,7 @@ def with_covariate():
 @pytest.mark.parametrize("most_non_links", [200_000, 4_000])
 def test_true_probabilities_are_calibrated_and_distorted_ones_are_not(most_non_links):
     network = lfbm.load_dataset("planted", seed=100, factor_sd=1.0)
-    split = holdout.split(network, 0.2, 100, most_non_links)
+    split = splits.split(network, 0.2, 100, most_non_links)
     truth = logit(network.true_probabilities(split.pairs))
     result = calibrate(split, truth)
     assert result.found_links == split.is_link.sum()

@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 import lfbm
-from lfbm.engine import attributes, fitting
+from lfbm.engine.model import attributes
+from lfbm.engine.solvers import fitting
 from lfbm.export.saved_fit import open_trial, to_bytes
 from lfbm.models import penalties
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import lfbm
-from lfbm.engine.top_links import likeliest_links
+from lfbm.engine.result.top_links import likeliest_links
 from lfbm.export import graphs, tables
 from lfbm.runtime import finish
 

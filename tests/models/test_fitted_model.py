@@ -8,7 +8,7 @@ from sklearn.exceptions import ConvergenceWarning, NotFittedError
 from sklearn.utils.validation import check_is_fitted
 
 import lfbm
-from lfbm.engine import fitting
+from lfbm.engine.solvers import fitting
 
 
 @pytest.fixture(scope="module", params=["lesmis", "drosophila", "davis"])

@@ -7,9 +7,8 @@ from matplotlib.text import Text
 from scipy.spatial import KDTree
 
 import lfbm
-from lfbm.evaluation import layouts
 from lfbm.export.figures import draw
-from lfbm.plots import labels, style
+from lfbm.plots import labels, layouts, style
 from lfbm.plots.nodes import DOTS, Dots, Frame
 from lfbm.runtime import finish
 

@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 import lfbm
-from lfbm.evaluation import layouts
 from lfbm.evaluation.trial import Source
+from lfbm.plots import layouts
 from lfbm.plots.wording import percent
 from lfbm.ui.choices import Choices, OwnNetwork
 from lfbm.ui.inspect import parts, stability

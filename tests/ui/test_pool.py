@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import lfbm
-from lfbm.ui import memory
-from lfbm.ui import pool as pool_module
-from lfbm.ui.pool import Job, Pool
+from lfbm.ui.server import memory
+from lfbm.ui.server import pool as pool_module
+from lfbm.ui.server.pool import Job, Pool
 
 PATIENCE = 60  # seconds; only a broken pool waits this long
 

@@ -2,7 +2,7 @@ import threading
 
 import pytest
 
-from lfbm.ui import turns
+from lfbm.ui.server import turns
 
 
 def _queued(action):

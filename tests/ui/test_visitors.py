@@ -5,7 +5,7 @@ from streamlit.runtime import caching
 
 from lfbm.paths import APP_ROOT
 from lfbm.readers.limits import LIMITS
-from lfbm.ui import memory, visitors
+from lfbm.ui.server import memory, visitors
 
 
 @pytest.fixture

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lfbm import holdout
 from lfbm.datasets.generators import planted
 from lfbm.evaluation.metrics import auc
 from lfbm.models.lfbm import LFBM
 from lfbm.models.registry import MODELS
-from lfbm.network import Network
+from lfbm.network import Network, splits
 from lfbm.runtime import Steps
 
 BALANCES = (0, 20, 40, 60, 80, 100)  # per cent of the way from blocks to factors
@@ -65,7 +64,7 @@ def run(seed: int) -> Steps[Balance]:
             block_strength=3.5 * (1 - share),
             factor_sd=1.6 * np.sqrt(share),
         )
-        split, row = holdout.split(network, 0.2, seed), {}
+        split, row = splits.split(network, 0.2, seed), {}
         for name in RIVALS:
             model = MODELS[name].build(template)
             for _ in model.steps(split.train):

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from sklearn.metrics import roc_curve
 
-from lfbm import holdout
 from lfbm.datasets.generators import planted
 from lfbm.evaluation import metrics
 from lfbm.models.lfbm import LFBM
+from lfbm.network import splits
 from lfbm.runtime import Steps, quietly
 
 N_NODES, N_BLOCKS, N_FACTORS = 200, 4, 2
@@ -26,7 +26,7 @@ class Calls(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Measures:
-    split: holdout.Split
+    split: splits.Split
     probabilities: np.ndarray  # of the hidden pairs
     blocks: np.ndarray
 
@@ -63,6 +63,6 @@ class Measures:
 
 def run() -> Steps[Measures]:
     network = planted(N_NODES, n_blocks=N_BLOCKS, n_factors=N_FACTORS, factor_sd=1.0)
-    split, model = holdout.split(network, 0.2, seed=0), LFBM(N_FACTORS, N_BLOCKS)
+    split, model = splits.split(network, 0.2, seed=0), LFBM(N_FACTORS, N_BLOCKS)
     yield from quietly(model.steps(split.train))
     return Measures(split, model.link_probabilities(split.pairs), model.labels_)

@@ -6,9 +6,9 @@ from itertools import cycle, islice
 import numpy as np
 
 from lfbm.datasets.generators import paper
-from lfbm.engine import fitting, mm
-from lfbm.engine.objective import Problem, State
-from lfbm.engine.parameters import Predictor
+from lfbm.engine.model.objective import Problem, State
+from lfbm.engine.model.parameters import Predictor
+from lfbm.engine.solvers import fitting, mm
 from lfbm.models.lfbm import LFBM
 from lfbm.network import Network
 from lfbm.runtime import Steps, quietly

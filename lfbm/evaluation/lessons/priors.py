@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lfbm import holdout
 from lfbm.datasets.generators import planted
 from lfbm.evaluation.metrics import auc
 from lfbm.models.lfbm import LFBM
+from lfbm.network import splits
 from lfbm.runtime import Steps
 
 PENALTIES = (0.05, 0.2, 0.5, 1.0, 2.0, 4.0, 6.0, 10.0, 20.0)
@@ -18,7 +18,7 @@ N_NODES = 100
 
 @dataclass(frozen=True, eq=False)
 class Priors:
-    split: holdout.Split
+    split: splits.Split
     models: dict[float, LFBM]
     scores: pd.DataFrame  # AUC: a row for each penalty, columns "training" and "hidden"
     ceiling: float
@@ -56,8 +56,8 @@ class Priors:
 
 def run(n_factors: int) -> Steps[Priors]:
     network = planted(N_NODES, n_blocks=1, block_strength=1.0, factor_sd=1.2)
-    split = holdout.split(network, 0.3, seed=0)
-    parts = {"training": holdout.observed_sample(split.train, seed=0), "hidden": split}
+    split = splits.split(network, 0.3, seed=0)
+    parts = {"training": splits.observed_sample(split.train, seed=0), "hidden": split}
     models, scores = {}, {}
     for done, penalty in enumerate(PENALTIES):
         model = models[penalty] = LFBM(n_factors, 1, lambda_u=penalty, lambda_v=penalty, tol=1e-3)

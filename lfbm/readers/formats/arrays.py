@@ -13,9 +13,9 @@ import numpy as np
 from scipy import io as scipy_io
 from scipy import sparse
 
-from lfbm.doubts import Rival
 from lfbm.errors import InputError
-from lfbm.frames import lists_links
+from lfbm.network.doubts import Rival
+from lfbm.network.frames import lists_links
 from lfbm.readers import vocabulary
 from lfbm.readers.cells import as_text, key, listing, shown, words
 from lfbm.readers.files import File

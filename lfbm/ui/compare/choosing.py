@@ -8,11 +8,11 @@ import streamlit as st
 from lfbm.evaluation.results import in_symbols
 from lfbm.export.script import call, network_line
 from lfbm.export.tables import to_csv
-from lfbm.holdout import split
 from lfbm.models import selection
 from lfbm.models.lfbm import LFBM
 from lfbm.models.selection import SIZES, Choice
 from lfbm.network import check_learnable
+from lfbm.network.splits import split
 from lfbm.plots.sweep import evidence_map
 from lfbm.runtime import Steps
 from lfbm.ui.compare import running, sweeping

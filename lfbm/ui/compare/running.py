@@ -11,13 +11,13 @@ from typing import Any
 
 import streamlit as st
 
-from lfbm.compiling import is_compiling
 from lfbm.errors import InputError
 from lfbm.evaluation.experiment import Experiment, Outcomes
 from lfbm.evaluation.scoring import Outcome
 from lfbm.runtime import Steps
-from lfbm.ui import work
-from lfbm.ui.pool import Job
+from lfbm.runtime.compiling import is_compiling
+from lfbm.ui.server import work
+from lfbm.ui.server.pool import Job
 from lfbm.ui.text import show_error
 from lfbm.ui.workspace import Workspace
 

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 import plotly.graph_objects as go
 import streamlit as st
 
+from lfbm.engine.model.setting_table import idle_reasons
+from lfbm.engine.model.settings import SETTINGS
 from lfbm.errors import InputError
 from lfbm.evaluation import sweeps
 from lfbm.evaluation.experiment import BOTH_PENALTIES
@@ -14,8 +16,6 @@ from lfbm.evaluation.results import in_symbols
 from lfbm.evaluation.sweeps import Sweep
 from lfbm.network import Network
 from lfbm.plots import sweep as plots
-from lfbm.setting_table import idle_reasons
-from lfbm.settings import SETTINGS
 from lfbm.ui import choices, linked
 from lfbm.ui.charts import chart
 from lfbm.ui.compare import options, results, running

@@ -12,10 +12,11 @@ from lfbm.evaluation.paired import listing
 from lfbm.evaluation.scoring import LOWER_IS_BETTER
 from lfbm.export.tables import to_csv
 from lfbm.plots import comparison as plots
-from lfbm.ui import linked, work
+from lfbm.ui import linked
 from lfbm.ui.charts import chart, footer, picture
 from lfbm.ui.compare import results
 from lfbm.ui.compare.standings import MEANINGS
+from lfbm.ui.server import work
 
 _VIEWS = {
     "pictures": "Side by side",

@@ -8,9 +8,10 @@ import streamlit as st
 
 from lfbm.readers import Reading
 from lfbm.readers.files import File
-from lfbm.ui import answers, choices, visitors, work
+from lfbm.ui import answers, choices
 from lfbm.ui.data.draft import Draft
 from lfbm.ui.data.wording import in_page_words
+from lfbm.ui.server import visitors, work
 from lfbm.ui.text import plain
 from lfbm.ui.workspace import Workspace
 

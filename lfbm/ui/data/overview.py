@@ -8,16 +8,16 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from lfbm.doubts import split_notes
 from lfbm.network import Network
+from lfbm.network.doubts import split_notes
 from lfbm.paths import APP_ROOT
 from lfbm.plots import binning, matrices
 from lfbm.plots.degrees import degree_distribution
 from lfbm.readers.reading import PREVIEW_ROWS
 from lfbm.readers.summary import degree_bins, facts, summarise
-from lfbm.ui import work
 from lfbm.ui.charts import chart
 from lfbm.ui.data.wording import in_page_words
+from lfbm.ui.server import work
 from lfbm.ui.text import plain
 from lfbm.ui.workspace import Workspace
 

@@ -5,16 +5,16 @@ from typing import NamedTuple
 import numpy as np
 import streamlit as st
 
-from lfbm.doubts import Doubt, Rival
-from lfbm.evaluation.layouts import force_steps
 from lfbm.network import Network
+from lfbm.network.doubts import Doubt, Rival
+from lfbm.plots.layouts import force_steps
 from lfbm.readers import Reading
 from lfbm.readers.cells import counted
 from lfbm.runtime import Steps, quietly
-from lfbm.ui import work
 from lfbm.ui.data import editor
 from lfbm.ui.data.draft import Draft
 from lfbm.ui.data.wording import in_page_words
+from lfbm.ui.server import work
 from lfbm.ui.text import plain
 
 _MOST_BYTES = 3e6  # of files that are read once more for each rival, in a second or so

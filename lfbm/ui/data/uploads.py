@@ -6,9 +6,9 @@ import streamlit as st
 
 from lfbm.readers.files import File
 from lfbm.readers.limits import LIMITS
-from lfbm.ui import visitors, work
 from lfbm.ui.data import editor
-from lfbm.ui.pool import no_room
+from lfbm.ui.server import visitors, work
+from lfbm.ui.server.pool import no_room
 from lfbm.ui.text import plain
 
 

@@ -2,7 +2,7 @@
 
 import re
 
-from lfbm.doubts import CURES
+from lfbm.network.doubts import CURES
 from lfbm.ui.text import plain
 
 LABELS = {

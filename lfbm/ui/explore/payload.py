@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from lfbm.engine.posterior.traces import LOG_LIKELIHOOD
-from lfbm.engine.snapshot import Stop
-from lfbm.evaluation.layouts import factor_axes
+from lfbm.engine.result.snapshot import Stop
+from lfbm.engine.sampler.traces import LOG_LIKELIHOOD
 from lfbm.evaluation.stability import renumbering
 from lfbm.models.lfbm import blocks_in_use, factors_in_use
+from lfbm.plots.layouts import factor_axes
 from lfbm.runtime import Steps
 from lfbm.ui.explore import scene
 from lfbm.ui.recording import Frame, Point, Recording, thinned

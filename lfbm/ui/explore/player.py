@@ -5,11 +5,12 @@ from pathlib import Path
 
 import streamlit as st
 
-from lfbm.ui import choices, findings, linked, shell, turns, work
+from lfbm.ui import choices, findings, linked, shell
 from lfbm.ui.controls import MODEL, OPTIONS, RARE, SAMPLER, as_text
 from lfbm.ui.explore import board, payload
-from lfbm.ui.pool import Job
 from lfbm.ui.scenarios import SCENARIOS
+from lfbm.ui.server import turns, work
+from lfbm.ui.server.pool import Job
 from lfbm.ui.takeaway import fit_downloads
 from lfbm.ui.text import show_error
 from lfbm.ui.workspace import FIT, Workspace

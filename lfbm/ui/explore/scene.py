@@ -14,18 +14,18 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from lfbm.engine.parameters import Predictor
-from lfbm.engine.posterior.predictor import PosteriorPredictor
-from lfbm.engine.snapshot import Snapshot
+from lfbm.engine.model.parameters import Predictor
+from lfbm.engine.result.predictor import PosteriorPredictor
+from lfbm.engine.result.snapshot import Snapshot
 from lfbm.evaluation import metrics
 from lfbm.evaluation.block_summary import count_between
-from lfbm.evaluation.layouts import link_layout
 from lfbm.evaluation.terms import each_alone
 from lfbm.evaluation.trial import Trial
-from lfbm.link_values import shades
 from lfbm.network import Network
+from lfbm.network.link_values import shades
 from lfbm.plots import binning, matrices, style
 from lfbm.plots.binning import Axis, Layout
+from lfbm.plots.layouts import link_layout
 from lfbm.runtime import finish
 from lfbm.ui.recording import Frame
 

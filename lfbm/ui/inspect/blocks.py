@@ -8,10 +8,10 @@ from lfbm.evaluation.trial import Trial
 from lfbm.models.bayesian import BayesianLFBM
 from lfbm.plots import blocks as plots
 from lfbm.plots.of_trial import block_matrix
-from lfbm.ui import work
 from lfbm.ui.charts import chart
 from lfbm.ui.inspect.overview import name_blocks
 from lfbm.ui.inspect.parts import heading, roomy, table
+from lfbm.ui.server import work
 
 _MOST_ROWS = 5_000  # on the page; the download has them all
 _MOST_ON_A_PHONE = 6  # blocks; with more, the densities would run into each other

@@ -11,9 +11,9 @@ from lfbm.evaluation.trial import Trial
 from lfbm.evaluation.weight_error import HELP, hidden_links
 from lfbm.models.bayesian import BayesianLFBM
 from lfbm.plots import checks as plots
-from lfbm.ui import work
 from lfbm.ui.charts import chart
 from lfbm.ui.inspect.parts import heading
+from lfbm.ui.server import work
 
 
 def show(trial: Trial) -> None:

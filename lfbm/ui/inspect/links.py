@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from lfbm.engine.top_links import TopLinks
+from lfbm.engine.result.top_links import TopLinks
 from lfbm.errors import InputError
 from lfbm.evaluation.answers import link_intervals, missing_links
 from lfbm.evaluation.block_summary import block_name
@@ -15,9 +15,10 @@ from lfbm.evaluation.explanation import explain, surprising_links
 from lfbm.evaluation.trial import Trial
 from lfbm.plots import pairs as plots
 from lfbm.plots.wording import number, percent
-from lfbm.ui import answers, linked, work
+from lfbm.ui import answers, linked
 from lfbm.ui.charts import chart
 from lfbm.ui.inspect.parts import heading, pick_node, table
+from lfbm.ui.server import work
 from lfbm.ui.text import plain
 
 N_LISTED = 50

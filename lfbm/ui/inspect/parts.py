@@ -10,8 +10,8 @@ from streamlit.delta_generator import DeltaGenerator
 
 from lfbm.export.tables import to_csv
 from lfbm.network import Network
-from lfbm.ui import work
 from lfbm.ui.controls import Control
+from lfbm.ui.server import work
 from lfbm.ui.text import plain
 from lfbm.ui.widgets import key_for
 

@@ -10,17 +10,17 @@ import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from lfbm.evaluation import layouts
 from lfbm.evaluation.node_columns import BLOCK, LINKS, is_numeric
 from lfbm.evaluation.trial import Trial
 from lfbm.models.lfbm import factors_in_use
-from lfbm.plots import drawing
+from lfbm.plots import drawing, layouts
 from lfbm.plots.nodes import Dots, Frame, usual_names
 from lfbm.plots.of_trial import dots_of
-from lfbm.ui import linked, work
+from lfbm.ui import linked
 from lfbm.ui.charts import chart
 from lfbm.ui.inspect.links import N_LISTED, find_missing
 from lfbm.ui.inspect.parts import heading, pick_node
+from lfbm.ui.server import work
 from lfbm.ui.takeaway import font_warning
 
 # The room that a laptop's screen gives a drawing, alone and in one of two columns.

@@ -14,9 +14,9 @@ from lfbm.models.bayesian import BayesianLFBM
 from lfbm.plots import blocks as block_plots
 from lfbm.plots import checks as plots
 from lfbm.runtime import Steps
-from lfbm.ui import work
 from lfbm.ui.charts import chart
 from lfbm.ui.inspect.parts import heading, table
+from lfbm.ui.server import work
 from lfbm.ui.text import plain
 from lfbm.ui.workspace import FIT
 

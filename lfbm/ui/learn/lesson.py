@@ -9,7 +9,8 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from lfbm.runtime import Steps
-from lfbm.ui import linked, work
+from lfbm.ui import linked
+from lfbm.ui.server import work
 
 T = TypeVar("T")
 

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from lfbm.engine.mm import PARTS
+from lfbm.engine.solvers.mm import PARTS
 from lfbm.evaluation.lessons import minorising
 from lfbm.plots import binning, lessons, matrices
 from lfbm.ui import linked

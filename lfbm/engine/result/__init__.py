@@ -1,0 +1,1 @@
+"""What a fit is, whatever made it, and the questions that it answers."""

@@ -1,0 +1,113 @@
+"""The weights in a chain: Gibbs draws of their terms, their pull on the blocks, and their mean."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from lfbm.engine.model.weight_terms import WeightTerms
+from lfbm.engine.model.weights import LogWeights, WeightRegression
+from lfbm.runtime import finish, kernel
+
+_SETTLING_DRAWS = 5
+_MOST_AVERAGED = 64  # draws whose blocks and factors are averaged; more would not show
+_SPARE_AXES = 8  # kept beyond the rank of two draws, for what the draws disagree on
+
+
+class Pull(NamedTuple):
+    """Each node's links, in the sampler's order of nodes. Values are in units of the noise."""
+
+    starts: np.ndarray  # (n + 1,)
+    others: np.ndarray  # the node at the other end, or −1 if that is in the class of few links
+    roles: np.ndarray  # 0 as a sender, 1 as a receiver
+    values: np.ndarray  # the log weight less every term but the blocks'
+    tables: np.ndarray  # (roles, other's class, own block) the blocks' term
+
+
+def no_pull(n_nodes: int) -> Pull:
+    none = np.zeros(0, np.int64)
+    return Pull(np.zeros(n_nodes + 1, np.int64), none, none, np.zeros(0), np.zeros((0, 0, 0)))
+
+
+@kernel
+def add_pull(
+    weights: np.ndarray, candidates: np.ndarray, pull: Pull, i: int, z: np.ndarray
+) -> None:
+    """Add to each candidate block the log-likelihood of the node's weights, were it there."""
+    for at in range(pull.starts[i], pull.starts[i + 1]):
+        other = pull.others[at]
+        terms = pull.tables[pull.roles[at], z[other] if other >= 0 else -1]
+        for place in range(len(weights)):
+            weights[place] -= 0.5 * (pull.values[at] - terms[candidates[place]]) ** 2
+
+
+class WeightDraws:
+    """One chain's terms of the log weights. It has the factors that its first blocks leave room
+    for: any more could take the blocks' pattern for their own."""
+
+    def __init__(
+        self,
+        data: LogWeights,
+        places: np.ndarray,
+        z: np.ndarray,
+        n_blocks: int,
+        rng: np.random.Generator,
+    ) -> None:
+        """`places` has the sampler's position of each node, and `z` is in the sampler's order."""
+        self._places, self._rng = places, rng
+        self.regression = WeightRegression(data, z[places], n_blocks)
+        finish(self.regression.settle(np.random.default_rng(0)))  # the same rank in every chain
+        for _ in range(_SETTLING_DRAWS):
+            self.regression.sweep(rng)
+        own, others = np.r_[data.i, data.j], np.r_[data.j, data.i]
+        entries = np.flatnonzero(~data.has_few_links[own])
+        entries = entries[np.argsort(places[own[entries]], kind="stable")]
+        self._roles, self._links = np.divmod(entries, len(data.i))
+        self._starts = np.searchsorted(places[own[entries]], np.arange(data.n_nodes + 1))
+        self._others = np.where(data.has_few_links, -1, places)[others[entries]]
+
+    def pull(self) -> Pull:
+        regression = self.regression
+        table, scale = regression.as_table(regression.cells.values), regression.noise**-0.5
+        values = scale * regression.without_blocks()[self._links]
+        tables = scale * np.array([table.T, table])
+        return Pull(self._starts, self._others, self._roles, values, tables)
+
+    def redraw(self, z: np.ndarray) -> None:
+        self.regression.move_to(z[self._places])
+        self.regression.sweep(self._rng)
+
+    def log_likelihood(self) -> float:
+        """Of the standardised log weights."""
+        residuals, noise = self.regression.residuals, self.regression.noise
+        return (
+            -float(len(residuals) * np.log(2 * np.pi * noise) + residuals @ residuals / noise) / 2
+        )
+
+
+def mean_terms(draws: Sequence[WeightTerms], symmetric: bool) -> WeightTerms:
+    """Terms that predict the draws' mean log weight. The draws' blocks must be numbered alike.
+
+    Each node takes its likeliest class, and the factors make up for the doubt about that.
+    """
+    n, n_classes = len(draws[0].classes), len(draws[0].blocks)
+    cells = np.array([draw.classes for draw in draws]) + n_classes * np.arange(n)
+    counts = np.bincount(cells.ravel(), minlength=n * n_classes).reshape(n, n_classes)
+    names = "mean", "sender", "receiver", "blocks", "noise_sd"
+    means = {name: np.mean([getattr(draw, name) for draw in draws], axis=0) for name in names}
+    mean = replace(draws[0], classes=counts.argmax(axis=1), **means)
+
+    def as_factors(terms: WeightTerms) -> tuple[np.ndarray, np.ndarray]:
+        return terms.blocks[terms.classes], np.eye(n_classes)[terms.classes]
+
+    chosen = draws[:: -(-len(draws) // _MOST_AVERAGED)]
+    pairs = [*map(as_factors, chosen), *((draw.P, draw.Q) for draw in chosen)]
+    own_left, own_right = as_factors(mean)
+    left = np.hstack([*(each / len(chosen) for each, _ in pairs), -own_left])
+    right = np.hstack([*(each for _, each in pairs), own_right])
+    rank = 2 * (n_classes + max(draw.P.shape[1] for draw in draws)) + _SPARE_AXES
+    basis = np.random.default_rng(0).standard_normal((n, rank))
+    basis = np.linalg.qr(left @ (right.T @ (right @ (left.T @ (left @ (right.T @ basis))))))[0]
+    Q = right @ (left.T @ basis)
+    return replace(mean, P=basis, Q=basis @ (basis.T @ Q) if symmetric else Q)

@@ -1,0 +1,1 @@
+"""Finding the point estimate, which is the single most probable fit."""
