@@ -3,16 +3,16 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from lfbm.evaluation.lessons.claims import IN_WORDS
 from lfbm.models.registry import MODELS
 from lfbm.plots import style
 
+_MEASURES = {"auc": "Links predicted: AUC", "nmi": "Groups found: NMI"}
 _DASHES = ("solid", "dash", "dot")
 
 
 def results(rows: pd.DataFrame, published: bool = False) -> go.Figure:
     """`rows` share a part and a measure. Published figures come with no spread."""
-    title, shared = IN_WORDS[rows["measure"].iloc[0]], _shared_range(rows)
+    title, shared = _MEASURES[rows["measure"].iloc[0]], _shared_range(rows)
     if published:
         rows = rows.dropna(subset="published").assign(sd=float("nan"))
         rows["mean"] = rows["published"]

@@ -7,11 +7,11 @@ import pytest
 
 import lfbm
 from lfbm.evaluation import metrics, paper
-from lfbm.evaluation.lessons import balance, people, toy
 from lfbm.evaluation.paper_experiments import EXPERIMENTS
 from lfbm.paths import APP_ROOT
 from lfbm.runtime import finish
 from lfbm.ui.controls import CONTROLS
+from lfbm.ui.learn import balance, people, toy
 from lfbm.ui.learn.course import LESSONS
 
 

@@ -1,1 +1,1 @@
-"""The Learn page: one module a lesson, each drawing its namesake in `evaluation.lessons`."""
+"""The Learn page: one module a lesson, with what it computes, draws and says."""

@@ -1,22 +1,76 @@
-"""One fit beside many."""
+"""One fit beside many: the toy's people, with Dev torn between two circles of friends."""
 
+from dataclasses import dataclass
+
+import numpy as np
 import streamlit as st
 
-from lfbm.evaluation.lessons import posterior
-from lfbm.ui.learn import sketch
+from lfbm.models.bayesian import BayesianLFBM
+from lfbm.network import Network
+from lfbm.runtime import Steps, quietly
+from lfbm.ui.learn import people, sketch, toy
 from lfbm.ui.learn.lesson import Lesson, computed, row, setting, slider
+
+LINKS = toy.links_after(["DF"])  # Dev has two friends in each circle
+N_BLOCKS = 3
+COUNTS = (*range(1, 11), 20, 50, 100)  # of draws, that the student can have seen
+ENOUGH = 20  # draws, for shares and a range that are worth quoting
+_TORN, _ASKED = people.INITIALS.index("D"), "DG"
+_ITERATIONS = 600  # a chain; the draws that are shown lie far apart in it
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    single: people.Fit
+    blocks: np.ndarray  # (draws, n), numbered like those of `single`
+    chances: np.ndarray  # (draws,) of the pair that is asked about
+
+    def shares(self, n_draws: int) -> np.ndarray:
+        """(n, K) the share of the first draws that put each person in each block."""
+        return np.eye(N_BLOCKS)[self.blocks[:n_draws]].mean(axis=0)
+
+    def takeaway(self, n_draws: int) -> str:
+        name, blocks = people.NAMES[_TORN], self.blocks[:n_draws]
+        n_agreeing = int((blocks[:, _TORN] == blocks[:, people.INITIALS.index("A")]).sum())
+        text = (
+            f"The single fit puts {name} with Ada, and shows no doubt. Of {n_draws} plausible "
+            f"fit{'s' * (n_draws > 1)}, {n_agreeing} agree{'s' * (n_agreeing == 1)}. "
+        )
+        if n_draws < ENOUGH:
+            return text + "Keep drawing, or slide to the end."
+        chances = self.chances[:n_draws]
+        low, high = np.quantile(chances, [0.05, 0.95])
+        single = self.single.chances[tuple(people.positions(_ASKED))]
+        return text + (
+            f"The single fit gives {people.named(_ASKED)} a chance of {single:.0%}. Nine in ten of "
+            f"the others give between {low:.0%} and {high:.0%}. "
+            "**One fit gives an answer. Many fits also say how sure it is.**"
+        )
+
+
+def run() -> Steps[Posterior]:
+    single = yield from people.fit(LINKS, 0, N_BLOCKS)
+    model = BayesianLFBM.like(people.model(0, N_BLOCKS)).set_params(n_draws=_ITERATIONS)
+    yield from quietly(model.steps(Network(single.links)))
+    predictor, asked = model.predictor_, np.array([people.positions(_ASKED)])
+    # In a random order, as neighbours in a chain are alike.
+    picked = np.random.default_rng(0).permutation(len(predictor.draws))[: max(COUNTS)]
+    blocks = np.array([predictor.draws[k].z for k in picked])
+    chances = np.array([predictor.of_draw(k).probabilities(asked)[0] for k in picked])
+    numbers = people.numbers_like(model.labels_, single.blocks, N_BLOCKS)
+    return Posterior(single, numbers[blocks], chances)
 
 
 def _show() -> str | None:
     with row():
         help = "How many plausible fits are counted in the third picture."
-        n_draws = slider("fits", "Fits drawn so far", posterior.COUNTS, 1, help)
-        more = next((count for count in posterior.COUNTS if count > n_draws), 1)
+        n_draws = slider("fits", "Fits drawn so far", COUNTS, 1, help)
+        more = next((count for count in COUNTS if count > n_draws), 1)
         label = (
             "Draw another" if more == n_draws + 1 else "Draw more" if more > 1 else "Start again"
         )
         st.button(label, "draw-more", on_click=setting(fits=more), icon=":material/casino:")
-    if (result := computed(posterior.run)) is None:
+    if (result := computed(run)) is None:
         return None
     panels = (
         sketch.Panel(
@@ -54,7 +108,7 @@ LESSON = Lesson(
     "interval**. Averaging over draws usually predicts hidden links better than the point estimate "
     "does, and takes longer.",
     controls=("fits",),
-    answer=setting(fits=max(posterior.COUNTS)),
+    answer=setting(fits=max(COUNTS)),
     on_explore={"network": "school", "solver": "posterior"},
     what_to_try="There, many fits are drawn and averaged.",
 )

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 import streamlit as st
 
-from lfbm.evaluation.lessons import people
 from lfbm.plots import style
 from lfbm.ui import linked
 from lfbm.ui.controls import Control
+from lfbm.ui.learn import people
 
 T = TypeVar("T")
 

@@ -8,7 +8,8 @@ import pytest
 from sklearn.metrics import auc as area
 
 from lfbm.evaluation import metrics, paper
-from lfbm.evaluation.lessons import (
+from lfbm.runtime import finish
+from lfbm.ui.learn import (
     balance,
     blocks,
     claims,
@@ -22,7 +23,6 @@ from lfbm.evaluation.lessons import (
     starts,
     toy,
 )
-from lfbm.runtime import finish
 
 
 def test_the_eight_people_are_sorted_exactly_when_the_squares_hold_the_most_links():
