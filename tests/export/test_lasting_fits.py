@@ -1,9 +1,14 @@
-"""A saved fit outlasts changes to the code. Commit d639e26 wrote the files in `version_1`."""
+"""A saved fit outlasts changes to the code.
+
+Commit d639e26 wrote the files in `version_1`, and a2bdfda those in `version_2`.
+"""
 
 import io
 import json
+import runpy
 from dataclasses import asdict
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -16,6 +21,9 @@ from lfbm.models import penalties
 
 FOLDER = Path(__file__).with_name("version_1")
 EXPECTED = json.loads((FOLDER / "expected.json").read_text())
+FOLDER_2 = Path(__file__).with_name("version_2")
+EXPECTED_2 = json.loads((FOLDER_2 / "expected.json").read_text())
+version_2 = SimpleNamespace(**runpy.run_path(str(FOLDER_2 / "write_files.py")))
 
 
 def change_the_rules(monkeypatch):
@@ -75,3 +83,34 @@ def test_new_wording_heuristics_and_defaults_harm_no_saved_fit(trials, name, mon
     model.fit(model.network_)  # the control: the changes do reach a new fit
     assert model.coef_names_ != saved.coef_names_
     assert model.settings_.lambda_u != saved.settings_.lambda_u
+
+
+def assert_gives_the_saved_figures(model, expected):
+    found = version_2.figures(model)
+    assert found.keys() >= expected["figures"].keys()
+    for name, values in expected["figures"].items():
+        assert found[name] == pytest.approx(values, rel=1e-4, abs=1e-5, nan_ok=True), name
+    assert version_2.words(model) == expected["words"]
+
+
+@pytest.mark.parametrize("name", EXPECTED_2)
+def test_version_2_opens_whole_and_can_be_saved_again(name, monkeypatch, tmp_path):
+    change_the_rules(monkeypatch)
+    old = lfbm.load(FOLDER_2 / f"{name}.lfbm")
+    assert_gives_the_saved_figures(old, EXPECTED_2[name])
+    lfbm.save(old, tmp_path / "again.lfbm")
+    assert_gives_the_saved_figures(lfbm.load(tmp_path / "again.lfbm"), EXPECTED_2[name])
+
+
+def test_version_2_keeps_the_scored_fit_and_the_names_of_blocks():
+    trial = open_trial(FOLDER_2 / "from-the-app.lfbm")
+    assert (trial.source.name, trial.block_names) == ("links.csv", {0: "Elm Street"})
+    assert trial.scored.scores["auc"] == pytest.approx(EXPECTED_2["from-the-app"]["auc"])
+
+
+@pytest.mark.filterwarnings("ignore:The 2 chains")
+@pytest.mark.parametrize("name", ["posterior-directed", "both-undirected", "both-two-sides"])
+def test_a_posterior_of_version_2_can_be_continued(name):
+    model = lfbm.load(FOLDER_2 / f"{name}.lfbm").sample_more(4)
+    assert model.continued_ == [4]
+    assert np.isfinite(model.link_scores(version_2.PAIRS)).all()
