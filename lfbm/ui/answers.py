@@ -104,9 +104,10 @@ def current(workspace: Workspace, scored: Trial, all_data: bool) -> Trial | None
     named = kept().named(trial)
     # The same object from one run of the page to the next, so that work on it is not redone.
     identity = trial, stacked, named.block_names
-    if st.session_state.get("answering", (None,))[0] != identity:
-        st.session_state["answering"] = identity, replace(named, stack=stacked and stacked.stack)
-    return st.session_state["answering"][1]
+    state = visitors.state()
+    if state.get("answering", (None,))[0] != identity:
+        state["answering"] = identity, replace(named, stack=stacked and stacked.stack)
+    return state["answering"][1]
 
 
 def _on_all_data(workspace: Workspace, scored: Trial) -> Trial | None:

@@ -38,15 +38,8 @@ class Choices:
     in_url: dict[str, str] | None = None
     changed_at: float = 0.0
     page: str | None = None
-
-    @property
-    def own(self) -> OwnNetwork | None:
-        """No URL can hold it, so it is kept for the browser."""
-        return visitors.kept("own", dict[str, OwnNetwork]).get("network")
-
-    @own.setter
-    def own(self, network: OwnNetwork) -> None:
-        visitors.kept("own", dict[str, OwnNetwork])["network"] = network
+    visit: object = None  # in which the URL was last read
+    own: OwnNetwork | None = None
 
     def shows(self, name: str) -> bool:
         return self.shown is None or name in self.shown
@@ -59,7 +52,7 @@ class Choices:
 
 
 def current() -> Choices:
-    return st.session_state.setdefault("choices", Choices())
+    return visitors.kept("choices", Choices)
 
 
 def choose(**values: Any) -> None:
@@ -120,13 +113,17 @@ def went_back() -> bool:
     return getattr(get_script_run_ctx(), "is_history_navigation", False)
 
 
-def read_url(page: str) -> None:
-    """Take the URL's settings on a first visit, after Back or Forward, and from a page's link."""
-    choices = current()
-    query = _ours_in_url()
+def read_url(page: str, shows_settings: bool) -> None:
+    """Take the URL's settings on arrival, after Back or Forward, and from a page's link.
+
+    The address of a page that shows no settings holds none, so loading it changes none.
+    """
+    choices, query, visit = current(), _ours_in_url(), visitors.current().visit
+    if choices.visit is not visit and (query or shows_settings):
+        choices.in_url = None
     is_meant = went_back() or page != choices.page
     is_meant |= time.monotonic() - choices.changed_at > ECHO_SECONDS
-    choices.page = page
+    choices.page, choices.visit = page, visit
     if choices.in_url is not None and not (query and query != choices.in_url and is_meant):
         return
     network = IMPLIED if query.keys() - {SCENARIO} or "order" in st.query_params else DEMO

@@ -4,6 +4,7 @@ Streamlit's `bind` would put a label there, which must then never be reworded, a
 value without a word.
 """
 
+import math
 import time
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -13,6 +14,7 @@ import streamlit as st
 
 from lfbm.ui.choices import ECHO_SECONDS, left_out, went_back
 from lfbm.ui.controls import Control, as_text
+from lfbm.ui.server import visitors
 from lfbm.ui.text import plain
 from lfbm.ui.widgets import key_for, was_moved
 
@@ -24,6 +26,7 @@ class _Memory:
     page: str | None = None
     queries: dict[str | None, dict[str, str]] = field(default_factory=dict)  # by page
     changed_at: float = 0.0
+    visit: object = None  # in which the URL was last read
 
     @property
     def query(self) -> dict[str, str]:
@@ -31,14 +34,15 @@ class _Memory:
 
 
 def _memory() -> _Memory:
-    return st.session_state.setdefault("linked", _Memory())
+    return visitors.kept("linked", _Memory)
 
 
 def restore(page: str) -> None:
     """Put back what the URL lost to a page switch, or to a browser that is a change behind."""
-    memory, in_url = _memory(), st.query_params.to_dict()
-    if went_back():
-        memory.page, memory.changed_at = page, 0.0
+    memory, in_url, visit = _memory(), st.query_params.to_dict(), visitors.current().visit
+    if went_back() or memory.visit is not visit:  # the address is the visitor's own, and whole
+        memory.page, memory.changed_at, memory.visit = page, -math.inf, visit
+        memory.queries[page] = {name: in_url[name] for name in memory.query if name in in_url}
     if page == memory.page and time.monotonic() - memory.changed_at > ECHO_SECONDS:
         return  # any difference is the visitor's own
     memory.page = page

@@ -25,7 +25,7 @@ _PAGES = {
     "sweep": "tune",
     "learn": "school",
 }
-_WORKSPACE = "workspace"
+_WORKSPACE = "workspace"  # made afresh by every run, from the visitor's state
 # Drawn here, because a browser would fetch a named icon from another site.
 _ICON = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 5 5">'
@@ -45,9 +45,10 @@ def run() -> None:
     visitors.leave_cookie()
     st.html(_HISTORY, unsafe_allow_javascript=True)
     warm_up.begin()
-    choices.read_url(page.url_path)
+    is_lesson = page.url_path == "learn"  # lessons bring their own networks and controls
+    choices.read_url(page.url_path, shows_settings=not is_lesson)
     linked.restore(page.url_path)
-    if page.url_path == "learn":  # lessons bring their own networks and controls
+    if is_lesson:
         _run_page(page)
         return
     workspace = st.session_state[_WORKSPACE] = _workspace()

@@ -7,6 +7,7 @@ import pytest
 from lfbm.evaluation import experiment
 from lfbm.plots.sweep import evidence_map
 from lfbm.ui.compare import running
+from lfbm.ui.server import visitors
 
 
 @pytest.fixture
@@ -104,6 +105,14 @@ def test_long_work_waits_for_a_click_and_no_fit_is_repeated(settled, fitted, mon
     assert fitted == ["sbm", "sbm", "louvain", "louvain"]
     assert "No probabilities come from Louvain." in texts(app.caption)
     assert app.query_params["models"] in ("sbm,louvain", ["sbm,louvain"])
+
+
+@pytest.mark.parametrize("page", ["compare", "sweep"])
+def test_no_fit_is_repeated_after_a_reload(settled, fitted, monkeypatch, page):
+    first = settled(page, models="sbm", d_values=0).session_state["visitor"]
+    monkeypatch.setattr(visitors, "_secrets", lambda: [first.secret])
+    settled(page, models="sbm", d_values=0, repeats=2)
+    assert fitted == ["sbm", "sbm"]
 
 
 def test_applying_the_best_setting_moves_the_sidebar_and_keeps_the_sweep(settled, fitted):

@@ -7,7 +7,7 @@ import lfbm
 from lfbm.evaluation.trial import Source
 from lfbm.plots import layouts
 from lfbm.plots.wording import percent
-from lfbm.ui.choices import Choices, OwnNetwork
+from lfbm.ui.choices import OwnNetwork
 from lfbm.ui.inspect import parts, stability
 
 VIEWS = ("answers", "blocks", "network", "factors", "links", "zoom", "checks", "stability")
@@ -27,10 +27,11 @@ def turn_to(app, view):
 
 
 @pytest.fixture
-def use(monkeypatch):
+def use():
     def open_own(app, network, **values):
-        monkeypatch.setattr(Choices, "own", OwnNetwork(Source("file", "own.csv"), network))
-        app.session_state["choices"].values = {"network": "upload", "solver": "lbfgs"} | values
+        chosen = app.session_state["visitor"].kept["choices"]
+        chosen.own = OwnNetwork(Source("file", "own.csv"), network)
+        chosen.values = {"network": "upload", "solver": "lbfgs"} | values
         return app.run()
 
     return open_own
@@ -106,9 +107,10 @@ def test_a_large_network_says_what_is_drawn_and_finds_any_name(open_app, monkeyp
     assert "Only 20 of 77 nodes" in charts(app)["network"]
     assert "Napoleon" not in charts(app)["network"]
     assert "Napoleon" not in box(app, "Find a node").options
-    app.session_state["found-node"] = "Napoleon"  # AppTest cannot type a name that is not listed
+    # AppTest cannot type a name that is not listed.
+    app.session_state["visitor"].kept["found-node"] = "Napoleon"
     assert "Napoleon" in charts(app.run())["network"]
-    app.session_state["found-node"] = "Nobody"
+    app.session_state["visitor"].kept["found-node"] = "Nobody"
     assert "No node here is named" in words(app.run())
 
 
@@ -162,7 +164,7 @@ def test_weights_are_said_to_be_unused_or_are_predicted_and_tested(open_app):
 def test_the_posterior_gives_intervals_and_a_short_run_on_all_the_data_is_continued(open_app):
     def settled(app):
         assert app.session_state["visitor"].jobs["all-data"].wait(120)
-        return app.run().session_state["answering"][1]
+        return app.run().session_state["visitor"].kept["answering"][1]
 
     app = open_app("inspect", network="karate", solver="posterior", draws=10, d=1, K=2)
     short = settled(app)

@@ -1,8 +1,11 @@
+import re
 import tomllib
+from pathlib import Path
 
 import pytest
 from streamlit.runtime import caching
 
+from lfbm import ui
 from lfbm.paths import APP_ROOT
 from lfbm.readers.limits import LIMITS
 from lfbm.ui.server import memory, visitors
@@ -55,3 +58,43 @@ def test_a_full_server_takes_no_upload_and_says_why(open_app, connected, monkeyp
     assert app.get("file_uploader")
     monkeypatch.setattr(memory, "used", lambda: memory.bound() + 1)
     assert "too full" in app.run().warning[0].value and not app.get("file_uploader")
+
+
+def test_a_reload_keeps_what_other_pages_were_set_to(open_app, connected, monkeypatch):
+    first = open_app("compare", network="karate", K=3, models="sbm", repeats=1)
+    monkeypatch.setattr(visitors, "_secrets", lambda: [visitor(first).secret])
+    app = open_app("learn", lesson="matrices")  # whose address holds no settings
+    app.query_params.clear()
+    app.switch_page("pages/compare.py").run()
+    assert dict(app.query_params) == {
+        "network": "karate",
+        "K": "3",
+        "models": "sbm",
+        "repeats": "1",
+    }
+
+
+def test_a_link_means_the_same_to_a_visitor_who_was_here_before(open_app, connected, monkeypatch):
+    first = open_app("compare", network="karate", K=3, models="sbm", repeats=1)
+    monkeypatch.setattr(visitors, "_secrets", lambda: [visitor(first).secret])
+    link = {"network": "davis", "models": "pagerank"}
+    assert dict(open_app("compare", **link).query_params) == link
+    assert dict(open_app("data").query_params) == {"network": "school"}
+
+
+def test_a_second_tab_changes_nothing_in_the_first(open_app, connected, monkeypatch):
+    first = open_app("data", network="karate", K=3)
+    connected.append(visitor(first))
+    monkeypatch.setattr(visitors, "_secrets", lambda: [visitor(first).secret])
+    second = open_app("learn", lesson="matrices")
+    visitor(second).kept["choices"].values["K"] = 5
+    assert visitor(first).kept["choices"].values == {"network": "karate", "K": 3}
+    assert "learn" not in visitor(first).kept["linked"].queries
+
+
+def test_no_page_keeps_anything_where_a_reload_would_lose_it():
+    writes = re.compile(r"session_state(\.setdefault|\.update|\[.*\] = )")
+    sources = [*(APP_ROOT / "pages").glob("*.py"), *Path(ui.__file__).parent.rglob("*.py")]
+    writers = {path.stem for path in sources if writes.search(path.read_text("utf-8"))}
+    # These note what the browser has drawn, or set a widget. All else goes in `visitors.state`.
+    assert writers <= {"visitors", "shell", "widgets", "player", "running", "parts", "options"}

@@ -16,7 +16,7 @@ from lfbm.evaluation.experiment import Experiment, Outcomes
 from lfbm.evaluation.scoring import Outcome
 from lfbm.runtime import Steps
 from lfbm.runtime.compiling import is_compiling
-from lfbm.ui.server import work
+from lfbm.ui.server import visitors, work
 from lfbm.ui.server.pool import Job
 from lfbm.ui.text import show_error
 from lfbm.ui.workspace import Workspace
@@ -98,14 +98,17 @@ def experiment_task(
     steps: Callable[..., Steps[Any]],
 ) -> Task:
     """`request` is all that `plan` depends on but the network. Finished fits are not repeated."""
-    memory = st.session_state.get(f"{slot}-memory")
+    memory = visitors.state().get(f"{slot}-memory")
     if memory is None or memory.network_key != workspace.network_key:
-        memory = st.session_state[f"{slot}-memory"] = _Memory(workspace.network_key)
+        memory = visitors.state()[f"{slot}-memory"] = _Memory(workspace.network_key)
     return Task(slot, (workspace.network_key, request), partial(memory.run, plan, steps))
 
 
 class _Memory:
-    """One visitor's outcomes on one network, so that a nudged slider loses none of them."""
+    """One visitor's outcomes on one network, so that a nudged slider loses none of them.
+
+    A second tab shares it, as it shares the job that fills it.
+    """
 
     def __init__(self, network_key: Hashable) -> None:
         self.network_key = network_key

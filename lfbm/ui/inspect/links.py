@@ -18,7 +18,7 @@ from lfbm.plots.wording import number, percent
 from lfbm.ui import answers, linked
 from lfbm.ui.charts import chart
 from lfbm.ui.inspect.parts import heading, pick_node, table
-from lfbm.ui.server import work
+from lfbm.ui.server import visitors, work
 from lfbm.ui.text import plain
 
 N_LISTED = 50
@@ -132,15 +132,15 @@ def _surprising(trial: Trial, node: int | None) -> TopLinks:
 
 def _select(key: str, names: list[list[str]]) -> None:
     for row, _ in st.session_state[key].selection.cells:
-        st.session_state.update(zip(_ENDS, names[row], strict=True))
+        visitors.state().update(zip(_ENDS, names[row], strict=True))
 
 
 def _explain(trial: Trial, suggested: np.ndarray) -> None:
     network = trial.network
     # A new network starts from the top of the list. After that the boxes hold.
-    if st.session_state.get("pair-of") is not network:
-        st.session_state["pair-of"] = network
-        st.session_state.update(zip(_ENDS, (network.names[end] for end in suggested), strict=True))
+    if visitors.state().get("pair-of") is not network:
+        visitors.state()["pair-of"] = network
+        visitors.state().update(zip(_ENDS, (network.names[end] for end in suggested), strict=True))
     heading("One pair, term by term")
     sides, ends = (network.mask.senders, network.mask.receivers), []
     for column, title, key, side in zip(st.columns(2), _titles(trial), _ENDS, sides, strict=True):

@@ -11,7 +11,7 @@ from streamlit.delta_generator import DeltaGenerator
 from lfbm.export.tables import to_csv
 from lfbm.network import Network
 from lfbm.ui.controls import Control
-from lfbm.ui.server import work
+from lfbm.ui.server import visitors, work
 from lfbm.ui.text import plain
 from lfbm.ui.widgets import key_for
 
@@ -28,9 +28,9 @@ def roomy() -> DeltaGenerator:
 
 
 def remembered(slot: str, value: Any) -> dict[str, Any]:
-    """Arguments for a widget that shows `value`, and writes changes to the session's `slot`."""
+    """Arguments for a widget that shows `value`, and writes changes to the visitor's `slot`."""
     key = key_for(Control(slot, "", "", ""), value)
-    return {"key": key, "on_change": lambda: st.session_state.update({slot: st.session_state[key]})}
+    return {"key": key, "on_change": lambda: visitors.state().update({slot: st.session_state[key]})}
 
 
 def pick_node(
@@ -41,13 +41,13 @@ def pick_node(
     clearable: bool = True,
     **arguments: Any,
 ) -> int | None:
-    """A box that searches names. The session's `slot` holds the name, so a callback can set it."""
+    """A box that searches names. The visitor's `slot` holds the name, so a callback can set it."""
     nodes = np.arange(network.n_nodes) if among is None else among
     by_degree = nodes[np.argsort(-network.degrees[nodes], kind="stable")]
     positions = {network.names[node]: node for node in by_degree.tolist()}
-    is_cut, asked = len(positions) > MOST_LISTED, st.session_state.get(slot)
+    is_cut, asked = len(positions) > MOST_LISTED, visitors.state().get(slot)
     listed = list(positions)[: MOST_LISTED // 10 if is_cut else None]
-    name = st.session_state[slot] = asked if asked in positions else None
+    name = visitors.state()[slot] = asked if asked in positions else None
     if name is not None and name not in listed:
         listed.append(name)
     arguments, index = remembered(slot, name) | arguments, None

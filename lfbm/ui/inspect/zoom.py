@@ -10,6 +10,7 @@ from lfbm.plots import binning
 from lfbm.plots import pairs as plots
 from lfbm.ui.charts import chart
 from lfbm.ui.inspect.parts import pick_node, remembered, roomy
+from lfbm.ui.server import visitors
 
 SIDE = 30  # rows and columns in the close-up
 _SLIDERS = {"zoom-row": "First row", "zoom-column": "First column"}
@@ -56,7 +57,7 @@ def _stretch(place: DeltaGenerator, key: str, length: int, enabled: bool) -> ran
     if length <= SIDE:
         return range(length)
     last = length - SIDE + 1
-    start = min(st.session_state.get(key, 1), last)
+    start = min(visitors.state().get(key, 1), last)
     help = "Moves the pink frame."
     place.slider(
         _SLIDERS[key], 1, last, start, help=help, disabled=not enabled, **remembered(key, start)
@@ -67,8 +68,8 @@ def _stretch(place: DeltaGenerator, key: str, length: int, enabled: bool) -> ran
 def _centre() -> None:
     for point in st.session_state[_OVERVIEW].selection.points:
         for key, at in zip(_SLIDERS, point.get("customdata", ()), strict=False):
-            st.session_state[key] = max(at - SIDE // 2, 0) + 1
-        st.session_state[_NODE] = None
+            visitors.state()[key] = max(at - SIDE // 2, 0) + 1
+        visitors.state()[_NODE] = None
 
 
 def _around(

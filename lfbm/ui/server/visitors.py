@@ -1,8 +1,10 @@
-"""What each browser tab has made, kept through a dropped connection and through a reload.
+"""All that a browser tab has chosen and made, kept through a dropped connection and a reload.
 
 Streamlit resumes a dropped session by itself, but a reload begins a new one. So a tab leaves a
 secret in a cookie, by which the next session of that browser finds its work. The secret is never
 in the URL, so a link cannot pass it on.
+
+`st.session_state` ends with the session. It holds only what the browser has drawn, and widgets.
 """
 
 import asyncio
@@ -44,6 +46,7 @@ class Visitor:
     jobs: OrderedDict[str, Job] = field(default_factory=OrderedDict)  # by slot, oldest first
     kept: dict[str, Any] = field(default_factory=dict)
     seen: float = field(default_factory=time.monotonic)
+    visit: object = field(default_factory=object)  # another whenever the browser loads the app
 
 
 _lock = threading.RLock()
@@ -57,9 +60,14 @@ def current() -> Visitor:
     return visitor
 
 
+def state() -> dict[str, Any]:
+    """The one place for what a page must remember. A new tab starts with a copy."""
+    return current().kept
+
+
 def kept(name: str, make: Callable[[], T]) -> T:
-    """Like `st.session_state.setdefault`, but it outlives a reload. A new tab gets a copy."""
-    things = current().kept
+    """The state's entry of this name, made if need be."""
+    things = state()
     return things[name] if name in things else things.setdefault(name, make())
 
 
@@ -102,13 +110,29 @@ def _arrive() -> Visitor:
         earlier = next((_by_secret[each] for each in _secrets() if each in _by_secret), None)
         if earlier is not None and _is_connected(earlier):  # a second tab
             visitor.jobs.update({slot: job.twin() for slot, job in list(earlier.jobs.items())})
-            visitor.kept = {name: copy.copy(each) for name, each in list(earlier.kept.items())}
+            visitor.kept = _copied(earlier.kept)
         elif earlier is not None:
             ended, earlier.session, visitor = earlier.session, visitor.session, earlier
+            visitor.visit = object()
         _by_secret[visitor.secret] = visitor
     if ended is not None:
         _close(ended)
     return visitor
+
+
+def _copied(thing: Any) -> Any:
+    """Containers, and dataclasses that can change, are copied. Networks and fits are shared."""
+    if isinstance(thing, dict):
+        twin = copy.copy(thing)
+        twin.update({name: _copied(each) for name, each in list(twin.items())})
+        return twin
+    if isinstance(thing, list | set):
+        return type(thing)(map(_copied, list(thing)))
+    if (kind := getattr(thing, "__dataclass_params__", None)) and not kind.frozen:
+        twin = copy.copy(thing)
+        vars(twin).update(_copied(vars(thing)))
+        return twin
+    return thing
 
 
 def _secrets() -> list[str]:
