@@ -25,8 +25,8 @@ class InputError(ValueError):
 class InputWarning(UserWarning):
     """The data was read, but perhaps not as its author meant.
 
-    The message names the reading that was taken, its rivals, and the options that choose between
-    them. It is also kept in the network's ``notes``. Giving one of those options ends the doubt.
+    The message names the reading that was taken, the other candidates, and the options that choose
+    between them. It is also kept in the network's ``notes``. Giving such an option ends the doubt.
 
     Examples
     --------

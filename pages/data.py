@@ -3,7 +3,7 @@
 import streamlit as st
 
 from lfbm.ui import shell
-from lfbm.ui.data import catalogue, editor, onward, options, overview, rivals, uploads
+from lfbm.ui.data import candidates, catalogue, editor, onward, options, overview, uploads
 
 workspace = shell.current()
 st.markdown(
@@ -16,7 +16,7 @@ with st.expander("Example networks", icon=":material/library_books:"):
 with st.container():  # always there, so that what follows keeps its place
     reading = editor.settle(workspace)
     if reading is not None:
-        rivals.show(reading)
+        candidates.show(reading)
     if reading is not None and reading.error is not None:
         editor.offer_undo(workspace)
         left, right = st.columns([2, 3], gap="medium")
@@ -33,11 +33,14 @@ overview.title(workspace)
 if current := overview.of(workspace):
     overview.headlines(current)
     left, right = st.columns([2, 3], gap="medium")
-    if reading is not None:
+    if reading is None:
+        with left:
+            overview.notes_of(workspace.network)
+    else:
         with left:
             options.show(reading)
-    with left if reading is None else right:
-        overview.notes(workspace.network.notes if reading is None else reading.notes)
+        with right:
+            overview.notes(reading.notes)
     with right:
         overview.previews({} if reading is None else reading.previews, current)
     overview.pictures(current)

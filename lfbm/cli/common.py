@@ -19,8 +19,8 @@ from lfbm.errors import InputError
 from lfbm.evaluation.trial import Source
 from lfbm.export import saved_fit
 from lfbm.models.selection import SIZES
-from lfbm.network import Network
-from lfbm.network.doubts import WARNING, split_notes
+from lfbm.network import Network, split_notes
+from lfbm.network.doubts import WARNING
 from lfbm.network.splits import MOST_SEED
 from lfbm.readers import read
 from lfbm.readers.options import OPTIONS, Option
@@ -172,13 +172,13 @@ def open_network(given: dict[str, Any]) -> tuple[Source, Network]:
         # To a script, lfbm.load gives only the training pairs, so it must start from the origin.
         return trial.source if trial.hidden else Source("saved", name), trial.network
     reading = read(name, **options)
-    if reading.network is None:
-        refused = [doubt.worded(_as_flags) for doubt in reading.doubts if not doubt.is_taken]
-        raise InputError(refused[0] if refused else str(reading.error))
-    reading.network.notes[: len(reading.doubts)] = [
-        WARNING + doubt.worded(_as_flags) for doubt in reading.doubts
-    ]
-    return Source("file", name, options), reading.network
+    network, refusal = reading.network, reading.refusal
+    if network is None:
+        raise InputError(refusal.worded(_as_flags) if refusal else str(reading.error))
+    network.notes, network.doubts = split_notes(network)[1], {}
+    for doubt in reading.doubts:
+        network.add_doubt(doubt, _as_flags)
+    return Source("file", name, options), network
 
 
 def _as_flags(options: Mapping[str, Any]) -> str:
@@ -196,7 +196,7 @@ def _as_flags(options: Mapping[str, Any]) -> str:
 
 def doubts_and_notes(network: Network) -> tuple[list[str], list[str]]:
     """As lines to print. A doubt belongs beside the scores, which it may make meaningless."""
-    doubts, notes = split_notes(network.notes)
+    doubts, notes = split_notes(network)
     return [WARNING + text for text in doubts], [f"Note: {text}" for text in notes]
 
 

@@ -11,7 +11,7 @@ from lfbm.evaluation.comparison import Comparison
 from lfbm.evaluation.sweeps import Sweep
 from lfbm.evaluation.trial import Source
 from lfbm.models.registry import MODELS
-from lfbm.network.doubts import split_notes
+from lfbm.network import split_notes
 
 
 def options(models: str, repeats: int) -> common.Decorator:
@@ -58,7 +58,7 @@ def report(
             **{name: table.to_dict("records") for name, table in results.tables.items()},
             "failures": results.failures,
             "notes": notes,
-            "warnings": split_notes(notes)[0],
+            "warnings": split_notes(experiment.network)[0],
             "files": [],
         }
     else:

@@ -20,8 +20,7 @@ from lfbm.export.page import LEAST_WIDTH, MOST_WIDTH, USUAL_WIDTH
 from lfbm.models.bayesian import BayesianLFBM
 from lfbm.models.lfbm import LFBM, blocks_in_use, factors_in_use
 from lfbm.models.selection import SIZES
-from lfbm.network import Network
-from lfbm.network.doubts import split_notes
+from lfbm.network import Network, split_notes
 from lfbm.network.splits import split
 
 _SCORES = {
@@ -139,7 +138,7 @@ def _result(trial: Trial, seconds: float) -> dict[str, Any]:
         "weight_error": trial.weight_error and trial.weight_error._asdict(),
         "seconds": round(seconds, 3),
         "notes": network.notes,
-        "warnings": split_notes(network.notes)[0] + [str(finding) for finding in diagnose(trial)],
+        "warnings": split_notes(network)[0] + [str(finding) for finding in diagnose(trial)],
     }
 
 

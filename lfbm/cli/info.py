@@ -5,8 +5,7 @@ from typing import Any
 import click
 
 from lfbm.cli import common
-from lfbm.network import Network
-from lfbm.network.doubts import split_notes
+from lfbm.network import Network, split_notes
 from lfbm.readers.cells import shown
 from lfbm.readers.summary import degree_bins, facts, summarise
 
@@ -20,7 +19,7 @@ def command(as_json: bool, **given: Any) -> None:
     """Describe a network, and all that was merged, dropped or assumed in reading it."""
     source, network = common.open_network(given)
     summary = summarise(network)
-    doubts, notes = split_notes(network.notes)
+    doubts, notes = split_notes(network)
     if as_json:
         common.print_json({"network": source.name} | summary | {"warnings": doubts})
         return

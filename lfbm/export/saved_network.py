@@ -3,7 +3,8 @@
 Its header has ``n_nodes``, ``directed``, ``notes``, ``features`` (null, "dense", "sparse" or
 "table"), ``feature_names``, the names of the ``covariates``, a ``name`` for each of the
 ``node_columns`` and ``link_columns``, and ``draws``: the ``salt`` and ``share`` of each split made
-before saving. Its members are under ``network/``:
+before saving. Each of its ``doubts`` has the ``text`` of a warning among the notes, its
+``question``, and the ``readings`` that were in doubt. Its members are under ``network/``:
 
 ``names.jsonl``, ``labels.jsonl``, ``sides.npy``
     Each node's name and, where the network has them, its known label and its side.
@@ -30,6 +31,7 @@ from scipy import sparse
 from lfbm.errors import check_choice, check_integer, check_number
 from lfbm.export.archive import MOST_BYTES, Reader, Writer, too_large
 from lfbm.network import Network, validation
+from lfbm.network.doubts import WARNING, Candidate, Doubt
 from lfbm.network.graph_attributes import typed_column
 from lfbm.readers.limits import LIMITS
 
@@ -55,6 +57,7 @@ def write_network(network: Network, writer: Writer) -> dict[str, Any]:
         "n_nodes": network.n_nodes,
         "directed": network.directed,
         "notes": network.notes,
+        "doubts": [_write_doubt(*each) for each in network.doubts.items()],
         "features": _write_features(network.features, writer),
         "feature_names": network.feature_names,
         "covariates": list(network.covariates),
@@ -90,6 +93,7 @@ def read_network(header: dict[str, Any], reader: Reader) -> Network:
         feature_names=feature_names,
         notes=map(str, header["notes"]),
     )
+    network.doubts = _read_doubts(header)
     weights = None
     if reader.has("network/weights.npy"):
         weights = reader.array("network/weights", float, len(i))
@@ -106,6 +110,23 @@ def read_network(header: dict[str, Any], reader: Reader) -> Network:
     )
     network.mask = replace(network.mask, draws=draws)
     return network
+
+
+def _write_doubt(text: str, doubt: Doubt) -> dict[str, Any]:
+    readings = [each.words for each in doubt.candidates]
+    return {"text": text, "question": doubt.question, "readings": readings}
+
+
+def _read_doubts(header: dict[str, Any]) -> dict[str, Doubt]:
+    if "doubts" not in header:  # older files mark a doubt only by how its note starts
+        marked = [note for note in map(str, header["notes"]) if note.startswith(WARNING)]
+        return {note[len(WARNING) :]: Doubt(note[len(WARNING) :]) for note in marked}
+    return {
+        str(each["text"]): Doubt(
+            str(each["question"]), tuple(Candidate(str(words), {}) for words in each["readings"])
+        )
+        for each in header["doubts"]
+    }
 
 
 def _write_table(folder: str, table: pd.DataFrame | None, writer: Writer) -> list[dict[str, Any]]:

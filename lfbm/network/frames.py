@@ -1,5 +1,6 @@
 """A data frame or an array that is handed over as a matrix: its names, and whether it is one."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -22,11 +23,18 @@ class Named(NamedTuple):
     names: list[str] | None
     sides: np.ndarray | None
     notes: list[str]
+    doubt: doubts.Doubt | None = None
+
+
+def as_call(options: Mapping[str, Any]) -> str:
+    return f"use lfbm.read_network(frame, bipartite={options['bipartite']})"
 
 
 def lists_links(data: Any) -> bool:
     """Two or three columns of ids, or two rows of them, would pass for a thin bipartite matrix."""
-    if not isinstance(data, list | tuple) and not hasattr(data, "__array__"):
+    if isinstance(data, Named) or not (
+        isinstance(data, list | tuple) or hasattr(data, "__array__")
+    ):
         return False
     if isinstance(data, pd.DataFrame):
         data = _with_row_names(data)
@@ -48,6 +56,8 @@ def lists_links(data: Any) -> bool:
 
 def by_names(matrix: Any, *one_a_node: Any) -> Named:
     """A frame as its CSV file is read. What has one entry a node settles how many there are."""
+    if isinstance(matrix, Named):
+        return matrix
     if not isinstance(matrix, pd.DataFrame):
         return Named(matrix, None, None, [])
     frame = _with_row_names(matrix)
@@ -60,32 +70,29 @@ def by_names(matrix: Any, *one_a_node: Any) -> Named:
         return Named(values, None, None, [])
     if len(set(rows)) < len(rows):
         return Named(values, None, None, ["The frame's row names repeat, so they were not used."])
-    matching, notes = matrix_names.match(values, rows, columns), []
+    matching, notes = matrix_names.match(values, rows, columns), list[str]()
     if matching and _counts_two_things(frame, values, rows):
         matching = replace(matching, evidence=min(matching.evidence, matrix_names.CLOSE_CALL))
     count = next(filter(None, map(_count, one_a_node)), None)
-    if count is None and matching and len(close := doubts.contenders(matching.rivals)) > 1:
-        doubt = doubts.Doubt(matrix_names.QUESTION, close).worded(
-            lambda options: f"use lfbm.read_network(frame, bipartite={options['bipartite']})"
-        )
-        doubts.warn(doubt)
-        notes.append(doubts.WARNING + doubt)
+    doubt = None
+    if count is None and matching and len(close := doubts.contenders(matching.candidates)) > 1:
+        doubt = doubts.Doubt(matrix_names.QUESTION, close)
     if matching and (count == len(matching.names) if count else matching.evidence >= 0):
         if len(set(matching.columns)) < len(columns):
             raise InputError("Two columns of the frame have the same name. Rename one.")
         notes += filter(None, [matching.note])
-        return Named(matching.square(values), matching.names, None, notes)
+        return Named(matching.square(values), matching.names, None, notes, doubt)
     if count == len(rows) == len(columns):
         return Named(values, None, None, ["The frame was read by position, as its names differ."])
     if not set(rows).isdisjoint(columns):
         rows, columns = [f"row {name}" for name in rows], [f"column {name}" for name in columns]
     names = [*rows, *columns] if len(set(columns)) == len(columns) else None
     if len(rows) != len(columns):
-        return Named(values, names, None, notes)
+        return Named(values, names, None, notes, doubt)
     square = np.zeros((2 * len(rows), 2 * len(rows)))
     square[: len(rows), len(rows) :] = values
     notes.append("The rows and the columns of the frame were read as two kinds of node.")
-    return Named(square, names, np.repeat([0, 1], len(rows)), notes)
+    return Named(square, names, np.repeat([0, 1], len(rows)), notes, doubt)
 
 
 def _counts_two_things(frame: pd.DataFrame, values: np.ndarray, rows: list[str]) -> bool:

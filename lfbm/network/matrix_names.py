@@ -10,7 +10,7 @@ from difflib import SequenceMatcher
 
 import numpy as np
 
-from lfbm.network.doubts import Rival
+from lfbm.network.doubts import Candidate
 
 QUESTION = "It is not clear whether the rows and the columns of the matrix are the same nodes."
 _CERTAIN = 20.0
@@ -28,10 +28,10 @@ class Matching:
     note: str = ""
 
     @property
-    def rivals(self) -> list[Rival]:
+    def candidates(self) -> list[Candidate]:
         return [
-            Rival("one set of nodes", {"bipartite": False}, self.evidence),
-            Rival("two kinds of node, the rows and the columns", {"bipartite": True}),
+            Candidate("one set of nodes", {"bipartite": False}, self.evidence),
+            Candidate("two kinds of node, the rows and the columns", {"bipartite": True}),
         ]
 
     def square(self, values: np.ndarray) -> np.ndarray:

@@ -12,6 +12,7 @@ from scipy import sparse
 
 from lfbm.errors import InputError, check_choice
 from lfbm.network import doubts, frames, graph_attributes, link_values, validation
+from lfbm.network.doubts import Doubt, Spelling
 from lfbm.network.mask import PairMask, holds
 
 _SAME_WEIGHT = 1e-12  # weights within this share of each other differ only by rounding
@@ -89,13 +90,16 @@ class Network:
         notes: Iterable[str] = (),
     ) -> None:
         self.notes: list[str] = list(notes)
+        # Each note that is a warning, as it was worded, and the record that it was made from.
+        self.doubts: dict[str, Doubt] = {}
         check_choice("weighted", weighted, (True, False))
         if not weighted and frames.lists_links(adjacency):
-            doubts.warn(frames.LIST_OF_LINKS)
-            self.notes.append(doubts.WARNING + frames.LIST_OF_LINKS)
+            self.warn(Doubt(frames.LIST_OF_LINKS))
         names = None if names is None else list(names)
         frame = frames.by_names(adjacency, names, sides, labels, features)
         self.notes += frame.notes
+        if frame.doubt:
+            self.warn(frame.doubt, frames.as_call)
         names = frame.names if names is None else names
         sides = frame.sides if sides is None else sides
         cells, sides = validation.square_cells(frame.matrix, sides, self.notes)
@@ -203,6 +207,15 @@ class Network:
         network.node_columns = None if nodes.empty else nodes
         network.describe_links(ends, weights, columns)
         return network
+
+    def add_doubt(self, doubt: Doubt, spell: Spelling = doubts.as_arguments) -> None:
+        """Doubts come first among the notes."""
+        self.notes.insert(len(self.doubts), doubts.WARNING + doubt.worded(spell))
+        self.doubts[doubt.worded(spell)] = doubt
+
+    def warn(self, doubt: Doubt, spell: Spelling = doubts.as_arguments) -> None:
+        self.add_doubt(doubt, spell)
+        doubts.warn(doubt.worded(spell))
 
     def describe_links(
         self, pairs: np.ndarray, weights: np.ndarray | None, columns: pd.DataFrame | None = None
@@ -314,6 +327,12 @@ class Network:
         return f"<Network: {self.n_nodes:,} nodes, {self.n_links:,} links, {kind}>"
 
 
+def split_notes(network: Network) -> tuple[list[str], list[str]]:
+    """The network's doubts in words, and its other notes."""
+    warnings = {doubts.WARNING + text for text in network.doubts}
+    return list(network.doubts), [note for note in network.notes if note not in warnings]
+
+
 def _holds_weights(values: np.ndarray) -> bool:
     return bool((values[values > 0] != 1).any())
 
@@ -331,15 +350,18 @@ def as_network(data: Any) -> Network:
         )
     if frames.lists_links(data):
         raise InputError(frames.LIST_OF_LINKS)
-    matrix, names, sides, notes = frames.by_names(data)
-    network = Network(matrix, None, names, sides=sides, notes=notes)
-    if not _holds_weights(validation.square_cells(matrix, None, [])[0].data):
-        return network
+    frame = frames.by_names(data)
+    cells, sides = validation.square_cells(frame.matrix, frame.sides, [])
+    if not _holds_weights(cells.data):
+        return Network(frame, None)
     # The links settle the direction, so that weights change no fit that does not use them.
     # Where every pair is a link, only the weights can tell.
-    directed = None if is_complete(network) else network.directed
-    notes.append("The matrix holds weights. Every value above 0 is a link, and keeps its weight.")
-    return Network(matrix, directed, names, weighted=True, sides=sides, notes=notes)
+    cells.data = np.maximum(cells.data, 0)
+    links = Network(cells, None, sides=sides)
+    frame.notes.append(
+        "The matrix holds weights. Every value above 0 is a link, and keeps its weight."
+    )
+    return Network(frame, None if is_complete(links) else links.directed, weighted=True)
 
 
 def is_complete(network: Network) -> bool:

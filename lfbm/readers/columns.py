@@ -1,4 +1,4 @@
-"""What a column of a table looks like: the evidence that rival readings are weighed by."""
+"""What a column of a table looks like: the evidence that candidate readings are weighed by."""
 
 import re
 from collections import Counter

@@ -5,7 +5,7 @@ from itertools import combinations
 import pandas as pd
 
 from lfbm.errors import InputError
-from lfbm.network.doubts import CLEAR_LEAD, Rival
+from lfbm.network.doubts import CLEAR_LEAD, Candidate
 from lfbm.readers import vocabulary
 from lfbm.readers.cells import is_integer, key, shown
 from lfbm.readers.columns import SMALL_ID, Column, is_period
@@ -16,9 +16,9 @@ _COLUMNS_TRIED = 30
 _ENOUGH_SHARED = 8  # numbers; with fewer, a weight shares as many with the ids by chance
 
 
-def rival_ends(
+def candidate_ends(
     table: pd.DataFrame, columns: list[Column], header: bool, given: tuple[str | None, str | None]
-) -> list[Rival]:
+) -> list[Candidate]:
     """The pairs of columns, best first. `given` is the source or the target that must be one."""
     if len(table.columns) < 2:
         raise InputError(
@@ -33,14 +33,14 @@ def rival_ends(
         named = named_ends(["" if at in period else name for at, name in enumerate(names)])
     is_sure = named is not None and named == named_ends(names, strict=True)
     if source and target:
-        return [_rival(source, target, NAMED)]
+        return [_candidate(source, target, NAMED)]
     if named and is_sure and {source, target} <= {None, *(names[at] for at in named)}:
-        return [_rival(*_turned(names[named[0]], names[named[1]], given), NAMED)]
+        return [_candidate(*_turned(names[named[0]], names[named[1]], given), NAMED)]
     tried = [each for each in columns if each.at < _COLUMNS_TRIED or each.at in (named or ())]
     tried += [each for each in columns if each.name in given and each not in tried]
     usual = _usual_ends(tried, header)
     has_owner = header and _describes_nodes(columns)
-    rivals = []
+    candidates = []
     for first, second in combinations(tried, 2):
         if {source, target} - {None, first.name, second.name}:
             continue
@@ -54,14 +54,14 @@ def rival_ends(
             if is_named or (named and _is_finer(first, second, names[named[0]], tried)):
                 evidence += 4.0
             first, second = (second, first) if named == at[::-1] else (first, second)
-        rivals.append(_rival(*_turned(first.name, second.name, given), evidence))
-    rivals = rivals or [_rival(*_turned(source or target or "", names[0], given), 0.0)]
-    return _without_synonyms(sorted(rivals, key=lambda rival: -rival.evidence), tried)
+        candidates.append(_candidate(*_turned(first.name, second.name, given), evidence))
+    candidates = candidates or [_candidate(*_turned(source or target or "", names[0], given), 0.0)]
+    return _without_synonyms(sorted(candidates, key=lambda candidate: -candidate.evidence), tried)
 
 
-def _rival(source: str, target: str, evidence: float) -> Rival:
+def _candidate(source: str, target: str, evidence: float) -> Candidate:
     options = {"source_column": source, "target_column": target}
-    return Rival(f"links between {shown(source)} and {shown(target)}", options, evidence)
+    return Candidate(f"links between {shown(source)} and {shown(target)}", options, evidence)
 
 
 def _turned(first: str, second: str, given: tuple[str | None, str | None]) -> tuple[str, str]:
@@ -141,20 +141,22 @@ def _count_pairs(first: Column, second: Column) -> int:
     return len(set(zip(first.cells, second.cells, strict=True)))
 
 
-def _without_synonyms(rivals: list[Rival], columns: list[Column]) -> list[Rival]:
-    """Columns of ids and columns of names give the same links, so they are no rivals."""
+def _without_synonyms(candidates: list[Candidate], columns: list[Column]) -> list[Candidate]:
+    """Columns of ids and columns of names give the same links, so they are one candidate."""
     by_name = {column.name: column for column in columns}
 
     def are_synonyms(a: Column, b: Column) -> bool:
         sizes = {len(set(a.cells)), len(set(b.cells)), _count_pairs(a, b)}
         return a is b or (len(sizes) == 1 and len(a.counts) < 0.9 * len(a.cells))
 
-    def repeats_best(rival: Rival) -> bool:
-        ends = zip(rivals[0].options.values(), rival.options.values(), strict=True)
+    def repeats_best(candidate: Candidate) -> bool:
+        ends = zip(candidates[0].options.values(), candidate.options.values(), strict=True)
         return all(are_synonyms(by_name[a], by_name[b]) for a, b in ends)
 
-    close = [each for each in rivals[1:20] if rivals[0].evidence - each.evidence < CLEAR_LEAD]
-    return [each for each in rivals if each not in close or not repeats_best(each)]
+    close = [
+        each for each in candidates[1:20] if candidates[0].evidence - each.evidence < CLEAR_LEAD
+    ]
+    return [each for each in candidates if each not in close or not repeats_best(each)]
 
 
 def loop_share(first: Column, second: Column) -> float:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lfbm.network.doubts import Rival
+from lfbm.network.doubts import Candidate
 from lfbm.readers.cells import as_text, batches, counted, folded, listing, shown
 from lfbm.readers.limits import check_limit
 from lfbm.readers.reading import PREVIEW_ROWS, Reading
@@ -90,11 +90,11 @@ def settle_case(graph: Graph, reading: Reading) -> None:
     example = listing([graph.ids[first[codes[others[0]]]], graph.ids[others[0]]])
     alike = counted(len(others), "name")
     alike += f" that another matches but for case, spacing or a final full stop ({example})"
-    rivals = [
-        Rival("a node for each spelling", {"ignore_case": False}),
-        Rival("one node for names that are alike", {"ignore_case": True}),
+    candidates = [
+        Candidate("a node for each spelling", {"ignore_case": False}),
+        Candidate("one node for names that are alike", {"ignore_case": True}),
     ]
-    chosen = reading.weigh(f"The file has {alike}.", rivals).options["ignore_case"]
+    chosen = reading.weigh(f"The file has {alike}.", candidates).options["ignore_case"]
     if not reading.choose("ignore_case", chosen):
         return
     reading.note(f"Merged {alike}.")
@@ -145,9 +145,9 @@ def choose_layer(names: Sequence[str], reading: Reading, alike: bool = False) ->
     if len(names) < 2:
         return 0
     reading.offer(names, "layer")
-    rivals = [Rival(f"the network {shown(name)}", {"layer": name}) for name in names]
+    candidates = [Candidate(f"the network {shown(name)}", {"layer": name}) for name in names]
     best = reading.weigh(
-        f"The file holds the networks {listing(names)}.", rivals[: 1 if alike else None]
+        f"The file holds the networks {listing(names)}.", candidates[: 1 if alike else None]
     )
     name = reading.choose("layer", best.options["layer"])
     if alike or reading.options["layer"]:

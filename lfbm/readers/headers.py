@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from lfbm.network.doubts import Rival
+from lfbm.network.doubts import Candidate
 from lfbm.readers import vocabulary
 from lfbm.readers.cells import is_missing, is_number, listing
 from lfbm.readers.columns import MOMENT
@@ -35,12 +35,12 @@ class HeaderGuess(NamedTuple):
 
     def told(self, reading: Reading) -> bool:
         """Whether it is a header, with a note or a warning if that is not certain."""
-        rivals = [
-            Rival("a table with no header", {"header": False}),
-            Rival("a header above the table", {"header": True}, self.evidence),
+        candidates = [
+            Candidate("a table with no header", {"header": False}),
+            Candidate("a header above the table", {"header": True}, self.evidence),
         ]
         row = f"The first row, {listing(self.names)},"
-        reading.weigh(f"{row} may be a header or a link.", rivals)
+        reading.weigh(f"{row} may be a header or a link.", candidates)
         if abs(self.evidence) == _LIKELY:
             how = "a header" if self.is_header else "a link and not as a header"
             reading.note(f"{row} was read as {how}. If that is wrong, set header.")

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from lfbm.errors import InputError
-from lfbm.network.doubts import Rival
+from lfbm.network.doubts import Candidate
 from lfbm.readers import rosters
 from lfbm.readers.cells import is_integer, is_missing, key
 from lfbm.readers.columns import Column, profile
 from lfbm.readers.edge_list import read_edge_list, tidied_list
-from lfbm.readers.ends import NAMED, loop_share, rival_ends
+from lfbm.readers.ends import NAMED, candidate_ends, loop_share
 from lfbm.readers.graph import Graph
 from lfbm.readers.grid import Grid
 from lfbm.readers.headers import guess_header, titled_table
@@ -21,9 +21,9 @@ from lfbm.readers.roster_shapes import turned, with_full_names
 from lfbm.readers.vocabulary import ID, NODE_WORDS, RELATION
 
 TABLE_FORMATS = ("edge-list", "matrix", "adjacency-list")
-_MATRIX = Rival("a matrix, with one cell for each pair", {"format": "matrix"})
-_NEIGHBOURS = Rival("a node and its neighbours on each row", {"format": "adjacency-list"})
-_LIST = Rival("one link a row, in its first two cells", {"format": "edge-list"})
+_MATRIX = Candidate("a matrix, with one cell for each pair", {"format": "matrix"})
+_NEIGHBOURS = Candidate("a node and its neighbours on each row", {"format": "adjacency-list"})
+_LIST = Candidate("one link a row, in its first two cells", {"format": "edge-list"})
 _LEAST_ROWS = 8  # to tell from its shape that a table is no network
 _FAINT = 4.0  # evidence for a roster that ages or marks could give as well
 _WIDEST_LOG = 12  # columns; a wider table of numbers is a matrix
@@ -34,7 +34,7 @@ class _Layouts:
     grid: Grid
     header: bool
     table: pd.DataFrame
-    rivals: list[Rival]
+    candidates: list[Candidate]
 
 
 def read_table(grid: Grid, reading: Reading) -> Graph:
@@ -43,7 +43,7 @@ def read_table(grid: Grid, reading: Reading) -> Graph:
         return read_matrix(grid, reading)
     trial = replace(reading, notes=[], doubts=[])  # what is said of a list is void for a matrix
     found = _layouts(grid, kind, trial)
-    best = reading.weigh("It is not clear which columns hold the links.", found.rivals)
+    best = reading.weigh("It is not clear which columns hold the links.", found.candidates)
     if best.options.get("format") == "matrix":
         reading.choices["format"] = "matrix"
         for name in ("source_column", "target_column", "neighbour_columns"):
@@ -77,7 +77,7 @@ def read_table(grid: Grid, reading: Reading) -> Graph:
 
 def network_evidence(grid: Grid, reading: Reading) -> float:
     """That a sheet or a file holds links at all, however it is laid out."""
-    return max(rival.evidence for rival in _layouts(grid, None, reading).rivals)
+    return max(candidate.evidence for candidate in _layouts(grid, None, reading).candidates)
 
 
 def _layouts(grid: Grid, kind: str | None, reading: Reading) -> _Layouts:
@@ -105,15 +105,15 @@ def _layouts(grid: Grid, kind: str | None, reading: Reading) -> _Layouts:
     source, target = (reading.choose(name, None) for name in ("source_column", "target_column"))
     if source and source == target:
         raise InputError(f"source_column and target_column are both {source!r}. Choose two.")
-    rivals = []
+    candidates = []
     if kind != "edge-list" and not target:
-        rivals = _rosters(table, columns, header, source, kind, reading)
+        candidates = _rosters(table, columns, header, source, kind, reading)
     if kind != "adjacency-list":
-        lists = rival_ends(table, columns, header, (source, target))
-        rivals += _beside(lists, rivals, columns, header, bool(as_matrix))
+        lists = candidate_ends(table, columns, header, (source, target))
+        candidates += _beside(lists, candidates, columns, header, bool(as_matrix))
     if as_matrix:
-        rivals.insert(0, replace(_MATRIX, evidence=as_matrix))
-    return _Layouts(upright, header, table, rivals)
+        candidates.insert(0, replace(_MATRIX, evidence=as_matrix))
+    return _Layouts(upright, header, table, candidates)
 
 
 def _rosters(
@@ -123,25 +123,29 @@ def _rosters(
     source: str | None,
     kind: str | None,
     reading: Reading,
-) -> list[Rival]:
+) -> list[Candidate]:
     if chosen := reading.choose("neighbour_columns", None):
         reading.options["neighbour_columns"] = chosen  # as the table spells them
-        found = rosters.rival_rosters(table, columns, header, source)
+        found = rosters.candidate_rosters(table, columns, header, source)
         owners = [source, *(each.options.get("source_column") for each in found), *table]
         owner = next((name for name in owners if name and name not in chosen), chosen[0])
-        return [Rival("", {"source_column": source or owner, "neighbour_columns": chosen})]
+        return [Candidate("", {"source_column": source or owner, "neighbour_columns": chosen})]
     if kind and not header:
         return [_NEIGHBOURS]
-    found = rosters.rival_rosters(table, columns, header, source)
+    found = rosters.candidate_rosters(table, columns, header, source)
     if kind:
         return [each for each in found if each.evidence >= rosters.SURE] or [_NEIGHBOURS]
     return found
 
 
 def _beside(
-    lists: list[Rival], found: list[Rival], columns: list[Column], header: bool, is_matrix: bool
-) -> list[Rival]:
-    """The pairs of columns that are true rivals of a roster or a matrix, and not parts of one."""
+    lists: list[Candidate],
+    found: list[Candidate],
+    columns: list[Column],
+    header: bool,
+    is_matrix: bool,
+) -> list[Candidate]:
+    """The pairs of columns that compete with a roster or a matrix, and are not parts of one."""
     if found and found[0].evidence >= rosters.SURE:
         first = found[0].options
         owner = first.get("source_column", columns[0].name)
@@ -190,7 +194,7 @@ def _has_header(grid: Grid, kind: str | None, reading: Reading) -> bool:
         table = grid.table(True)
         is_titled = key(first[0]) in (*ID, *NODE_WORDS) and len(first[0]) > 1
         is_titled |= any(RELATION.search(key(cell)) for cell in first[1:])
-        found = rosters.rival_rosters(table, profile(table), True, None)
+        found = rosters.candidate_rosters(table, profile(table), True, None)
         if (found and found[0].evidence >= 7) or (kind and is_titled):
             ids = set(table[found[0].options["source_column"] if found else table.columns[0]])
             names = {name for cell in first for name in rosters.listed(cell, ids)}
@@ -202,7 +206,7 @@ def _has_header(grid: Grid, kind: str | None, reading: Reading) -> bool:
     return guess.told(reading)
 
 
-def _unless_ragged(found: _Layouts, best: Rival, reading: Reading) -> Rival:
+def _unless_ragged(found: _Layouts, best: Candidate, reading: Reading) -> Candidate:
     """Rows of uneven length are lists of neighbours, links with more to them, or split names."""
     grid, widths = found.grid, found.grid.widths[found.grid.widths > 1]
     if found.header or reading.options["format"] or not grid.delimiter or not len(widths):
@@ -230,7 +234,7 @@ def _unless_ragged(found: _Layouts, best: Rival, reading: Reading) -> Rival:
     return reading.weigh(question, [_NEIGHBOURS, _LIST], refuse=True)
 
 
-def _check_is_network(found: _Layouts, best: Rival, reading: Reading) -> None:
+def _check_is_network(found: _Layouts, best: Candidate, reading: Reading) -> None:
     """The best reading of a table of people and what they are like is still a poor one."""
     if reading.options["source_column"] or best.evidence >= NAMED:
         return
@@ -245,8 +249,8 @@ def _check_is_network(found: _Layouts, best: Rival, reading: Reading) -> None:
                 "source_column and target_column."
             )
     if best.evidence < 0 and len(first) >= _LEAST_ROWS:
-        reading.doubts[:] = [each for each in reading.doubts if best not in each.rivals]
-        others = [each for each in found.rivals if best.evidence - 1 < each.evidence][:3]
+        reading.doubts[:] = [each for each in reading.doubts if best not in each.candidates]
+        others = [each for each in found.candidates if best.evidence - 1 < each.evidence][:3]
         reading.warn(
             "The table does not look like a network, since no two of its columns share many "
             "nodes. If it describes nodes, give it as nodes, beside a file of links.",

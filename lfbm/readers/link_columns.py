@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lfbm.errors import InputError
-from lfbm.network.doubts import Rival
+from lfbm.network.doubts import Candidate
 from lfbm.readers import direction, vocabulary
 from lfbm.readers.cells import Numbers, counted, key, listing, numbers, shown
 from lfbm.readers.graph import Graph
@@ -48,15 +48,15 @@ def _guess_weight(graph: Graph, columns: dict[str, Any], header: bool, reading: 
         return usual or _unless_sampled(columns, reading)
     # A table of all pairs is a matrix in long form, so one column must say which are links.
     as_list = 5.5 + 2.5 * bool(usual) if listed_share < 0.9 else 0.0
-    rivals = {usual: Rival(_words(usual), {"weight_column": usual}, as_list)}
+    candidates = {usual: Candidate(_words(usual), {"weight_column": usual}, as_list)}
     for name in list(columns)[:_COLUMNS_TRIED]:
         evidence = _outcome_evidence(name, columns[name], name == usual)
         if evidence > (as_list if name == usual else 0):
-            rivals[name] = Rival(_words(name), {"weight_column": name}, evidence)
-    if listed_share >= 0.9 and len(rivals) > 1:
-        rivals.pop("", None)
+            candidates[name] = Candidate(_words(name), {"weight_column": name}, evidence)
+    if listed_share >= 0.9 and len(candidates) > 1:
+        candidates.pop("", None)
     question = "The table lists most pairs, and it is not clear what says which of them are links."
-    name = reading.weigh(question, rivals.values()).options["weight_column"]
+    name = reading.weigh(question, candidates.values()).options["weight_column"]
     if listed_share >= 0.9 and not (name and (_numbers(columns[name]).values <= 0).any()):
         _warn_of_worded_outcome(columns, reading)
     return name
@@ -64,14 +64,14 @@ def _guess_weight(graph: Graph, columns: dict[str, Any], header: bool, reading: 
 
 def _unless_sampled(columns: dict[str, Any], reading: Reading) -> str:
     """A list may hold a sample of the non-links too, marked 0 in a column such as "friends"."""
-    rivals = [Rival(_words(""), {"weight_column": ""})]
+    candidates = [Candidate(_words(""), {"weight_column": ""})]
     for name in list(columns)[:_COLUMNS_TRIED]:
         if vocabulary.RELATION.search(key(name)):
             values = _numbers(columns[name]).values
             if set(np.unique(values)) == {0, 1}:
-                rivals.append(Rival(_words(name), {"weight_column": name}, 0.5))
+                candidates.append(Candidate(_words(name), {"weight_column": name}, 0.5))
     question = "It is not clear whether every row is a link."
-    return reading.weigh(question, rivals).options["weight_column"]
+    return reading.weigh(question, candidates).options["weight_column"]
 
 
 def _warn_of_worded_outcome(columns: dict[str, Any], reading: Reading) -> None:

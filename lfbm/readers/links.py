@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from lfbm.network import link_values, validation
-from lfbm.network.doubts import Rival
+from lfbm.network.doubts import Candidate
 from lfbm.readers.cells import counted
 from lfbm.readers.graph import Graph
 from lfbm.readers.reading import Reading
@@ -83,8 +83,8 @@ def _doubt_two_values(graph: Graph, weights: np.ndarray, reading: Reading) -> No
             f"Every pair has the value {low:g} or {high:g}. If {high:g} means no link, replace it "
             "by 0.",
             [
-                Rival("a link for every pair", {"threshold": 0.0}),
-                Rival(f"a link where the value is {high:g}", {"threshold": low}),
+                Candidate("a link for every pair", {"threshold": 0.0}),
+                Candidate(f"a link where the value is {high:g}", {"threshold": low}),
             ],
         )
 

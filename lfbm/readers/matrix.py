@@ -7,7 +7,7 @@ import numpy as np
 
 from lfbm.errors import InputError
 from lfbm.network import matrix_names
-from lfbm.network.doubts import Rival
+from lfbm.network.doubts import Candidate
 from lfbm.readers.cells import (
     counted,
     is_integer,
@@ -81,10 +81,12 @@ def _one_of_stack(values: np.ndarray, reading: Reading) -> np.ndarray:
     reading.offer(names, "layer")
     # Cells like any others would have left every diagonal empty with about this log chance.
     evidence = min(float((values > 0).mean()) * len(values) - 2, 1.0)
-    rivals = [Rival(name, {"layer": name, "bipartite": False}, evidence) for name in names[:3]]
-    rivals.append(Rival("two kinds of node, the rows and the columns", {"bipartite": True}))
+    candidates = [
+        Candidate(name, {"layer": name, "bipartite": False}, evidence) for name in names[:3]
+    ]
+    candidates.append(Candidate("two kinds of node, the rows and the columns", {"bipartite": True}))
     question = f"The table may be {len(stack)} square matrices, one below another."
-    if not reading.options["layer"] and reading.weigh(question, rivals).options["bipartite"]:
+    if not reading.options["layer"] and reading.weigh(question, candidates).options["bipartite"]:
         return values
     name = reading.choose("layer", names[0])
     reading.note(f"The table holds {len(stack)} matrices. {name!r} was read: see layer.")
@@ -163,7 +165,10 @@ def _matching(
         is_one_way = not (square.any(axis=0) & square.any(axis=1)).any()
         is_named = bool(rows and columns) and not all(map(is_integer, matching.names))
         return matching if is_symmetric or is_named or (rows and columns and is_one_way) else None
-    if not matching or reading.weigh(matrix_names.QUESTION, matching.rivals).options["bipartite"]:
+    if (
+        not matching
+        or reading.weigh(matrix_names.QUESTION, matching.candidates).options["bipartite"]
+    ):
         return None
     if matching.note:
         reading.note(f"{matching.note} See bipartite.")

@@ -7,7 +7,7 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from lfbm.network.doubts import Rival
+from lfbm.network.doubts import Candidate
 from lfbm.readers.cells import counted, is_integer, is_missing, listing, numbers, words
 from lfbm.readers.graph import Graph
 from lfbm.readers.reading import Reading
@@ -42,12 +42,14 @@ def _weigh(evidence: dict[str, float], kept_as: str, reading: Reading) -> list[s
     likely = {code: each for code, each in evidence.items() if each > 0}
     codes, strength = list(likely or evidence), min(likely.values() or [max(evidence.values())])
     earlier = reading.choices["missing_codes"] or []
-    rivals = [
-        Rival(f"{listing(codes)} as missing", {"missing_codes": [*earlier, *codes]}, strength),
-        Rival(f"{listing(codes)} as {kept_as}", {"missing_codes": earlier}),
+    candidates = [
+        Candidate(f"{listing(codes)} as missing", {"missing_codes": [*earlier, *codes]}, strength),
+        Candidate(f"{listing(codes)} as {kept_as}", {"missing_codes": earlier}),
     ]
     question = f"It is not clear whether {listing(codes)} is a code for a missing value."
-    return reading.choose("missing_codes", reading.weigh(question, rivals).options["missing_codes"])
+    return reading.choose(
+        "missing_codes", reading.weigh(question, candidates).options["missing_codes"]
+    )
 
 
 def blank_ends(codes: np.ndarray, ids: list[str], header: bool, reading: Reading) -> list[str]:

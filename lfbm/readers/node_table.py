@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lfbm.errors import InputError
-from lfbm.network.doubts import Rival
+from lfbm.network.doubts import Candidate
 from lfbm.readers import vocabulary
 from lfbm.readers.cells import counted, folded, is_integer, is_number, key, listing, whole_ids
 from lfbm.readers.graph import Graph, numbered
@@ -93,8 +93,8 @@ def _warn_if_off_by_one(ids: list[str], graph: Graph, reading: Reading) -> None:
         reading.weigh(
             f"The network counts its nodes from {ours[0]}, and the node table from {theirs[0]}.",
             [
-                Rival("rows that go by their ids", {"id_column": reading.choices["id_column"]}),
-                Rival("rows in the order of the nodes", {"id_column": ROW_ORDER}),
+                Candidate("rows that go by their ids", {"id_column": reading.choices["id_column"]}),
+                Candidate("rows in the order of the nodes", {"id_column": ROW_ORDER}),
             ],
         )
 
@@ -108,7 +108,7 @@ def _warn_if_named_otherwise(table: pd.DataFrame, graph: Graph, reading: Reading
         reading.warn(
             f"The node table names {listing(table[named[0]], 2)}, but the network has "
             f"{listing(graph.ids, 2)}. Check that the files belong together.",
-            Rival("rows in the order of the nodes", {"id_column": ROW_ORDER}),
+            Candidate("rows in the order of the nodes", {"id_column": ROW_ORDER}),
         )
 
 

@@ -10,7 +10,7 @@ from lfbm.errors import InputError
 from lfbm.readers import vocabulary
 from lfbm.readers.cells import counted, key, listing, numbers, shown, unique_names, whole_ids
 from lfbm.readers.columns import profile
-from lfbm.readers.ends import rival_ends
+from lfbm.readers.ends import candidate_ends
 from lfbm.readers.graph import Graph
 from lfbm.readers.grid import Grid
 from lfbm.readers.headers import guess_header
@@ -47,7 +47,7 @@ def read_pairs(graph: Graph, grid: Grid, reading: Reading) -> Pairs:
     if _is_matrix(grid, known):
         table, header = _one_row_a_cell(grid), True
         reading.note(f"The pair table is a matrix, read as the covariate {table.columns[2]!r}.")
-    ends = list(rival_ends(table, profile(table), header, (None, None))[0].options.values())
+    ends = list(candidate_ends(table, profile(table), header, (None, None))[0].options.values())
     table = with_side_titles(table, graph)
     others = [name for name in table if name not in ends]
     reading.offer(others, "covariate_columns", "unobserved_column")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import PurePosixPath
 
 from lfbm.errors import InputError
-from lfbm.network.doubts import Rival
+from lfbm.network.doubts import Candidate
 from lfbm.readers.cells import listing, shown, unique_names
 from lfbm.readers.decoding import decode
 from lfbm.readers.delimited import read_delimited
@@ -93,15 +93,17 @@ def network_parts(source: PathOrStream, reading: Reading) -> tuple[Part, list[Pa
     name = reading.choose("sheet", None)
     if name is None:
         named = sorted(zip(names, parts, strict=True), key=lambda each: -each[1].name_evidence)
-        rivals = [
-            Rival(f"the links in {shown(n)}", {"sheet": n}, p.name_evidence + p.content_evidence)
+        candidates = [
+            Candidate(
+                f"the links in {shown(n)}", {"sheet": n}, p.name_evidence + p.content_evidence
+            )
             for n, p in named[:_MOST_JUDGED]
         ]
         # Sheets have an order that someone chose, and the files of an archive do not.
         is_archive = any(part.sheet is None for part in parts)
         question = f"It is not clear which of {listing(names, 10)} holds the links."
         question += " Set sheet to the one to read." * is_archive
-        best = reading.weigh(question, rivals, refuse=is_archive)
+        best = reading.weigh(question, candidates, refuse=is_archive)
         name = reading.choices["sheet"] = best.options["sheet"]
     links = parts[names.index(name)]
     if len(parts) > 1:

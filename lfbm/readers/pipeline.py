@@ -169,9 +169,11 @@ def _assemble(
         missing=missing,
         sides=graph.sides,
         covariates=matrices,
-        notes=[*(doubts.WARNING + doubt.worded() for doubt in reading.doubts), *reading.notes],
+        notes=reading.notes,
         **described,
     )
+    for doubt in reading.doubts:
+        network.add_doubt(doubt)
     keep_values(network, graph, reading)
     return network
 

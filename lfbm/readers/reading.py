@@ -9,7 +9,7 @@ import pandas as pd
 
 from lfbm.errors import InputError
 from lfbm.network import Network
-from lfbm.network.doubts import CLEAR_LEAD, Doubt, Rival, contenders
+from lfbm.network.doubts import CLEAR_LEAD, Candidate, Doubt, contenders
 from lfbm.readers.cells import key, listing
 
 PREVIEW_ROWS, PREVIEW_COLUMNS = 10, 30
@@ -44,20 +44,29 @@ class Reading:
     def format(self) -> str | None:
         return self.choices.get("format")
 
+    @property
+    def refusal(self) -> Doubt | None:
+        """The doubt that was too close a call to read the files at all."""
+        return next((doubt for doubt in self.doubts if not doubt.is_taken), None)
+
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
 
-    def warn(self, text: str, *rivals: Rival) -> None:
-        if (doubt := Doubt(text, rivals)) not in self.doubts:
+    def warn(self, text: str, *candidates: Candidate) -> None:
+        if (doubt := Doubt(text, candidates)) not in self.doubts:
             self.doubts.append(doubt)
 
     def weigh(
-        self, question: str, rivals: Iterable[Rival], lead: float = CLEAR_LEAD, refuse: bool = False
-    ) -> Rival:
+        self,
+        question: str,
+        candidates: Iterable[Candidate],
+        lead: float = CLEAR_LEAD,
+        refuse: bool = False,
+    ) -> Candidate:
         """The best reading that the caller's options allow. A close call is a doubt, or refused."""
-        rivals = list(rivals)
-        close = contenders(list(filter(self.allows, rivals)) or rivals[:1], lead)
+        candidates = list(candidates)
+        close = contenders(list(filter(self.allows, candidates)) or candidates[:1], lead)
         if len(close) > 1 and refuse:
             self.doubts.append(Doubt(question, close, is_taken=False))
             raise InputError(self.doubts[-1].worded())
@@ -65,9 +74,9 @@ class Reading:
             self.warn(question, *close)
         return close[0]
 
-    def allows(self, rival: Rival) -> bool:
+    def allows(self, candidate: Candidate) -> bool:
         """Whether the caller set none of its options otherwise."""
-        for name, value in rival.options.items():
+        for name, value in candidate.options.items():
             given = self.options[name]
             if isinstance(given, str) and given and name in self.offers:
                 given = self._offered(name, given)

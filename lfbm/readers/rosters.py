@@ -11,7 +11,7 @@ import pandas as pd
 from scipy.sparse.csgraph import connected_components
 
 from lfbm.network import validation
-from lfbm.network.doubts import Rival
+from lfbm.network.doubts import Candidate
 from lfbm.readers import missing_codes
 from lfbm.readers.cells import (
     batches,
@@ -209,9 +209,9 @@ def _holds_lists(cells: list[str]) -> bool:
     return is_uneven and len(set(items)) <= 0.6 * len(items)
 
 
-def rival_rosters(
+def candidate_rosters(
     table: pd.DataFrame, columns: list[Column], header: bool, source: str | None
-) -> list[Rival]:
+) -> list[Candidate]:
     """The ways to read the table as one node a row, best first."""
     ends = named_ends(list(table), strict=True) if header else None
     if ends and is_period(columns, ends):
@@ -222,16 +222,18 @@ def rival_rosters(
         # Lists are of uneven length in a long table, but "Lee, Ann" always has one comma.
         if signs == {0} or (len(signs) == 1 and columns[1].is_sample):
             return []
-    rivals: list[Rival] = []
+    candidates: list[Candidate] = []
     for owner in columns[: 1 if ends or not header else _ID_COLUMNS_TRIED]:
         is_id = owner.filled_share >= 0.9 and not owner.is_measure and not owner.has_few_values
         if source in (None, owner.name) and is_id and len(owner.cells) > 2:
-            found = list(_rivals_of(owner, columns, header, bool(ends)))
-            rivals = max(rivals, found, key=lambda each: each[0].evidence if each else 0.0)
-    return rivals
+            found = list(_candidates_of(owner, columns, header, bool(ends)))
+            candidates = max(candidates, found, key=lambda each: each[0].evidence if each else 0.0)
+    return candidates
 
 
-def _rivals_of(owner: Column, columns: list[Column], header: bool, named: bool) -> Iterator[Rival]:
+def _candidates_of(
+    owner: Column, columns: list[Column], header: bool, named: bool
+) -> Iterator[Candidate]:
     others = [each for each in columns if each is not owner]
     others = [each for each in others if not (header and each.is_named_measure)]
     groups = defaultdict(list)
@@ -279,7 +281,7 @@ def _rivals_of(owner: Column, columns: list[Column], header: bool, named: bool) 
         words = f"one row for each {shown(owner.name)}, linked to those in {listing(names, 3)}"
         if not header and len(names) == len(others):
             options, words = {"format": "adjacency-list"}, "a node and its neighbours on each row"
-        yield Rival(words, options, evidence)
+        yield Candidate(words, options, evidence)
 
 
 def _unnumbered_series(questions: list[_Question]) -> tuple[list[_Question], float]:
@@ -396,12 +398,12 @@ def _graph(
     # Courses 1 to 8 are among the students 1 to 30, but some student then names their own number.
     is_crowded = has_row.all() and len(set(named)) < 0.6 * n_rows and (named == owners[rows]).any()
     evidence = 3.0 if not has_row.any() else 1.0 if is_crowded else -3.0
-    rivals = [
-        Rival("one set of nodes", {"bipartite": False}, 6.0 * (is_asked or not header)),
-        Rival("two kinds of node, the rows and what they name", {"bipartite": True}, evidence),
+    candidates = [
+        Candidate("one set of nodes", {"bipartite": False}, 6.0 * (is_asked or not header)),
+        Candidate("two kinds of node, the rows and what they name", {"bipartite": True}, evidence),
     ]
     question = f"It is not clear whether {shown(titles[1])} names the nodes that have rows."
-    if len(named) and reading.weigh(question, rivals).options["bipartite"] and header:
+    if len(named) and reading.weigh(question, candidates).options["bipartite"] and header:
         columns, column_ids = factorize(names)
         ends = np.column_stack([owners[rows], columns])
         sides = titles[0], series(titles[1]) or titles[1]

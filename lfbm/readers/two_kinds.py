@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from lfbm.network.doubts import Rival
+from lfbm.network.doubts import Candidate
 from lfbm.readers.cells import is_integer, key, shown
 from lfbm.readers.graph import Graph
 from lfbm.readers.reading import Reading
@@ -47,12 +47,12 @@ def has_two_kinds(
         else:  # a name in both columns is one node, unless it is a rare accident
             is_rare = n_shared <= min(sizes) / 10 and len(graph.ends) > max(sizes)
             evidence = -4.0 + is_rare * (3.0 * are_unlike(titles) + 2.0 * names_two_kinds(titles))
-        rivals = [
-            Rival("one set of nodes", {"bipartite": False}),
-            Rival("two kinds of node, one in each column", {"bipartite": True}, evidence),
+        candidates = [
+            Candidate("one set of nodes", {"bipartite": False}),
+            Candidate("two kinds of node, one in each column", {"bipartite": True}, evidence),
         ]
         question = f"{both} share some ids, which may or may not stand for the same nodes."
-        if not reading.weigh(question, rivals).options["bipartite"]:
+        if not reading.weigh(question, candidates).options["bipartite"]:
             if are_unlike(titles) and evidence <= -1.5:
                 reading.note(
                     f"{both} were read as one set of nodes. If they are two kinds of node, set "

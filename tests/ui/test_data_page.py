@@ -17,14 +17,14 @@ def n_links(app):
     return next(metric.value for metric in app.metric if metric.label == "Links")
 
 
-def test_a_doubt_shows_its_rivals_and_a_click_settles_it(open_app):
+def test_a_doubt_shows_its_candidates_and_a_click_settles_it(open_app):
     app = pasted(open_app("data", network="karate"), "links", CODED)
     assert "code for a missing value" in app.warning[0].value
     assert "missing_codes" not in app.warning[0].value.replace("\\", "")
     previews = [caption.value for caption in app.caption if caption.value.startswith("**5 nodes")]
     assert ["unobserved" in text for text in previews] == [True, False]
     assert n_links(app) == "5"
-    app.button("rival-0-1").click().run()
+    app.button("candidate-0-1").click().run()
     assert (n_links(app), list(app.warning), list(app.exception)) == ("12", [], [])
 
 
@@ -45,7 +45,6 @@ def test_the_number_of_known_groups_is_offered_and_not_imposed(open_app):
             "'set header' is a name. See bipartite.",
             "'set header' is a name. See “Two kinds of node”.",
         ),
-        ("Odd. It was read as a. For b, set sheet='x'.", "Odd. It was read as a."),
     ],
 )
 def test_options_go_by_the_names_of_their_controls(said, shown):

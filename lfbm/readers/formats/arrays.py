@@ -14,7 +14,7 @@ from scipy import io as scipy_io
 from scipy import sparse
 
 from lfbm.errors import InputError
-from lfbm.network.doubts import Rival
+from lfbm.network.doubts import Candidate
 from lfbm.network.frames import lists_links
 from lfbm.readers import vocabulary
 from lfbm.readers.cells import as_text, key, listing, shown, words
@@ -55,18 +55,18 @@ def read(file: File, reading: Reading) -> Graph:
 
 def from_variables(found: dict[str, Any], start: int, reading: Reading) -> Graph:
     """The likeliest of some named arrays. Nodes count from `start`, and vectors describe them."""
-    rivals = [
-        Rival(f"the links in {shown(name)}", {"layer": name}, _evidence(name, array))
+    candidates = [
+        Candidate(f"the links in {shown(name)}", {"layer": name}, _evidence(name, array))
         for name, array in found.items()
         if array.ndim == 2 and min(array.shape) > 1 and array.dtype.kind in "biuf"
     ]
-    if not rivals:
+    if not candidates:
         raise InputError("The file holds no matrix of real numbers. Save the adjacency matrix.")
-    names = [rival.options["layer"] for rival in rivals]
+    names = [candidate.options["layer"] for candidate in candidates]
     if len(names) > 1:
         reading.offer(names, "layer")
         question = f"It is not clear which of {listing(names)} holds the links."
-        names = [reading.choose("layer", reading.weigh(question, rivals).options["layer"])]
+        names = [reading.choose("layer", reading.weigh(question, candidates).options["layer"])]
         reading.note(f"The links were read from {names[0]!r}, of {listing(found)}. See layer.")
     graph = _graph(found.pop(names[0]), start, reading)
     for name, array in found.items():

@@ -68,7 +68,7 @@ def settle(workspace: Workspace) -> Reading | None:
             choices.use_saved_fit(outcome.saved.scored)
             answers.reopen(outcome.saved)
         st.rerun()
-    if outcome is not None and all(doubt.is_taken for doubt in outcome.reading.doubts):
+    if outcome is not None and outcome.reading.refusal is None:
         st.error(in_page_words(outcome.reading.error), icon=":material/error:")
     if outcome is None or draft.is_saved_fit:
         offer_undo(workspace)

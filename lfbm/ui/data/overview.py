@@ -8,8 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from lfbm.network import Network
-from lfbm.network.doubts import split_notes
+from lfbm.network import Network, split_notes
 from lfbm.paths import APP_ROOT
 from lfbm.plots import binning, matrices
 from lfbm.plots.degrees import degree_distribution
@@ -88,12 +87,17 @@ def headlines(overview: Overview) -> None:
     )
 
 
+def notes_of(network: Network) -> None:
+    """For a network that has no reading to choose from, such as that of a saved fit."""
+    for doubt in network.doubts.values():
+        taken = "".join(f" It was read as {each.words}." for each in doubt.candidates[:1])
+        st.warning(in_page_words(doubt.question + taken), icon=":material/warning:")
+    notes(split_notes(network)[1])
+
+
 def notes(texts: Sequence[str]) -> None:
-    doubts, others = split_notes(texts)
-    for text in doubts:
-        st.warning(in_page_words(text), icon=":material/warning:")
     st.markdown("##### Merged, dropped or assumed")
-    st.markdown("\n".join(f"- {in_page_words(text)}" for text in others) or "Nothing.")
+    st.markdown("\n".join(f"- {in_page_words(text)}" for text in texts) or "Nothing.")
 
 
 def previews(of_files: Mapping[str, pd.DataFrame], overview: Overview | None = None) -> None:

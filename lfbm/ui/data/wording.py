@@ -2,7 +2,6 @@
 
 import re
 
-from lfbm.network.doubts import CURES
 from lfbm.ui.text import plain
 
 LABELS = {
@@ -47,7 +46,7 @@ _PHRASES = {
 
 
 def in_page_words(text: object) -> str:
-    """Escaped for Markdown. A doubt's rival readings are left to the previews."""
+    """Escaped for Markdown."""
 
     def labelled(match: re.Match[str]) -> str:
         name = match["named"] or match["after"] or match["bare"]
@@ -55,7 +54,7 @@ def in_page_words(text: object) -> str:
             return match[0]
         return f"{match['verb']} “{LABELS[name]}”" if match["verb"] else f"“{LABELS[name]}”"
 
-    worded = _OPTION.sub(labelled, CURES.sub("", str(text)))
+    worded = _OPTION.sub(labelled, str(text))
     for phrase, ours in _PHRASES.items():
         worded = worded.replace(phrase, ours)
     return plain(worded)

@@ -1,4 +1,4 @@
-"""Doubts about a reading, each with its rival readings as small previews to choose from."""
+"""Doubts about a reading, each with its candidate readings as small previews to choose from."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,7 @@ import numpy as np
 import streamlit as st
 
 from lfbm.network import Network
-from lfbm.network.doubts import Doubt, Rival
+from lfbm.network.doubts import Candidate, Doubt
 from lfbm.plots.layouts import force_steps
 from lfbm.readers import Reading
 from lfbm.readers.cells import counted
@@ -17,7 +17,7 @@ from lfbm.ui.data.wording import in_page_words
 from lfbm.ui.server import work
 from lfbm.ui.text import plain
 
-_MOST_BYTES = 3e6  # of files that are read once more for each rival, in a second or so
+_MOST_BYTES = 3e6  # of files that are read once more for each candidate, in a second or so
 _MOST_NODES, _MOST_LINKS = 400, 2_000  # that a small drawing can show
 _FIRST_LINKS, _NAME_LENGTH = 3, 22
 _WIDTH, _HEIGHT, _MARGIN = 240, 130, 6
@@ -34,17 +34,17 @@ def show(reading: Reading) -> None:
         return
     draft, places = editor.current().draft, []
     for number, doubt in enumerate(reading.doubts):
-        ask = " Choose the reading that you meant." * (len(doubt.rivals) > 1)
+        ask = " Choose the reading that you meant." * (len(doubt.candidates) > 1)
         st.warning(in_page_words(doubt.question + ask), icon=":material/help:")
-        if doubt.rivals:
-            cards = st.columns(max(len(doubt.rivals), 3))
-            for rank, (card, rival) in enumerate(zip(cards, doubt.rivals, strict=False)):
+        if doubt.candidates:
+            cards = st.columns(max(len(doubt.candidates), 3))
+            for rank, (card, candidate) in enumerate(zip(cards, doubt.candidates, strict=False)):
                 with card.container(border=True, height="stretch", gap="xsmall"):
-                    places.append(_card(rival, f"{number}-{rank}", doubt.is_taken and not rank))
+                    places.append(_card(candidate, f"{number}-{rank}", doubt.is_taken and not rank))
     if places and draft.n_bytes <= _MOST_BYTES:
         doubts = list(reading.doubts)
         previews = work.result_of(
-            "rivals", draft, lambda: _previews(draft, doubts), "Previewing", needs=draft.needs
+            "candidates", draft, lambda: _previews(draft, doubts), "Previewing", needs=draft.needs
         )
         for place, preview in zip(places, previews or (), strict=False):
             with place.container(gap="xsmall"):
@@ -53,16 +53,16 @@ def show(reading: Reading) -> None:
                 st.caption(preview.text)
 
 
-def _card(rival: Rival, key: str, is_taken: bool) -> "st.delta_generator.DeltaGenerator":
-    st.markdown(f"**{plain(rival.words[:1].upper() + rival.words[1:])}**")
+def _card(candidate: Candidate, key: str, is_taken: bool) -> "st.delta_generator.DeltaGenerator":
+    st.markdown(f"**{plain(candidate.words[:1].upper() + candidate.words[1:])}**")
     place = st.empty()
     st.space("stretch")
     st.button(
         "Keep this reading" if is_taken else "Read it this way",
-        f"rival-{key}",
+        f"candidate-{key}",
         icon=":material/check:" if is_taken else None,
         on_click=editor.current().set_options,
-        args=(rival.options,),
+        args=(candidate.options,),
         width="stretch",
     )
     return place
@@ -70,10 +70,11 @@ def _card(rival: Rival, key: str, is_taken: bool) -> "st.delta_generator.DeltaGe
 
 def _previews(draft: Draft, doubts: list[Doubt]) -> Steps[list[Preview]]:
     previews = []
-    for rival in (rival for doubt in doubts for rival in doubt.rivals):
-        reading = (yield from draft.with_options(rival.options).read()).reading
+    for candidate in (candidate for doubt in doubts for candidate in doubt.candidates):
+        reading = (yield from draft.with_options(candidate.options).read()).reading
         if reading.network is None:
-            previews.append(Preview(in_page_words(reading.error)))
+            why = reading.refusal.question if reading.refusal else reading.error
+            previews.append(Preview(in_page_words(why)))
         else:
             previews.append(
                 Preview(_facts(reading.network), (yield from _drawing(reading.network)))

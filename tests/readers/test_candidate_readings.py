@@ -235,7 +235,7 @@ def test_the_choices_that_were_made_give_the_same_network_as_options(upload, kin
 def test_a_doubt_offers_the_right_reading_and_each_of_its_cures_ends_it(upload, kind):
     text, meant = DOUBTFUL[kind]
     (doubt,) = read(upload(text)).doubts
-    cured = [read(upload(text), **rival.options) for rival in doubt.rivals]
+    cured = [read(upload(text), **candidate.options) for candidate in doubt.candidates]
     assert any(is_like(each.network, meant) for each in cured)
     for each in cured:
         assert each.error is None
