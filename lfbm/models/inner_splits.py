@@ -118,7 +118,8 @@ def _logistic_sums(
     for k in range(len(x)):
         each, residual = loss_and_residual(shift + slope * x[k], is_link[k])
         losses[k] = weights[k] * each
-        pull, bend = weights[k] * residual, weights[k] * abs(residual) * (F(1) - abs(residual))
-        loss, g0, g1 = loss + losses[k], g0 + pull, g1 + pull * x[k]
-        h00, h01, h11 = h00 + bend, h01 + bend * x[k], h11 + bend * x[k] * x[k]
+        gradient = weights[k] * residual
+        curvature = weights[k] * abs(residual) * (F(1) - abs(residual))
+        loss, g0, g1 = loss + losses[k], g0 + gradient, g1 + gradient * x[k]
+        h00, h01, h11 = h00 + curvature, h01 + curvature * x[k], h11 + curvature * x[k] * x[k]
     return loss, g0, g1, h00, h01, h11

@@ -1,67 +1,23 @@
-"""The sampler's kernels against plain formulas, and the whole chain by Geweke's test."""
+"""The sampler's kernels against plain formulas."""
 
 import numpy as np
-import pandas as pd
 import pytest
-from scipy.special import expit, gammaln, logsumexp, softmax
+from scipy.special import expit, gammaln, softmax
 
-import lfbm
 from lfbm.engine.kernels import dyads
-from lfbm.engine.kernels.all_pairs import LINK, NON_LINK, UNOBSERVED
 from lfbm.engine.model.attributes import encode
 from lfbm.engine.model.objective import PSEUDO_COUNT
 from lfbm.engine.result.predictor import PosteriorPredictor
-from lfbm.engine.sampler import blocks, chain, priors
-from lfbm.engine.sampler.target import Target
-from lfbm.engine.sampler.weighted import no_pull
-
-KINDS = ["undirected", "directed", "bipartite"]
-
-
-def a_network(kind, n, attributes=True):
-    rng = np.random.default_rng(1)
-    links, sides = rng.random((n, n)) < 0.3, None
-    np.fill_diagonal(links, False)
-    if kind != "directed":
-        links = np.triu(links) | np.triu(links).T
-    if kind == "bipartite":
-        sides = (np.arange(n) % 3 == 1).astype(int)
-        links &= sides[:, None] != sides
-    table = pd.DataFrame({"age": rng.normal(size=n), "town": rng.choice(list("abc"), n)})
-    features = table if attributes else None
-    return lfbm.Network(links, kind == "directed", features=features, sides=sides).hiding(0.2, 0)
-
-
-def a_chain(network, d=2, K=4, scale=0.5):
-    rng = np.random.default_rng(2)
-    target = Target(network, lfbm.BayesianLFBM(d, K).resolve(network, 0))
-    position = (rng.normal(0, scale, len(target.free.flat)) * target.free.flat).astype("f4")
-    z = (target.affinity + rng.random(target.affinity.shape)).argmax(axis=1)
-    return chain.Chain(target, chain.ChainState(position, z, np.ones_like(position), 0.3), rng)
-
-
-def arc_log_odds(draw, target):
-    p, nodes = draw.parameters, np.arange(target.n)
-    h = p.bias + p.a[:, None].astype(float) + p.b + p.U @ p.V.T + p.C[p.z][:, p.z]
-    return h + sum(b * x.grid(nodes, nodes) for b, x in zip(p.beta, target.covariates, strict=True))
-
-
-def outcome_log_weights(draw, target):
-    """(n, n, 2, 2) for a dyad's arc there and its arc back."""
-    h, y = arc_log_odds(draw, target)[:, :, None, None], np.arange(2)
-    return h * y[:, None] + h.swapaxes(0, 1) * y + draw.reciprocity * np.outer(y, y)
-
-
-def plain_log_likelihood(draw, target):
-    network, nodes = target.network, np.arange(target.n)
-    y, seen = network.adjacency.toarray(), network.mask.observed_grid(nodes, nodes)
-    if not network.directed:
-        h = arc_log_odds(draw, target)
-        return ((y * h - np.logaddexp(0, h)) * seen).sum() / 2
-    weights = outcome_log_weights(draw, target)
-    allowed = ~seen[:, :, None] | (y[:, :, None] == np.arange(2))
-    kept = allowed[:, :, :, None] & allowed.swapaxes(0, 1)[:, :, None, :]
-    return (logsumexp(weights, (2, 3), kept) - logsumexp(weights, (2, 3))).sum() / 2
+from lfbm.engine.sampler.moves import blocks
+from lfbm.engine.sampler.weighted import no_residuals
+from tests.engine.naive_posterior import (
+    KINDS,
+    a_chain,
+    a_network,
+    arc_log_odds,
+    outcome_log_weights,
+    plain_log_likelihood,
+)
 
 
 @pytest.mark.parametrize(
@@ -107,7 +63,9 @@ def test_a_block_is_drawn_from_its_exact_conditional_law(kind, scale):
         law = softmax([log_joint(z) for z in options] + held[node])
         for uniform in np.clip([*(law.cumsum() - 0.01), *(law.cumsum() + 0.01)], 0.005, 0.995):
             z, uniforms = each.z.copy(), np.full((200, 1 + blocks.MOST_CANDIDATES), uniform)
-            blocks.sweep(target.dyads, terms, z, held, target.tallies, 0.7, uniforms, no_pull(200))
+            blocks.sweep(
+                target.dyads, terms, z, held, target.tallies, 0.7, uniforms, no_residuals(200)
+            )
             assert z[node] == np.searchsorted(law.cumsum(), uniform)
 
 
@@ -130,51 +88,3 @@ def test_predictions_average_each_draws_law_given_the_reverse_arc(kind):
     assert predictor.probabilities(pairs) == pytest.approx(expected, abs=1e-5)
     assert predictor.probability_grid(nodes, nodes)[i, j] == pytest.approx(expected, abs=1e-5)
     assert expit(sum(predictor.parts(pairs).values())) == pytest.approx(expected, abs=1e-5)
-
-
-def test_a_steady_pull_is_not_taken_for_curvature():
-    each = a_chain(a_network("undirected", 100), scale=0.1)
-    n_links, each.position.terms.scalars[dyads.BIAS], each.step = (
-        each.target.network.n_links,
-        -6,
-        0.01,
-    )
-    each.curvature.flat[:] = n_links
-    each.iterate()
-    each.accepted = 1
-    each.tune(5, 100)
-    assert each.curvature.terms.scalars[dyads.BIAS] < 2 * n_links  # its square is n_links²
-
-
-def geweke_scores(kind, monkeypatch, n_rounds, temperature=1.0):
-    """Alternate an iteration with a fresh network drawn from the parameters. If the sampler is
-    right, the parameters then follow their prior. Returns how far off they are, in errors."""
-    narrow = {"BIAS_SD": 1.0, "RECIPROCITY_SD": 1.0, "STRENGTH_SD": 1.0, "SHAPE": 4.0, "RATE": 3.0}
-    for name, value in narrow.items():
-        monkeypatch.setattr(priors, name, value)
-    each = a_chain(a_network(kind, 6, attributes=False), d=1, K=2)
-    target, terms, rng = each.target, each.position.terms, np.random.default_rng(3)
-    seen, upper, rows = target.dyads.states[0][:, :6] != UNOBSERVED, np.tri(6, k=-1).T, []
-    for _ in range(n_rounds):
-        weights = outcome_log_weights(each.draw(0), target).reshape(6, 6, 4) / temperature
-        there, back = np.divmod((weights + rng.gumbel(size=weights.shape)).argmax(axis=2), 2)
-        y = there * upper + ((back if kind == "directed" else there) * upper).T
-        states = seen * np.where(y, LINK, NON_LINK)
-        target.dyads.states[0][:, :6], target.dyads.states[1][:, :6] = states, states.T
-        each.iterate()
-        bias, rho, distance = terms.scalars
-        firsts = [bias, terms.strengths[0], distance - priors.DISTANCE_MEAN]
-        squares = [bias, terms.strengths[0], terms.C[0, 1], *([rho] * (kind == "directed"))]
-        alike = (1 + chain.CONCENTRATION) / (1 + 2 * chain.CONCENTRATION)
-        rows.append([*firsts, *(np.square(squares) - 1), (each.z[0] == each.z[1]) - alike])
-    batches = np.reshape(rows, (20, n_rounds // 20, -1)).mean(axis=1)
-    return batches.mean(axis=0) / batches.std(axis=0, ddof=1) * np.sqrt(20)
-
-
-@pytest.mark.parametrize("kind", KINDS[:2])
-def test_the_chain_passes_gewekes_test(kind, monkeypatch):
-    assert np.abs(geweke_scores(kind, monkeypatch, 1500)).max() < 4.5
-
-
-def test_gewekes_test_fails_when_the_likelihood_is_not_the_datas(monkeypatch):
-    assert np.abs(geweke_scores("undirected", monkeypatch, 1500, temperature=3)).max() > 4.5

@@ -1,4 +1,4 @@
-"""The weights in the posterior: their pull on the blocks, and the mean of their draws."""
+"""The weights in the posterior: their evidence on the blocks, and the mean of their draws."""
 
 import numpy as np
 import pytest
@@ -6,23 +6,23 @@ from sklearn.metrics import normalized_mutual_info_score as nmi
 
 import lfbm
 from lfbm.engine.model.weights import LogWeights
-from lfbm.engine.sampler.weighted import WeightDraws, add_pull, mean_terms
+from lfbm.engine.sampler.weighted import WeightDraws, add_weight_likelihood, mean_terms
 from tests.engine.test_weights import KINDS, planted
 
 pytestmark = pytest.mark.filterwarnings("ignore:The 2 chains")  # the runs are short
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_the_pull_on_a_node_is_the_log_likelihood_of_its_weights(kind):
+def test_the_evidence_on_a_node_is_the_log_likelihood_of_its_weights(kind):
     network, rng = planted(kind, n=24, density=0.12), np.random.default_rng(0)
     blocks, places = network.label_codes()[0], rng.permutation(network.n_nodes)
     K, z = blocks.max() + 1, blocks[np.argsort(places)].astype(np.int32)
     draws = WeightDraws(LogWeights(network), places, z, K, rng)
-    regression, pull = draws.regression, draws.pull()
+    regression, residuals = draws.regression, draws.residuals()
     assert regression.data.has_few_links.any()
     for node in range(network.n_nodes):
         fast, naive = np.zeros((2, K))
-        add_pull(fast, np.arange(K), pull, places[node], z)
+        add_weight_likelihood(fast, np.arange(K), residuals, places[node], z)
         for block in range(K):
             regression.move_to(np.where(np.arange(network.n_nodes) == node, block, blocks))
             naive[block] = -regression.residuals @ regression.residuals / (2 * regression.noise)

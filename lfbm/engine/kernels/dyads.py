@@ -268,7 +268,7 @@ def log_likelihood(
     n_ends = len(terms.factors)
     scaled, degrees, others = expand(terms, z)
     by_node, by_factor = layouts(terms.factors)
-    by_block, pulls = np.zeros(others.shape, F), np.zeros(by_node.shape, F)
+    by_block, factor_slopes = np.zeros(others.shape, F), np.zeros(by_node.shape, F)
     scratch = np.empty((2, PANEL * _TILE_COLUMNS), F)
     inputs, sums = (dyads.states, z, degrees, others), (gradient.degrees, by_block)
     mutual, shift = odds_of(terms.scalars[RECIPROCITY]), dyads.first_column
@@ -300,16 +300,21 @@ def log_likelihood(
                 tile, other = tiles[end], n_ends - 1 - end
                 _add_slopes(gradient.beta, tile, dyads.covariates[end], corner[0], corner[1])
                 multiply(
-                    pulls[end, top : top + room], padded[end], by_node[other, first:last], True
+                    factor_slopes[end, top : top + room],
+                    padded[end],
+                    by_node[other, first:last],
+                    True,
                 )
-                multiply(pulls[other, first:last], tile.T, by_node[end, top : top + height], True)
-    _gather(terms, z, by_block, pulls, gradient)
+                multiply(
+                    factor_slopes[other, first:last], tile.T, by_node[end, top : top + height], True
+                )
+    _gather(terms, z, by_block, factor_slopes, gradient)
     return -loss
 
 
 @kernel
 def _gather(
-    terms: Terms, z: np.ndarray, by_block: np.ndarray, pulls: np.ndarray, gradient: Terms
+    terms: Terms, z: np.ndarray, by_block: np.ndarray, factor_slopes: np.ndarray, gradient: Terms
 ) -> None:
     """The chain rule of `expand`."""
     n_ends, n, d = terms.factors.shape
@@ -325,13 +330,13 @@ def _gather(
         for i in range(n):
             residuals = gradient.degrees[end, i]
             for k in range(d):
-                value, strength, pull = (
+                value, strength, slope = (
                     terms.factors[end, i, k],
                     terms.strengths[k],
-                    pulls[end, i, k],
+                    factor_slopes[end, i, k],
                 )
                 inward, excess = residuals * np.sign(strength), value * value - F(1)
-                gradient.factors[end, i, k] = strength * (pull - distance * inward * value)
-                gradient.strengths[k] += F(0.5) * (value * pull - distance * inward * excess)
+                gradient.factors[end, i, k] = strength * (slope - distance * inward * value)
+                gradient.strengths[k] += F(0.5) * (value * slope - distance * inward * excess)
                 distance_slope -= F(0.5) * strength * inward * excess
     gradient.scalars[BIAS], gradient.scalars[DISTANCE] = bias_slope, distance_slope

@@ -1,7 +1,7 @@
 """The log-likelihood of one node's pairs, for each block that the node might be in.
 
-A block multiplies a pair's odds by a *lift*, e^C. So the odds are worked out once for all blocks,
-and a block costs only a product over the pairs, with one logarithm for hundreds of them.
+A block multiplies a pair's odds by an odds ratio, e^C. So the odds are worked out once for all
+blocks, and a block costs only a product over the pairs, with one logarithm for hundreds of them.
 """
 
 import math
@@ -33,15 +33,17 @@ class Line(NamedTuple):
     first: Index  # the node of the first column
     panels: np.ndarray  # (ends, rows, columns) U·V + β·x
     degrees: np.ndarray  # (ends, nodes)
-    lifts: np.ndarray  # (ends, K, nodes) for a node in each block, toward each node
+    odds_ratios: np.ndarray  # (ends, K, nodes) for a node in each block, toward each node
     scratch: np.ndarray  # (8, nodes)
 
 
 @kernel
-def set_lifts(lifts: np.ndarray, C: np.ndarray, node: int, its_block: int) -> None:
-    for end in range(len(lifts)):
+def set_odds_ratios(odds_ratios: np.ndarray, C: np.ndarray, node: int, its_block: int) -> None:
+    for end in range(len(odds_ratios)):
         for block in range(len(C)):
-            lifts[end, block, node] = odds_of(C[block_cell(len(lifts), end, block, its_block)])
+            odds_ratios[end, block, node] = odds_of(
+                C[block_cell(len(odds_ratios), end, block, its_block)]
+            )
 
 
 @kernel
@@ -54,7 +56,7 @@ def add_single(
     z: np.ndarray,
 ) -> None:
     """Add each candidate block's log-likelihood to its weight, but for a constant."""
-    node, row, first, panels, degrees, lifts, odds = line
+    node, row, first, panels, degrees, odds_ratios, odds = line
     width, own, C = Index(len(states)), degrees[0, node] + terms.scalars[BIAS], terms.C
     for j in range(width):
         h = panels[0, row, j] + degrees[0, first + j] + own
@@ -68,17 +70,17 @@ def add_single(
         while start < width and weights[place] > -np.inf:
             length, product = min(_RUN, width - start), 1.0
             for j in range(length):
-                product *= F(1) + odds[0, start + j] * lifts[0, block, first + start + j]
+                product *= F(1) + odds[0, start + j] * odds_ratios[0, block, first + start + j]
             if product < _SAFE:
                 weights[place] -= math.log(product)
             else:
                 for j in range(start, start + length):
-                    weights[place] -= math.log(1 + odds[0, j] * lifts[0, block, first + j])
+                    weights[place] -= math.log(1 + odds[0, j] * odds_ratios[0, block, first + j])
             start += length
 
 
 @inlined
-def _lifted(shares: np.ndarray, at: int, j: Index, there: F, back: F) -> F:
+def _scaled_total(shares: np.ndarray, at: int, j: Index, there: F, back: F) -> F:
     without_there = shares[at, j] + shares[at + 2, j] * back
     return without_there + there * (shares[at + 1, j] + shares[at + 3, j] * back)
 
@@ -88,7 +90,7 @@ def add_double(
     weights: np.ndarray, candidates: np.ndarray, line: Line, states: tuple, scalars: np.ndarray
 ) -> None:
     """The same in a directed network, where a dyad has four outcomes."""
-    node, row, _, panels, degrees, lifts, shares = line
+    node, row, _, panels, degrees, odds_ratios, shares = line
     width, mutual = Index(panels.shape[2]), odds_of(scalars[RECIPROCITY])
     sender, receiver = degrees[0, node] + scalars[BIAS], degrees[1, node] + scalars[BIAS]
     j: int | Index
@@ -109,13 +111,17 @@ def add_double(
             length, product = min(_RUN, width - start), 1.0
             for k in range(length):
                 j = start + k
-                there, back = lifts[0, block, j], lifts[1, block, j]
-                product *= _lifted(shares, 4, j, there, back) / _lifted(shares, 0, j, there, back)
+                there, back = odds_ratios[0, block, j], odds_ratios[1, block, j]
+                product *= _scaled_total(shares, 4, j, there, back) / _scaled_total(
+                    shares, 0, j, there, back
+                )
             if 1 / _SAFE < product < _SAFE:
                 weights[place] += math.log(product)
             else:
                 for j in range(start, start + length):
-                    there, back = lifts[0, block, j], lifts[1, block, j]
-                    ratio = _lifted(shares, 4, j, there, back) / _lifted(shares, 0, j, there, back)
+                    there, back = odds_ratios[0, block, j], odds_ratios[1, block, j]
+                    ratio = _scaled_total(shares, 4, j, there, back) / _scaled_total(
+                        shares, 0, j, there, back
+                    )
                     weights[place] += math.log(ratio)
             start += length

@@ -1,4 +1,4 @@
-"""One Markov chain: a Hamiltonian trajectory, a sweep over the blocks, and new prior scales."""
+"""One Markov chain: a state, and the list of moves that make one iteration."""
 
 from typing import NamedTuple
 
@@ -8,20 +8,40 @@ from lfbm.engine.kernels.arithmetic import F
 from lfbm.engine.kernels.dyads import BIAS, DISTANCE, RECIPROCITY
 from lfbm.engine.model.parameters import Parameters
 from lfbm.engine.result.draws import Draw
-from lfbm.engine.sampler import blocks
-from lfbm.engine.sampler.hamiltonian import schedule, trajectory
-from lfbm.engine.sampler.priors import ANCHOR_SD, Scales
+from lfbm.engine.sampler.moves import scales
+from lfbm.engine.sampler.moves.blocks import draw_blocks
+from lfbm.engine.sampler.moves.hamiltonian import Hamiltonian
+from lfbm.engine.sampler.moves.weights import draw_weight_terms
+from lfbm.engine.sampler.state import Move, State
 from lfbm.engine.sampler.target import Target
-from lfbm.engine.sampler.weighted import WeightDraws, no_pull
 
-STAGES = schedule(4)  # of a trajectory; fewer predicted worse in the same time
-CONCENTRATION = 1.0  # of the Dirichlet prior on the blocks' shares
-_ACCEPTANCE = 0.75  # aimed at; near the optimum for Hamiltonian steps, on the safe side
 _FIRST_STEP = 0.4
 _JITTER = 1.0  # of the factors at the start, so that chains that agree have not merely stood still
 _LEAST_STRENGTH = 0.1  # a factor that the point estimate erased gets another chance
-_MASS_SHARE = 0.8  # of the warm-up; the rest tunes the step to the final mass
 _SETTLING_DRAWS = 5
+
+
+def block_moves(target: Target) -> list[Move]:
+    """The moves on the blocks, and on the parts that share nothing else with the links."""
+    needed: dict[Move, bool] = {
+        draw_blocks: target.settings.n_blocks > 1,
+        draw_weight_terms: target.settings.use_weights,
+    }
+    return [move for move, is_needed in needed.items() if is_needed]
+
+
+def scale_moves(target: Target) -> list[Move]:
+    """The moves on each scale that the settings leave open. None changes any log-odds."""
+    settings = target.settings
+    learns_factors = settings.factor_precision is None and settings.n_factors > 0
+    needed: dict[Move, bool] = {
+        scales.draw_block_precision: settings.lambda_c is None,
+        scales.draw_coefficient_precision: settings.lambda_beta is None and bool(target.covariates),
+        scales.draw_degree_precision: settings.lambda_degree is None and settings.degree_terms,
+        scales.draw_factor_correlations: learns_factors and target.n_ends == 2,
+        scales.rescale_factors: learns_factors,
+    }
+    return [move for move, is_needed in needed.items() if is_needed]
 
 
 class ChainState(NamedTuple):
@@ -33,90 +53,29 @@ class ChainState(NamedTuple):
     step: float
 
 
-class Chain:
-    def __init__(self, target: Target, state: ChainState, rng: np.random.Generator) -> None:
-        self.target, self.rng, self.step = target, rng, state.step
-        self.position, self.curvature = target.zeros(), target.zeros()
-        self.position.flat[:], self.curvature.flat[:] = state.position, state.curvature
-        self.z = np.zeros(self.position.terms.degrees.shape[1], np.int32)  # padded as they are
-        self.z[: target.n] = state.z
-        self.weights = target.log_weights and WeightDraws(
-            target.log_weights, target.places, self.z, target.settings.n_blocks, rng
-        )
-        self.scales = Scales(target)
-        self._gradient, self._squares = target.zeros(), target.zeros()
-        self._stiffness = target.zeros()
-        self.log_likelihood, self.accepted = 0.0, 0.0
-        for _ in range(0 if target.has_only_weights else _SETTLING_DRAWS):
-            self.scales.redraw(self.position.terms, rng)
-
-    def state(self) -> ChainState:
-        flats = self.position.flat.copy(), self.curvature.flat.copy()
-        return ChainState(flats[0], self.z[: self.target.n].copy(), flats[1], self.step)
+class Chain(State):
+    def __init__(self, target: Target, start: ChainState, rng: np.random.Generator) -> None:
+        super().__init__(target, start.position, start.z, rng)
+        self.rng, self.scales = rng, self.prior
+        self.hamiltonian = Hamiltonian(target, start.curvature, start.step)
+        self.moves = block_moves(target)
+        if not target.has_only_weights:
+            self.moves += [*scale_moves(target), self.hamiltonian]
+            for move in scale_moves(target) * _SETTLING_DRAWS:  # a ChainState holds no scales
+                move(self, rng)
 
     def iterate(self) -> None:
-        target, terms = self.target, self.position.terms
-        if len(terms.C) > 1:
-            uniforms = self.rng.random((target.n, 1 + blocks.MOST_CANDIDATES))
-            evidence = target.affinity, target.tallies, CONCENTRATION
-            pull = self.weights.pull() if self.weights else no_pull(target.n)
-            blocks.sweep(target.dyads, terms, self.z, *evidence, uniforms, pull)
-        if self.weights:
-            self.weights.redraw(self.z)
-            if target.has_only_weights:
-                self.log_likelihood = self.weights.log_likelihood()
-                return
-        self.scales.redraw(terms, self.rng)
-        self._glide()
-
-    def _glide(self) -> None:
-        """The mass may depend on the blocks and the scales, which stand still meanwhile."""
-        target, prior, x = self.target, self.scales.prior, self.position.flat
-        self._count_block_curvature()
-        anchors = self.scales.anchor(self.position.terms.strengths, self.rng)
-        self._stiffness.flat[:] = 1
-        self._stiffness.terms.factors[:] = (anchors**2 + ANCHOR_SD**2) / (1 + abs(anchors))
-        mass = self.curvature.flat * self._stiffness.flat + prior.precision.flat
-        steps = target.free.flat * F(self.step * self.rng.uniform(0.7, 1.2)) / np.sqrt(mass)
-        momentum, origin = self.rng.standard_normal(len(x), dtype=F) * target.free.flat, x.copy()
-        flat_prior = prior.mean.flat, prior.precision.flat, prior.coupling.flat, prior.partners
-        gain, before, after = trajectory(
-            target.dyads,
-            self.z,
-            flat_prior,
-            self.position,
-            self._gradient,
-            momentum,
-            steps,
-            STAGES,
-            self._squares.flat,
-        )
-        self.accepted = float(np.exp(min(gain, 0))) if np.isfinite(gain) else 0.0
-        self.log_likelihood = after
-        if self.rng.random() >= self.accepted:
-            x[:], self.log_likelihood = origin, before
-
-    def _count_block_curvature(self) -> None:
-        """Blocks grow and shrink too fast for a curvature that the warm-up fixed."""
-        K, (i, j) = len(self.curvature.terms.C), self.target.links
-        links = np.bincount(self.z[i] * K + self.z[j], minlength=K * K).reshape(K, K)
-        sizes = np.bincount(self.z[: self.target.n], minlength=K)
-        variance = links * (1 - links / (np.outer(sizes, sizes) + 1.0))
-        if self.target.symmetric:
-            variance[np.diag_indices(K)] /= 2
-        self.curvature.terms.C[:] = variance + 1
+        for move in self.moves:
+            move(self, self.rng)
 
     def tune(self, iteration: int, n_warmup: int) -> None:
-        """Adapt the step and the mass. It must not be called once draws are kept."""
-        self.step *= float(np.exp((self.accepted - _ACCEPTANCE) * 2 / (iteration + 4) ** 0.6))
-        if self.accepted > 0.1 and 3 <= iteration < _MASS_SHARE * n_warmup:
-            self._squares.flat[:] -= self.scales.prior.precision.flat
-            if (factors := self._squares.terms.factors).size:  # one figure for a node's factors
-                stiffness = self._stiffness.terms.factors[0, 0].sum()
-                factors[:] = factors.sum(axis=2, keepdims=True) / stiffness
-            curvature = self.curvature.flat
-            curvature += (self._squares.flat - curvature) * F(4 / (iteration + 20))
-            np.maximum(curvature, 0, out=curvature)
+        self.hamiltonian.tune(iteration, n_warmup)
+
+    def state(self) -> ChainState:
+        position, curvature = self.position.flat.copy(), self.hamiltonian.curvature.flat.copy()
+        return ChainState(
+            position, self.z[: self.target.n].copy(), curvature, self.hamiltonian.step
+        )
 
     def draw(self, iteration: int) -> Draw:
         """The position in the model's own terms, and in the network's order of nodes."""

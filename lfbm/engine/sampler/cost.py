@@ -3,8 +3,8 @@
 import numpy as np
 
 from lfbm.engine.model.posterior_settings import PosteriorSettings
-from lfbm.engine.sampler.blocks import MOST_CANDIDATES
-from lfbm.engine.sampler.chain import STAGES
+from lfbm.engine.sampler.moves.blocks import MOST_CANDIDATES
+from lfbm.engine.sampler.moves.hamiltonian import STAGES
 from lfbm.errors import InputError
 from lfbm.network import Network
 

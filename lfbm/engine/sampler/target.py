@@ -9,8 +9,9 @@ from lfbm.engine.model.attributes import encode
 from lfbm.engine.model.objective import LinkSums, covariate_moments
 from lfbm.engine.model.posterior_settings import PosteriorSettings
 from lfbm.engine.model.weights import LogWeights
-from lfbm.engine.sampler import blocks, hamiltonian
-from lfbm.engine.sampler.hamiltonian import Vector
+from lfbm.engine.sampler import vectors
+from lfbm.engine.sampler.tallies import tally
+from lfbm.engine.sampler.vectors import Vector
 from lfbm.engine.starts.partitions import blocks_per_side
 from lfbm.network import Network, is_complete
 
@@ -30,7 +31,7 @@ class Target:
         self.centres, variances = covariate_moments(links, self.covariates)
         self.spreads = np.where(variances > 0, np.sqrt(variances), 1)
         self.dyads = dyads.tabulate(network, self.covariates, self.centres, self.spreads)
-        self.tallies = blocks.tally(attributes.counts * settings.attribute_term, self.order)
+        self.tallies = tally(attributes.counts * settings.attribute_term, self.order)
         self.links = self.places[links.i], self.places[links.j]  # both ways if symmetric
         cut = self.dyads.first_column
         self.sides = [slice(0, cut), slice(cut, self.n)] if cut else [slice(0, self.n)]
@@ -46,7 +47,7 @@ class Target:
     def zeros(self) -> Vector:
         n_nodes = self.dyads.first_column + self.dyads.states[0].shape[1]
         sizes = self.settings.n_factors, self.settings.n_blocks, len(self.covariates)
-        return hamiltonian.zeros(self.n_ends, n_nodes, *sizes)
+        return vectors.zeros(self.n_ends, n_nodes, *sizes)
 
     def _free(self) -> Vector:
         """1 for each parameter that moves, and 0 for the others and for the padding."""

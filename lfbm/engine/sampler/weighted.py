@@ -1,4 +1,4 @@
-"""The weights in a chain: Gibbs draws of their terms, their pull on the blocks, and their mean."""
+"""The weights in a chain: draws of their terms, their evidence on the blocks, and their mean."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,7 +15,7 @@ _MOST_AVERAGED = 64  # draws whose blocks and factors are averaged; more would n
 _SPARE_AXES = 8  # kept beyond the rank of two draws, for what the draws disagree on
 
 
-class Pull(NamedTuple):
+class WeightResiduals(NamedTuple):
     """Each node's links, in the sampler's order of nodes. Values are in units of the noise."""
 
     starts: np.ndarray  # (n + 1,)
@@ -25,21 +25,23 @@ class Pull(NamedTuple):
     tables: np.ndarray  # (roles, other's class, own block) the blocks' term
 
 
-def no_pull(n_nodes: int) -> Pull:
+def no_residuals(n_nodes: int) -> WeightResiduals:
     none = np.zeros(0, np.int64)
-    return Pull(np.zeros(n_nodes + 1, np.int64), none, none, np.zeros(0), np.zeros((0, 0, 0)))
+    return WeightResiduals(
+        np.zeros(n_nodes + 1, np.int64), none, none, np.zeros(0), np.zeros((0, 0, 0))
+    )
 
 
 @kernel
-def add_pull(
-    weights: np.ndarray, candidates: np.ndarray, pull: Pull, i: int, z: np.ndarray
+def add_weight_likelihood(
+    weights: np.ndarray, candidates: np.ndarray, weighted: WeightResiduals, i: int, z: np.ndarray
 ) -> None:
     """Add to each candidate block the log-likelihood of the node's weights, were it there."""
-    for at in range(pull.starts[i], pull.starts[i + 1]):
-        other = pull.others[at]
-        terms = pull.tables[pull.roles[at], z[other] if other >= 0 else -1]
+    for at in range(weighted.starts[i], weighted.starts[i + 1]):
+        other = weighted.others[at]
+        terms = weighted.tables[weighted.roles[at], z[other] if other >= 0 else -1]
         for place in range(len(weights)):
-            weights[place] -= 0.5 * (pull.values[at] - terms[candidates[place]]) ** 2
+            weights[place] -= 0.5 * (weighted.values[at] - terms[candidates[place]]) ** 2
 
 
 class WeightDraws:
@@ -55,7 +57,7 @@ class WeightDraws:
         rng: np.random.Generator,
     ) -> None:
         """`places` has the sampler's position of each node, and `z` is in the sampler's order."""
-        self._places, self._rng = places, rng
+        self._places = places
         self.regression = WeightRegression(data, z[places], n_blocks)
         finish(self.regression.settle(np.random.default_rng(0)))  # the same rank in every chain
         for _ in range(_SETTLING_DRAWS):
@@ -67,16 +69,16 @@ class WeightDraws:
         self._starts = np.searchsorted(places[own[entries]], np.arange(data.n_nodes + 1))
         self._others = np.where(data.has_few_links, -1, places)[others[entries]]
 
-    def pull(self) -> Pull:
+    def residuals(self) -> WeightResiduals:
         regression = self.regression
         table, scale = regression.as_table(regression.cells.values), regression.noise**-0.5
         values = scale * regression.without_blocks()[self._links]
         tables = scale * np.array([table.T, table])
-        return Pull(self._starts, self._others, self._roles, values, tables)
+        return WeightResiduals(self._starts, self._others, self._roles, values, tables)
 
-    def redraw(self, z: np.ndarray) -> None:
+    def redraw(self, z: np.ndarray, rng: np.random.Generator) -> None:
         self.regression.move_to(z[self._places])
-        self.regression.sweep(self._rng)
+        self.regression.sweep(rng)
 
     def log_likelihood(self) -> float:
         """Of the standardised log weights."""
@@ -89,7 +91,7 @@ class WeightDraws:
 def mean_terms(draws: Sequence[WeightTerms], symmetric: bool) -> WeightTerms:
     """Terms that predict the draws' mean log weight. The draws' blocks must be numbered alike.
 
-    Each node takes its likeliest class, and the factors make up for the doubt about that.
+    Each node takes its likeliest class, and the factors make up for the uncertainty about that.
     """
     n, n_classes = len(draws[0].classes), len(draws[0].blocks)
     cells = np.array([draw.classes for draw in draws]) + n_classes * np.arange(n)

@@ -1,41 +1,29 @@
 """Drawing each node's block given everything else."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from lfbm.engine.kernels.arithmetic import F
 from lfbm.engine.kernels.dyads import PANEL, Dyads, Index, Terms, add_covariates, expand
-from lfbm.engine.kernels.lines import Line, add_double, add_single, set_lifts
+from lfbm.engine.kernels.lines import Line, add_double, add_single, set_odds_ratios
 from lfbm.engine.kernels.products import layouts, multiply, whole_vectors
-from lfbm.engine.model.attributes import Counts
 from lfbm.engine.model.objective import PSEUDO_COUNT
-from lfbm.engine.sampler.weighted import Pull, add_pull
+from lfbm.engine.sampler import priors
+from lfbm.engine.sampler.state import State
+from lfbm.engine.sampler.tallies import Tallies
+from lfbm.engine.sampler.weighted import WeightResiduals, add_weight_likelihood, no_residuals
 from lfbm.runtime import kernel
 
 MOST_CANDIDATES = 16  # blocks weighed for a node in one sweep, so that a large K costs no more
-# A text's words are far from independent, and they also count through the similarity of two texts.
-WORD_WEIGHT = 0.5  # of 1, 0.5, 0.25 and 0.1, this predicted Cora's hidden links best
 
 
-class Tallies(NamedTuple):
-    """The nodes' words and categories, as one sparse matrix with a column for each value."""
-
-    starts: np.ndarray
-    values: np.ndarray
-    counts: np.ndarray
-    groups: np.ndarray  # for each value, the attribute that it belongs to
-
-
-def tally(attributes: list[Counts], order: np.ndarray) -> Tallies:
-    none = sparse.csr_array((len(order), 0))
-    weighed = (each.matrix[order] * (WORD_WEIGHT if each.is_words else 1) for each in attributes)
-    matrix = sparse.hstack([none, *weighed], format="csr")
-    groups = np.repeat(np.arange(len(attributes)), [each.matrix.shape[1] for each in attributes])
-    indptr, indices = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64)
-    return Tallies(indptr, indices, matrix.data.astype(np.float64), groups.astype(np.int64))
+def draw_blocks(state: State, rng: np.random.Generator) -> None:
+    target = state.target
+    uniforms = rng.random((target.n, 1 + MOST_CANDIDATES))
+    evidence = target.affinity, target.tallies, priors.CONCENTRATION
+    weighted = state.weights.residuals() if state.weights else no_residuals(target.n)
+    sweep(target.dyads, state.position.terms, state.z, *evidence, uniforms, weighted)
 
 
 @kernel
@@ -77,17 +65,17 @@ def sweep(
     tallies: Tallies,
     concentration: float,
     uniforms: np.ndarray,
-    pull: Pull,
+    weighted: WeightResiduals,
 ) -> None:
     """Redraw `z` in place, node after node, with the blocks' shares integrated out.
 
     affinity: (n, K) any further log-weight of each node in each block; −∞ rules a block out.
-    uniforms: (n, 1 + MOST_CANDIDATES) random numbers. pull: that of the links' weights.
+    uniforms: (n, 1 + MOST_CANDIDATES) random numbers.
     """
     (n, K), (n_ends, n_padded, _) = affinity.shape, terms.factors.shape
-    scaled, degrees, lifts = expand(terms, z)
+    scaled, degrees, odds_ratios = expand(terms, z)
     for j in range(n_padded):
-        set_lifts(lifts, terms.C, j, z[j])
+        set_odds_ratios(odds_ratios, terms.C, j, z[j])
     n_rows, by_factor = len(dyads.states[0]), layouts(terms.factors)[1]
     n_groups = tallies.groups[-1] + 1 if len(tallies.groups) else 0
     sizes, by_group = np.zeros(K), np.zeros((K, n_groups))
@@ -124,8 +112,8 @@ def sweep(
                 weights[place] = affinity[i, block] + math.log(sizes[block] + concentration)
                 if n_groups:
                     weights[place] += _attribute_term(tallies, i, by_value[block], by_group[block])
-            add_pull(weights, candidates, pull, i, z)
-            line = Line(i, i - top, Index(first), panels, degrees, lifts, scratch)
+            add_weight_likelihood(weights, candidates, weighted, i, z)
+            line = Line(i, i - top, Index(first), panels, degrees, odds_ratios, scratch)
             if n_ends == 1:
                 add_single(weights, candidates, line, dyads.states[side][i - line_zero], terms, z)
             else:
@@ -134,7 +122,7 @@ def sweep(
             sizes[z[i]] += 1
             _count(tallies, i, 1.0, by_value[z[i]], by_group[z[i]])
             if z[i] != home:
-                set_lifts(lifts, terms.C, i, z[i])
+                set_odds_ratios(odds_ratios, terms.C, i, z[i])
         top = bottom
 
 

@@ -1,0 +1,1 @@
+"""The moves of a chain. Each stands alone, and leaves the posterior as it is."""

@@ -1,0 +1,193 @@
+"""Each move of the sampler on a target that is known exactly.
+
+Draw parameters from the prior, and a network from them. The parameters are then an exact draw from
+that network's posterior, so a right move changes the mean of no function of the two (Geweke, 2004).
+The prior is written out here a second time, from the docs.
+"""
+
+from functools import cache
+
+import numpy as np
+import pytest
+from scipy.stats import wishart
+
+from lfbm.engine.kernels import dyads
+from lfbm.engine.kernels.all_pairs import LINK, NON_LINK, UNOBSERVED
+from lfbm.engine.model import weights
+from lfbm.engine.sampler import priors
+from lfbm.engine.sampler.moves import scales
+from lfbm.engine.sampler.moves.blocks import draw_blocks
+from lfbm.engine.sampler.moves.weights import draw_weight_terms
+from tests.engine.naive_posterior import KINDS, a_chain, a_network, outcome_log_weights
+from tests.engine.test_weights import planted
+
+N, N_CASES, MOST_ERRORS = 8, 400, 4.0
+NARROW = {"BIAS_SD": 1.0, "RECIPROCITY_SD": 1.0, "STRENGTH_SD": 1.0, "SHAPE": 3.0, "RATE": 2.0}
+
+
+@pytest.fixture(autouse=True)
+def narrow_priors(monkeypatch):
+    """Under the real ones, most networks would be empty or complete."""
+    for name, value in NARROW.items():
+        monkeypatch.setattr(priors, name, value)
+
+
+def small_chain(kind):
+    return a_chain(a_network(kind, N), d=1, K=2 + 2 * (kind == "bipartite"), attribute_term=False)
+
+
+def draw_from_the_prior(chain, rng):
+    target, terms = chain.target, chain.position.terms
+    precision, coupling = chain.prior.precision.terms, chain.prior.coupling.terms
+
+    def gamma():
+        return rng.gamma(NARROW["SHAPE"], 1 / NARROW["RATE"])
+
+    terms.scalars[:] = rng.normal([0, 0, 0.5], [1, 1, 0.5])
+    terms.strengths[:] = rng.normal()
+    for values, its_precision in ((terms.C, precision.C), (terms.beta, precision.beta)):
+        its_precision[:] = gamma()
+        values[:] = rng.normal(0, its_precision**-0.5)
+    if target.n_ends == 1:
+        for side in target.sides:
+            precision.degrees[0, side] = gamma()
+        terms.degrees[:], terms.factors[:] = rng.normal(0, precision.degrees**-0.5), 0
+        terms.factors[0, :N, 0] = rng.normal(size=N)
+    else:
+        r = rng.integers(50) / 50
+        of_degrees = wishart.rvs(2 * NARROW["SHAPE"] + 1, np.eye(2) / 2 / NARROW["RATE"], 1, rng)
+        for name, matrix in (("degrees", of_degrees), ("factors", np.linalg.inv([[1, r], [r, 1]]))):
+            values, own, shared = (getattr(each, name).T for each in (terms, precision, coupling))
+            own[..., :N, :], shared[..., :N, :] = np.diag(matrix), matrix[0, 1]
+            values[..., :N, :] = rng.multivariate_normal([0, 0], np.linalg.inv(matrix), N)
+    chain.position.flat[:] *= target.free.flat
+    for side, blocks in zip(target.sides, target.side_blocks, strict=True):
+        count = side.stop - side.start
+        chain.z[side] = blocks.start + rng.choice(2, count, p=rng.dirichlet([1, 1]))
+
+
+def draw_the_links(chain, rng, temperature=1.0):
+    target, upper = chain.target, np.tri(N, k=-1).T
+    logs = outcome_log_weights(chain.draw(0), target).reshape(N, N, 4) / temperature
+    there, back = np.divmod((logs + rng.gumbel(size=logs.shape)).argmax(axis=2), 2)
+    y = there * upper + ((back if target.n_ends == 2 else there) * upper).T
+    cells = np.ix_(target.network.mask.senders, target.network.mask.receivers)
+    for states, links in zip(target.dyads.states, (y[cells], y[cells].T), strict=True):
+        used = states[:, : links.shape[1]]
+        used[:] = (used != UNOBSERVED) * np.where(links, LINK, NON_LINK)
+
+
+def arrays(chain):
+    prior = chain.prior.precision.flat, chain.prior.coupling.flat
+    return chain.position.flat, chain.z, *prior, *chain.target.dyads.states
+
+
+def statistics(chain):
+    """Of every term, of every scale, of the two together, and of the terms with the links."""
+    terms, z, target = chain.position.terms, chain.z[:N], chain.target
+    precision, coupling = chain.prior.precision.terms, chain.prior.coupling.terms
+    found = [*terms.scalars, *terms.scalars**2, (z[:, None] == z).sum()]
+    for name in ("beta", "C", "strengths", "degrees", "factors"):
+        values, own, shared = (getattr(each, name) for each in (terms, precision, coupling))
+        found += [values.sum(), np.vdot(values, values), np.vdot(own * values, values)]
+        found += [np.log(own.flat[0]), shared.flat[0], np.vdot(shared * values, values[::-1])]
+    log_likelihood = dyads.log_likelihood(target.dyads, terms, chain.z, target.zeros().terms, True)
+    return np.arcsinh([*found, log_likelihood])  # a few wild values must not hide a shift
+
+
+@cache
+def exact_draws(kind, temperature=1.0):
+    chain, rng, cases = small_chain(kind), np.random.default_rng(0), []
+    for _ in range(N_CASES):
+        draw_from_the_prior(chain, rng)
+        draw_the_links(chain, rng, temperature)
+        cases.append(([each.copy() for each in arrays(chain)], statistics(chain)))
+    return cases
+
+
+def drift(chain, move, cases):
+    """The most standard errors by which the move shifts a statistic, and how often it moves."""
+    rng, changes = np.random.default_rng(1), []
+    for saved, before in cases:
+        for array, values in zip(arrays(chain), saved, strict=True):
+            array[:] = values
+        move(chain, rng)
+        changes.append(np.subtract(statistics(chain), before))
+    errors = np.std(changes, axis=0) / len(cases) ** 0.5 + 1e-6
+    return np.abs(np.mean(changes, axis=0) / errors).max(), np.any(changes, axis=1).mean()
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_move_keeps_the_posterior_and_does_move(kind):
+    chain = small_chain(kind)
+    for move in chain.moves:
+        errors, moved = drift(chain, move, exact_draws(kind))
+        assert errors < MOST_ERRORS and moved > 0.5, move
+
+
+def test_a_chain_has_a_move_for_everything_that_is_learnt_and_for_nothing_else():
+    network, learnt = a_network("directed", N), small_chain("directed")
+    before = [each.copy() for each in learnt.prior.precision.terms]
+    position = learnt.position.flat.copy()
+    for _ in range(3):
+        learnt.iterate()
+    assert ((learnt.position.flat != position) == learnt.target.free.flat).all()
+    for name, old in zip(learnt.position.terms._fields, before, strict=True):
+        is_fixed = name in ("scalars", "strengths")
+        assert (getattr(learnt.prior.precision.terms, name) == old).all() == is_fixed
+    given = dict.fromkeys(["lambda_u", "lambda_c", "lambda_beta", "lambda_degree"], 2.0)
+    moves = a_chain(network, **given).moves
+    assert draw_blocks in moves and scales.__name__ not in {move.__module__ for move in moves}
+
+
+@pytest.mark.parametrize("kind", KINDS[:2])
+def test_rejections_mend_a_step_that_is_far_too_long(kind):
+    chain = small_chain(kind)
+    chain.hamiltonian.step = 1.8
+    errors, moved = drift(chain, chain.hamiltonian, exact_draws(kind))
+    assert errors < MOST_ERRORS and 0.1 < moved < 0.7
+
+
+def test_the_check_fails_when_the_likelihood_is_not_the_datas():
+    chain = small_chain("undirected")
+    assert drift(chain, chain.hamiltonian, exact_draws("undirected", 3.0))[0] > MOST_ERRORS
+
+
+@pytest.mark.parametrize("kind", KINDS[:2])
+def test_the_whole_chain_passes_gewekes_test(kind):
+    """With a fresh network before each iteration, the chain must wander over the prior."""
+    chain, rng, rows = small_chain(kind), np.random.default_rng(3), []
+    for _ in range(1500):
+        draw_the_links(chain, rng)
+        chain.iterate()
+        rows.append(statistics(chain))
+    batches = np.reshape(rows, (20, 75, -1)).mean(axis=1)
+    exact = np.array([each for _, each in exact_draws(kind)])
+    errors = np.sqrt(batches.var(axis=0, ddof=1) / 20 + exact.var(axis=0) / N_CASES) + 1e-6
+    assert np.abs((batches.mean(axis=0) - exact.mean(axis=0)) / errors).max() < 4.5
+
+
+def test_the_weights_terms_follow_the_regression_that_they_are(monkeypatch):
+    """With every variance held, their posterior is a Gaussian that can be written down."""
+    monkeypatch.setattr(weights, "_variance", lambda *_: 0.5)
+    monkeypatch.setattr(weights, "MOST_FACTORS", 0)
+    chain = a_chain(planted("directed", n=12, density=0.5), d=0, K=2, use_weights=True)
+    regression, rng, fitted = chain.weights.regression, np.random.default_rng(0), []
+    for _ in range(1500):
+        draw_weight_terms(chain, rng)
+        fitted.append(regression.data.values - regression.residuals)
+    data, cells = regression.data, np.eye(9)[regression.cell_of_link]
+    X = np.column_stack([np.ones(len(cells)), np.eye(12)[data.i], np.eye(12)[data.j], cells])
+    hat = X @ np.linalg.solve(X.T @ X + np.diag([0, *np.ones(X.shape[1] - 1)]), X.T)
+    assert np.mean(fitted, axis=0) == pytest.approx(hat @ data.values, abs=0.07)
+    assert np.var(fitted, axis=0) == pytest.approx(0.5 * np.diag(hat), rel=0.2)
+
+
+def test_a_steady_gradient_is_not_taken_for_curvature():
+    chain = a_chain(a_network("undirected", 100), scale=0.1)
+    move, n_links = chain.hamiltonian, chain.target.network.n_links
+    chain.position.terms.scalars[dyads.BIAS], move.step, move.curvature.flat[:] = -6, 0.01, n_links
+    chain.iterate()
+    move.acceptance = 1
+    move.tune(5, 100)
+    assert move.curvature.terms.scalars[dyads.BIAS] < 2 * n_links  # its square is n_links²
