@@ -131,9 +131,9 @@ def _result(trial: Trial, seconds: float) -> dict[str, Any]:
         "used_attributes": model.use_attributes and network.has_attributes,
         "used_weights": model.use_weights,
         "objective": model.objective_history_[-1],
-        "objective_is_estimate": isinstance(model, LFBM) and model.settings_.sampled,
+        "objective_is_estimate": model.settings_.sampled,
         "converged": model.converged_,
-        **({"posterior": _of_the_posterior(model)} if isinstance(model, BayesianLFBM) else {}),
+        **({"posterior": _of_the_posterior(model)} if model.predictor_.is_average else {}),
         **trial.scores,
         "weight_error": trial.weight_error and trial.weight_error._asdict(),
         "seconds": round(seconds, 3),
@@ -142,7 +142,7 @@ def _result(trial: Trial, seconds: float) -> dict[str, Any]:
     }
 
 
-def _of_the_posterior(model: BayesianLFBM) -> dict[str, Any]:
+def _of_the_posterior(model: Any) -> dict[str, Any]:
     directed = model.network_.directed
     return {
         "n_chains": model.settings_.n_chains,

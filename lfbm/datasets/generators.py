@@ -4,7 +4,8 @@ import numpy as np
 from scipy import sparse
 from scipy.special import expit, logit
 
-from lfbm.engine.model.parameters import Parameters, Predictor
+from lfbm.engine.model.parameters import Parameters
+from lfbm.engine.result.predictor import Predictor
 from lfbm.errors import check_choice, check_integer, check_number
 from lfbm.network import Network
 from lfbm.network.splits import MOST_SEED
@@ -118,7 +119,7 @@ def communities(
         ends.append((rows[i[keep]], columns[j[keep]]))
     i, j = (np.concatenate(end) for end in zip(*ends, strict=True))
     links = pattern(i, j, n)
-    truth = _Truth(Predictor(_blockmodel(_log_odds(rates), z), directed=False), 0.0)
+    truth = _Truth(Predictor([_blockmodel(_log_odds(rates), z)], directed=False), 0.0)
     return _network(links, truth, _numbered(K))
 
 
@@ -174,7 +175,7 @@ def _draw(
     rng: np.random.Generator,
     flipped: float = 0.0,
 ) -> Network:
-    truth, nodes = _Truth(Predictor(parameters, directed), flipped), np.arange(len(parameters.z))
+    truth, nodes = _Truth(Predictor([parameters], directed), flipped), np.arange(len(parameters.z))
     panels = []
     with computing():
         for start in range(0, len(nodes), _ROWS_AT_ONCE):

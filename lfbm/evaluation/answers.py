@@ -7,20 +7,16 @@ the same settings and sees everything.
 import copy
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
-from sklearn.base import clone
 
 from lfbm.engine.result.top_links import TopLinks, likeliest_links, ranked, still_open
-from lfbm.engine.sampler.sampling import PosteriorSnapshot
 from lfbm.evaluation.block_summary import block_name, count_between, kind_of
 from lfbm.evaluation.stability import SURE
 from lfbm.evaluation.trial import Trial
 from lfbm.models import walks
-from lfbm.models.additive import AdditiveModel
-from lfbm.models.bayesian import BayesianLFBM
 from lfbm.models.cells import oriented
 from lfbm.models.stack import Stack
 from lfbm.network.splits import split
@@ -36,9 +32,7 @@ def on_all_data(scored: Trial) -> Steps[Trial]:
     """The same settings fitted with nothing hidden. A size that was chosen is not chosen again."""
     if not scored.hidden:
         return scored
-    model = _unfitted(scored.model)
-    if isinstance(scored.model, BayesianLFBM):  # a run that was continued stays as long
-        model.set_params(n_draws=scored.model.settings_.n_draws)
+    model = scored.model.for_refit()
     yield from _with_share_done(model.steps(scored.network))
     whole = split(scored.network, 0, scored.seed)
     return Trial(scored.source, scored.network, 0.0, scored.seed, whole, model, held_out=scored)
@@ -46,32 +40,24 @@ def on_all_data(scored: Trial) -> Steps[Trial]:
 
 def sampled_more(trial: Trial) -> Steps[Trial]:
     """A trial of the posterior, with its run made twice as long."""
-    model = copy.copy(trial.model)
-    assert isinstance(model, BayesianLFBM)
+    model: Any = copy.copy(trial.model)
     yield from _with_share_done(model.more_steps())
     return replace(trial, model=model)
 
 
 def _with_share_done(steps: Steps[None]) -> Steps[None]:
-    """Only the posterior knows how long its run will be."""
     for report in steps:
-        is_known = isinstance(report, PosteriorSnapshot)
-        yield report.iteration / report.n_planned if is_known else None
+        yield report and report.share_done
 
 
 def stack_of(trial: Trial) -> Steps[Stack]:
     """A stack on the trial's model, fitted to the same pairs."""
     model = trial.model
     stack = Stack(
-        _unfitted(model), use_attributes=model.use_attributes, random_state=model.settings_.seed
+        model.for_refit(), use_attributes=model.use_attributes, random_state=model.settings_.seed
     )
     yield from quietly(stack.steps(trial.split.train))
     return stack
-
-
-def _unfitted(model: AdditiveModel) -> AdditiveModel:
-    sizes = {"n_factors": model.n_factors_, "n_blocks": model.n_blocks_}
-    return clone(model).set_params(**sizes, random_state=model.settings_.seed)
 
 
 def missing_links(trial: Trial, count: int, node: int | None = None) -> Steps[TopLinks]:
@@ -91,10 +77,8 @@ def missing_links(trial: Trial, count: int, node: int | None = None) -> Steps[To
 
 
 def link_intervals(trial: Trial, pairs: np.ndarray) -> np.ndarray | None:
-    """(m, 2) bounds on probabilities, if it is the posterior that gives them."""
-    if trial.stack is None and isinstance(trial.model, BayesianLFBM):
-        return trial.model.link_intervals(pairs)
-    return None
+    """(m, 2) bounds on probabilities, if whatever gives the probabilities has bounds."""
+    return None if trial.stack else trial.model.predictor_.intervals(pairs)
 
 
 @dataclass(frozen=True)
@@ -184,7 +168,7 @@ def _groups(trial: Trial) -> str:
 
 def _sureness(trial: Trial) -> str:
     model = trial.model
-    if not isinstance(model, BayesianLFBM) or model.n_active_blocks_ == 1:
+    if model.membership_ is None or np.ptp(model.labels_) == 0:
         return ""
     n_sure = int((model.membership_.max(axis=1) >= SURE).sum())
     how_many = {0: "none", len(model.labels_): "all"}.get(n_sure, f"{n_sure:,}")
@@ -215,7 +199,7 @@ def provenance(trial: Trial) -> str:
             f"Groups, drawings and predictions come from the scored fit, which saw only "
             f"{trial.fitted_to}."
         )
-    fit = "an average of many fits" if isinstance(trial.model, BayesianLFBM) else "a fit"
+    fit = "an average of many fits" if trial.model.predictor_.is_average else "a fit"
     text = f"Groups, drawings and predictions come from {fit} to all the data."
     if trial.held_out is None:
         return text

@@ -1,14 +1,12 @@
 """Networks drawn from a fit, set against the real one."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.special import expit
 
-from lfbm.engine.model.parameters import Predictor
-from lfbm.engine.result.draws import Draw
-from lfbm.engine.result.predictor import PosteriorPredictor
+from lfbm.engine.result.predictor import Predictor
 from lfbm.errors import InputError
 from lfbm.network import Network
 from lfbm.runtime import Steps
@@ -60,10 +58,7 @@ def simulate(
     n = network.n_nodes
     share = min(1, MOST_NODES / n, np.sqrt(MOST_LINKS / max(network.n_links, 1)))
     nodes = np.sort(rng.permutation(n)[: round(share * n)])
-    if isinstance(predictor, PosteriorPredictor):
-        draws = yield from draw_from_posterior(network, predictor, nodes, n_simulations, rng)
-    else:
-        draws = yield from draw_networks(network, predictor, nodes, n_simulations, rng)
+    draws = yield from draw_networks(network, predictor, nodes, n_simulations, rng)
     real = sparse.csr_array(network.adjacency[nodes][:, nodes])
     measures, degrees = [], []
     for done, links in enumerate([real, *draws]):
@@ -82,22 +77,40 @@ def simulate(
 def draw_networks(
     network: Network, predictor: Predictor, nodes: np.ndarray, count: int, rng: np.random.Generator
 ) -> Steps[list[sparse.csr_array]]:
-    """`count` networks on these nodes, each undirected link in one direction only.
+    """`count` networks on these nodes, shared out among the fit's draws. An undirected link
+    is in one direction only."""
+    chosen = np.linspace(0, len(predictor.draws) - 1, count).round().astype(int)
+    networks: list[sparse.csr_array] = []
+    for index, share in zip(*np.unique(chosen, return_counts=True), strict=True):
+        one_draw = predictor.with_draws([predictor.draws[index]])
+        found = [np.empty((3, 0), np.int64)]
+        for done, arcs in _drawn_arcs(network, one_draw, nodes, share, rng):
+            found.append(arcs)
+            yield 0.5 * (len(networks) + share * done) / count
+        (which, i, j), m = np.hstack(found), len(nodes)
+        stacked = sparse.csr_array((np.ones(len(i)), (which * m + i, j)), shape=(share * m, m))
+        networks += [stacked[k * m : (k + 1) * m] for k in range(share)]
+    return networks
 
-    A Poisson count of rate log(1 + e^H) is above 0 with probability σ(H). So one pass throws the
-    points of all the networks at once, and costs no random number for each pair and network.
+
+def _drawn_arcs(
+    network: Network, predictor: Predictor, nodes: np.ndarray, count: int, rng: np.random.Generator
+) -> Iterator[tuple[float, np.ndarray]]:
+    """For each panel of rows, the share done and (3, arcs): which network, sender and receiver.
+
+    A Poisson count of rate log(1 + odds) is above 0 with the probability that has those odds. So
+    one pass finds the pairs that have any arc in all the networks at once, and costs no random
+    number for each pair and network. Each such pair then draws which of its arcs it has.
     """
     rows, columns = (
         np.flatnonzero(np.isin(nodes, ends))
         for ends in (network.mask.senders, network.mask.receivers)
     )
-    symmetric = not network.directed and not network.bipartite
     height, n_drawn = max(1, _CELLS_AT_ONCE // max(len(columns), 1)), 0
-    points = [np.empty((2, 0), np.int32)]
     for top in range(0, len(rows) if len(columns) else 0, height):
-        panel, ends = rows[top : top + height], columns[top:] if symmetric else columns
-        rates = np.log1p(np.exp(predictor.grid(nodes[panel], nodes[ends]).clip(-40, _SURE)))
-        running = np.cumsum(rates, dtype=np.float64)
+        panel, ends = rows[top : top + height], columns if network.bipartite else columns[top:]
+        odds = _odds_of_outcomes(predictor, nodes[panel], nodes[ends])
+        running = np.cumsum(np.log1p(odds.sum(axis=0)), dtype=np.float64)
         n_points = rng.poisson(count * running[-1])
         if (n_drawn := n_drawn + n_points) > _MOST_DRAWS:
             raise InputError(
@@ -105,65 +118,30 @@ def draw_networks(
                 "memory. Let it run to its end, or raise the penalties."
             )
         cells = np.searchsorted(running, np.sort(rng.random(n_points)) * running[-1])
+        cells, which = np.divmod(
+            np.unique(cells * count + rng.integers(count, size=n_points)), count
+        )
         i, j = panel[cells // len(ends)], ends[cells % len(ends)]
-        keep = network.mask.observed(nodes[i], nodes[j]) & ((i < j) | (not symmetric))
-        points.append(np.array([i[keep], j[keep]], dtype=np.int32))
-        yield 0.5 * top / len(rows)
-    (i, j), m = np.hstack(points), len(nodes)
-    stacked_rows = rng.integers(count, size=len(i), dtype=np.int32) * m + i
-    stacked = sparse.csr_array((np.ones(len(i), bool), (stacked_rows, j)), shape=(count * m, m))
-    return [stacked[k * m : (k + 1) * m].astype(np.float64) for k in range(count)]
+        is_pair = (i < j) | network.bipartite
+        shares = odds[:, cells].cumsum(axis=0)
+        outcome = (shares[:-1] < rng.random(len(cells)) * shares[-1]).sum(axis=0)
+        there, back = np.array([which, i, j]), np.array([which, j, i])
+        arcs = np.hstack([there[:, is_pair & (outcome != 1)], back[:, is_pair & (outcome > 0)]])
+        yield top / len(rows), arcs[:, network.mask.observed(nodes[arcs[1]], nodes[arcs[2]])]
 
 
-def draw_from_posterior(
-    network: Network,
-    predictor: PosteriorPredictor,
-    nodes: np.ndarray,
-    count: int,
-    rng: np.random.Generator,
-) -> Steps[list[sparse.csr_array]]:
-    """As `draw_networks`, but each network from a draw of its own, and a pair's arcs together."""
-    m, networks = len(nodes), []
-    height = max(1, _CELLS_AT_ONCE // (4 * m))
-    for done, index in enumerate(np.linspace(0, len(predictor.draws) - 1, count).round()):
-        draw, arcs = predictor.draws[int(index)], []
-        for top in range(0, m, height):
-            rows, columns = nodes[top : top + height], nodes[top:]
-            forth, back = _draw_pairs(draw, predictor, rows, columns, rng)
-            arcs += [top + np.argwhere(np.triu(forth, 1))]
-            arcs += [top + np.argwhere(np.triu(back, 1))[:, ::-1]]
-            yield 0.5 * (done + top / m) / count
-        i, j = np.vstack(arcs).T
-        keep = network.mask.observed(nodes[i], nodes[j])
-        networks.append(sparse.csr_array((np.ones(keep.sum()), (i[keep], j[keep])), shape=(m, m)))
-    return networks
+def _odds_of_outcomes(predictor: Predictor, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """(outcomes, cells) against no arc: of one from the row, and if links have a direction, of one
+    back and of both."""
 
+    def odds(back: bool) -> np.ndarray:
+        return np.exp(next(predictor.arc_grids(rows, columns, back)).clip(-40, _SURE)).ravel()
 
-def _draw_pairs(
-    draw: Draw,
-    predictor: PosteriorPredictor,
-    rows: np.ndarray,
-    columns: np.ndarray,
-    rng: np.random.Generator,
-) -> tuple[np.ndarray, np.ndarray]:
-    """The arcs from rows to columns, and those back, which an undirected network lacks."""
-
-    def log_odds(back: bool) -> np.ndarray:
-        grid = draw.arc_grid(rows, columns, back)
-        for beta, x in zip(draw.beta, predictor.covariates, strict=True):
-            grid += beta * (x.grid(columns, rows).T if back else x.grid(rows, columns))
-        return grid
-
-    def tossed(grid: np.ndarray) -> np.ndarray:
-        return rng.random(grid.shape, np.float32) < expit(grid)
-
-    forth = log_odds(back=False)
     if not predictor.directed:
-        return tossed(forth), np.zeros(forth.shape, dtype=bool)
-    # The first arc is drawn with the second summed out, and the second given the first.
-    back, rho = log_odds(back=True), np.float32(draw.reciprocity)
-    first = tossed(forth + np.logaddexp(0, back + rho) - np.logaddexp(0, back))
-    return first, tossed(back + rho * first)
+        return odds(back=False)[None]
+    there, back = odds(back=False), odds(back=True)
+    mutual = np.exp(np.float32(predictor.parameters.reciprocity or 0))
+    return np.array([there, back, there * back * mutual])
 
 
 def measure(links: sparse.csr_array, directed: bool, bipartite: bool) -> dict[str, float]:

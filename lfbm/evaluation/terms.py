@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from lfbm.engine.model.parameters import Predictor
+from lfbm.engine.model.parameters import Parameters
+from lfbm.engine.result.predictor import Predictor
 from lfbm.network import Network
 
 _SAMPLED_NODES = 300  # along each side of the matrix
@@ -14,17 +15,20 @@ def each_alone(predictor: Predictor) -> dict[str, Predictor]:
     """Predictors whose log-odds are just the blocks, the factors, the degrees or the covariates."""
     p = predictor.parameters
     no_factors, no_degrees = p.U[:, :0], np.zeros_like(p.a)
-    nothing = replace(
-        p, a=no_degrees, b=no_degrees, U=no_factors, V=no_factors, C=0 * p.C, beta=p.beta[:0]
+    nothing = Parameters(
+        0.0, no_degrees, no_degrees, no_factors, no_factors, 0 * p.C, p.beta[:0], p.z
     )
-    bare = Predictor(replace(nothing, bias=0.0), predictor.directed, predictor.sides)
+
+    def alone(*names: str) -> Predictor:
+        kept = replace(nothing, **{name: getattr(p, name) for name in names})
+        covariates = predictor.covariates if "beta" in names else ()
+        return replace(predictor, draws=[kept], covariates=covariates)
+
     return {
-        "blocks": replace(bare, parameters=replace(bare.parameters, C=p.C)),
-        "factors": replace(bare, parameters=replace(bare.parameters, U=p.U, V=p.V)),
-        "degrees": replace(bare, parameters=replace(bare.parameters, a=p.a, b=p.b)),
-        "covariates": replace(
-            bare, parameters=replace(bare.parameters, beta=p.beta), covariates=predictor.covariates
-        ),
+        "blocks": alone("C"),
+        "factors": alone("U", "V"),
+        "degrees": alone("a", "b"),
+        "covariates": alone("beta"),
     }
 
 

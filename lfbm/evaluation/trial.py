@@ -50,7 +50,7 @@ class Trial:
 
     @property
     def objective_title(self) -> str:
-        return "Log-likelihood" if isinstance(self.model, BayesianLFBM) else "Objective"
+        return "Log-likelihood" if self.model.snapshot_.traces else "Objective"
 
     @cached_property
     def test_scores(self) -> np.ndarray:

@@ -18,7 +18,6 @@ from lfbm.evaluation.trial import Trial
 from lfbm.export import tables
 from lfbm.export.figures import to_image
 from lfbm.export.script import script
-from lfbm.models.bayesian import BayesianLFBM
 from lfbm.plots.of_trial import FIGURES
 from lfbm.readers.summary import facts, summarise
 from lfbm.runtime import Steps, finish, quietly
@@ -76,7 +75,7 @@ def html_steps(trial: Trial) -> Steps[str]:
 def _outline(trial: Trial) -> str:
     model = trial.model
     ending = model.stop_reason_ or f"The fit was paused at step {model.snapshot_.iteration}."
-    if isinstance(model, BayesianLFBM):
+    if model.predictor_.is_average:
         return (
             "The posterior of the Latent Factor Blockmodel, which is an average of many plausible "
             f"fits, with up to d = {model.n_factors_} factors and K = {model.n_blocks_} blocks, "
@@ -109,7 +108,7 @@ def _tables(trial: Trial) -> Steps[dict[str, tuple[str, pd.DataFrame]]]:
         ),
         "Coefficients": ("In log-odds.", tables.coefficients_table(trial)),
     }
-    if isinstance(trial.model, BayesianLFBM):
+    if trial.model.diagnostics_ is not None:
         listed["Do the chains agree?"] = (
             "R-hat is 1 if the independent runs agree fully. The effective size is how many "
             "independent draws they are worth.",

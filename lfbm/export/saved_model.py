@@ -19,8 +19,9 @@ import numpy as np
 import pandas as pd
 
 from lfbm.engine.model.covariates import Covariate
-from lfbm.engine.model.parameters import Parameters, Predictor
+from lfbm.engine.model.parameters import Parameters
 from lfbm.engine.model.settings import MOST_BLOCKS, MOST_FACTORS, Settings
+from lfbm.engine.result.predictor import Predictor
 from lfbm.engine.result.snapshot import Snapshot, Stop
 from lfbm.errors import InputError
 from lfbm.export.archive import Reader, Writer
@@ -112,17 +113,17 @@ def _read_point_estimate(
         C=C,
         beta=reader.array("model/coefficients", float, len(covariates)),
         z=z.astype(np.int32),
+        weights=read_weight_terms(header.get("weights"), n, K, reader),
     )
     history = reader.array("model/objective_history", float, None).tolist()
     snapshot = Snapshot(
         iteration=len(history) - 1,
         stage="solver",
         objective=history[-1],
-        predictor=Predictor(parameters.frozen(), network.directed, network.sides, covariates),
+        predictor=Predictor.of(network, [parameters.frozen()], covariates),
         start_name=str(header["start"]),
         stop=None if header["stop"] is None else Stop(header["stop"]),
         stop_message=str(header["stop_reason"]),
-        weights=read_weight_terms(header.get("weights"), n, K, reader),
     )
     model.adopt(network, Settings(**header["resolved"]), snapshot, history)
     tried = header.get("selection")

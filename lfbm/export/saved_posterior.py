@@ -13,27 +13,26 @@ import numpy as np
 
 from lfbm.engine.kernels.arithmetic import F
 from lfbm.engine.model.covariates import Covariate
+from lfbm.engine.model.parameters import Parameters
 from lfbm.engine.model.posterior_settings import PosteriorSettings
-from lfbm.engine.result.draws import Draw
-from lfbm.engine.result.predictor import PosteriorPredictor
-from lfbm.engine.result.snapshot import Stop
+from lfbm.engine.model.weight_terms import WeightTerms
+from lfbm.engine.result.predictor import Predictor
+from lfbm.engine.result.snapshot import Snapshot, Stop
 from lfbm.engine.sampler.chain import ChainState
-from lfbm.engine.sampler.sampling import PosteriorSnapshot
 from lfbm.engine.sampler.traces import LOG_LIKELIHOOD
 from lfbm.export.archive import Reader, Writer
 from lfbm.export.saved_weights import read_weight_terms
 from lfbm.models.bayesian import BayesianLFBM
 from lfbm.network import Network
 
-_OF_A_DRAW = [name for name in Draw._fields if name != "weights"]  # of those, the mean is saved
 _TRACES = ("traces", "prior_traces")
 
 
 def write_posterior(model: BayesianLFBM, writer: Writer) -> dict[str, Any]:
     """Adds the draws, the traces and the chains, and returns their part of the header."""
     snapshot = model.snapshot_
-    for name in _OF_A_DRAW:
-        writer.array(f"model/draws/{name}", snapshot.predictor.values(name))
+    for name, values in _as_arrays(snapshot.predictor).items():
+        writer.array(f"model/draws/{name}", values)
     for name in _TRACES:
         writer.array(f"model/{name}", list(getattr(snapshot, name).values()))
     for name in ChainState._fields if snapshot.chains else ():
@@ -46,23 +45,36 @@ def write_posterior(model: BayesianLFBM, writer: Writer) -> dict[str, Any]:
     }
 
 
+def _as_arrays(predictor: Predictor) -> dict[str, np.ndarray]:
+    """Without direction a node has one end: b is a, and V is U times a sign for each factor."""
+    a, b, U, V = map(predictor.values, "abUV")
+    ends, signs = 1 + predictor.directed, np.where(np.einsum("snd,snd->sd", U, V) < 0, F(-1), F(1))
+    return {
+        **{name: predictor.values(name) for name in ("iteration", "bias", "beta", "C", "z")},
+        "reciprocity": np.array([draw.reciprocity or 0.0 for draw in predictor.draws]),
+        "degrees": np.stack([a, b][:ends], axis=1),
+        "factors": np.stack([U, V * signs[:, None]][:ends], axis=1),
+        "signs": signs,
+    }
+
+
 def read_posterior(
     header: dict[str, Any], network: Network, covariates: list[Covariate], reader: Reader
 ) -> BayesianLFBM:
     model, settings = BayesianLFBM(**header["settings"]), PosteriorSettings(**header["resolved"])
     traces, prior_traces = (_traces(name, header, settings, reader) for name in _TRACES)
     seen = network if settings.use_attributes else network.without_attributes()
-    draws = _draws(network, settings, len(covariates), reader)
     n, K = network.n_nodes, settings.n_blocks
-    snapshot = PosteriorSnapshot(
+    weights = read_weight_terms(header["weights"], n, K, reader)
+    draws = _draws(network, settings, len(covariates), weights, reader)
+    snapshot = Snapshot(
         iteration=traces[LOG_LIKELIHOOD].shape[1],
         stage=str(header["stage"]),
         objective=float(traces[LOG_LIKELIHOOD][:, -1].mean()),
-        predictor=PosteriorPredictor(draws, seen, covariates),
+        predictor=Predictor.of(seen, draws, covariates),
         start_name=str(header["start"]),
         stop=None if header["stop"] is None else Stop(header["stop"]),
         stop_message=str(header["stop_reason"]),
-        weights=read_weight_terms(header["weights"], n, K, reader),
         traces=traces,
         prior_traces=prior_traces,
         n_warmup=int(header["n_warmup"]),
@@ -81,8 +93,13 @@ def _traces(
 
 
 def _draws(
-    network: Network, settings: PosteriorSettings, n_covariates: int, reader: Reader
-) -> list[Draw]:
+    network: Network,
+    settings: PosteriorSettings,
+    n_covariates: int,
+    weights: WeightTerms | None,
+    reader: Reader,
+) -> list[Parameters]:
+    """The mean of the weights' terms stands for each draw of them."""
     n, ends, d, K = network.n_nodes, 1 + network.directed, settings.n_factors, settings.n_blocks
     iterations = reader.array("model/draws/iteration", int, None)
     if not len(iterations):
@@ -91,18 +108,22 @@ def _draws(
     def read(name: str, *shape: int) -> np.ndarray:
         return reader.array(f"model/draws/{name}", float, len(iterations), *shape)
 
+    degrees = read("degrees", ends, n).astype(F)
+    factors = read("factors", ends, n, d).astype(F, copy=False)
     fields = (
-        iterations.tolist(),
         read("bias").tolist(),
-        read("reciprocity").tolist(),
-        read("beta", n_covariates),
+        degrees[:, 0],
+        degrees[:, -1],
+        factors[:, 0],
+        factors[:, -1] * read("signs", d).astype(F)[:, None],
         read("C", K, K).astype(F),
+        read("beta", n_covariates),
         _blocks(reader.array("model/draws/z", int, len(iterations), n), K),
-        read("degrees", ends, n).astype(F),
-        read("factors", ends, n, d).astype(F, copy=False),
-        read("signs", d).astype(F),
+        [each if network.directed else None for each in read("reciprocity").tolist()],
+        [weights] * len(iterations),
+        iterations.tolist(),
     )
-    return list(map(Draw, *fields))
+    return list(map(Parameters, *fields))
 
 
 def _chains(n_nodes: int, settings: PosteriorSettings, reader: Reader) -> tuple[ChainState, ...]:

@@ -12,7 +12,6 @@ from lfbm.engine.result.top_links import TopLinks
 from lfbm.evaluation.answers import link_intervals, missing_links
 from lfbm.evaluation.block_summary import block_name
 from lfbm.evaluation.trial import Trial
-from lfbm.models.bayesian import BayesianLFBM
 from lfbm.runtime import Steps, finish, quietly
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
@@ -70,7 +69,7 @@ def nodes_table(trial: Trial) -> pd.DataFrame:
     terms = {"sender_term": p.a, "receiver_term": p.b}
     for role, factors in (("sender", p.U), ("receiver", p.V)):
         terms |= {f"{role}_factor_{k}": column for k, column in enumerate(factors.T, 1)}
-    if isinstance(trial.model, BayesianLFBM):
+    if trial.model.membership_ is not None:
         chances = enumerate(trial.model.membership_.T, 1)
         terms |= {f"probability_of_block_{k}": column for k, column in chances}
     return pd.concat([node_facts(trial), pd.DataFrame(terms)], axis=1)
@@ -87,15 +86,14 @@ def block_matrix_table(trial: Trial) -> pd.DataFrame:
 
 
 def coefficients_table(trial: Trial) -> pd.DataFrame:
-    model = trial.model
-    terms, values = ["bias", *model.coef_names_], [model.intercept_, *model.coef_]
-    if not isinstance(model, BayesianLFBM):
-        return pd.DataFrame({"term": terms, "coefficient": values})
-    mutual = ["reciprocity"] * trial.network.directed
-    draws = np.column_stack([model.predictor_.values(name) for name in ("bias", "beta", *mutual)])
-    low, high = central_interval(draws, 0.9).T
-    columns = {"coefficient": draws.mean(axis=0), "low_90": low, "high_90": high}
-    return pd.DataFrame({"term": terms + mutual, **columns})
+    predictor = trial.model.predictor_
+    mutual = ["reciprocity"] * predictor.has_reciprocity
+    draws = np.column_stack([predictor.values(name) for name in ("bias", "beta", *mutual)])
+    terms = ["bias", *trial.model.coef_names_, *mutual]
+    table = pd.DataFrame({"term": terms, "coefficient": draws.mean(axis=0)})
+    if predictor.is_average:
+        table[["low_90", "high_90"]] = central_interval(draws, 0.9)
+    return table
 
 
 def links_table(trial: Trial, found: TopLinks) -> pd.DataFrame:

@@ -1,14 +1,15 @@
 """Models whose log-odds are a sum of terms, which can therefore explain each pair."""
 
-from collections.abc import Iterator
-from typing import Any, ClassVar
+from collections.abc import Callable, Iterator
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
+from sklearn.base import clone
 
-from lfbm.engine.model.parameters import Predictor
+from lfbm.engine.kernels.pairs import is_symmetric
 from lfbm.engine.model.setting_table import Table
-from lfbm.engine.model.weight_terms import WeightTerms
+from lfbm.engine.result.predictor import Predictor
 from lfbm.engine.result.snapshot import Snapshot
 from lfbm.engine.result.top_links import likeliest_links
 from lfbm.errors import InputError
@@ -17,26 +18,84 @@ from lfbm.network import Network
 from lfbm.runtime import Steps, computing, finish
 
 
+class fitted:
+    """An attribute that is worked out from the fit when it is asked for, since most snapshots are
+    never looked at. Unlike a property, it gives way to a value that is assigned."""
+
+    def __init__(self, of: Callable[[Any], Any]) -> None:
+        self._of = of
+
+    def __get__(self, model: Any, owner: type | None = None) -> Any:
+        return self if model is None else self._of(model)
+
+
+def _block_matrix(model: "AdditiveModel") -> np.ndarray:
+    C, network = model.predictor_.parameters.C, model.network_
+    if network.bipartite:  # only the cells from the first side are in use
+        return C + C.T - np.diag(np.diag(C))
+    return C if network.directed else (C + C.T) / 2
+
+
+def _degree_terms(model: "AdditiveModel") -> tuple[np.ndarray, np.ndarray]:
+    p = model.predictor_.parameters
+    return ((p.a + p.b) / 2,) * 2 if is_symmetric(model.network_) else (p.a, p.b)
+
+
+def _penalties(model: "AdditiveModel") -> dict[str, float]:
+    given = {k: value for k, value in vars(model.settings_).items() if k.startswith("lambda_")}
+    learnt = model.snapshot_.priors
+    return {name: learnt[name] if value is None else value for name, value in given.items()}
+
+
 class AdditiveModel(Model):
     """The layers above know its fit only by `snapshot_`, which says why it stopped, and by
-    `predictor_`, which gives probabilities, log-odds and their parts."""
+    `predictor_`, which holds the draws. What one draw cannot tell, such as a bound, is None."""
 
     _is_logistic = True
     table: ClassVar[Table]  # of its settings
+    settings_: Any
     snapshot_: Snapshot
+    use_attributes: bool
     use_weights: bool
+
+    labels_ = fitted(lambda self: self.predictor_.parameters.z)
+    membership_ = fitted(
+        lambda self: self.predictor_.membership if self.predictor_.is_average else None
+    )
+    block_matrix_ = fitted(_block_matrix)
+    sender_factors_ = fitted(lambda self: self.predictor_.parameters.U)
+    receiver_factors_ = fitted(lambda self: self.predictor_.parameters.V)
+    sender_terms_ = fitted(lambda self: _degree_terms(self)[0])
+    receiver_terms_ = fitted(lambda self: _degree_terms(self)[1])
+    intercept_ = fitted(lambda self: self.predictor_.parameters.bias)
+    coef_ = fitted(lambda self: self.predictor_.parameters.beta)
+    coef_names_ = fitted(lambda self: [each.name for each in self.predictor_.covariates])
+    reciprocity_ = fitted(lambda self: self.predictor_.parameters.reciprocity)
+    weight_terms_ = fitted(lambda self: self.predictor_.weights)
+    penalties_ = fitted(_penalties)
+    diagnostics_ = fitted(lambda self: self.snapshot_.diagnostics)
 
     @property
     def learns_weights(self) -> bool:
         return bool(self.table["use_weights"].checked(self.use_weights))
 
     @property
-    def weight_terms_(self) -> WeightTerms | None:
-        return self.snapshot_.weights
-
-    @property
     def predictor_(self) -> Predictor:
         return self.snapshot_.predictor
+
+    def _adopt(self, network: Network, settings: Any, snapshot: Snapshot) -> None:
+        self.network_, self.settings_, self.snapshot_ = network, settings, snapshot
+        first = snapshot.predictor.draws[0]
+        self.n_factors_, self.n_blocks_ = first.n_factors, first.n_blocks
+        self.converged_, self.stop_reason_ = snapshot.converged, snapshot.stop_message
+
+    def _seen(self, network: Network) -> Network:
+        return network if self.use_attributes else network.without_attributes()
+
+    def for_refit(self, rough: bool = False) -> Self:
+        """An unfitted copy that keeps what this fit chose, and may be quicker if `rough`."""
+        sizes = {"n_factors": self.n_factors_, "n_blocks": self.n_blocks_}
+        return clone(self).set_params(**sizes, random_state=self.settings_.seed)
 
     def _scores(self, pairs: np.ndarray) -> np.ndarray:
         return self.predictor_.log_odds(pairs)
@@ -172,7 +231,7 @@ class AdditiveModel(Model):
 
     def _describe(self, pairs: np.ndarray) -> pd.DataFrame:
         names = np.array(self.network_.names, dtype=object)
-        return pd.DataFrame(
+        table = pd.DataFrame(
             {
                 "source": names[pairs[:, 0]],
                 "target": names[pairs[:, 1]],
@@ -180,6 +239,9 @@ class AdditiveModel(Model):
                 "log_odds": self.link_scores(pairs),
             }
         )
+        if (bounds := self.predictor_.intervals(pairs)) is not None:
+            table[["low_90", "high_90"]] = bounds
+        return table
 
 
 def check_can_link(network: Network, pairs: np.ndarray) -> None:

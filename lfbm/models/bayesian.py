@@ -2,10 +2,9 @@
 
 import warnings
 from dataclasses import replace
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
-import pandas as pd
 from sklearn.exceptions import ConvergenceWarning
 
 from lfbm.engine.model.attributes import encode
@@ -13,9 +12,8 @@ from lfbm.engine.model.posterior_settings import POSTERIOR_SETTINGS, PosteriorSe
 from lfbm.engine.model.setting_table import documented
 from lfbm.engine.model.settings import MOST_ITERATIONS, SETTINGS
 from lfbm.engine.result.diagnostics import PREDICTIONS
-from lfbm.engine.result.predictor import PosteriorPredictor, central_interval
+from lfbm.engine.result.snapshot import Snapshot
 from lfbm.engine.sampler import cost, sampling
-from lfbm.engine.sampler.sampling import PosteriorSnapshot
 from lfbm.engine.sampler.traces import LOG_LIKELIHOOD
 from lfbm.errors import InputError, check_integer, check_number
 from lfbm.models.additive import AdditiveModel
@@ -26,6 +24,7 @@ from lfbm.network import Network, as_network
 from lfbm.runtime import Steps, finish
 
 _START_ITERATIONS = 5  # of the point estimate near which the chains begin
+_LEAST_ROUGH_DRAWS = 60
 _SMALL_NETWORK, _SMALL_SIZE, _LARGE_SIZE = 150, 4, 8  # nodes; and d and K below and from there
 
 
@@ -84,7 +83,7 @@ class BayesianLFBM(AdditiveModel):
     """
 
     table = POSTERIOR_SETTINGS
-    snapshot_: PosteriorSnapshot
+    settings_: PosteriorSettings
     selection_ = None  # sizes are bounds, so none are tried out
 
     def __init__(
@@ -173,8 +172,10 @@ class BayesianLFBM(AdditiveModel):
         uses_some = self.use_attributes and network.has_attributes
         return len(encode(network).covariates) if uses_some else 0
 
-    def _seen(self, network: Network) -> Network:
-        return network if self.use_attributes else network.without_attributes()
+    def for_refit(self, rough: bool = False) -> Self:
+        n_draws = self.settings_.n_draws  # a run that was continued stays as long
+        fewer = min(n_draws, max(n_draws // 3, _LEAST_ROUGH_DRAWS))
+        return super().for_refit().set_params(n_draws=fewer if rough else n_draws)
 
     def _fit_steps(self, network: Network, seed: int) -> Steps[None]:
         settings = self.resolve(network, seed)
@@ -198,13 +199,11 @@ class BayesianLFBM(AdditiveModel):
         self,
         network: Network,
         settings: PosteriorSettings,
-        snapshot: PosteriorSnapshot,
+        snapshot: Snapshot,
         continued: list[int],
     ) -> None:
         """Become the model that a snapshot describes."""
-        self.network_, self.settings_, self.snapshot_ = network, settings, snapshot
-        self.n_factors_, self.n_blocks_ = settings.n_factors, settings.n_blocks
-        self.converged_, self.stop_reason_ = snapshot.converged, snapshot.stop_message
+        self._adopt(network, settings, snapshot)
         self.continued_ = continued
 
     def _warn_if_short(self) -> None:
@@ -250,7 +249,7 @@ class BayesianLFBM(AdditiveModel):
             raise InputError("This run was stopped before its end, so it cannot go on. Fit again.")
         more = had if n_draws is None else check_integer("n_draws", n_draws, 1, MOST_ITERATIONS)
         settings = replace(self.settings_, n_draws=had + more)
-        snapshots = sampling.resume(self.predictor_.network, settings, self.snapshot_)
+        snapshots = sampling.resume(self._seen(network), settings, self.snapshot_)
         return self._following(network, settings, snapshots, [*self.continued_, more])
 
     def link_intervals(self, pairs: Any, level: float = 0.9) -> np.ndarray:
@@ -276,10 +275,7 @@ class BayesianLFBM(AdditiveModel):
         (2, 2)
         """
         pairs = self._checked_pairs(pairs)
-        bounds = self.predictor_.intervals(pairs, _checked_level(level))
-        if (sides := self.network_.sides) is not None:
-            bounds[sides[pairs[:, 0]] == sides[pairs[:, 1]]] = 0
-        return bounds
+        return cast(np.ndarray, self.predictor_.intervals(pairs, _checked_level(level)))
 
     def block_intervals(self, level: float = 0.9) -> np.ndarray:
         """How sure the model is of each cell of ``block_matrix_``.
@@ -355,46 +351,15 @@ class BayesianLFBM(AdditiveModel):
 
     def _intervals(self, name: str, level: float) -> np.ndarray:
         self._fitted_network()
-        return central_interval(self.predictor_.values(name), _checked_level(level))
+        return cast(np.ndarray, self.predictor_.bounds(name, _checked_level(level)))
 
-    def _describe(self, pairs: np.ndarray) -> pd.DataFrame:
-        low, high = self.link_intervals(pairs).T
-        return super()._describe(pairs).assign(low_90=low, high_90=high)
-
-    # Summaries are made when they are asked for, since most snapshots are never looked at.
-
-    @property
-    def predictor_(self) -> PosteriorPredictor:
-        return self.snapshot_.predictor
-
-    membership_ = property(lambda self: self.predictor_.membership)
-    labels_ = property(lambda self: self.predictor_.parameters.z)
-    block_matrix_ = property(lambda self: self.predictor_.values("C").mean(axis=0, dtype=float))
-    sender_factors_ = property(lambda self: self.predictor_.parameters.U)
-    receiver_factors_ = property(lambda self: self.predictor_.parameters.V)
-    sender_terms_ = property(lambda self: self.predictor_.parameters.a)
-    receiver_terms_ = property(lambda self: self.predictor_.parameters.b)
-    intercept_ = property(lambda self: self.predictor_.parameters.bias)
-    coef_ = property(lambda self: self.predictor_.parameters.beta)
-    coef_names_ = property(lambda self: [each.name for each in self.predictor_.covariates])
     n_active_factors_ = property(lambda self: int(self.sender_factors_.any(axis=0).sum()))
     n_active_blocks_ = property(lambda self: blocks_in_use(self.predictor_))
-    diagnostics_ = property(lambda self: self.snapshot_.diagnostics)
     objective_history_ = property(lambda self: self.snapshot_.traces[LOG_LIKELIHOOD].mean(axis=0))
 
     @property
     def predictions_settled_(self) -> bool:
         return bool(self.diagnostics_["settled"].get(PREDICTIONS, False))
-
-    @property
-    def reciprocity_(self) -> float | None:
-        values = self.predictor_.values("reciprocity")
-        return float(values.mean()) if self.network_.directed else None
-
-    @property
-    def penalties_(self) -> dict[str, float]:
-        learnt, given = self.snapshot_.priors, self.settings_.shared_values()
-        return {name: given.get(name, value) for name, value in learnt.items()}
 
 
 def _checked_level(level: Any) -> float:

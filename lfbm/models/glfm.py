@@ -8,7 +8,8 @@ import numpy as np
 from lfbm.engine.kernels.arithmetic import F
 from lfbm.engine.kernels.pairs import Pass, arc_weight
 from lfbm.engine.model.objective import Problem
-from lfbm.engine.model.parameters import Parameters, Predictor
+from lfbm.engine.model.parameters import Parameters
+from lfbm.engine.result.predictor import Predictor
 from lfbm.engine.solvers import fitting
 from lfbm.engine.solvers.lbfgs import STEPS_PER_ITERATION
 from lfbm.engine.solvers.quasi_newton import LBFGS, Iterate
@@ -125,7 +126,7 @@ class GLFM(FactorModel):
         parameters = posterior.as_mlfm(point.x)
         if settings.sampled:
             parameters = fitting.recalibrated(problem, parameters)
-        self.predictor_ = Predictor(parameters, network.directed, network.sides)
+        self.predictor_ = Predictor([parameters], network.directed, network.sides)
         self.intercept_, self.objective_history_ = parameters.bias, np.array(history)
         U, V = posterior.factors(point.x)
         self._keep_factors(network, U, V, seed)

@@ -12,8 +12,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from lfbm.engine.kernels.arithmetic import F, loss_and_residual
-from lfbm.engine.model.parameters import Predictor
 from lfbm.engine.model.weight_terms import WeightTerms
+from lfbm.engine.result.predictor import Predictor
 from lfbm.errors import InputError
 from lfbm.network import Network, check_learnable
 from lfbm.network.splits import MOST_SEED, Split, split

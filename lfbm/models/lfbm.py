@@ -6,10 +6,9 @@ import numpy as np
 from sklearn.base import clone
 
 from lfbm.engine.kernels.all_pairs import MOST_CELLS
-from lfbm.engine.kernels.pairs import is_symmetric
-from lfbm.engine.model.parameters import Predictor
 from lfbm.engine.model.setting_table import documented
 from lfbm.engine.model.settings import SETTINGS, Settings
+from lfbm.engine.result.predictor import Predictor
 from lfbm.engine.result.snapshot import Snapshot
 from lfbm.engine.solvers import fitting, mm
 from lfbm.errors import InputError
@@ -89,6 +88,7 @@ class LFBM(AdditiveModel):
     """
 
     table = SETTINGS
+    settings_: Settings
 
     def __init__(
         self,
@@ -173,29 +173,12 @@ class LFBM(AdditiveModel):
                 self.adopt(network, settings, snapshot, history)
             yield snapshot
 
-    def _seen(self, network: Network) -> Network:
-        return network if self.use_attributes else network.without_attributes()
-
     def adopt(
         self, network: Network, settings: Settings, snapshot: Snapshot, history: list[float]
     ) -> None:
         """Become the model that a snapshot describes."""
-        p = snapshot.predictor.parameters
-        self.network_, self.settings_, self.snapshot_ = network, settings, snapshot
-        self.labels_ = p.z
-        self.block_matrix_ = (p.C + p.C.T) / 2 if is_symmetric(network) else p.C
-        if network.bipartite and p.n_blocks > 1:  # only cells from the first side were fitted
-            self.block_matrix_ = p.C + p.C.T
-        self.sender_factors_, self.receiver_factors_ = p.U, p.V
-        self.sender_terms_, self.receiver_terms_ = p.a, p.b
-        if is_symmetric(network):  # a pair gets the mean of its two arcs
-            self.sender_terms_ = self.receiver_terms_ = (p.a + p.b) / 2
-        self.penalties_ = {k: v for k, v in vars(settings).items() if k.startswith("lambda_")}
-        self.intercept_, self.coef_ = p.bias, p.beta
-        self.coef_names_ = [covariate.name for covariate in snapshot.predictor.covariates]
-        self.n_factors_, self.n_blocks_ = p.n_factors, p.n_blocks
+        self._adopt(network, settings, snapshot)
         self.objective_history_ = np.array(history)
-        self.converged_, self.stop_reason_ = snapshot.converged, snapshot.stop_message
 
 
 def blocks_in_use(predictor: Predictor) -> int:

@@ -14,8 +14,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from lfbm.engine.model.parameters import Parameters, Predictor
+from lfbm.engine.model.parameters import Parameters
 from lfbm.engine.model.settings import Settings
+from lfbm.engine.result.predictor import Predictor
 from lfbm.engine.starts.quick_fits import FINE, QuickFits
 from lfbm.engine.starts.starts import LINKS_PER_DIMENSION
 from lfbm.errors import InputError

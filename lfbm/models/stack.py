@@ -10,10 +10,9 @@ from sklearn.preprocessing import StandardScaler
 
 from lfbm.errors import InputError, check_choice
 from lfbm.models import stack_inputs
+from lfbm.models.additive import AdditiveModel
 from lfbm.models.base import Model
-from lfbm.models.bayesian import BayesianLFBM
 from lfbm.models.cells import oriented
-from lfbm.models.lfbm import LFBM
 from lfbm.models.stack_inputs import Input
 from lfbm.network import Network, check_learnable
 from lfbm.network.splits import MOST_SEED, Split, split
@@ -25,7 +24,6 @@ _ENOUGH_LINKS = 1000  # inner splits are drawn until they have hidden so many
 _MOST_SPLITS, _MOST_DRAWS = 4, 100
 _MOST_LINKS, _NON_LINKS = 20_000, 20_000  # examples from one inner split
 _PENALTY = 3.0
-_LEAST_INNER_DRAWS = 60
 
 
 class Stack(Model):
@@ -110,14 +108,9 @@ class Stack(Model):
 
     def _for_inner_splits(self) -> Any:
         """An "auto" is chosen once, so that the weights are learnt for the model they weigh."""
-        if isinstance(self.model_, BayesianLFBM):  # a shorter run is good enough to weigh it by
-            n_draws = self.model_.settings_.n_draws
-            fewer = min(n_draws, max(n_draws // 3, _LEAST_INNER_DRAWS))
-            return clone(self.model).set_params(n_draws=fewer)
-        if not isinstance(self.model_, LFBM):
-            return self.model
-        sizes = {"n_factors": self.model_.n_factors_, "n_blocks": self.model_.n_blocks_}
-        return clone(self.model).set_params(**sizes)
+        if isinstance(self.model_, AdditiveModel):
+            return self.model_.for_refit(rough=True)
+        return self.model
 
     def _inputs_of(self, network: Network, model: Model | None) -> Iterator[tuple[str, str, Input]]:
         if model is not None:

@@ -9,7 +9,7 @@ from scipy.sparse import csgraph
 from scipy.spatial import KDTree
 from scipy.stats import rankdata
 
-from lfbm.engine.model.parameters import Predictor
+from lfbm.engine.result.predictor import Predictor
 from lfbm.evaluation.block_summary import BlockCounts, count_between
 from lfbm.evaluation.node_columns import prominence
 from lfbm.network import Network

@@ -9,7 +9,7 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from lfbm.engine.model.parameters import Predictor
+from lfbm.engine.result.predictor import Predictor
 from lfbm.errors import InputError
 from lfbm.evaluation.block_summary import BlockNames, block_name
 from lfbm.models.additive import AdditiveModel

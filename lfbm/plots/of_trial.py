@@ -6,7 +6,6 @@ from typing import Any
 import plotly.graph_objects as go
 
 from lfbm.evaluation.trial import Trial
-from lfbm.models.bayesian import BayesianLFBM
 from lfbm.plots import blocks, drawing, matrices, style
 from lfbm.plots.degrees import degree_distribution
 from lfbm.plots.nodes import Dots, Frame
@@ -33,7 +32,7 @@ def _matrices(trial: Trial) -> Steps[go.Figure]:
 
 def block_matrix(trial: Trial) -> go.Figure:
     model, names = trial.model, trial.block_names
-    bounds = model.block_intervals() if isinstance(model, BayesianLFBM) else None
+    bounds = model.predictor_.bounds("C")
     return blocks.block_matrix(trial.network, model.labels_, model.block_matrix_, names, bounds)
 
 
@@ -45,7 +44,7 @@ def _block_matrix(trial: Trial) -> Steps[go.Figure]:
 def _objective(trial: Trial) -> Steps[go.Figure]:
     yield None
     history = trial.model.objective_history_
-    is_sampled = isinstance(trial.model, BayesianLFBM)
+    is_sampled = bool(trial.model.snapshot_.traces)
     title = "Log-likelihood (mean of the chains)" if is_sampled else "Objective (log-posterior)"
     figure = style.figure("Step", title, height=260)
     figure.add_scatter(y=history, mode="lines+markers", marker_size=4, line_color=style.ACCENT)

@@ -9,7 +9,6 @@ import streamlit as st
 from lfbm.evaluation import answers, metrics
 from lfbm.evaluation.answers import NamedGroup
 from lfbm.evaluation.trial import Trial
-from lfbm.models.bayesian import BayesianLFBM
 from lfbm.models.stack import Stack
 from lfbm.network import Network
 from lfbm.runtime import Steps
@@ -119,7 +118,7 @@ def _on_all_data(workspace: Workspace, scored: Trial) -> Trial | None:
             return earlier
         steps = partial(answers.on_all_data, scored)
         job = work.ensure(_ALL_DATA, scored, steps, shared=not workspace.is_own)
-    if isinstance(scored.model, BayesianLFBM) and not job.wait(_WORTH_WAITING_SECONDS):
+    if scored.model.predictor_.is_average and not job.wait(_WORTH_WAITING_SECONDS):
         work.follow(job, partial(_say_meanwhile, job), every=1.0)
         return earlier or scored
     whole = work.wait_for(job, _ALL_DATA, "Fitting to all the data")
@@ -134,7 +133,7 @@ def _say_meanwhile(job: Job) -> None:
 
 def is_standing_in(workspace: Workspace, trial: Trial) -> bool:
     """Whether this is the point estimate, shown only until the posterior is ready."""
-    return workspace.sampler is not None and not isinstance(trial.model, BayesianLFBM)
+    return workspace.sampler is not None and not trial.model.predictor_.is_average
 
 
 def is_sampling() -> bool:

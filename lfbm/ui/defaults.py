@@ -29,7 +29,7 @@ def for_network(name: str, network: Network, saved: Trial | None) -> dict[str, A
     """By URL name."""
     if saved is not None:
         given = saved.model.get_params()
-        if isinstance(saved.model, BayesianLFBM):
+        if saved.model.predictor_.is_average:
             given = {k: v for k, v in given.items() if v is not None} | {"solver": POSTERIOR}
         return as_controls(given) | {"hidden": saved.hidden, "seed": saved.seed}
     parameters = starting_settings(network, CATALOGUE.get(name))

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import expit, logit
 
-from lfbm.engine.result.predictor import PosteriorPredictor
 from lfbm.engine.result.snapshot import Snapshot
 from lfbm.evaluation import metrics
 from lfbm.evaluation.diagnosis import training_sample
@@ -94,7 +93,7 @@ def continuing(finished: Recording) -> Steps[Trial]:
 def reopening(trial: Trial) -> Steps[Trial]:
     """A saved fit keeps the objective of each step, and all else of the last step only."""
     model, scorer = trial.model, _Scorer(trial.scored)
-    is_posterior, history = isinstance(model, BayesianLFBM), model.objective_history_
+    is_posterior, history = model.predictor_.is_average, model.objective_history_
     step = model.snapshot_.iteration if is_posterior else len(history) - 1
     earlier = [Point(k, float(value)) for k, value in enumerate(history[:-1])]
     log_odds = trial.scored.model.link_scores(scorer.pairs)
@@ -174,7 +173,7 @@ class _RunningMean:
     def add(self, predictor: Any) -> tuple[np.ndarray, np.ndarray | None]:
         """The log-odds of the pairs, and of the whole matrix if it is small."""
         if draws := predictor.draws[self._n_draws :]:
-            new = PosteriorPredictor(draws, predictor.network, predictor.covariates)
+            new = predictor.with_draws(draws)
             self._n_draws += len(draws)
             self._of_pairs += len(draws) * new.probabilities(self._pairs)
             if self._of_grid is not None:

@@ -34,7 +34,7 @@ def a_chain(network, d=2, K=4, scale=0.5, **settings):
 
 
 def arc_log_odds(draw, target):
-    p, nodes = draw.parameters, np.arange(target.n)
+    p, nodes = draw, np.arange(target.n)
     h = p.bias + p.a[:, None].astype(float) + p.b + p.U @ p.V.T + p.C[p.z][:, p.z]
     return h + sum(b * x.grid(nodes, nodes) for b, x in zip(p.beta, target.covariates, strict=True))
 
@@ -42,7 +42,7 @@ def arc_log_odds(draw, target):
 def outcome_log_weights(draw, target):
     """(n, n, 2, 2) for a dyad's arc there and its arc back."""
     h, y = arc_log_odds(draw, target)[:, :, None, None], np.arange(2)
-    return h * y[:, None] + h.swapaxes(0, 1) * y + draw.reciprocity * np.outer(y, y)
+    return h * y[:, None] + h.swapaxes(0, 1) * y + (draw.reciprocity or 0) * np.outer(y, y)
 
 
 def plain_log_likelihood(draw, target):

@@ -10,7 +10,8 @@ from lfbm.engine.kernels import pair_sampling
 from lfbm.engine.kernels.arithmetic import SparseOperator, logistic
 from lfbm.engine.kernels.pair_sampling import GUIDED
 from lfbm.engine.kernels.sampled_pairs import SampledPairs
-from lfbm.engine.model.parameters import Parameters, Predictor
+from lfbm.engine.model.parameters import Parameters
+from lfbm.engine.result.predictor import Predictor
 from tests.engine import naive
 
 ARRAYS = ("a", "b", "U", "V", "C", "beta")
@@ -91,7 +92,7 @@ def test_pairs_grids_and_parts_give_the_same_log_odds(kind):
     network = naive.network(kind)
     problem = naive.problem(network, n_blocks=4)
     p = naive.parameters(problem)
-    predictor = Predictor(p, network.directed, network.sides, problem.attributes.covariates)
+    predictor = Predictor([p], network.directed, network.sides, problem.attributes.covariates)
     H = naive.log_odds(network, p)
     rows, columns = network.mask.senders, network.mask.receivers
     expected = ((H + H.T) / 2 if kind == "undirected" else H)[np.ix_(rows, columns)]

@@ -1,5 +1,7 @@
 """The sampler's kernels against plain formulas."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.special import expit, gammaln, softmax
@@ -7,7 +9,7 @@ from scipy.special import expit, gammaln, softmax
 from lfbm.engine.kernels import dyads
 from lfbm.engine.model.attributes import encode
 from lfbm.engine.model.objective import PSEUDO_COUNT
-from lfbm.engine.result.predictor import PosteriorPredictor
+from lfbm.engine.result.predictor import Predictor
 from lfbm.engine.sampler.moves import blocks
 from lfbm.engine.sampler.weighted import no_residuals
 from tests.engine.naive_posterior import (
@@ -50,7 +52,7 @@ def test_a_block_is_drawn_from_its_exact_conditional_law(kind, scale):
     towns = encode(target.network).counts[0].matrix.toarray()
 
     def log_joint(z):
-        draw = each.draw(0)._replace(z=z[target.places])
+        draw = replace(each.draw(0), z=z[target.places])
         counts = np.eye(4)[draw.z].T @ towns + PSEUDO_COUNT
         of_towns = gammaln(counts).sum() - gammaln(counts.sum(axis=1)).sum()
         of_sizes = gammaln(np.bincount(draw.z, minlength=4) + 0.7).sum()
@@ -84,7 +86,7 @@ def test_predictions_average_each_draws_law_given_the_reverse_arc(kind):
             (np.exp(outcome_log_weights(d, target))[i, j] * back[:, None]).sum(2) for d in draws
         ]
         expected = np.mean([law[:, 1] / law.sum(axis=1) for law in laws], axis=0)
-    predictor, nodes = PosteriorPredictor(draws, network, target.covariates), np.arange(30)
+    predictor, nodes = Predictor.of(network, draws, target.covariates), np.arange(30)
     assert predictor.probabilities(pairs) == pytest.approx(expected, abs=1e-5)
     assert predictor.probability_grid(nodes, nodes)[i, j] == pytest.approx(expected, abs=1e-5)
     assert expit(sum(predictor.parts(pairs).values())) == pytest.approx(expected, abs=1e-5)

@@ -6,7 +6,8 @@ from sklearn.metrics import normalized_mutual_info_score as nmi
 
 import lfbm
 from lfbm.engine.model.weights import LogWeights
-from lfbm.engine.sampler.weighted import WeightDraws, add_weight_likelihood, mean_terms
+from lfbm.engine.result.summary import mean_weight_terms
+from lfbm.engine.sampler.weighted import WeightDraws, add_weight_likelihood
 from tests.engine.test_weights import KINDS, planted
 
 pytestmark = pytest.mark.filterwarnings("ignore:The 2 chains")  # the runs are short
@@ -35,7 +36,7 @@ def test_the_mean_terms_predict_the_mean_of_the_draws(kind):
     model = lfbm.BayesianLFBM(0, 3, use_weights=True, n_draws=30).fit(network)
     draws, pairs = [draw.weights for draw in model.predictor_.draws], network.links
     each = np.array([draw.log_weights(pairs, None) for draw in draws])
-    mean = mean_terms(draws, kind == "undirected").log_weights(pairs, None)
+    mean = mean_weight_terms(draws, kind == "undirected").log_weights(pairs, None)
     assert np.std(mean - each.mean(axis=0)) < 0.2 * each.std(axis=0).mean()
     assert np.log(model.link_weights(pairs)) == pytest.approx(mean)
 

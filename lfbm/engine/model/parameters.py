@@ -1,19 +1,22 @@
-"""The model's parameters, and the log-odds that they give a pair."""
+"""One value of each of the model's parameters, and the log-odds that they give an arc."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
-from scipy.special import expit
 
-from lfbm.engine.model.covariates import Covariate
+from lfbm.engine.model.weight_terms import WeightTerms
+from lfbm.runtime import kernel
 
-_CHUNK = 1 << 15  # pairs scored at a time, to bound the gathered rows of factors
+_ARRAYS = ("a", "b", "U", "V", "C", "beta", "z")
 
 
 @dataclass(frozen=True, eq=False)
 class Parameters:
-    """H_ij = bias + a_i + b_j + U_i·V_j + C[z_i, z_j] + beta·x_ij; or a gradient of that."""
+    """H_ij = bias + a_i + b_j + U_i·V_j + C[z_i, z_j] + beta·x_ij + reciprocity·y_ji.
+
+    It is a solver's state, its gradient, a point estimate, or one draw from the posterior.
+    """
 
     bias: float
     a: np.ndarray  # (n,)
@@ -23,6 +26,9 @@ class Parameters:
     C: np.ndarray  # (K, K)
     beta: np.ndarray  # (p,)
     z: np.ndarray  # (n,) int32
+    reciprocity: float | None = None  # if the model has that term
+    weights: WeightTerms | None = None  # the other part's terms, if the model has that part
+    iteration: int = 0  # at which a chain drew it
 
     @property
     def n_factors(self) -> int:
@@ -34,20 +40,55 @@ class Parameters:
 
     def frozen(self) -> "Parameters":
         """A read-only copy that is safe to hand to another thread."""
-        arrays = {f.name: np.array(getattr(self, f.name)) for f in fields(self) if f.name != "bias"}
+        arrays = {name: np.array(getattr(self, name)) for name in _ARRAYS}
         for array in arrays.values():
             array.flags.writeable = False
-        return Parameters(bias=float(self.bias), **arrays)
+        return replace(self, bias=float(self.bias), **arrays)  # type: ignore[arg-type]
 
-    @property
-    def order_by_size(self) -> np.ndarray:
-        return np.argsort(-np.bincount(self.z, minlength=self.n_blocks), kind="stable")
+    def relabelled(self, new_of_old: np.ndarray) -> "Parameters":
+        """The same model once block k is numbered new_of_old[k]."""
+        old_of_new = np.argsort(new_of_old)
+        z, C = new_of_old.astype(np.int32)[self.z], self.C[np.ix_(old_of_new, old_of_new)]
+        weights = self.weights and self.weights.with_blocks_in(old_of_new)
+        return replace(self, z=z, C=C, weights=weights)
 
     def with_blocks_by_size(self) -> "Parameters":
         """The same model with its largest block first."""
-        order = self.order_by_size
-        z = np.argsort(order).astype(np.int32)[self.z]
-        return replace(self, z=z, C=self.C[np.ix_(order, order)])
+        sizes = np.bincount(self.z, minlength=self.n_blocks)
+        return self.relabelled(np.argsort(np.argsort(-sizes, kind="stable")))
+
+    def symmetrised(self) -> "Parameters":
+        """Parameters that give each arc the mean of what these give it and its reverse."""
+        degrees, U, V = (self.a + self.b) / 2, self.U, self.V
+        is_symmetric = ((U == V).all(axis=0) | (U == -V).all(axis=0)).all()
+        if not is_symmetric:
+            U, V = np.hstack([U, V]) / 2, np.hstack([V, U])
+        return replace(self, a=degrees, b=degrees, U=U, V=V, C=(self.C + self.C.T) / 2)
+
+    @cached_property
+    def _for_kernels(self) -> tuple[np.ndarray, ...]:
+        """Of one type whoever made them, so that each kernel is compiled once."""
+        types = {"a": "f4", "b": "f4", "U": "f4", "V": "f4", "C": "f8", "z": "i4"}
+        arrays = tuple(np.ascontiguousarray(getattr(self, k), t).view() for k, t in types.items())
+        for array in arrays:
+            array.flags.writeable = False
+        return arrays
+
+    def arc_terms(self, i: np.ndarray, j: np.ndarray, dtype: type = np.float32) -> np.ndarray:
+        """(3, m) the degree, block and factor terms of the arcs from i to j, which are int64."""
+        terms: np.ndarray = np.empty((3, len(i)), dtype)
+        _arc_terms(self._for_kernels, i, j, terms)
+        return terms
+
+    def arc_grid(self, rows: np.ndarray, columns: np.ndarray, back: bool = False) -> np.ndarray:
+        """Those terms and the bias added up in float32, from rows to columns or `back`."""
+        a, b, U, V, C, z = self._for_kernels
+        if back:
+            a, b, U, V, C = b, a, V, U, C.T
+        grid = U[rows] @ V[columns].T
+        by_block = np.ascontiguousarray(C[:, z[columns]] + b[columns] + self.bias, np.float32)
+        _add_terms(grid, by_block, z[rows], a[rows])
+        return grid
 
 
 def one_hot(z: np.ndarray, n_blocks: int) -> np.ndarray:
@@ -56,71 +97,20 @@ def one_hot(z: np.ndarray, n_blocks: int) -> np.ndarray:
     return result
 
 
-@dataclass(frozen=True, eq=False)
-class Predictor:
-    """A fit as the layers above the models see it: probabilities, log-odds and their parts.
+@kernel
+def _arc_terms(arrays: tuple, i: np.ndarray, j: np.ndarray, terms: np.ndarray) -> None:
+    a, b, U, V, C, z = arrays
+    for pair in range(len(i)):
+        sender, receiver, product = i[pair], j[pair], np.float32(0)
+        for k in range(U.shape[1]):
+            product += U[sender, k] * V[receiver, k]
+        terms[0, pair] = np.float64(a[sender]) + b[receiver]
+        terms[1, pair], terms[2, pair] = C[z[sender], z[receiver]], product
 
-    An undirected pair gets the mean of its two arcs. A bipartite pair is read from its first side.
-    """
 
-    parameters: Parameters
-    directed: bool
-    sides: np.ndarray | None = None
-    covariates: Sequence[Covariate] = ()
-
-    @property
-    def _averages_arcs(self) -> bool:
-        return not self.directed and self.sides is None
-
-    def parts(self, pairs: np.ndarray) -> dict[str, np.ndarray]:
-        """The terms of each pair's log-odds: bias, degrees, blocks, factors, each covariate."""
-        i, j = pairs[:, 0], pairs[:, 1]
-        if self.sides is not None:
-            flipped = self.sides[i] > self.sides[j]
-            i, j = np.where(flipped, j, i), np.where(flipped, i, j)
-        terms = self._arc_terms(i, j)
-        if self._averages_arcs:
-            terms = {name: (terms[name] + back) / 2 for name, back in self._arc_terms(j, i).items()}
-        for coefficient, covariate in zip(self.parameters.beta, self.covariates, strict=True):
-            terms[covariate.name] = float(coefficient) * covariate.values(i, j).astype(np.float64)
-        return terms
-
-    def _arc_terms(self, i: np.ndarray, j: np.ndarray) -> dict[str, np.ndarray]:
-        p = self.parameters
-        return {
-            "bias": np.full(len(i), float(p.bias)),
-            "degrees": p.a[i].astype(np.float64) + p.b[j],
-            "blocks": p.C[p.z[i], p.z[j]].astype(np.float64),
-            "factors": np.einsum("md,md->m", p.U.take(i, 0), p.V.take(j, 0)).astype(np.float64),
-        }
-
-    def log_odds(self, pairs: np.ndarray) -> np.ndarray:
-        """(m,) for (m, 2) node positions."""
-        result = np.empty(len(pairs))
-        for start in range(0, len(pairs), _CHUNK):
-            result[start : start + _CHUNK] = sum(self.parts(pairs[start : start + _CHUNK]).values())
-        return result
-
-    def probabilities(self, pairs: np.ndarray) -> np.ndarray:
-        """(m,) the probability of a link for each of (m, 2) node positions."""
-        return expit(self.log_odds(pairs))
-
-    def probability_grid(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        """(len(rows), len(columns)) float32 probabilities, laid out as `grid` is."""
-        return expit(self.grid(rows, columns))
-
-    def grid(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        """(len(rows), len(columns)) float32 log-odds; bipartite rows are of the first side."""
-        p = self.parameters
-        left, right = p.U[rows], p.V[columns]
-        a, b, C = p.a, p.b, p.C
-        if self._averages_arcs:
-            left, right = np.hstack([left, p.V[rows]]) / 2, np.hstack([right, p.U[columns]])
-            a = b = (p.a + p.b) / 2
-            C = (C + C.T) / 2
-        result = (left @ right.T).astype(np.float32, copy=False)
-        result += (C[:, p.z[columns]] + b[columns] + p.bias).astype(np.float32)[p.z[rows]]
-        result += a[rows, None]
-        for coefficient, covariate in zip(p.beta, self.covariates, strict=True):
-            result += np.float32(coefficient) * covariate.grid(rows, columns)
-        return result
+@kernel
+def _add_terms(grid: np.ndarray, by_block: np.ndarray, z: np.ndarray, own: np.ndarray) -> None:
+    for row in range(len(grid)):
+        line, added = grid[row], by_block[z[row]]
+        for column in range(len(line)):
+            line[column] += added[column] + own[row]

@@ -77,6 +77,11 @@ class PosteriorSettings:
         return self.random_state
 
     @property
+    def sampled(self) -> bool:
+        """Chains visit every pair."""
+        return False
+
+    @property
     def n_iterations(self) -> int:
         """Of each chain, with its warm-up, which is the first third."""
         return self.n_draws + self.n_draws // 2

@@ -1,28 +1,32 @@
 """What many draws have in common, once their labels and their rotations are set aside."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from lfbm.engine.kernels.arithmetic import F
-from lfbm.engine.result.draws import Draw
+from lfbm.engine.model.parameters import Parameters
+from lfbm.engine.model.weight_terms import WeightTerms
 
 _ALIGNING_ROUNDS = 2  # a third seldom changes a label
 _MOST_FOR_FACTORS = 48  # draws whose factors are averaged; more would not show
+_MOST_AVERAGED = 64  # the same for the terms of the weights
+_SPARE_WEIGHT_AXES = 8  # kept beyond the rank of two draws, for what the draws disagree on
 _POWER_STEPS, _SPARE_AXES = 2, 6
 _LEAST_AGREEMENT = 0.5  # a factor is in use if averaging leaves this share of its size
 _LEAST_SIZE = 0.05  # and if it moves the log-odds of a typical pair by this much
 
 
-def block_counts(draws: Sequence[Draw]) -> np.ndarray:
+def block_counts(draws: Sequence[Parameters]) -> np.ndarray:
     """(n, K) in how many draws each node is in each block."""
     n, K = len(draws[0].z), len(draws[0].C)
     cells = np.array([draw.z for draw in draws]) + K * np.arange(n)
     return np.bincount(cells.ravel(), minlength=n * K).reshape(n, K).astype(F)
 
 
-def aligned(draw: Draw, reference: np.ndarray, side_blocks: list[slice]) -> Draw:
+def aligned(draw: Parameters, reference: np.ndarray, side_blocks: list[slice]) -> Parameters:
     """The draw with the labels that agree best with (n, K) counts. Sides keep their own blocks."""
     K = len(draw.C)
     overlap, new_of_old = np.eye(K, dtype=F)[draw.z].T @ reference, np.arange(K)
@@ -32,7 +36,7 @@ def aligned(draw: Draw, reference: np.ndarray, side_blocks: list[slice]) -> Draw
     return draw.relabelled(new_of_old)
 
 
-def all_aligned(draws: Sequence[Draw], side_blocks: list[slice]) -> tuple[Draw, ...]:
+def all_aligned(draws: Sequence[Parameters], side_blocks: list[slice]) -> tuple[Parameters, ...]:
     """The draws aligned with their own average, and with each side's largest block first."""
     for _ in range(_ALIGNING_ROUNDS):
         counts = block_counts(draws)
@@ -45,16 +49,18 @@ def all_aligned(draws: Sequence[Draw], side_blocks: list[slice]) -> tuple[Draw, 
     return tuple(draw.relabelled(new_of_old) for draw in draws)
 
 
-def mean_factors(draws: Sequence[Draw], sides: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
+def mean_factors(
+    draws: Sequence[Parameters], sides: np.ndarray | None
+) -> tuple[np.ndarray, np.ndarray]:
     """(n, d) U and V for the draws' mean of U·Vᵀ, the strongest factor first and idle ones 0."""
-    _, n, d = draws[0].factors.shape
+    n, d = draws[0].U.shape
     U, V = np.zeros((2, n, d), F)
     if d == 0:
         return U, V
     rows, columns = (np.ones(n, bool),) * 2 if sides is None else (sides == 0, sides == 1)
     chosen = np.unique(np.linspace(0, len(draws) - 1, _MOST_FOR_FACTORS).astype(int))
-    lefts = [draws[k].factors[0, rows] for k in chosen]
-    rights = [draws[k].factors[-1, columns] * draws[k].signs for k in chosen]
+    lefts = [draws[k].U[rows] for k in chosen]
+    rights = [draws[k].V[columns] for k in chosen]
     left, right = np.hstack(lefts) / F(len(chosen)), np.hstack(rights)
     basis = np.random.default_rng(0).standard_normal((len(left), d + _SPARE_AXES), dtype=F)
     for _ in range(_POWER_STEPS + 1):
@@ -77,3 +83,32 @@ def _singular_values(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     """Those of left·rightᵀ, largest first."""
     squares = np.linalg.eigvals((left.T @ left).astype(np.float64) @ (right.T @ right))
     return np.sqrt(np.sort(np.abs(squares))[::-1])
+
+
+def mean_weight_terms(draws: Sequence[WeightTerms], symmetric: bool) -> WeightTerms:
+    """Terms that predict the draws' mean log weight. The draws' blocks must be numbered alike.
+
+    Each node takes its likeliest class, and the factors make up for the doubt about that.
+    """
+    if all(draw.P is draws[0].P for draw in draws):  # a saved fit holds only their mean
+        return draws[0]
+    n, n_classes = len(draws[0].classes), len(draws[0].blocks)
+    cells = np.array([draw.classes for draw in draws]) + n_classes * np.arange(n)
+    counts = np.bincount(cells.ravel(), minlength=n * n_classes).reshape(n, n_classes)
+    names = "mean", "sender", "receiver", "blocks", "noise_sd"
+    means = {name: np.mean([getattr(draw, name) for draw in draws], axis=0) for name in names}
+    mean = replace(draws[0], classes=counts.argmax(axis=1), **means)
+
+    def as_factors(terms: WeightTerms) -> tuple[np.ndarray, np.ndarray]:
+        return terms.blocks[terms.classes], np.eye(n_classes)[terms.classes]
+
+    chosen = draws[:: -(-len(draws) // _MOST_AVERAGED)]
+    pairs = [*map(as_factors, chosen), *((draw.P, draw.Q) for draw in chosen)]
+    own_left, own_right = as_factors(mean)
+    left = np.hstack([*(each / len(chosen) for each, _ in pairs), -own_left])
+    right = np.hstack([*(each for _, each in pairs), own_right])
+    rank = 2 * (n_classes + max(draw.P.shape[1] for draw in draws)) + _SPARE_WEIGHT_AXES
+    basis = np.random.default_rng(0).standard_normal((n, rank))
+    basis = np.linalg.qr(left @ (right.T @ (right @ (left.T @ (left @ (right.T @ basis))))))[0]
+    Q = right @ (left.T @ basis)
+    return replace(mean, P=basis, Q=basis @ (basis.T @ Q) if symmetric else Q)

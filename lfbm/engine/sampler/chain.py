@@ -7,7 +7,6 @@ import numpy as np
 from lfbm.engine.kernels.arithmetic import F
 from lfbm.engine.kernels.dyads import BIAS, DISTANCE, RECIPROCITY
 from lfbm.engine.model.parameters import Parameters
-from lfbm.engine.result.draws import Draw
 from lfbm.engine.sampler.moves import scales
 from lfbm.engine.sampler.moves.blocks import draw_blocks
 from lfbm.engine.sampler.moves.hamiltonian import Hamiltonian
@@ -77,24 +76,25 @@ class Chain(State):
             position, self.z[: self.target.n].copy(), curvature, self.hamiltonian.step
         )
 
-    def draw(self, iteration: int) -> Draw:
+    def draw(self, iteration: int) -> Parameters:
         """The position in the model's own terms, and in the network's order of nodes."""
         target, terms = self.target, self.position.terms
         factors = terms.factors.take(target.places, axis=1) * np.sqrt(np.abs(terms.strengths))
         lengths = np.einsum("end,end->en", factors, factors) - np.abs(terms.strengths).sum()
         degrees = terms.degrees.take(target.places, axis=1) - terms.scalars[DISTANCE] * lengths / 2
         beta = terms.beta / target.spreads
-        return Draw(
-            iteration=iteration,
+        return Parameters(
             bias=float(terms.scalars[BIAS] - beta @ target.centres),
-            reciprocity=float(terms.scalars[RECIPROCITY]),
-            beta=beta,
+            a=degrees[0],
+            b=degrees[-1],
+            U=factors[0],
+            V=factors[-1] * np.where(terms.strengths < 0, F(-1), F(1)),
             C=terms.C.copy() if target.n_ends == 2 else terms.C + np.triu(terms.C, 1).T,
+            beta=beta,
             z=self.z[target.places],
-            degrees=degrees,
-            factors=factors,
-            signs=np.where(terms.strengths < 0, F(-1), F(1)),
+            reciprocity=float(terms.scalars[RECIPROCITY]) if target.n_ends == 2 else None,
             weights=self.weights.regression.terms() if self.weights else None,
+            iteration=iteration,
         )
 
 

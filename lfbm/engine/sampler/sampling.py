@@ -1,64 +1,31 @@
 """A whole run of several chains, as a generator of frozen snapshots."""
 
-from collections.abc import Generator, Mapping
-from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from collections.abc import Generator
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
-import pandas as pd
 
-from lfbm.engine.model.parameters import one_hot
+from lfbm.engine.model.parameters import Parameters, one_hot
 from lfbm.engine.model.posterior_settings import PosteriorSettings
 from lfbm.engine.model.settings import Settings
 from lfbm.engine.result import diagnostics, summary
-from lfbm.engine.result.draws import Draw
-from lfbm.engine.result.predictor import PosteriorPredictor
+from lfbm.engine.result.predictor import Predictor
 from lfbm.engine.result.snapshot import Snapshot, Stop
 from lfbm.engine.sampler import cost
 from lfbm.engine.sampler.chain import Chain, ChainState, first_state
 from lfbm.engine.sampler.target import Target
 from lfbm.engine.sampler.traces import LOG_LIKELIHOOD, Tracer
-from lfbm.engine.sampler.weighted import mean_terms
 from lfbm.engine.solvers import fitting
 from lfbm.network import Network
 from lfbm.runtime import side_by_side
 
 MOST_KEPT = 200  # draws, over all chains and evenly spread; memory is this many point estimates
 _N_SNAPSHOTS = 60
-_N_PROBES = 15  # links, whose median R-hat stands for that of the predictions
 _PAUSE_SECONDS = 0.3
 _WORTH_THREADS_SECONDS = 1e-3  # in a quicker iteration, the chains would queue for the interpreter
 
-Snapshots = Generator["PosteriorSnapshot | None", None, None]
-
-
-@dataclass(frozen=True, eq=False)
-class PosteriorSnapshot(Snapshot):
-    """A run at one moment. Its `stage` is "warm-up" or "sampling", and its `objective` is
-    the chains' mean log-likelihood. The predictor averages the draws kept so far, or, in the
-    warm-up, the chains as they stand."""
-
-    predictor: PosteriorPredictor
-    traces: Mapping[str, np.ndarray] = field(default_factory=dict)  # each (chains, iterations)
-    prior_traces: Mapping[str, np.ndarray] = field(default_factory=dict)  # the same, of each λ
-    n_warmup: int = 0  # iterations of each chain that are not averaged
-    n_planned: int = 0  # iterations of each chain in all
-    chains: tuple[ChainState, ...] = ()  # on the last snapshot, to continue from
-
-    @cached_property
-    def priors(self) -> dict[str, float]:
-        """Each λ: the median of its draws, or in the warm-up of its latest values."""
-        first = min(self.n_warmup, self.iteration - 1)
-        return {name: float(np.median(v[:, first:])) for name, v in self.prior_traces.items()}
-
-    @cached_property
-    def diagnostics(self) -> pd.DataFrame:
-        traces = {name: values[:, self.n_warmup :] for name, values in self.traces.items()}
-        links = self.predictor.network.links
-        links = links[np.linspace(0, len(links) - 1, _N_PROBES).astype(int)]
-        by_draw = self.predictor.log_odds_by_draw(links)
-        of_links = by_draw.reshape(-1, len(traces[LOG_LIKELIHOOD]), len(links)).T
-        return diagnostics.diagnose(traces, of_links)
+Snapshots = Generator[Snapshot | None, None, None]
 
 
 def sample(network: Network, settings: PosteriorSettings, point: Settings) -> Snapshots:
@@ -76,7 +43,7 @@ def sample(network: Network, settings: PosteriorSettings, point: Settings) -> Sn
     yield from run.snapshots(n_tuning=run.n_warmup)
 
 
-def resume(network: Network, settings: PosteriorSettings, last: PosteriorSnapshot) -> Snapshots:
+def resume(network: Network, settings: PosteriorSettings, last: Snapshot) -> Snapshots:
     """Go on from a finished run, until it is as long as `settings` say. The first third of the
     longer run counts as its warm-up, so that a slow beginning stops weighing on the average."""
     target = Target(network, settings)
@@ -108,7 +75,7 @@ class _Run:
         ]
         spread = np.linspace(n_planned - 1, self.n_warmup, MOST_KEPT // len(states))
         self.kept_iterations = set(spread.round().astype(int).tolist())
-        self.draws: list[Draw] = []  # in order of iteration, then of chain
+        self.draws: list[Parameters] = []  # in order of iteration, then of chain
         self.traces: dict[str, np.ndarray] = {}
         self.prior_traces: dict[str, np.ndarray] = {}
 
@@ -153,29 +120,28 @@ class _Run:
                     self.reference[np.arange(len(draw.z)), self.draws[-1].z] += 1
         self.done = batch.stop
 
-    def _aligned(self, draw: Draw) -> Draw:
+    def _aligned(self, draw: Parameters) -> Parameters:
         return summary.aligned(draw, self.reference, self.target.side_blocks)
 
-    def _snapshot(self) -> PosteriorSnapshot:
+    def _snapshot(self) -> Snapshot:
         draws = self.draws or [self._aligned(each.draw(self.done - 1)) for each in self.chains]
-        of_weights = [draw.weights for draw in draws if draw.weights]  # saved draws have none
-        return PosteriorSnapshot(
+        return Snapshot(
             iteration=self.done,
             stage="sampling" if self.draws else "warm-up",
             objective=float(self.traces[LOG_LIKELIHOOD][:, self.done - 1].mean()),
-            predictor=PosteriorPredictor(draws, self.target.network, self.target.covariates),
+            predictor=Predictor.of(self.target.network, draws, self.target.covariates),
             start_name=self.start_name,
-            weights=mean_terms(of_weights, self.target.symmetric) if of_weights else None,
             traces={name: each[:, : self.done] for name, each in self.traces.items()},
             prior_traces={name: each[:, : self.done] for name, each in self.prior_traces.items()},
             n_warmup=self.n_warmup,
             n_planned=self.n_planned,
         )
 
-    def _last_snapshot(self) -> PosteriorSnapshot:
+    def _last_snapshot(self) -> Snapshot:
         self.draws = list(summary.all_aligned(self.draws, self.target.side_blocks))
         snapshot = self._snapshot()
         table = snapshot.diagnostics
+        assert table is not None
         return replace(
             snapshot,
             stop=Stop.CONVERGED if table["settled"].all() else Stop.ITERATION_LIMIT,

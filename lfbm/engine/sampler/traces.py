@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lfbm.engine.result.draws import Draw
+from lfbm.engine.model.parameters import Parameters
 from lfbm.engine.sampler.target import Target
 
 LOG_LIKELIHOOD = "log-likelihood"
@@ -19,7 +19,7 @@ class Tracer:
         # The same ends, paired anew: what a term adds to links over these is what it explains.
         self.others = self.links[0], np.random.default_rng(0).permutation(self.links[1])
 
-    def __call__(self, draw: Draw, log_likelihood: float) -> dict[str, float]:
+    def __call__(self, draw: Parameters, log_likelihood: float) -> dict[str, float]:
         if self.target.has_only_weights:
             return {LOG_LIKELIHOOD: log_likelihood}
         settings, on_links = self.target.settings, draw.arc_terms(*self.links)
@@ -31,7 +31,7 @@ class Tracer:
             values["effect of the factors"] = factors
         if settings.n_blocks > 1:
             values[EFFECT_OF_BLOCKS] = blocks
-        if self.target.network.directed:
+        if draw.reciprocity is not None:
             values["reciprocity"] = draw.reciprocity
         for covariate, coefficient in zip(self.target.covariates, draw.beta, strict=True):
             values[f"coefficient of {covariate.name}"] = float(coefficient)

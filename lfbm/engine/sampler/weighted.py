@@ -1,18 +1,13 @@
-"""The weights in a chain: draws of their terms, their evidence on the blocks, and their mean."""
+"""The weights in a chain: draws of their terms, and their evidence on the blocks."""
 
-from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from lfbm.engine.model.weight_terms import WeightTerms
 from lfbm.engine.model.weights import LogWeights, WeightRegression
 from lfbm.runtime import finish, kernel
 
 _SETTLING_DRAWS = 5
-_MOST_AVERAGED = 64  # draws whose blocks and factors are averaged; more would not show
-_SPARE_AXES = 8  # kept beyond the rank of two draws, for what the draws disagree on
 
 
 class WeightResiduals(NamedTuple):
@@ -86,30 +81,3 @@ class WeightDraws:
         return (
             -float(len(residuals) * np.log(2 * np.pi * noise) + residuals @ residuals / noise) / 2
         )
-
-
-def mean_terms(draws: Sequence[WeightTerms], symmetric: bool) -> WeightTerms:
-    """Terms that predict the draws' mean log weight. The draws' blocks must be numbered alike.
-
-    Each node takes its likeliest class, and the factors make up for the uncertainty about that.
-    """
-    n, n_classes = len(draws[0].classes), len(draws[0].blocks)
-    cells = np.array([draw.classes for draw in draws]) + n_classes * np.arange(n)
-    counts = np.bincount(cells.ravel(), minlength=n * n_classes).reshape(n, n_classes)
-    names = "mean", "sender", "receiver", "blocks", "noise_sd"
-    means = {name: np.mean([getattr(draw, name) for draw in draws], axis=0) for name in names}
-    mean = replace(draws[0], classes=counts.argmax(axis=1), **means)
-
-    def as_factors(terms: WeightTerms) -> tuple[np.ndarray, np.ndarray]:
-        return terms.blocks[terms.classes], np.eye(n_classes)[terms.classes]
-
-    chosen = draws[:: -(-len(draws) // _MOST_AVERAGED)]
-    pairs = [*map(as_factors, chosen), *((draw.P, draw.Q) for draw in chosen)]
-    own_left, own_right = as_factors(mean)
-    left = np.hstack([*(each / len(chosen) for each, _ in pairs), -own_left])
-    right = np.hstack([*(each for _, each in pairs), own_right])
-    rank = 2 * (n_classes + max(draw.P.shape[1] for draw in draws)) + _SPARE_AXES
-    basis = np.random.default_rng(0).standard_normal((n, rank))
-    basis = np.linalg.qr(left @ (right.T @ (right @ (left.T @ (left @ (right.T @ basis))))))[0]
-    Q = right @ (left.T @ basis)
-    return replace(mean, P=basis, Q=basis @ (basis.T @ Q) if symmetric else Q)

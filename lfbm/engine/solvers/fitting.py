@@ -12,9 +12,10 @@ from lfbm.engine.kernels.pairs import PairSet, is_symmetric
 from lfbm.engine.kernels.sampled_pairs import SampledPairs
 from lfbm.engine.model.attributes import encode
 from lfbm.engine.model.objective import LinkSums, Membership, Problem, State
-from lfbm.engine.model.parameters import Parameters, Predictor
+from lfbm.engine.model.parameters import Parameters
 from lfbm.engine.model.settings import Settings
 from lfbm.engine.model.weight_blocks import WeightEvidence
+from lfbm.engine.result.predictor import Predictor
 from lfbm.engine.result.snapshot import Snapshot, Stop, stop_message
 from lfbm.engine.solvers import lbfgs, mm, weights_alone
 from lfbm.engine.starts.polish import polished
@@ -132,11 +133,11 @@ def fit(
     weights, K = problem.membership.weights, settings.n_blocks
 
     def snapshot(iteration: int, stage: str, state: State) -> Snapshot:
-        parameters = _with_all_factors(state.parameters, settings.n_factors).frozen()
-        covariates = problem.attributes.covariates
-        predictor = Predictor(parameters, network.directed, network.sides, covariates)
-        terms = weights.judge(parameters.z, K).terms if weights else None
-        return Snapshot(iteration, stage, state.objective, predictor, start.name, weights=terms)
+        p = _with_all_factors(state.parameters, settings.n_factors)
+        if weights and not p.weights:
+            p = replace(p, weights=weights.judge(p.z, K).terms)
+        predictor = Predictor.of(network, [p.frozen()], problem.attributes.covariates)
+        return Snapshot(iteration, stage, state.objective, predictor, start.name)
 
     # Stages are guesses, not steps of a solver: show those that the later ones improve on.
     objectives = [state.objective for _, state in start.stages]
@@ -170,12 +171,11 @@ def fit(
                 stop, message = Stop.ITERATION_LIMIT, stop_message(False, count)
         if stop and settings.sampled:
             state = state._replace(parameters=recalibrated(problem, state.parameters))
-        latest = snapshot(iteration + count, "solver", state)
         if stop and weights:
-            rng = np.random.default_rng(settings.seed)
-            latest = replace(
-                latest, weights=(yield from weights.final_terms(latest.labels, K, rng))
-            )
+            p, rng = state.parameters, np.random.default_rng(settings.seed)
+            terms = yield from weights.final_terms(p.z, K, rng)
+            state = state._replace(parameters=replace(p, weights=terms))
+        latest = snapshot(iteration + count, "solver", state)
         yield replace(latest, stop=stop, stop_message=message)
         if stop:
             return
@@ -188,7 +188,7 @@ def recalibrated(problem: Problem, p: Parameters) -> Parameters:
         network, rng, pair_sampling.effort_for_a_total(network)
     )
     one_arc = network.directed or problem.pairs.folded  # folded, both arcs are the same
-    predictor = Predictor(p, one_arc, network.sides, problem.attributes.covariates)
+    predictor = Predictor([p], one_arc, network.sides, problem.attributes.covariates)
     h = predictor.log_odds(np.column_stack([i, j]))
     weights, shift = np.abs(weights), 0.0
     for _ in range(_BIAS_STEPS):  # Newton's method on the logarithm of the expected links

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -40,7 +41,9 @@ class _Packing:
 
     def unpack(self, x: np.ndarray, z: np.ndarray) -> Parameters:
         spans = zip(self.names, self.cuts, self.cuts[1:], self.shapes, strict=False)
-        arrays = {name: x[first:last].reshape(shape) for name, first, last, shape in spans}
+        arrays: dict[str, Any] = {
+            name: x[first:last].reshape(shape) for name, first, last, shape in spans
+        }
         if self.folded:
             arrays |= {"b": arrays["a"], "V": arrays["U"] * self.ties}
         return Parameters(bias=float(x[0] - arrays["beta"] @ self.means), z=z, **arrays)

@@ -9,9 +9,11 @@ import numpy as np
 from lfbm.engine.kernels.arithmetic import F
 from lfbm.engine.model.attributes import encode
 from lfbm.engine.model.objective import Membership
-from lfbm.engine.model.parameters import Parameters, Predictor
+from lfbm.engine.model.parameters import Parameters
 from lfbm.engine.model.settings import Settings
 from lfbm.engine.model.weight_blocks import WeightEvidence, improved
+from lfbm.engine.model.weight_terms import WeightTerms
+from lfbm.engine.result.predictor import Predictor
 from lfbm.engine.result.snapshot import Snapshot, Stop, stop_message
 from lfbm.engine.solvers.block_moves import allowed_blocks
 from lfbm.engine.starts import partitions
@@ -30,13 +32,13 @@ def fit(network: Network, settings: Settings) -> Generator[Snapshot | None, None
     bias = float(np.log(network.n_links + 1))  # the rule of succession
     beta = np.zeros(len(attributes.covariates))
 
-    def snapshot(iteration: int, stage: str, z: np.ndarray) -> Snapshot:
-        parameters = Parameters(bias, zeros, zeros, factors, factors, np.zeros((K, K)), beta, z)
-        predictor = Predictor(
-            parameters.frozen(), network.directed, network.sides, attributes.covariates
-        )
-        objective, terms = membership.evaluate(z, K)[0], weights.judge(z, K).terms
-        return Snapshot(iteration, stage, objective, predictor, name, weights=terms)
+    def snapshot(
+        iteration: int, stage: str, z: np.ndarray, terms: WeightTerms | None = None
+    ) -> Snapshot:
+        p = Parameters(bias, zeros, zeros, factors, factors, np.zeros((K, K)), beta, z)
+        p = replace(p, weights=terms or weights.judge(z, K).terms).frozen()
+        predictor = Predictor.of(network, [p], attributes.covariates)
+        return Snapshot(iteration, stage, membership.evaluate(z, K)[0], predictor, name)
 
     if K > 1 and settings.init == "random":
         name, z = "random", partitions.partition(rng.random((n, 1)), K, network.sides, rng)
@@ -49,10 +51,9 @@ def fit(network: Network, settings: Settings) -> Generator[Snapshot | None, None
             break
         yield snapshot(count, "solver", z)
     yield replace(
-        snapshot(count, "solver", z),
+        snapshot(count, "solver", z, (yield from weights.final_terms(z, K, rng))),
         stop=Stop.CONVERGED if converged else Stop.ITERATION_LIMIT,
         stop_message=stop_message(converged, count),
-        weights=(yield from weights.final_terms(z, K, rng)),
     )
 
 

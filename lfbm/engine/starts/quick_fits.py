@@ -10,9 +10,10 @@ import numpy as np
 
 from lfbm.engine.kernels.pair_sampling import GUIDED_PILOT
 from lfbm.engine.model.objective import Problem, State
-from lfbm.engine.model.parameters import Parameters, Predictor
+from lfbm.engine.model.parameters import Parameters
 from lfbm.engine.model.settings import Settings
 from lfbm.engine.model.weight_terms import WeightTerms
+from lfbm.engine.result.predictor import Predictor
 from lfbm.engine.solvers import fitting, weights_alone
 from lfbm.engine.starts import mixture, partitions, starts
 from lfbm.engine.starts.merging import merged
@@ -141,4 +142,4 @@ class QuickFits:
     def _predictor(self, parameters: Parameters) -> Predictor:
         network = self.problem.network
         one_arc = network.directed or self.problem.pairs.folded  # folded, both arcs are the same
-        return Predictor(parameters, one_arc, network.sides, self.problem.attributes.covariates)
+        return Predictor([parameters], one_arc, network.sides, self.problem.attributes.covariates)

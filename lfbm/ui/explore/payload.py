@@ -97,11 +97,11 @@ def _summary(recording: Recording) -> str:
         },
         "sizes": [model.n_blocks_, model.n_factors_],
         "isPosterior": is_posterior,
-        "isEstimate": not is_posterior and getattr(model.settings_, "sampled", False),
+        "isEstimate": not is_posterior and model.settings_.sampled,
         "ending": None,
         "weightError": None,
     }
-    if last.stop and (hasattr(last, "traces") or not is_posterior):
+    if last.stop and (last.traces or not is_posterior):
         settled = "The chains agree" if last.converged else "Finished"
         summary["ending"] = settled if is_posterior else _ENDINGS[last.stop]
         summary["weightError"] = trial.weight_error and trial.weight_error.ratio()

@@ -14,8 +14,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from lfbm.engine.model.parameters import Predictor
-from lfbm.engine.result.predictor import PosteriorPredictor
+from lfbm.engine.result.predictor import Predictor
 from lfbm.engine.result.snapshot import Snapshot
 from lfbm.evaluation import metrics
 from lfbm.evaluation.block_summary import count_between
@@ -152,7 +151,7 @@ def _as_parameters(train: Network, frame: Frame) -> dict[str, Any]:
     p = predictor.parameters
     described: dict[str, Any] = {name: rounded(getattr(p, name)) for name in "abUVC"}
     described |= {"bias": round(p.bias, 3), "z": p.z.tolist()}
-    if isinstance(predictor, PosteriorPredictor):
+    if predictor.is_average:
         described["membership"] = rounded(predictor.membership, 2)
     if rest := _name_of_rest(predictor):
         whole = predictor.grid(*ends) if frame.log_odds is None else frame.log_odds
@@ -164,14 +163,13 @@ def _as_parameters(train: Network, frame: Frame) -> dict[str, Any]:
 def _bare(predictor: Predictor) -> Predictor:
     """The bias, the degree terms, the blocks and the factors, and nothing else."""
     p = predictor.parameters
-    return Predictor(replace(p, beta=p.beta[:0]), predictor.directed, predictor.sides)
+    return replace(predictor, draws=[replace(p, beta=p.beta[:0], reciprocity=None)], covariates=())
 
 
 def _name_of_rest(predictor: Predictor) -> str:
     """What `_bare` leaves out."""
     names = ["attributes"] * bool(predictor.covariates)
-    if isinstance(predictor, PosteriorPredictor):
-        names += ["link back"] * predictor.directed + ["averaging"]
+    names += ["link back"] * predictor.has_reciprocity + ["averaging"] * predictor.is_average
     return ", ".join(names).capitalize()
 
 
@@ -180,9 +178,7 @@ def _as_pictures(trial: Trial, snapshot: Snapshot, order: str) -> tuple[dict[str
     blocks = binning.ranks_by_size(predictor.parameters.z)
     layout = binning.arrange(train, order, predictor.parameters.z)
     parts = _parts(predictor, layout.coarser(_PART_BINS))
-    if isinstance(predictor, PosteriorPredictor):
-        draws = predictor.draws[:: -(-len(predictor.draws) // _POOLED_DRAWS)]
-        predictor = PosteriorPredictor(draws, predictor.network, predictor.covariates)
+    predictor = predictor.with_draws(predictor.draws[:: -(-len(predictor.draws) // _POOLED_DRAWS)])
     observed, scale = _observed(trial, layout)
     if _is_weighted(trial) and snapshot.weights:
         shade = partial(_guessed_shades, train, snapshot)

@@ -5,7 +5,6 @@ import streamlit as st
 
 from lfbm.evaluation import block_summary
 from lfbm.evaluation.trial import Trial
-from lfbm.models.bayesian import BayesianLFBM
 from lfbm.plots import blocks as plots
 from lfbm.plots.of_trial import block_matrix
 from lfbm.ui.charts import chart
@@ -78,7 +77,7 @@ def _about_block_matrix(trial: Trial) -> str:
         "doubles the odds. Blue raises them, and orange lowers them. Degrees and factors explain "
         "the rest."
     )
-    if isinstance(trial.model, BayesianLFBM):
+    if trial.model.predictor_.is_average:
         how += " Each cell has a 90% interval, written in it or shown when you point at it."
     return how
 

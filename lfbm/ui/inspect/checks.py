@@ -9,7 +9,6 @@ from lfbm.evaluation.calibration import calibrate
 from lfbm.evaluation.simulation import N_SIMULATIONS, simulate
 from lfbm.evaluation.trial import Trial
 from lfbm.evaluation.weight_error import HELP, hidden_links
-from lfbm.models.bayesian import BayesianLFBM
 from lfbm.plots import checks as plots
 from lfbm.ui.charts import chart
 from lfbm.ui.inspect.parts import heading
@@ -31,7 +30,7 @@ def _simulations(trial: Trial) -> None:
     text = f"{N_SIMULATIONS} networks were drawn from the fit. {simulation.verdict()}"
     if network.directed:
         text += " Reciprocity is the share of links that are returned."
-        if not isinstance(trial.model, BayesianLFBM):
+        if not trial.model.predictor_.has_reciprocity:
             text += " This fit has no term for it, but the posterior, a choice in the sidebar, has."
     if (n_used := len(simulation.real_degrees)) < network.n_nodes:
         text += f" **Only a random {n_used:,} of the {network.n_nodes:,} nodes took part.**"

@@ -59,7 +59,7 @@ def show(trial: Trial) -> None:
 def _sureness(trial: Trial) -> Stability | None:
     model, fit = trial.model, work.job(FIT)
     steps: Callable[[], Steps[Stability]]
-    if isinstance(model, BayesianLFBM):
+    if model.predictor_.is_average:
         st.markdown(_POSTERIOR)
         steps = work.at_once(stability.of_posterior, model, model.labels_)
         return work.result_of(_SLOT, model, steps, "Summing up the fits")

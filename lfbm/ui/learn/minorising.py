@@ -9,7 +9,7 @@ import streamlit as st
 
 from lfbm.datasets.generators import paper
 from lfbm.engine.model.objective import Problem, State
-from lfbm.engine.model.parameters import Predictor
+from lfbm.engine.result.predictor import Predictor
 from lfbm.engine.solvers import fitting, mm
 from lfbm.engine.solvers.mm import PARTS
 from lfbm.models.lfbm import LFBM
@@ -114,7 +114,7 @@ def run(eta: float) -> Steps[Climb]:
         along, rises, bound, printed = (
             _moves(problem, state, after) if part == "z" else _line(solver, state, part)
         )
-        predictor = Predictor(after.parameters.frozen(), network.directed)
+        predictor = Predictor([after.parameters.frozen()], network.directed)
         updates.append(Update(part, along, rises, bound, printed, rise, after.objective, predictor))
         yield len(updates) / N_UPDATES
         if rise < 0:

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from lfbm.engine.model.parameters import Predictor
+from lfbm.engine.result.predictor import Predictor
 from lfbm.models.lfbm import LFBM
 from lfbm.network import Network
 from lfbm.runtime import Steps, quietly

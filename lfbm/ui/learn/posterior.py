@@ -56,7 +56,9 @@ def run() -> Steps[Posterior]:
     # In a random order, as neighbours in a chain are alike.
     picked = np.random.default_rng(0).permutation(len(predictor.draws))[: max(COUNTS)]
     blocks = np.array([predictor.draws[k].z for k in picked])
-    chances = np.array([predictor.of_draw(k).probabilities(asked)[0] for k in picked])
+    chances = np.array(
+        [predictor.with_draws([predictor.draws[k]]).probabilities(asked)[0] for k in picked]
+    )
     numbers = people.numbers_like(model.labels_, single.blocks, N_BLOCKS)
     return Posterior(single, numbers[blocks], chances)
 
