@@ -17,9 +17,10 @@ class State:
         self.position.flat[:] = position
         self.z = np.zeros(self.position.terms.degrees.shape[1], np.int32)  # padded as they are
         self.z[: target.n] = z
-        self.weights = target.log_weights and WeightDraws(
-            target.log_weights, target.places, self.z, target.settings.n_blocks, rng
-        )
+        self.weights = None
+        if target.log_weights is not None:
+            K = target.settings.n_blocks
+            self.weights = WeightDraws(target.log_weights, target.places, self.z, K, rng)
         self.log_likelihood = 0.0  # as the last move of an iteration leaves it
 
 
