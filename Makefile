@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 LOWEST ?= .venv-lowest
+BIOME ?= npx --yes @biomejs/biome@2.6.11
 
 .PHONY: run test test-lowest lint docs
 
@@ -14,10 +15,12 @@ test: .venv/dev-ready
 test-lowest: $(LOWEST)/ready
 	$(LOWEST)/bin/python -m pytest -n 2 --dist loadfile $(ARGS)
 
+# Only this needs Node.js, for the JavaScript's linter.
 lint: .venv/dev-ready
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIOME) lint --error-on-warnings
 
 # The README is the site's first page.
 docs: .venv/docs-ready

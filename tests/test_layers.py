@@ -5,8 +5,8 @@ import sys
 from lfbm.paths import APP_ROOT
 
 # A package may import those on lower lines, and the modules at the top of lfbm/.
-LAYERS = ["cli", "ui", "export", "plots", "evaluation", "models", "datasets", "engine", "readers"]
-LAYERS += ["network", "runtime"]
+LAYERS = ["cli", "ui", "board", "export", "plots", "web", "evaluation", "models", "datasets"]
+LAYERS += ["engine", "readers", "network", "runtime"]
 
 
 def imported_by(path):
@@ -23,7 +23,7 @@ def test_imports_run_downward():
         layer = path.relative_to(APP_ROOT / "lfbm").parts[0]
         if layer.startswith("__"):
             continue
-        layer = "export" if layer == "plot.py" else layer  # it must stand at the top for its name
+        layer = "board" if layer == "plot.py" else layer  # it must stand at the top for its name
         above = LAYERS[: LAYERS.index(layer)] if layer in LAYERS else LAYERS
         forbidden = [f"lfbm.{name}." for name in above] + ["streamlit."] * ("ui" in above)
         names = (name for name in imported_by(path) if f"{name}.".startswith(tuple(forbidden)))

@@ -10,7 +10,7 @@ from streamlit.navigation.page import StreamlitPage
 from lfbm.evaluation.trial import Trial
 from lfbm.network import Network
 from lfbm.paths import APP_ROOT
-from lfbm.ui import choices, defaults, linked, networks, sidebar
+from lfbm.ui import adapter, choices, defaults, linked, networks, sidebar
 from lfbm.ui.controls import UPLOAD
 from lfbm.ui.server import visitors, warm_up, work
 from lfbm.ui.server.turns import turn
@@ -31,9 +31,6 @@ _ICON = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 5 5">'
     '<path d="M0 0h3v3H0z" fill="#7A5AD8"/><path d="M3 3h2v2H3z" fill="#12A07A"/></svg>'
 )
-_HISTORY = "<span class='unseen'></span><script>({})()</script>".format(
-    Path(__file__).with_name("history.js").read_text("utf-8")
-)
 _inside = ContextVar("inside the shell", default=False)
 
 
@@ -43,7 +40,7 @@ def run() -> None:
     page = _navigation()
     st.html(Path(__file__).with_name("shell.css"))
     visitors.leave_cookie()
-    st.html(_HISTORY, unsafe_allow_javascript=True)
+    adapter.call(Path(__file__).with_name("history.js"))
     warm_up.begin()
     is_lesson = page.url_path == "learn"  # lessons bring their own networks and controls
     choices.read_url(page.url_path, shows_settings=not is_lesson)

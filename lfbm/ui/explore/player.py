@@ -5,9 +5,10 @@ from pathlib import Path
 
 import streamlit as st
 
-from lfbm.ui import choices, findings, linked, shell
+from lfbm.board import BOARD
+from lfbm.ui import adapter, choices, findings, linked, shell
 from lfbm.ui.controls import MODEL, OPTIONS, RARE, SAMPLER, as_text
-from lfbm.ui.explore import board, payload
+from lfbm.ui.explore import payload
 from lfbm.ui.scenarios import SCENARIOS
 from lfbm.ui.server import turns, work
 from lfbm.ui.server.pool import Job
@@ -111,7 +112,9 @@ def _order(workspace: Workspace) -> str:
 def _draw(workspace: Workspace, job: Job, order: str) -> None:
     state = "fitting" if job.active else job.ending
     values = choices.current().values
-    board.show(
+    adapter.show(
+        BOARD,
+        "board",
         payload.message(
             job.latest,
             order,
@@ -121,7 +124,7 @@ def _draw(workspace: Workspace, job: Job, order: str) -> None:
             isFirstPage=len(values) == 1,
             state=state,
             note=_note(workspace, job) if state == "fitting" else "",
-        )
+        ),
     )
     if job.active and job.seconds > _LONG_SECONDS:
         st.button("Stop", "stop-explore", on_click=job.stop, icon=":material/stop:")

@@ -16,7 +16,7 @@ from lfbm.models.lfbm import factors_in_use
 from lfbm.plots import drawing, layouts
 from lfbm.plots.nodes import Dots, Frame, usual_names
 from lfbm.plots.of_trial import dots_of
-from lfbm.ui import linked
+from lfbm.ui import adapter, linked
 from lfbm.ui.charts import chart
 from lfbm.ui.inspect.links import N_LISTED, find_missing
 from lfbm.ui.inspect.parts import heading, pick_node
@@ -33,7 +33,7 @@ _LAYOUTS = {
 }
 _NOTHING = "Nothing"
 _MOST_NAMED = 200
-_TIDY_NAMES = Path(__file__).with_name("names.js").read_text("utf-8")
+_TIDY_NAMES = Path(__file__).with_name("names.js")
 
 
 def show_network(trial: Trial) -> None:
@@ -81,8 +81,7 @@ def _about_cores(dots: Dots) -> str:
 
 
 def _tidy_place() -> DeltaGenerator:
-    script = f"<span class='unseen'></span><script>({_TIDY_NAMES})()</script>"
-    st.html(script, unsafe_allow_javascript=True)
+    adapter.call(_TIDY_NAMES, ".st-key-drawing")
     return st.container(key="drawing")
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from lfbm.ui import linked
+from lfbm.ui import adapter, linked
 from lfbm.ui.controls import as_text
 from lfbm.ui.learn import (
     balance,
@@ -36,7 +36,7 @@ LESSONS = {
 }
 _CONTROLS = {control for each in LESSONS.values() for control in each.controls}
 _STYLE = Path(__file__).with_name("course.css")
-_SCRIPT = Path(__file__).with_name("course.js").read_text("utf-8")
+_SCRIPT = Path(__file__).with_name("course.js")
 
 
 def pick() -> str:
@@ -44,8 +44,7 @@ def pick() -> str:
     st.html(_STYLE)
     with st.container(key="lessons"):
         name = linked.tabs("lesson", titles, resets=_CONTROLS)
-    script = f"<span id='lfbm-lesson'></span><script>({_SCRIPT})({name!r})</script>"
-    st.html(script, unsafe_allow_javascript=True)
+    adapter.call(_SCRIPT, name, '[data-testid="stMain"]', ".st-key-lessons")
     return name
 
 

@@ -1,21 +1,12 @@
 // The pictures of a sketch. Each builds its shapes once, and returns a function that updates them.
 
-const SIDE = 320; // of every picture, in its own units
+import { add, set } from "../../web/dom.js";
+
+export const SIDE = 320; // of every picture, in its own units
 const NAMES_WIDTH = 48;
 const DOT = 17;
 
-function add(parent, tag, attributes = {}, text = "") {
-  const shape = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  shape.textContent = text;
-  return parent.appendChild(set(shape, attributes));
-}
-
-function set(shape, attributes) {
-  for (const [name, value] of Object.entries(attributes)) shape.setAttribute(name, value);
-  return shape;
-}
-
-function flag(shape, classes) {
+export function flag(shape, classes) {
   for (const [name, isOn] of Object.entries(classes)) shape.classList.toggle(name, Boolean(isOn));
 }
 
@@ -89,7 +80,7 @@ function encircle(dot, ring) {
 function drawing(svg, sketch, rings) {
   const where = (i) => sketch.point(i).map((at) => SIDE / 2 + at * (SIDE / 2 - DOT - 4));
   const { dots, update } = dotsAndLines(svg, sketch, sketch.pairs, where);
-  rings?.forEach((ring, i) => encircle(dots[i], ring));
+  for (const [i, ring] of (rings ?? []).entries()) encircle(dots[i], ring);
   if (sketch.data.mode !== "edit") return update;
   dots.forEach((dot, i) => {
     dot.classList.add("clickable");
@@ -133,7 +124,7 @@ function scale(svg, sketch) {
   return update;
 }
 
-function signed(number) {
+export function signed(number) {
   return number > 0 ? `+${number}` : String(number).replace("-", "−");
 }
 
@@ -213,4 +204,4 @@ function chances(svg, sketch) {
   });
 }
 
-const PANELS = { drawing, scale, links, chances };
+export const PANELS = { drawing, scale, links, chances };

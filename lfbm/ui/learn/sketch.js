@@ -2,19 +2,23 @@
 // stands in the URL. It shows here at once, and is sent whole, so that no quick click is lost.
 //   sort: the initials in their order.  edit: the pairs flipped so far.  place: one person's factors.
 
+import { add, element, isCalm } from "../../web/dom.js";
+import { logistic } from "../../web/numbers.js";
+import { flag, PANELS, SIDE, signed } from "./panels.js";
+
 const SLIDE = 450; // milliseconds in which people move to a new order
 const PATIENCE = 5000; // milliseconds for which an older state from the server is only an echo
 
 class Sketch {
-  constructor(root) {
-    this.root = root;
+  constructor(root, host) {
+    Object.assign(this, { root, host });
     this.status = root.querySelector(".status");
   }
 
-  update(data, report) {
+  update(data) {
     const isEcho = this.sent && data.state !== this.sent.state && Date.now() - this.sent.at < PATIENCE;
     const isNews = data.state !== this.data?.state || !this.isUnsent;
-    Object.assign(this, { data, report });
+    this.data = data;
     if (!isEcho && isNews) Object.assign(this, { state: data.state, sent: null });
     const shape = JSON.stringify([data.mode, data.names, data.panels, data.numbers]);
     if (shape !== this.shape) this.build();
@@ -30,10 +34,9 @@ class Sketch {
     this.slide = { from: this.ranks, to: this.ranks, began: 0 };
     Object.assign(this, { pointed, chosen: null });
     const figures = panels.map(({ title, reading }) => {
-      const figure = document.createElement("figure");
-      figure.appendChild(document.createElement("figcaption")).textContent = title;
+      const figure = element("figure", [element("figcaption", [title])]);
       add(figure, "svg", { viewBox: `0 0 ${SIDE} ${SIDE}`, role: "group", "aria-label": title });
-      figure.appendChild(document.createElement("p")).textContent = reading;
+      figure.append(element("p", [reading]));
       return figure;
     });
     this.root.querySelector(".panels").replaceChildren(...figures);
@@ -45,10 +48,9 @@ class Sketch {
 
   draw() {
     cancelAnimationFrame(this.frame);
-    const isCalm = matchMedia("(prefers-reduced-motion: reduce)").matches;
     const [targets, now] = [this.targetRanks(), performance.now()];
     if (String(targets) !== String(this.slide.to)) this.slide = { from: this.ranks, to: targets, began: now };
-    const left = isCalm ? 0 : Math.max(0, 1 - (now - this.slide.began) / SLIDE) ** 2;
+    const left = isCalm() ? 0 : Math.max(0, 1 - (now - this.slide.began) / SLIDE) ** 2;
     this.ranks = targets.map((rank, i) => rank + left * (this.slide.from[i] - rank));
     this.flips = this.data.mode === "edit" ? this.flipped() : [];
     for (const paint of this.painters) paint();
@@ -97,7 +99,7 @@ class Sketch {
   }
 
   chance(i, j) {
-    if (this.data.mode === "place") return 1 / (1 + Math.exp(-this.data.offset - this.product(i, j)));
+    if (this.data.mode === "place") return logistic(this.data.offset + this.product(i, j));
     return this.data.chances?.[i][j] ?? null;
   }
 
@@ -192,12 +194,11 @@ class Sketch {
 
   send() {
     Object.assign(this, { sent: { state: this.state, at: Date.now() }, isUnsent: false });
-    this.report("acted", this.state);
+    this.host.send("acted", this.state);
   }
 }
 
-export default function ({ parentElement, data, setTriggerValue }) {
-  const root = parentElement.querySelector(".sketch");
-  root.sketch ??= new Sketch(root);
-  root.sketch.update(data, setTriggerValue);
+export default function mount(root, host) {
+  const sketch = new Sketch(root.querySelector(".sketch"), host);
+  return (data) => sketch.update(data);
 }

@@ -1,21 +1,19 @@
 """A few named people in linked pictures, which the student can point at, sort, move or edit."""
 
 from collections.abc import Callable, Sequence
-from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-import streamlit as st
 
 from lfbm.plots import style
-from lfbm.ui import linked
+from lfbm.ui import adapter, linked
 from lfbm.ui.controls import Control
 from lfbm.ui.learn import people
 
 T = TypeVar("T")
 
-_HTML = '<div class="sketch"><div class="panels"></div><p class="status" role="status"></p></div>'
+_VIEW = Path(__file__).with_suffix(".js")
 _COLOURS = {"link": style.ACCENT, "against": style.CONTRAST, "picked": style.HIGHLIGHT}
 # Where the toy's people are drawn: three rings, so placed that Dev's lines pass behind nobody.
 _ACROSS = (-0.95, -0.4, -0.22, -0.82, -0.02, -0.6, 0.0, 0.55, 0.82, 0.22, 0.4, 0.95)
@@ -37,11 +35,6 @@ def rings(shares: np.ndarray) -> Rings:
     """From (n, K) shares of the blocks, or from (n,) blocks."""
     rows = shares if shares.ndim == 2 else np.eye(shares.max() + 1)[shares]
     return [[(style.block_colour(k), x) for k, x in enumerate(row) if x] for row in rows.tolist()]
-
-
-@cache
-def _read(*names: str) -> str:
-    return "\n".join(Path(__file__).with_name(name).read_text("utf-8") for name in names)
 
 
 def state(name: str, default: T, parse: Callable[[str], T]) -> T:
@@ -71,13 +64,4 @@ def show(
     }
     for field, value in {"links": links, **rest}.items():
         data[field] = value.tolist() if isinstance(value, np.ndarray) else value
-    key = f"sketch-{name}"
-
-    def acted() -> None:
-        if isinstance(done := st.session_state[key].get("acted"), str):
-            linked.put(name, done)
-
-    component = st.components.v2.component(
-        "lfbm_sketch", html=_HTML, css=_read("sketch.css"), js=_read("panels.js", "sketch.js")
-    )
-    component(key=key, data=data, on_acted_change=acted)
+    adapter.show(_VIEW, f"sketch-{name}", data, acted=lambda done: linked.put(name, str(done)))

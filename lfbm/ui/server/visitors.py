@@ -26,6 +26,7 @@ from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileMan
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
+from lfbm.ui import adapter
 from lfbm.ui.server import memory
 from lfbm.ui.server.pool import Job
 
@@ -36,7 +37,7 @@ MOST_AWAY = 500  # a few for each seat of a large hall
 _LOOK_SECONDS = 2.0
 _COOKIE = "lfbm-tab-"  # then the port, as browsers send a machine's cookies to all its ports
 _KEY = "visitor"
-_SCRIPT = Path(__file__).with_name("visitors.js").read_text("utf-8")
+_SCRIPT = Path(__file__).with_name("visitors.js")
 
 
 @dataclass(eq=False)
@@ -73,8 +74,7 @@ def kept(name: str, make: Callable[[], T]) -> T:
 
 def leave_cookie() -> None:
     """At the top of every page. It takes no space."""
-    script = f"({_SCRIPT})({_COOKIE!r}, {current().secret!r})"
-    st.html(f"<span id='lfbm-tab'></span><script>{script}</script>", unsafe_allow_javascript=True)
+    adapter.call(_SCRIPT, _COOKIE, current().secret)
 
 
 def drop_upload(upload: UploadedFile) -> None:

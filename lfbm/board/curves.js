@@ -1,5 +1,8 @@
 // The measures against the step, as line charts in SVG.
 
+import { add } from "../web/dom.js";
+import { number } from "../web/numbers.js";
+
 const MARGIN = { right: 4, top: 6, bottom: 17 };
 const KEY_HEIGHT = 14;
 const compact = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 4 });
@@ -7,17 +10,10 @@ const compact = new Intl.NumberFormat("en", { notation: "compact", maximumSignif
 function ticks(low, high, about, least = 0) {
   const rough = Math.max((high - low) / about, least);
   const power = 10 ** Math.floor(Math.log10(rough));
-  const step = power * [1, 2, 2.5, 5, 10].find((k) => k * power >= rough && (k != 2.5 || !least));
+  const step = power * [1, 2, 2.5, 5, 10].find((k) => k * power >= rough && (k !== 2.5 || !least));
   const first = Math.ceil(low / step - 1e-9);
   const count = Math.floor(high / step + 1e-9) - first + 1;
   return Array.from({ length: count }, (_, k) => (first + k) * step + 0);
-}
-
-function addTo(svg, tag, attributes, text = "") {
-  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
-  element.textContent = text;
-  svg.append(element);
 }
 
 // `lines` are { steps, values, kind, key }. Those with `until` are drawn up to that step and end in
@@ -27,7 +23,7 @@ function drawChart(svg, lines, { range = [], lastStep, warmUp = 0, absent }) {
   svg.replaceChildren();
   if (absent) {
     const wrapped = absent.match(/\S.{0,34}(?=\s|$)/g);
-    wrapped.forEach((line, k) => addTo(svg, "text", { x: width / 2, y: 32 + 15 * k, "text-anchor": "middle" }, line));
+    for (const [k, line] of wrapped.entries()) add(svg, "text", { x: width / 2, y: 32 + 15 * k, "text-anchor": "middle" }, line);
     return;
   }
   const pointsOf = ({ steps, values }) => steps.map((step, k) => [step, values[k]]).filter(([, value]) => value !== null);
@@ -40,29 +36,29 @@ function drawChart(svg, lines, { range = [], lastStep, warmUp = 0, absent }) {
   const y = (value) => bottom - ((value - low) / (high - low)) * (bottom - MARGIN.top);
 
   if (warmUp) {
-    addTo(svg, "rect", { class: "warm-up", x: left, y: MARGIN.top, width: x(warmUp) - left, height: bottom - MARGIN.top });
+    add(svg, "rect", { class: "warm-up", x: left, y: MARGIN.top, width: x(warmUp) - left, height: bottom - MARGIN.top });
   }
   for (const tick of ticks(low, high, 3)) {
-    addTo(svg, "line", { class: "grid", x1: left, x2: right, y1: y(tick), y2: y(tick) });
-    addTo(svg, "text", { x: left - 4, y: y(tick) + 4, "text-anchor": "end" }, compact.format(tick));
+    add(svg, "line", { class: "grid", x1: left, x2: right, y1: y(tick), y2: y(tick) });
+    add(svg, "text", { x: left - 4, y: y(tick) + 4, "text-anchor": "end" }, compact.format(tick));
   }
   for (const tick of ticks(0, steps, 4, 1).filter((each) => x(each) < right - 38)) {
-    addTo(svg, "text", { x: x(tick), y: bottom + 13, "text-anchor": "middle" }, tick);
+    add(svg, "text", { x: x(tick), y: bottom + 13, "text-anchor": "middle" }, tick);
   }
-  addTo(svg, "text", { x: right, y: bottom + 13, "text-anchor": "end" }, "step");
+  add(svg, "text", { x: right, y: bottom + 13, "text-anchor": "end" }, "step");
 
   const keys = [];
   for (const line of lines) {
     const points = pointsOf(line).filter(([step]) => step <= (line.until ?? Infinity));
     if (!points.length) continue;
-    addTo(svg, "polyline", { class: line.kind, points: points.map(([step, value]) => [x(step), y(value)]).join(" ") });
+    add(svg, "polyline", { class: line.kind, points: points.map(([step, value]) => [x(step), y(value)]).join(" ") });
     const [step, value] = points.at(-1);
-    if (line.until !== undefined) addTo(svg, "circle", { class: line.kind, cx: x(step), cy: y(value), r: 3 });
+    if (line.until !== undefined) add(svg, "circle", { class: line.kind, cx: x(step), cy: y(value), r: 3 });
     if (line.key) keys.push({ ...line, at: y(pointsOf(line).at(-1)[1]) });
   }
-  if (warmUp) addTo(svg, "text", { class: "key ghost", x: left + 3, y: bottom - 4, "stroke-dasharray": "none" }, "warm-up");
+  if (warmUp) add(svg, "text", { class: "key ghost", x: left + 3, y: bottom - 4, "stroke-dasharray": "none" }, "warm-up");
   placeKeys(keys, bottom).forEach(({ key, kind, at }) => {
-    addTo(svg, "text", { class: `key ${kind}`, x: right - 4, y: at, "text-anchor": "end", "stroke-dasharray": "none" }, key);
+    add(svg, "text", { class: `key ${kind}`, x: right - 4, y: at, "text-anchor": "end", "stroke-dasharray": "none" }, key);
   });
 }
 
@@ -74,12 +70,16 @@ function placeKeys(keys, bottom) {
     key.at = Math.max(k === 0 && key.at > KEY_HEIGHT ? key.at - 6 : key.at + KEY_HEIGHT, least);
     least = key.at + KEY_HEIGHT;
   });
-  keys.reduceRight((most, key) => (key.at = Math.min(key.at, most)) - KEY_HEIGHT, bottom - 4);
+  let most = bottom - 4;
+  for (const key of keys.toReversed()) {
+    key.at = Math.min(key.at, most);
+    most = key.at - KEY_HEIGHT;
+  }
   return keys;
 }
 
 // The three charts, up to a step. `other` is an earlier run to compare with, and `was` its word.
-function drawMeasures(root, run, step, { other, was, showsOther }) {
+export function drawMeasures(root, run, step, { other, was, showsOther }) {
   const { curves, chains, scene } = run;
   const lastStep = Math.max(chains?.nPlanned ?? 0, curves.step.at(-1), other?.curves.step.at(-1) ?? 0);
   const line = (curve, kind, key) => ({ steps: curves.step, values: curves[curve], until: step, kind, key });
@@ -145,8 +145,4 @@ function drawMeasures(root, run, step, { other, was, showsOther }) {
     range: [0.5, 1],
     absent: scene.whyNoAuc && scene.whyNoAuc + weights,
   });
-}
-
-function number(value, digits) {
-  return value?.toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits }) ?? "–";
 }

@@ -1,12 +1,14 @@
 // The network as dots and lines, or as a graph of its blocks. Each returns what can be pointed at.
 
+import { HIGHLIGHT, penFor } from "./pictures.js";
+
 const MOST_SHAPES = 4; // known labels are told apart by shape up to this many, else by a strip
 const MOST_NAMED = 20;
 const MOST_ARROWS = 200;
 const HEAVIEST_A_NODE = 5; // lines, in a weighted network that has too many to draw
 
 // Circle, square, triangle and diamond, of about equal area.
-function shapePath(shape, x, y, radius) {
+export function shapePath(shape, x, y, radius) {
   const path = new Path2D();
   if (shape <= 0) {
     path.arc(x, y, radius, 0, 2 * Math.PI);
@@ -21,7 +23,7 @@ function shapePath(shape, x, y, radius) {
   return path;
 }
 
-const hasShapes = (scene) => Boolean(scene.points) && scene.nLabels > 1 && scene.nLabels <= MOST_SHAPES;
+export const hasShapes = (scene) => Boolean(scene.points) && scene.nLabels > 1 && scene.nLabels <= MOST_SHAPES;
 
 function strokeLines(pen, lines, style) {
   Object.assign(pen, style);
@@ -52,7 +54,7 @@ function writeOver(pen, text, x, y, width, { ink, paper }) {
 }
 
 // `lit` is no node, one, or a pair.
-function drawDots(canvas, run, view, lit, colours) {
+export function drawDots(canvas, run, view, lit, colours) {
   const { pen, width, height } = penFor(canvas);
   const { scene } = run;
   const n = scene.points.length;
@@ -118,7 +120,7 @@ function drawDots(canvas, run, view, lit, colours) {
 }
 
 // Discs on an ellipse, so that they keep their places from step to step. `lit` holds blocks.
-function drawBlockGraph(canvas, { scene }, view, lit, colours) {
+export function drawBlockGraph(canvas, { scene }, view, lit, colours) {
   const { pen, width, height } = penFor(canvas);
   const { sizes, ties } = view.graph;
   const room = Math.min(width, height);

@@ -1,10 +1,12 @@
 // Matrices on canvases.
 
+import { FULL, UNOBSERVED } from "./run.js";
+
 const STRIP = 6; // pixels
 const AXIS_TITLE = 15;
-const HIGHLIGHT = "#E6007E"; // as in plots/style.py
+export const HIGHLIGHT = "#E6007E"; // as in plots/style.py
 
-function palette(element) {
+export function palette(element) {
   const ink = getComputedStyle(element).color;
   const [red, green, blue] = ink.match(/[\d.]+/g).map(Number);
   const isDark = red + green + blue > 384;
@@ -12,16 +14,16 @@ function palette(element) {
   const unobserved = [138, 143, 152, isDark ? 62 : 52];
   const sequential = (v) => (v === UNOBSERVED ? unobserved : [...link, v]);
   const diverging = (v) => [...(v < FULL / 2 ? [213, 94, 0] : link), Math.abs(2 * v - FULL)];
-  const paper = getComputedStyle(element).getPropertyValue("--st-background-color");
+  const paper = getComputedStyle(element).getPropertyValue("--paper");
   return { ink, paper, link, unobserved, sequential, diverging };
 }
 
-function blankCanvas(width, height) {
+export function blankCanvas(width, height) {
   return Object.assign(document.createElement("canvas"), { width, height });
 }
 
 // A cleared canvas's pen, in CSS pixels.
-function penFor(canvas) {
+export function penFor(canvas) {
   const { clientWidth: width, clientHeight: height } = canvas.parentElement;
   const zoom = window.devicePixelRatio || 1;
   Object.assign(canvas, { width: Math.round(width * zoom), height: Math.round(height * zoom) });
@@ -33,7 +35,7 @@ function penFor(canvas) {
   return { pen, width, height, zoom };
 }
 
-function coloured({ cells, width, height }, colourOf, canvas = blankCanvas(width, height)) {
+export function coloured({ cells, width, height }, colourOf, canvas = blankCanvas(width, height)) {
   const table = new Uint32Array(
     Uint8Array.from(Array.from({ length: 256 }, (_, value) => colourOf(value)).flat()).buffer,
   );
@@ -45,13 +47,13 @@ function coloured({ cells, width, height }, colourOf, canvas = blankCanvas(width
 }
 
 // The image with each row and column drawn where it is on its way to its place.
-function underway(image, [rowsAt, columnsAt]) {
+export function underway(image, [rowsAt, columnsAt]) {
   const { width, height } = image;
   const zoom = Math.ceil(400 / Math.max(width, height));
   const [across, down] = [blankCanvas(width * zoom, height), blankCanvas(width * zoom, height * zoom)];
   const [first, second] = [across, down].map((canvas) => canvas.getContext("2d"));
   first.imageSmoothingEnabled = second.imageSmoothingEnabled = false;
-  columnsAt.forEach((at, k) => first.drawImage(image, k, 0, 1, height, at * zoom, 0, zoom, height));
+  for (const [k, at] of columnsAt.entries()) first.drawImage(image, k, 0, 1, height, at * zoom, 0, zoom, height);
   rowsAt.forEach((at, k) => {
     second.drawImage(across, 0, k, across.width, 1, 0, at * zoom, across.width, zoom);
   });
@@ -60,7 +62,7 @@ function underway(image, [rowsAt, columnsAt]) {
 
 // `strips` are [an axis's field, its colours], innermost first. `lit` has, for the rows and for the
 // columns, the stretches to light as [from, to] shares. Returns the matrix's own rectangle.
-function drawMatrix(canvas, image, { rows, columns, observed }, { titles, strips, lit, colours }) {
+export function drawMatrix(canvas, image, { rows, columns, observed }, { titles, strips, lit, colours }) {
   const { pen, zoom, ...room } = penFor(canvas);
   const inset = strips.length * (STRIP + 2);
   const shape = (observed.width * columns.nodesPerCell) / (observed.height * rows.nodesPerCell);

@@ -1,8 +1,10 @@
 // A run as the server sent it, and each of its frames laid out for drawing.
 // A picture is one byte a cell: 0 to FULL, or UNOBSERVED.
 
-const FULL = 254;
-const UNOBSERVED = 255;
+import { logistic } from "../web/numbers.js";
+
+export const FULL = 254;
+export const UNOBSERVED = 255;
 
 let inflated = new Map(); // the last message's pictures, most of which the next one repeats
 
@@ -12,9 +14,7 @@ function inflate({ packed, isRaw }) {
   return new Response(new Response(bytes).body.pipeThrough(new DecompressionStream("deflate"))).arrayBuffer();
 }
 
-const logistic = (logOdds) => 1 / (1 + Math.exp(-logOdds));
-
-class Run {
+export class Run {
   static async read(data) {
     const { scene, frames } = data;
     const pictures = frames.flatMap((frame) => [
@@ -79,7 +79,8 @@ class Run {
       columns
         .filter((j) => (i < j || !this.isSymmetric) && observed.cells[this.cell(i, j)] % UNOBSERVED)
         .map((j) => [i, j, observed.cells[this.cell(i, j)] / FULL]);
-    return (this.seenLinks ??= rows.flatMap(from).sort((first, second) => second[2] - first[2]));
+    this.seenLinks ??= rows.flatMap(from).sort((first, second) => second[2] - first[2]);
+    return this.seenLinks;
   }
 
   // Whether only the heaviest links are drawn.
@@ -104,10 +105,11 @@ class Run {
   // Gives each block the colour of the one in another run that shares most of its nodes.
   colourLike(other) {
     const isComparable = other && !this.isPooled && other.network === this.network;
-    if (!isComparable) return (this.colours = null);
+    this.colours = null;
+    if (!isComparable) return;
     const [own, theirs] = [this, other].map((run) => run.frames.at(-1).z);
     const shared = new Map();
-    own.forEach((block, node) => shared.set(`${block} ${theirs[node]}`, 1 + (shared.get(`${block} ${theirs[node]}`) ?? 0)));
+    for (const pair of own.map((block, node) => `${block} ${theirs[node]}`)) shared.set(pair, 1 + (shared.get(pair) ?? 0));
     const colours = Array(this.sizes[0]).fill(null);
     for (const [pair] of [...shared].sort((first, second) => second[1] - first[1])) {
       const [block, colour] = pair.split(" ").map(Number);
@@ -135,9 +137,11 @@ class Run {
     const blocks = frame.z.map(colourOf);
     const [rows, columns] = [scene.rows, scene.columns].map((each) => this.axis(each, blocks, order));
     const [height, width] = [rows.nodes.length, columns.nodes.length];
-    const grid = (valueOf, Cells = Float32Array) => {
+    const grid = (ofPair, Cells = Float32Array) => {
       const cells = new Cells(width * height);
-      rows.nodes.forEach((i, r) => columns.nodes.forEach((j, c) => (cells[r * width + c] = valueOf(i, j))));
+      for (let r = 0; r < height; r++) {
+        for (let c = 0; c < width; c++) cells[r * width + c] = ofPair(rows.nodes[r], columns.nodes[c]);
+      }
       return cells;
     };
     const picture = (cells) => ({ cells, width, height });

@@ -1,5 +1,12 @@
 // Plays a run. Everything on the board is drawn from one frame, and none of it asks the server.
 
+import { element, isCalm } from "../web/dom.js";
+import { counted } from "../web/numbers.js";
+import { drawMeasures } from "./curves.js";
+import { coloured } from "./pictures.js";
+import { Run } from "./run.js";
+import { Stage } from "./stage.js";
+
 // Milliseconds for the first step. Most happens early, so later steps get less and less.
 const PACE = { first: 750, brisk: 200, slow: 900, least: 25, decay: 0.87 };
 const PICTURES = { least: 205, most: 420 }; // pixels high
@@ -10,9 +17,6 @@ const ICONS = {
   Replay: "M12 5V1L7 6l5 5V7a6 6 0 1 1-6 6H4a8 8 0 1 0 8-8z",
 };
 
-// Kept on the window, as a visit to another page takes the board away.
-const memory = (window.lfbmBoard ??= { step: 0, isPlaying: false, showsOther: false });
-
 function differences(run, other) {
   const names = Object.keys({ ...run.settings, ...other.settings });
   const differing = names.filter((name) => run.settings[name] !== other.settings[name]);
@@ -21,8 +25,10 @@ function differences(run, other) {
 }
 
 class Board {
-  constructor(root) {
-    this.root = root;
+  constructor(root, host) {
+    host.memory.board ??= { step: 0, isPlaying: false, showsOther: false };
+    const memory = host.memory.board;
+    Object.assign(this, { root, host, memory });
     this.nReceived = this.nShown = 0;
     this.part = (id) => root.querySelector(`#${id}`);
     [this.pinnedStage, this.stage] = [0, 1].map(() => {
@@ -51,22 +57,28 @@ class Board {
     });
     on("pin", () => (memory.pinned = memory.pinned ? null : memory.run));
     on("swap", () => (memory.showsOther = !memory.showsOther));
-    const redraw = () => requestAnimationFrame(() => this.draw());
-    new ResizeObserver(redraw).observe(root);
+    const redraw = () => {
+      if (root.isConnected) return requestAnimationFrame(() => this.draw());
+      watch.disconnect();
+      removeEventListener("resize", redraw);
+    };
+    const watch = new ResizeObserver(redraw);
+    watch.observe(root);
+    watch.observe(host.content); // a warning above changes the board's place and not its size
     addEventListener("resize", redraw);
   }
 
   get index() {
-    return memory.run.indexAt(memory.step);
+    return this.memory.run.indexAt(this.memory.step);
   }
 
   get isAtEnd() {
-    return this.index === memory.run.last && memory.run.state !== "fitting";
+    return this.index === this.memory.run.last && this.memory.run.state !== "fitting";
   }
 
   goTo(index) {
-    const { frames, last } = memory.run;
-    Object.assign(memory, { step: frames[Math.min(Math.max(index, 0), last)].step, isPlaying: false });
+    const { frames, last } = this.memory.run;
+    Object.assign(this.memory, { step: frames[Math.min(Math.max(index, 0), last)].step, isPlaying: false });
   }
 
   async update(data) {
@@ -75,6 +87,7 @@ class Board {
     if (count < this.nShown) return;
     Object.assign(this, { nShown: count, waiting: run ? null : data });
     if (!run) return this.play();
+    const { memory } = this;
     const before = memory.run;
     if (before?.id !== run.id) {
       if (before?.state === "done") memory.ghost = before;
@@ -93,6 +106,7 @@ class Board {
   play(slideFor) {
     clearTimeout(this.timer);
     this.timer = null;
+    const { memory } = this;
     const { run } = memory;
     if (run && this.isAtEnd) memory.isPlaying = false;
     if (run && memory.isPlaying && !this.waiting && this.index < run.last && this.root.isConnected) {
@@ -108,12 +122,12 @@ class Board {
   }
 
   draw(slideFor) {
-    const { root, waiting } = this;
+    const { root, waiting, memory } = this;
     const { run, pinned, ghost, isPlaying } = memory;
     if (!root.isConnected) return;
     root.classList.toggle("waiting", Boolean(waiting));
     // The page holds its warning back until the pictures have shown what it is about.
-    document.body.classList.toggle("lfbm-playing", Boolean(isPlaying && !memory.isSlow && !waiting));
+    this.host.mark("playing", isPlaying && !memory.isSlow && !waiting);
     this.drawTransport();
     if (!run) return;
     const { index } = this;
@@ -140,7 +154,7 @@ class Board {
   }
 
   drawTransport() {
-    const { run, isPlaying, isSlow, pinned } = memory;
+    const { run, isPlaying, isSlow, pinned } = this.memory;
     const action = isPlaying ? "Pause" : run && this.isAtEnd ? "Replay" : "Play";
     Object.assign(this.part("play"), { ariaLabel: action, title: action });
     this.part("play").querySelector("path").setAttribute("d", ICONS[action]);
@@ -156,7 +170,7 @@ class Board {
   }
 
   get status() {
-    const { run, pinned } = memory;
+    const { run, pinned } = this.memory;
     if (this.waiting) return [this.waiting.note || "There is no fit to show.", ""];
     if (!run) return ["Starting…", ""];
     const { step, inUse } = run.frames[this.index];
@@ -185,7 +199,7 @@ class Board {
   fitToWindow() {
     const { root } = this;
     const now = parseFloat(getComputedStyle(root).getPropertyValue("--pictures"));
-    const scrolled = document.querySelector('[data-testid="stMain"]')?.scrollTop ?? 0;
+    const scrolled = this.host.scroller.scrollTop;
     const spare = innerHeight - (root.getBoundingClientRect().bottom + scrolled) - 6;
     const most = Math.min(PICTURES.most, 0.32 * root.clientWidth);
     const height = Math.floor(Math.max(Math.min(now + spare, most), PICTURES.least));
@@ -206,12 +220,7 @@ class Board {
   }
 }
 
-export default function ({ data, parentElement }) {
-  const root = parentElement.querySelector(".board");
-  root.board ??= new Board(root);
-  root.board.update(JSON.parse(new TextDecoder().decode(data)));
-  // The warning changes the board's place and not its size, so nothing else would notice.
-  const watch = new ResizeObserver(() => requestAnimationFrame(() => root.board.draw()));
-  document.querySelectorAll(".st-key-advice").forEach((each) => watch.observe(each));
-  return () => watch.disconnect();
+export default function mount(root, host) {
+  const board = new Board(root.querySelector(".board"), host);
+  return (data) => board.update(data);
 }

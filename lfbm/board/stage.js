@@ -1,20 +1,15 @@
 // One run's three pictures. Whatever is pointed at in one is lit in all.
 
+import { element, isCalm } from "../web/dom.js";
+import { counted, logistic, percent, signed } from "../web/numbers.js";
+import { drawBlockGraph, drawDots, hasShapes, shapePath } from "./dots.js";
+import { blankCanvas, coloured, drawMatrix, palette, underway } from "./pictures.js";
+import { FULL, UNOBSERVED } from "./run.js";
+
 const SLIDE_MILLISECONDS = 450;
 const REACH = 12; // pixels around a dot that still point at it
 
-const isCalm = () => matchMedia("(prefers-reduced-motion: reduce)").matches;
-const signed = (value) => (value < -0.005 ? "−" : "+") + Math.abs(value).toFixed(2);
-const percent = (share) => `${Number((100 * share).toPrecision(share < 0.995 ? 2 : 3))}%`;
-const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
-
-function element(tag, children = [], className = "") {
-  const made = Object.assign(document.createElement(tag), { className });
-  made.append(...children);
-  return made;
-}
-
-class Stage {
+export class Stage {
   // `tell` gets the tooltip's rows and the pointer's event, or nothing once the pointer has left.
   constructor(root, tell) {
     Object.assign(this, { root, tell, lit: {} });
@@ -46,7 +41,10 @@ class Stage {
   // When the same nodes take a new order, each slides there from where it now is.
   planSlide(run, view, duration) {
     const axes = ["rows", "columns"];
-    if (isCalm() || !duration || run.isPooled || run.id !== this.run?.id) return (this.slide = null);
+    if (isCalm() || !duration || run.isPooled || run.id !== this.run?.id) {
+      this.slide = null;
+      return;
+    }
     if (axes.every((axis) => String(view[axis].nodes) === String(this.view[axis].nodes))) return;
     const places = this.places();
     const from = axes.map((axis, k) => {

@@ -1,0 +1,1 @@
+"""Our JavaScript's loader, and the modules that all of it shares."""
