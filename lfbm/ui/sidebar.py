@@ -8,6 +8,7 @@ from urllib.parse import urlencode
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from lfbm.board.recording import Recording
 from lfbm.datasets.catalogue import CATALOGUE
 from lfbm.network import Network
 from lfbm.ui import choices, defaults, networks
@@ -25,7 +26,6 @@ from lfbm.ui.controls import (
     Control,
     as_text,
 )
-from lfbm.ui.recording import Recording
 from lfbm.ui.text import plain
 from lfbm.ui.widgets import widget
 

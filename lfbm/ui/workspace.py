@@ -7,14 +7,14 @@ from typing import Any
 
 import streamlit as st
 
+from lfbm.board import recording
+from lfbm.board.recording import Recording
 from lfbm.evaluation.trial import Source, Trial
 from lfbm.models.bayesian import BayesianLFBM
 from lfbm.models.lfbm import LFBM
 from lfbm.network import Network
 from lfbm.network.splits import split
 from lfbm.runtime import Steps
-from lfbm.ui import recording
-from lfbm.ui.recording import Recording
 from lfbm.ui.server import work
 from lfbm.ui.server.pool import Job
 

@@ -7,10 +7,8 @@ import pytest
 from playwright.sync_api import expect
 
 import lfbm
-from lfbm.board import BOARD
+from lfbm.board import BOARD, payload, recording
 from lfbm.evaluation.trial import Source, Trial
-from lfbm.ui import recording
-from lfbm.ui.explore import payload
 from lfbm.web.page import document
 
 # At places all over the tables: the tooltip's rows, and how opaque the two tables are there.

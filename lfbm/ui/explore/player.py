@@ -5,10 +5,9 @@ from pathlib import Path
 
 import streamlit as st
 
-from lfbm.board import BOARD
+from lfbm.board import BOARD, payload
 from lfbm.ui import adapter, choices, findings, linked, shell
 from lfbm.ui.controls import MODEL, OPTIONS, RARE, SAMPLER, as_text
-from lfbm.ui.explore import payload
 from lfbm.ui.scenarios import SCENARIOS
 from lfbm.ui.server import turns, work
 from lfbm.ui.server.pool import Job

@@ -9,9 +9,9 @@ import pytest
 from scipy.special import expit
 
 import lfbm
+from lfbm.board import payload, recording
 from lfbm.evaluation.trial import Source, Trial
-from lfbm.ui import defaults, recording
-from lfbm.ui.explore import payload
+from lfbm.ui import defaults
 
 
 def recorded(network, posterior=None, **settings):

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from lfbm.board import scene
+from lfbm.board.recording import Frame, Point, Recording, thinned
 from lfbm.engine.result.snapshot import Stop
 from lfbm.engine.sampler.traces import LOG_LIKELIHOOD
 from lfbm.evaluation.stability import renumbering
 from lfbm.models.lfbm import blocks_in_use, factors_in_use
 from lfbm.plots.layouts import factor_axes
 from lfbm.runtime import Steps
-from lfbm.ui.explore import scene
-from lfbm.ui.recording import Frame, Point, Recording, thinned
 
 MOST_BYTES = 800_000  # of the frames in one message
 _MOST_POOLED_FRAMES = 12  # each takes about a tenth of a second to draw
@@ -92,7 +92,7 @@ def _summary(recording: Recording) -> str:
     is_posterior = recording.sampling is not None or recording.point_estimate is not None
     summary: dict[str, Any] = {
         "curves": {
-            name: [value if value is None else scene.rounded([value], 4)[0] for value in column]
+            name: [value if value is None else scene.rounded([value], 6)[0] for value in column]
             for name, column in zip(Point._fields, columns, strict=True)
         },
         "sizes": [model.n_blocks_, model.n_factors_],

@@ -14,6 +14,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from lfbm.board.recording import Frame
 from lfbm.engine.result.predictor import Predictor
 from lfbm.engine.result.snapshot import Snapshot
 from lfbm.evaluation import metrics
@@ -26,7 +27,6 @@ from lfbm.plots import binning, matrices, style
 from lfbm.plots.binning import Axis, Layout
 from lfbm.plots.layouts import link_layout
 from lfbm.runtime import finish
-from lfbm.ui.recording import Frame
 
 MOST_DOTS, MOST_LINES = 400, 3_000  # more is a hairball, so the graph of blocks is drawn instead
 _FULL, _UNOBSERVED = 254, 255  # bytes of a picture
