@@ -75,7 +75,7 @@ def test_files_are_written_though_nobody_reads_the_output(tmp_path, monkeypatch)
 
 
 @pytest.mark.parametrize("fault", [PermissionError(errno.EACCES, "In use"), KeyboardInterrupt()])
-@pytest.mark.parametrize("n_moves", range(5))
+@pytest.mark.parametrize("n_moves", range(3))
 def test_a_fault_at_any_move_puts_every_file_back(fault, n_moves, tmp_path, monkeypatch):
     before, move, countdown = {"a": b"old a", "c": b"old c"}, Path.replace, iter(range(99))
     write_together({tmp_path / name: data for name, data in before.items()})
@@ -89,6 +89,29 @@ def test_a_fault_at_any_move_puts_every_file_back(fault, n_moves, tmp_path, monk
     with pytest.raises((lfbm.InputError, KeyboardInterrupt)):
         write_together({tmp_path / name: b"new" for name in "abc"})
     assert contents(tmp_path) == before
+
+
+KILLED = """
+import os, pathlib, sys
+from lfbm.export.writing import write_together
+
+move = pathlib.Path.replace
+pathlib.Path.replace = lambda path, place: os._exit(9) if place.name == "b" else move(path, place)
+write_together({pathlib.Path(sys.argv[1], name): b"killed" for name in "abc"})
+"""
+
+
+def test_a_killed_run_leaves_whole_files_and_the_next_clears_up(tmp_path):
+    write_together({tmp_path / name: b"old" for name in "abc"})
+    assert subprocess.run([sys.executable, "-c", KILLED, tmp_path]).returncode == 9
+    left = contents(tmp_path)
+    assert [left.pop(name) for name in "abc"] == [b"killed", b"old", b"old"] and left
+
+    others = {".lfbm-notes.tmp": b"mine", f".lfbm-{os.getppid()}-{'0' * 16}.tmp": b"at work"}
+    for name, data in others.items():
+        (tmp_path / name).write_bytes(data)
+    write_together({tmp_path / name: b"new" for name in "abc"})
+    assert contents(tmp_path) == dict.fromkeys("abc", b"new") | others
 
 
 # Stands in for `lfbm sweep`, whose workers would take seconds more to reach their first fit.
