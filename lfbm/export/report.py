@@ -12,19 +12,26 @@ import pandas as pd
 from lfbm import __version__
 from lfbm.evaluation import metrics
 from lfbm.evaluation.answers import in_plain_words, provenance
-from lfbm.evaluation.block_summary import count_between, describe_blocks, members_by_block
+from lfbm.evaluation.block_summary import (
+    block_name,
+    count_between,
+    describe_blocks,
+    members_by_block,
+)
 from lfbm.evaluation.diagnosis import diagnose
 from lfbm.evaluation.trial import Trial
 from lfbm.export import tables
 from lfbm.export.figures import to_image
 from lfbm.export.script import script
 from lfbm.plots.of_trial import FIGURES
+from lfbm.plots.wording import percent
 from lfbm.readers.summary import facts, summarise
 from lfbm.runtime import Steps, finish, quietly
 
 _N_LINKS = 15
 _N_MEMBERS = 100  # named in each block
 _LIBRARIES = ("numpy", "scipy", "scikit-learn", "numba")
+_HEADINGS = {"low_90": "90% interval: from", "high_90": "to", "r_hat": "R-hat"}
 _SCORES = {
     "auc": "Held-out AUC",
     "average_precision": "Average precision",
@@ -104,17 +111,39 @@ def _tables(trial: Trial) -> Steps[dict[str, tuple[str, pd.DataFrame]]]:
         ),
         "Likeliest missing links": (
             f"Among the pairs that are not links in the data, ranked by {ranker}. {note}",
-            links.drop(columns=["note", "predictor"], errors="ignore"),
+            _links_in_words(trial, links),
         ),
-        "Coefficients": ("In log-odds.", tables.coefficients_table(trial)),
+        "Coefficients": ("In log-odds.", tables.coefficients_table(trial).rename(columns=_heading)),
     }
     if trial.model.diagnostics_ is not None:
         listed["Do the chains agree?"] = (
             "R-hat is 1 if the independent runs agree fully. The effective size is how many "
             "independent draws they are worth.",
-            trial.model.diagnostics_.reset_index(),
+            trial.model.diagnostics_.reset_index().rename(columns=_heading),
         )
     return listed
+
+
+def _heading(column: str) -> str:
+    return _HEADINGS.get(column) or column.replace("_", " ").capitalize()
+
+
+def _links_in_words(trial: Trial, links: pd.DataFrame) -> pd.DataFrame:
+    """Few enough columns for a page. The CSV file has the rest."""
+    ends = ("From", "To") if trial.network.directed else ("Node", "Other node")
+    table = links[["source", "target"]].set_axis(ends, axis=1)
+    table["Probability"] = links["probability"].map(percent)
+    if "low_90" in links:
+        bounds = links[["low_90", "high_90"]].to_numpy()
+        spans = [f" ({percent(low)} to {percent(high)})" for low, high in bounds]
+        table["Probability (90% interval)"] = table.pop("Probability") + spans
+    table["Blocks"] = [
+        " and ".join(block_name(block - 1, trial.block_names) for block in dict.fromkeys(pair))
+        for pair in links[["source_block", "target_block"]].to_numpy().tolist()
+    ]
+    if (links["status"] == "unobserved").any():
+        table["In the data"] = links["status"].replace("non-link", "no link")
+    return table
 
 
 def _settings(trial: Trial) -> dict[str, Any]:

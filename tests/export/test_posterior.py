@@ -1,5 +1,7 @@
 """A posterior in the report, the tables and the script."""
 
+import re
+
 import pytest
 
 import lfbm
@@ -39,4 +41,9 @@ def test_the_report_has_the_diagnostics_and_the_learnt_priors(trial, monkeypatch
     monkeypatch.setattr(report, "FIGURES", {})
     page = report.to_html(trial)
     assert f"{trial.model.diagnostics_['r_hat'].iloc[1]:.3f}" in page
+    headings = re.findall("<th>(.*?)</th>", page)
+    assert {"From", "Probability (90% interval)"} < set(headings)
+    assert all(
+        heading == "to" or ("_" not in heading and not heading[0].islower()) for heading in headings
+    )
     assert f"{trial.model.penalties_['lambda_c']:g} (learnt)" in page
