@@ -41,17 +41,25 @@ def footer(figure: go.Figure, name: str, how_to_read: str) -> None:
 def choose_width(name: str) -> Callable[[], float]:
     """A box for the width of files. A download asks for it at the last moment."""
     widths, key = visitors.kept("widths", dict[str, float]), f"{name}-width"
+
+    def allowed() -> float:
+        return min(max(widths.get(name, USUAL_WIDTH), LEAST_WIDTH), MOST_WIDTH)
+
+    # The box has no limits of its own, or the browser would keep a width beyond them to itself.
     st.number_input(
         "Width in millimetres",
-        LEAST_WIDTH,
-        MOST_WIDTH,
-        int(widths.get(name, USUAL_WIDTH)),
+        value=int(widths.get(name, USUAL_WIDTH)),
         step=5,
         key=key,
         help="A journal's page is about 170 mm wide, and one of its two columns about 85 mm.",
-        on_change=lambda: widths.update({name: st.session_state.get(key) or USUAL_WIDTH}),
+        on_change=lambda: widths.update({name: st.session_state.get(key, USUAL_WIDTH)}),
     )
-    return lambda: widths.get(name, USUAL_WIDTH)
+    if allowed() != widths.get(name, USUAL_WIDTH):
+        st.warning(
+            f"A figure can be {LEAST_WIDTH} to {MOST_WIDTH} mm wide, so this one is saved at "
+            f"{allowed():g} mm."
+        )
+    return allowed
 
 
 def once_typed(make: Callable[[], bytes]) -> Callable[[], bytes]:

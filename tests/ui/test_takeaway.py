@@ -1,6 +1,7 @@
 import threading
 
 import pytest
+from streamlit.testing.v1 import AppTest
 
 from lfbm.export import folder, graphs
 from lfbm.ui import takeaway
@@ -42,3 +43,20 @@ def test_a_long_export_can_be_stopped(app, monkeypatch):
     assert begun.wait(60)
     app.button("stop-export").click().run()
     assert closed.wait(60) and export_job(app).ending == "stopped"
+
+
+@pytest.mark.parametrize(("typed", "saved"), [(40, 60), (900, 500), (85, 85)])
+def test_a_width_beyond_the_limits_is_named_and_the_nearest_is_used(typed, saved):
+    def page():
+        import streamlit as st
+
+        from lfbm.ui.charts import choose_width
+
+        st.text(choose_width("figure")())
+
+    app = AppTest.from_function(page, default_timeout=60).run()
+    app.number_input[0].set_value(typed).run()
+    assert app.text[0].value == str(saved)
+    assert [f"saved at {saved} mm" in each.value for each in app.warning] == [True] * (
+        typed != saved
+    )
