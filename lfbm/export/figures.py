@@ -19,6 +19,7 @@ from matplotlib.transforms import Bbox, Transform, blended_transform_factory
 
 from lfbm.errors import check_choice, check_number
 from lfbm.export.fonts import Fonts, fonts_for
+from lfbm.export.legibility import fit_to_width, rewrap
 from lfbm.export.names import draw_names
 from lfbm.export.page import KINDS, LEAST_WIDTH, MOST_WIDTH, USUAL_WIDTH
 from lfbm.export.traces import POINTS, Key, Panel, Scale, colour, dashes, draw_traces, plain
@@ -28,8 +29,7 @@ _PIXELS_AN_INCH, _MM_AN_INCH = 96, 25.4
 _PRINT_DPI = 300  # what journals ask of a picture
 _BORDER = 4  # pixels
 _HEIGHT = 450  # Plotly's own, for a figure that gives none
-_TALLEST = 1.2  # times the width, for a row of panels that keep their proportions
-_TALLEST_DRAWING = 1.0
+_TALLEST_DRAWING = 1.0  # times the width
 _NARROW = 450  # pixels; under this, as in one column of a journal, the text is a point smaller
 _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",  # text stays editable, and the viewer's fonts cover every script
@@ -86,6 +86,7 @@ def _styled(fonts: Fonts, width: float) -> Iterator[None]:
 def draw(figure: go.Figure, width_mm: float = USUAL_WIDTH) -> Figure:
     width = _in_pixels(width_mm) - 2 * _BORDER
     figure = _with_dots_to_scale(figure, width)
+    figure, names_in_key = _with_numbers_for_names(figure) if width < _NARROW else (figure, [])
     layout = figure.layout
     height = (layout.height or _HEIGHT) * float(np.clip(width / 700, 0.7, 1.5))
     canvas = Figure((width / _PIXELS_AN_INCH, height / _PIXELS_AN_INCH), _PIXELS_AN_INCH)
@@ -99,7 +100,7 @@ def draw(figure: go.Figure, width_mm: float = USUAL_WIDTH) -> Figure:
         axes = canvas.add_axes((left, bottom, right - left, top - bottom), facecolor="none")
         panels[ends] = Panel(axes, x, y, [trace for trace in shown if _axes_of(trace) == ends])
     _share_matching_axes(panels)
-    key = draw_traces(list(panels.values()), layout)
+    key = draw_traces(list(panels.values()), layout, width < _NARROW)
     for shape in layout.shapes:
         _draw_shape(shape, canvas, panels)
     for panel in panels.values():
@@ -108,7 +109,7 @@ def draw(figure: go.Figure, width_mm: float = USUAL_WIDTH) -> Figure:
     for note in layout.annotations:
         if note.name != labels.TAG:
             _draw_annotation(note, canvas, panels)
-    _fit(canvas, list(panels.values()), width)
+    fit_to_width(canvas, list(panels.values()), width)
     if names := [note for note in layout.annotations if note.name == labels.TAG]:
         draw_names(panels["x", "y"], names, matplotlib.rcParams["font.size"] - 0.5)
 
@@ -116,10 +117,28 @@ def draw(figure: go.Figure, width_mm: float = USUAL_WIDTH) -> Figure:
     box = canvas.get_tightbbox().transformed(canvas.dpi_scale_trans)
     if sum(map(len, key.values())) > (0 if layout.showlegend or 1 in key else 1):
         _draw_key(canvas, key, layout, box, width)
+    if names_in_key:
+        left, top = canvas.transFigure.inverted().transform((box.x0, box.y0 - 8))
+        for name in names_in_key:
+            entry = canvas.text(left, top, plain(name), va="top")
+            rewrap(entry, box.width)
+            top -= (entry.get_window_extent().height + 2) / canvas.bbox.height
     if layout.title.text:
         left, top = canvas.transFigure.inverted().transform((box.x0, box.y1 + 8))
-        canvas.text(left, top, plain(layout.title.text), size="large", va="bottom")
+        title = canvas.text(left, top, plain(layout.title.text), size="large", va="bottom")
+        rewrap(title, box.width)
     return canvas
+
+
+def _with_numbers_for_names(figure: go.Figure) -> tuple[go.Figure, list[str]]:
+    """Where named ticks have numbers too, a narrow figure lists the names below it."""
+    meta = figure.layout.meta
+    if not isinstance(meta, dict) or not (numbers := meta.get("numbers_of_ticks")):
+        return figure, []
+    figure = go.Figure(figure)
+    for axis in (figure.layout.xaxis, figure.layout.yaxis):
+        axis.ticktext = [numbers.get(text, text) for text in axis.ticktext]
+    return figure, list(numbers)
 
 
 def _with_dots_to_scale(figure: go.Figure, width: float) -> go.Figure:
@@ -139,38 +158,6 @@ def _with_dots_to_scale(figure: go.Figure, width: float) -> go.Figure:
         if trace.line.width is not None:
             trace.line.width *= scale
     return figure
-
-
-def _fit(canvas: Figure, panels: list[Panel], width: float) -> None:
-    """Narrow the canvas until the ticks, titles and colour bars round it fit in the width too."""
-    first, (inches, height) = panels[0], canvas.get_size_inches()
-    frame = first.axes.get_position(original=True)
-    for _ in range(4):
-        if first.y.axis.scaleanchor:
-            shape = min(first.axes.get_data_ratio(), _TALLEST)
-            height = inches * shape * frame.width / frame.height
-        canvas.set_size_inches(inches, height)
-        for panel in panels:
-            panel.axes.apply_aspect()
-            _fit_ticks(panel)
-        excess = canvas.get_tightbbox().width - width / _PIXELS_AN_INCH
-        if excess < 1 / _PIXELS_AN_INCH:
-            return
-        inches = max(inches - excess, inches / 2)
-
-
-def _fit_ticks(panel: Panel) -> None:
-    """Named ticks stand upright where they have no room lying down, and shrink if they must."""
-    axes, usual = panel.axes, matplotlib.rcParams["font.size"]
-    for scale, axis, length in zip(
-        (panel.x, panel.y), (axes.xaxis, axes.yaxis), axes.bbox.size, strict=True
-    ):
-        if scale.axis.tickvals is None and not scale.categories:
-            continue
-        ticks = axis.get_ticklabels()
-        if axis is axes.xaxis and sum(t.get_window_extent().width + 6 for t in ticks) > length:
-            axis.set_tick_params(labelrotation=90)
-        axis.set_tick_params(labelsize=min(usual, 0.9 * POINTS * length / max(len(ticks), 1)))
 
 
 def _draw_key(canvas: Figure, key: Key, layout: go.Layout, box: Bbox, width: float) -> None:

@@ -28,15 +28,16 @@ def draw_names(panel: Panel, notes: Sequence[Any], font_size: float) -> None:
         axes.annotate(plain(note.text), (note.x, note.y), (0, 0), size=font_size, zorder=5, **look)
         for note in notes
     ]
-    sizes = [(text.get_window_extent().width, 1.2 * font_size / POINTS) for text in texts]
+    line = 1.2 * font_size / POINTS
+    sizes = [(t.get_window_extent().width, line * (1 + t.get_text().count("\n"))) for t in texts]
     bounds = axes.bbox.get_points()
     places = labels.place(axes.transData.transform(points), radii, named, sizes, bounds)
     for text, dot, size, (offset, is_far) in zip(texts, named, sizes, places, strict=False):
         text.set(position=POINTS * np.array(offset), bbox=_BACKING)
         if is_far:
             nearest = offset - np.clip(offset, -np.array(size) / 2, np.array(size) / 2)
-            line = {"arrowstyle": "-", "color": "black", "lw": 0.4, "shrinkA": 0}
-            line["shrinkB"] = POINTS * radii[dot]
-            axes.annotate("", text.xy, POINTS * nearest, arrowprops=line, zorder=4, **look)
+            join = {"arrowstyle": "-", "color": "black", "lw": 0.4, "shrinkA": 0}
+            join["shrinkB"] = POINTS * radii[dot]
+            axes.annotate("", text.xy, POINTS * nearest, arrowprops=join, zorder=4, **look)
     for text in texts[len(places) :]:
         text.remove()

@@ -8,7 +8,6 @@ from typing import Any, cast
 
 import numpy as np
 import pandas as pd
-from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, Normalize, to_rgba, to_rgba_array
@@ -20,6 +19,7 @@ from lfbm.export.graphs import NOT_XML
 from lfbm.plots.style import ONLY_IN_FILES
 
 POINTS = 0.75  # in one of Plotly's pixels
+IN_A_CELL = "cell"  # marks a text that must keep to its cell of a grid
 _MOST_VECTOR_POINTS = 20_000
 _TAG = re.compile(r"</?(b|i|em|strong|sub|sup|span|a)\b[^<>]*>")
 _MARKERS = {"square": "s", "diamond": "D", "cross": "P", "x": "X", "star": "*"}
@@ -61,6 +61,11 @@ class Scale:
         if self.axis.categoryarray is not None:
             self.categories = {str(name): at for at, name in enumerate(self.axis.categoryarray)}
 
+    @property
+    def is_named(self) -> bool:
+        is_shown = self.axis.showticklabels is not False and self.axis.visible is not False
+        return is_shown and (self.axis.tickvals is not None or bool(self.categories))
+
     def positions(self, values: Any, are_data: bool = False) -> np.ndarray:
         """Numbers on a category axis are names in a trace, and positions anywhere else."""
         is_named = are_data and self.axis.type == "category"
@@ -92,7 +97,7 @@ class Panel:
         return self.coordinates(trace, (count, count))
 
 
-def draw_traces(panels: list[Panel], layout: Any) -> Key:
+def draw_traces(panels: list[Panel], layout: Any, is_narrow: bool) -> Key:
     """Draw every panel, with the colour bars.
 
     The key holds every entry of the legend, even where a page has switched the legend off.
@@ -125,22 +130,25 @@ def draw_traces(panels: list[Panel], layout: Any) -> Key:
             if trace.marker.showscale:
                 shades = _shades(trace.marker, np.array(trace.marker.color, float), "c")
                 colour_bars[id(trace)] = panel.axes, shades, trace.marker.colorbar
+    is_lone_grid = len(panels) == 1 and bool(panels[0].axes.images) and not layout.annotations
+    side = "below" if len(colour_bars) > 1 else "above" if is_narrow and is_lone_grid else "right"
     for axes, shades, style in colour_bars.values():
-        _colour_bar(axes, shades, style, is_alone=len(colour_bars) == 1)
+        _colour_bar(axes, shades, style, side)
     return key
 
 
-def _colour_bar(axes: Axes, shades: ScalarMappable, style: Any, is_alone: bool) -> None:
-    """To the right of all the panels, or under its own if there are others. Sizes are inches."""
+def _colour_bar(axes: Axes, shades: ScalarMappable, style: Any, side: str) -> None:
+    """To the right of all the panels, or below or above its own. Sizes are inches."""
     canvas, inches = axes.figure, axes.figure.dpi_scale_trans
     whole, own = cast(Any, canvas.transFigure), cast(Any, axes.transAxes)
-    if is_alone:
+    if side == "right":
         across = inches + ScaledTranslation(1, 0, whole)
         place, frame = (0.1, 0.1, 0.1, 0.8), blended_transform_factory(across, whole)
     else:
-        up = inches + ScaledTranslation(0, 0, own)
-        place, frame = (0.15, -0.3, 0.7, 0.07), blended_transform_factory(own, up)
-    lie = "vertical" if is_alone else "horizontal"
+        up = inches + ScaledTranslation(0, int(side == "above"), own)
+        place = (0.15, 0.4 if side == "above" else -0.3, 0.7, 0.07)
+        frame = blended_transform_factory(own, up)
+    lie = "vertical" if side == "right" else "horizontal"
     bar = canvas.colorbar(shades, axes.inset_axes(place, transform=frame), orientation=lie)
     bar.outline.set(linewidth=0.4, edgecolor="#888888")
     bar.set_label(plain(style.title.text))
@@ -330,11 +338,8 @@ def _label(
     right, ha = {"right": (5, "left"), "left": (-5, "right")}.get(horizontal, (0, "center"))
     style: dict[str, Any] = {"textcoords": "offset points", "ha": ha, "va": va}
     style["color"] = colour(font.color) if isinstance(font.color, str) else "black"
-    if where == "middle center":  # in a row of cells, each must keep to its own
-        n_letters = max(map(len, map(str, texts)), default=1) * (np.ptp(axes.get_xlim()) + 3)
-        style["size"] = min(
-            rcParams["font.size"], 1.1 * POINTS * axes.bbox.width / max(n_letters, 1)
-        )
+    if where == "middle center" and axes.images:
+        style["gid"] = IN_A_CELL
     for *spot, text in zip(x, y, texts, strict=True):
         if text:
             axes.annotate(plain(text), (spot[0], spot[1]), (right, up), **style)

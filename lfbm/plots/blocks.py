@@ -10,11 +10,12 @@ import plotly.graph_objects as go
 from lfbm.evaluation.block_summary import BlockCounts, BlockNames
 from lfbm.network import Network
 from lfbm.plots import style
-from lfbm.plots.wording import percent, shortened
+from lfbm.plots.wording import percent, wrapped
 
 _MOST_WRITTEN = 12  # columns or rows; with more, the numbers would not fit their cells
 _MOST_WITH_INTERVALS = 4
 _MOST_TICKS = 30
+_LINE = 16  # pixels
 _LEAST_REACH = 1.0  # in log-odds, so that a matrix of nearly nothing looks like nothing
 
 
@@ -102,19 +103,27 @@ def _between_blocks(
     if network.bipartite:
         titles = ("Block of the second side", "Block of the first side")
     figure = style.figure(*titles, height=320 if len(rows) <= _MOST_WRITTEN else 420)
-    _name_ticks(figure, *([(names or {}).get(k, k + 1) for k in each] for each in (rows, columns)))
-    return figure
+    numbered = {k: f"{k + 1}. {name}" for k, name in sorted((names or {}).items())}
+    # Where the rows and columns are the same blocks, a column needs only its number.
+    across = numbered if network.bipartite else {}
+    _name_ticks(
+        figure, [numbered.get(k, k + 1) for k in rows], [across.get(k, k + 1) for k in columns]
+    )
+    shown = {wrapped(text): str(k + 1) for k, text in numbered.items() if k in (*rows, *columns)}
+    return figure.update_layout(meta={"numbers_of_ticks": shown})
 
 
 def _name_ticks(figure: go.Figure, rows: Sequence, columns: Sequence) -> None:
     for update, names in ((figure.update_yaxes, rows), (figure.update_xaxes, columns)):
         places = list(range(0, len(names), 1 + len(names) // (_MOST_TICKS + 2)))
-        texts = [shortened(names[at]) for at in places]
+        texts = [wrapped(names[at]) for at in places]
         update(tickvals=places, ticktext=texts, showgrid=False, zeroline=False, fixedrange=True)
     are_numbers = all(len(str(name)) <= 3 for name in columns)
     figure.update_xaxes(range=[-0.5, len(columns) - 0.5], tickangle=0 if are_numbers else None)
     figure.update_yaxes(range=[len(rows) - 0.5, -0.5])
-    figure.update_layout(margin_t=10, showlegend=False)
+    lines = [text.count("<br>") + 1 for text in figure.layout.yaxis.ticktext]
+    needed = (70 if are_numbers else 200) + _LINE * max(lines) * len(lines)
+    figure.update_layout(height=max(figure.layout.height, needed), margin_t=10, showlegend=False)
 
 
 def _add_cells(

@@ -9,7 +9,7 @@ from lfbm.evaluation.calibration import Calibration
 from lfbm.evaluation.simulation import Simulation
 from lfbm.evaluation.stability import SURE, Stability, mean_and_bounds
 from lfbm.plots import style
-from lfbm.plots.wording import number, percent, shortened
+from lfbm.plots.wording import number, percent, wrapped
 
 _MOST_DOTS = 3_000
 _BAND = "rgba(31,135,201,0.3)"
@@ -128,7 +128,7 @@ def coefficients(found: Stability) -> go.Figure:
         hoverinfo="text",
     )
     figure.add_vline(0, line={"color": style.NEUTRAL, "width": 1}, opacity=1)
-    names = [shortened(name[:1].upper() + name[1:]) for name in found.coefficients]
+    names = [wrapped(name[:1].upper() + name[1:]) for name in found.coefficients]
     figure.update_yaxes(tickvals=np.arange(len(names)), ticktext=names, zeroline=False)
     figure.update_yaxes(range=[len(names) - 0.5, -0.5]).update_xaxes(rangemode="tozero")
     return figure.update_layout(showlegend=True)
@@ -166,7 +166,7 @@ def staying(blocks: np.ndarray, found: Stability, names: BlockNames = None) -> g
             customdata=counts,
             hovertemplate="%{customdata:,} nodes",
         )
-    titles = [shortened((names or {}).get(block, block + 1)) for block in used.tolist()]
+    titles = [wrapped((names or {}).get(block, block + 1)) for block in used.tolist()]
     figure.update_xaxes(tickvals=np.arange(len(used)), ticktext=titles).update_yaxes(
         tickformat=".0%"
     )

@@ -25,11 +25,12 @@ class Place(NamedTuple):
 
 def text_size(text: str) -> tuple[float, float]:
     """About the room that a browser gives it."""
-    ems = sum(
-        1.0 if unicodedata.east_asian_width(char) in "WF" else 0.66 if char.isupper() else 0.52
-        for char in text
-    )
-    return ems * FONT_SIZE, 1.25 * FONT_SIZE
+    lines = text.split("\n")
+    return max(sum(map(_ems, line)) for line in lines) * FONT_SIZE, 1.25 * FONT_SIZE * len(lines)
+
+
+def _ems(char: str) -> float:
+    return 1.0 if unicodedata.east_asian_width(char) in "WF" else 0.66 if char.isupper() else 0.52
 
 
 def place(

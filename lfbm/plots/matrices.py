@@ -18,7 +18,7 @@ from lfbm.network import Network
 from lfbm.network.link_values import shades
 from lfbm.plots import binning, style
 from lfbm.plots.binning import Layout
-from lfbm.plots.wording import number, shortened
+from lfbm.plots.wording import number, wrapped
 
 _MOST_NAMED = 120  # beyond this, names for every cell would outweigh the picture
 _MOST_BOUNDARIES = 60
@@ -167,14 +167,14 @@ def _strips(layout: Layout, groups: list[_Group]) -> Iterator[go.Scatter]:
                 corners += [*(corner[::turn] for corner in box), (np.nan, np.nan)] * is_member
         x, y = (np.reshape(corners, (-1, 2)) * [width, height] - 0.5).T
         look = {"mode": "lines", "fill": "toself", "fillcolor": group.colour, "line_width": 0}
-        yield go.Scatter(x=x, y=y, text=shortened(group.name), hoverinfo="text", **look)
+        yield go.Scatter(x=x, y=y, text=wrapped(group.name), hoverinfo="text", **look)
 
 
 def _add_key(figure: go.Figure, groups: list[_Group], n_gaps: int, layout: Layout) -> None:
     figure.update_traces(showlegend=False)
     for at, (name, colour, _) in enumerate(groups):
         marker = {"symbol": "square", "size": 10, "color": colour}
-        style.add_to_key(figure, shortened(name), "colour", at >= _MOST_IN_KEY, marker=marker)
+        style.add_to_key(figure, wrapped(name), "colour", at >= _MOST_IN_KEY, marker=marker)
     if n_gaps:
         only_the_diagonal = not layout.binned and (n_gaps, n_gaps) == layout.shape
         marker = {"symbol": "square", "size": 10, "color": style.UNOBSERVED}

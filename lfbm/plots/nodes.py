@@ -21,7 +21,7 @@ from lfbm.evaluation.node_columns import (
 )
 from lfbm.network import Network
 from lfbm.plots import labels, style
-from lfbm.plots.wording import cut, number, percent, shortened
+from lfbm.plots.wording import in_lines, number, percent, shortened, wrapped
 
 DOTS = "dots"  # the `meta` of the traces whose dots names must keep clear of
 ALL_NAMED = 40  # up to so many nodes, each has its name
@@ -129,10 +129,10 @@ class Dots:
                 showlegend=False,
                 meta=DOTS,
             )
-            name = shortened(self.network.names[self.found])
+            name = wrapped(self.network.names[self.found])
             style.add_to_key(figure, name, "colour", marker=ring | {"size": 12})
         named = self._to_name(nodes)
-        texts = [cut(self.network.names[node]) for node in named]
+        texts = [self.network.names[node] for node in named]
         at = np.searchsorted(nodes, named)
         write_names(figure, points[nodes], sizes[nodes] / 2, at, texts, frame, equal)
 
@@ -182,7 +182,7 @@ class Dots:
         common = np.sort(np.argsort(-counts, kind="stable")[:_MOST_CATEGORIES])
         groups = [
             _Group(
-                shortened(values[code]),
+                wrapped(values[code]),
                 {"color": style.label_colour(k)},
                 nodes[codes[nodes] == code],
             )
@@ -205,7 +205,7 @@ class Dots:
         return parts
 
     def _block(self, block: int) -> str:
-        return shortened(block_name(block, self.block_names))
+        return wrapped(block_name(block, self.block_names))
 
     def _add_cores(
         self, figure: go.Figure, nodes: np.ndarray, points: np.ndarray, sizes: np.ndarray
@@ -248,7 +248,7 @@ class Dots:
             if name in self.columns:
                 for value, own in zip(self.columns[name].iloc[nodes], lines, strict=True):
                     text = number(value) if isinstance(value, float) else value
-                    own.append(f"{shortened(name)}: {shortened(text, 60)}")
+                    own.append(f"{shortened(name)}: {wrapped(text, 60)}")
         return ["<br>".join(own) for own in lines]
 
     def _to_name(self, nodes: np.ndarray) -> list[int]:
@@ -307,7 +307,7 @@ def write_names(
     equal: bool,
 ) -> None:
     """Set the figure's ranges round the points, and name as many of `named` as have room."""
-    entries = [each.name for each in figure.data if each.showlegend]
+    entries = [each.name.replace("<br>", " ") for each in figure.data if each.showlegend]
     key_length = sum(labels.text_size(name)[0] + _KEY_SAMPLE for name in entries)
     key_height = _KEY_LINE * int(np.ceil(1.15 * key_length / frame.width))
     border = _WITH_AXES if figure.layout.xaxis.title.text else _BARE
@@ -321,6 +321,7 @@ def write_names(
     middle, bounds = (low + high) / 2, np.array([-area / 2, area / 2])
     across, up = (middle + bounds / scales).T.tolist()
     figure.update_xaxes(range=across).update_yaxes(range=up, scaleanchor="x" if equal else None)
+    texts = ["\n".join(in_lines(text)) for text in texts]
     sizes = [labels.text_size(text) for text in texts]
     places = labels.place((points - middle) * scales, radii, list(named), sizes, bounds)
     notes = [
@@ -341,7 +342,8 @@ def write_names(
 
 
 def _name(point: np.ndarray, radius: float, text: str, place: labels.Place) -> dict[str, Any]:
-    note = {"x": point[0], "y": point[1], "text": style.literal(text), "name": labels.TAG}
+    text = style.literal(text).replace("\n", "<br>")
+    note = {"x": point[0], "y": point[1], "text": text, "name": labels.TAG}
     note |= {"font": {"size": labels.FONT_SIZE, "shadow": "auto"}, "borderpad": 0, "borderwidth": 0}
     right, up = place.offset
     if not place.is_far:

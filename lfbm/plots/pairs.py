@@ -1,5 +1,6 @@
 """Single pairs: one's log-odds term by term, and a part of the matrix with every cell named."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -7,23 +8,32 @@ import plotly.graph_objects as go
 
 from lfbm.evaluation.explanation import Explanation
 from lfbm.evaluation.trial import Trial
+from lfbm.network import Network
 from lfbm.network.link_values import shades
 from lfbm.plots import matrices, style
 from lfbm.plots.binning import Layout
-from lfbm.plots.wording import number, percent, shortened
+from lfbm.plots.wording import cut, number, percent, wrapped
 
 _CLICK_TARGETS = 40  # along each side of the overview
+_MOST_IN_A_TICK = 60  # letters; the rows of a close-up are too low for a second line
 _LEAST_FRAME = 0.05  # of a side
 
 
-def waterfall(explanation: Explanation) -> go.Figure:
+def _pair_name(network: Network, first: int, second: int) -> str:
+    return (" → " if network.directed else " – ").join(
+        cut(network.names[k]) for k in (first, second)
+    )
+
+
+def waterfall(explanation: Explanation, network: Network, pair: tuple[int, int]) -> go.Figure:
     """Each bar starts where the one above ends, and the last is their sum."""
     terms = np.array(list(explanation.terms.values()))
     lengths, starts = np.r_[terms, terms.sum()], np.r_[0, terms.cumsum()[:-1], 0]
     colours = [style.ACCENT if term >= 0 else style.CONTRAST for term in terms]
-    names = [shortened(name[:1].upper() + name[1:]) for name in explanation.terms]
+    names = [wrapped(name[:1].upper() + name[1:]) for name in explanation.terms]
     places = np.arange(len(lengths))
-    figure = style.figure("Log-odds of a link", "Term", height=max(150 + 36 * len(terms), 330))
+    row = max(36, 16 * max(name.count("<br>") + 1 for name in names))
+    figure = style.figure("Log-odds of a link", "Term", height=max(150 + row * len(terms), 330))
     figure.add_bar(
         x=lengths,
         y=places,
@@ -51,7 +61,11 @@ def waterfall(explanation: Explanation) -> go.Figure:
         showgrid=False,
         zeroline=False,
     )
-    return figure.update_layout(showlegend=False, margin_t=10)
+    lines = textwrap.wrap(f"{_pair_name(network, *pair)}: {percent(explanation.probability)}", 44)
+    title = {"text": "<br>".join(map(style.literal, lines)), "font_size": 14}
+    title |= {"y": 1 - 18 / (height := figure.layout.height + 18 * len(lines)), "yanchor": "top"}
+    margin = {"t": 16 + 18 * len(lines)}
+    return figure.update_layout(title=title, height=height, margin=margin, showlegend=False)
 
 
 def overview(
@@ -109,10 +123,9 @@ def close_up(trial: Trial, rows: np.ndarray, columns: np.ndarray) -> go.Figure:
     )
     cells = np.column_stack([np.repeat(rows, len(columns)), np.tile(columns, len(rows))])
     weights = network.weights_of(cells).reshape(chances.shape)
-    between = " → " if network.directed else " – "
     hovers = [
         [
-            f"{style.literal(network.names[i] + between + network.names[j])}<br>"
+            f"{style.literal(_pair_name(network, i, j))}<br>"
             f"Predicted {percent(chances[row, column])}; {statuses[row, column]}"
             + f" of weight {number(weights[row, column])}"
             * bool(weights[row, column] > 0)
@@ -153,7 +166,7 @@ def close_up(trial: Trial, rows: np.ndarray, columns: np.ndarray) -> go.Figure:
             marker["line_width"] = 2 * symbol.endswith("open")
             figure.add_scatter(x=x, y=y, name=name, mode="markers", marker=marker, hoverinfo="skip")
     for update, nodes in ((figure.update_yaxes, rows), (figure.update_xaxes, columns)):
-        names = [shortened(network.names[node], 18) for node in nodes]
+        names = [style.literal(cut(network.names[node], _MOST_IN_A_TICK)) for node in nodes]
         update(tickvals=np.arange(len(nodes)), ticktext=names, tickfont_size=11)
         update(showgrid=False, zeroline=False)
     figure.update_xaxes(range=[-0.5, len(columns) - 0.5], tickangle=-90)

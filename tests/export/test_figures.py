@@ -1,16 +1,22 @@
 import io
+import itertools
 import re
 from concurrent.futures import ThreadPoolExecutor
+from unittest import mock
 from xml.etree import ElementTree
 
 import numpy as np
 import plotly.graph_objects as go
 import pytest
+from matplotlib.text import Text
 from PIL import Image
 from plotly.subplots import make_subplots
 
-from lfbm.export import fonts
+import lfbm
+from lfbm.evaluation.explanation import Explanation
+from lfbm.export import figures, fonts
 from lfbm.export.figures import draw, to_image
+from lfbm.plots import blocks, pairs, wording
 
 
 def test_a_heatmap_keeps_its_cells_colours_and_orientation():
@@ -89,3 +95,49 @@ def test_chinese_japanese_and_korean_names_are_letters_and_not_boxes():
     assert not fonts.fonts_for_texts(["张静怡", "さくら", "김민준"]).missing
     first, second = (to_image(go.Figure(layout={"title": name}), "png", 60) for name in "张陈")
     assert first != second
+
+
+DEPARTMENTS = [f"Department of Molecular and Cellular {end}" for end in ("Biology", "Physiology")]
+
+
+def block_matrix(n_blocks, names):
+    network = lfbm.Network(np.ones((n_blocks, n_blocks)) - np.eye(n_blocks))
+    values = -np.arange(n_blocks**2).reshape(n_blocks, -1) / n_blocks**2 * 9
+    return blocks.block_matrix(network, np.arange(n_blocks), values, dict(enumerate(names)))
+
+
+def written(figure, width):
+    """Every text of the file as it is drawn, with its box."""
+    with figures._styled(fonts.fonts_for(figure), figures._in_pixels(width)):
+        canvas, seen, paint = draw(figure, width), [], Text.draw
+        with mock.patch.object(Text, "draw", lambda *both: seen.append(both[0]) or paint(*both)):
+            canvas.draw_without_rendering()
+        shown = [text for text in dict.fromkeys(seen) if text.get_text() and text.get_visible()]
+        return [(text, text.get_window_extent()) for text in shown]
+
+
+@pytest.mark.parametrize(("n_blocks", "width"), [(12, 170), (12, 85), (25, 60)])
+def test_a_block_matrix_has_whole_names_and_no_text_that_is_tiny_or_touches(n_blocks, width):
+    names = [f"{DEPARTMENTS[k % 2]} {k}" for k in range(n_blocks)]
+    texts = written(block_matrix(n_blocks, names), width)
+    assert min(text.get_fontsize() for text, _ in texts) >= 6
+    assert not any(a.overlaps(b) for (_, a), (_, b) in itertools.combinations(texts, 2))
+    lines = [text.get_text().replace("\n", " ") for text, _ in texts]
+    assert {f"{k + 1}. {name}" for k, name in enumerate(names)} <= set(lines)
+    assert n_blocks > 12 or sum(text.get_gid() == "cell" for text, _ in texts) == n_blocks**2
+
+
+def test_the_figure_of_one_pair_names_it_in_full():
+    network = lfbm.Network([[0, 1], [0, 0]], True, [DEPARTMENTS[0], "<b>$5</b>"])
+    figure = pairs.waterfall(Explanation({"bias": -1.0, "blocks": 1.0}, ""), network, (0, 1))
+    words = " ".join(" ".join(ElementTree.fromstring(to_image(figure, "svg")).itertext()).split())
+    assert f"{DEPARTMENTS[0]} → <b>$5</b>: 50%" in words
+
+
+@pytest.mark.parametrize(
+    "name", [DEPARTMENTS[1], "x" * 100, "李" * 40, "a b" * 70 + " last", " " * 40]
+)
+def test_a_long_name_is_broken_into_lines_and_keeps_its_end(name):
+    lines = wording.in_lines(name)
+    assert max(map(len, lines)) <= 28 and "".join(lines).endswith(name.strip()[-4:])
+    assert len(name) > 120 or "".join(lines).replace(" ", "") == name.replace(" ", "")

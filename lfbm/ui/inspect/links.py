@@ -170,7 +170,7 @@ def _explain(trial: Trial, suggested: np.ndarray) -> None:
         f"*{term.capitalize()}* is {_TERMS[term]}." for term in explanation.terms if term in _TERMS
     )
     chart(
-        plots.waterfall(explanation),
+        plots.waterfall(explanation, network, (first, second)),
         "why-this-link",
         "Each bar starts where the one above ends, and their sum is the prediction. The scale is "
         f"log-odds: 0 is 50%, +2.2 is 90% and −2.2 is 10%. {' '.join(meanings)}",
