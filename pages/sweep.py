@@ -6,7 +6,7 @@ import streamlit as st
 
 from lfbm.errors import InputError
 from lfbm.ui import shell
-from lfbm.ui.compare import choosing, results, running, sweeping
+from lfbm.ui.compare import choosing, options, results, running, sweeping
 from lfbm.ui.text import show_error
 
 workspace = shell.current()
@@ -26,6 +26,8 @@ try:
     request = sweeping.controls(workspace, varied)
 except InputError as error:
     show_error(error)
+    st.stop()
+if options.asks_for_a_model(request.models):
     st.stop()
 sweep = running.follow(sweeping.task(workspace, request), "fits", partial(sweeping.draw, workspace))
 if sweep is not None:

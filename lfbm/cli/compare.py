@@ -19,7 +19,7 @@ def command(tune: bool, **given: Any) -> None:
     drive = runner.driver(given["n_jobs"], given["scheduler"])
     common.check_out(given["out"])
     source, network = common.open_network(given)
-    settings = common.model_settings(given, source, network) | {"random_state": given["seed"]}
+    settings = experiments.settings(given, source, network)
     experiment = comparison.plan(
         network, given["models"], given["hidden"], given["repeats"], tune, **settings
     )

@@ -7,11 +7,14 @@ from typing import Any
 import click
 
 from lfbm.cli import common
+from lfbm.engine.model.posterior_settings import POSTERIOR_SETTINGS
+from lfbm.errors import InputError
 from lfbm.evaluation.comparison import Comparison
+from lfbm.evaluation.contenders import OF_THE_SAMPLER
 from lfbm.evaluation.sweeps import Sweep
 from lfbm.evaluation.trial import Source
 from lfbm.models.registry import MODELS
-from lfbm.network import split_notes
+from lfbm.network import Network, split_notes
 
 
 def options(models: str, repeats: int) -> common.Decorator:
@@ -27,6 +30,7 @@ def options(models: str, repeats: int) -> common.Decorator:
         ),
         click.option("--repeats", default=repeats, show_default=True, help="How many splits."),
         common.model_options,
+        *(common.setting_flag(POSTERIOR_SETTINGS[name]) for name in OF_THE_SAMPLER),
         click.option(
             "--jobs",
             "n_jobs",
@@ -38,6 +42,20 @@ def options(models: str, repeats: int) -> common.Decorator:
         common.out_option,
         common.network_options,
     )
+
+
+def settings(given: dict[str, Any], source: Source, network: Network) -> dict[str, Any]:
+    """The LFBM's and the posterior's, from the values of `options`."""
+    sampler = {
+        name: POSTERIOR_SETTINGS[name].from_word(given[name])
+        for name in OF_THE_SAMPLER
+        if given[name] is not None
+    }
+    if sampler and not {"posterior", "all"} & set(
+        given["models"].lower().replace(",", " ").split()
+    ):
+        raise InputError("--chains and --draws act only on the posterior. Add it to --models.")
+    return common.model_settings(given, source, network) | sampler | {"random_state": given["seed"]}
 
 
 def report(
@@ -52,7 +70,7 @@ def report(
             "hidden": experiment.rules.hidden,
             "repeats": experiment.repeats,
             "seed": experiment.template.random_state,
-            "settings": experiment.template.get_params(),
+            "settings": experiment.template.get_params() | results.sampler,
             **findings,
             "ceiling": results.ceiling,
             **{name: table.to_dict("records") for name, table in results.tables.items()},

@@ -40,11 +40,10 @@ def command(vary: tuple[str, ...], **given: Any) -> None:
         network,
         grid,
         progress=sys.stderr.isatty(),
-        random_state=given["seed"],
         **{
             key: given[key] for key in ("models", "hidden", "repeats", "out", "n_jobs", "scheduler")
         },
-        **common.model_settings(given | {"vary": vary}, source, network),
+        **experiments.settings(given | {"vary": vary}, source, network),
     )
     experiments.report(results, source, {"grid": results.grid, "best": results.best}, given)
 

@@ -10,19 +10,20 @@ from lfbm.errors import InputError, check_choice
 from lfbm.evaluation import runner
 from lfbm.evaluation.contenders import Contender, Models, contenders
 from lfbm.evaluation.disagreement import disagreements
-from lfbm.evaluation.experiment import Experiment, Outcomes, settings_for
-from lfbm.evaluation.paired import CALLS, Difference, listing, paired, standing
+from lfbm.evaluation.experiment import Experiment, Outcomes
+from lfbm.evaluation.paired import CALLS, LARGE_GAP, Difference, listing, paired, standing
 from lfbm.evaluation.results import Results, growing, to_the_end
-from lfbm.evaluation.scoring import LOWER_IS_BETTER, MEASURES, Rules
+from lfbm.evaluation.scoring import LOWER_IS_BETTER, MEASURES, NAIVE_WEIGHT_ERROR, Rules
+from lfbm.evaluation.weight_error import as_ratio
 from lfbm.models.registry import DEFAULT_MODELS
 from lfbm.network import as_network
 from lfbm.network.splits import split
 from lfbm.runtime import Steps, finish, quietly
 
-HEADLINE_MEASURES = ("auc", "log_loss", "nmi")
-_SKILLS = {"auc": "predicting links", "nmi": "finding the known labels"}
+HEADLINE_MEASURES = ("auc", "log_loss", "nmi", "ami", "weight_error")
+# Groups are judged by AMI, as some models choose their own K and NMI rewards a large one.
+_SKILLS = {"auc": "predicting links", "ami": "finding the known labels"}
 _AT_THE_CEILING = 0.005
-_LARGE_GAP = 0.02  # in AUC or NMI: one that more splits would be likely to decide
 
 
 class Comparison(Results):
@@ -53,12 +54,14 @@ class Comparison(Results):
     def ranked(self) -> list[Contender]:
         """Every model, with the best predictor of links first."""
         everyone = {each.name: each for each in self.experiment.contenders}
-        means = self.summary.reindex(list(everyone)).sort_values(["auc", "nmi"], ascending=False)
+        means = self.summary.reindex(list(everyone)).sort_values(["auc", "ami"], ascending=False)
         return [everyone[name] for name in means.index]
 
     def differences_in(self, measure: str) -> dict[Contender, Difference]:
         def scores(contender: Contender) -> pd.Series:
-            return self.runs[self.runs["model"] == contender.name].set_index("repeat")[measure]
+            return pd.Series(
+                [each.scores.get(measure) for each in self.scored(contender)], dtype=float
+            )
 
         ours = self.reference
         rivals = [each for each in self.experiment.contenders if each is not ours]
@@ -83,9 +86,9 @@ class Comparison(Results):
 
     @cached_property
     def findings(self) -> list[str]:
-        """A short sentence on links, and one on groups."""
+        """A short sentence on links, one on groups and one on weights."""
         ours = self.reference
-        if ours.name not in self.summary.index:
+        if not self.scored(ours):
             why = self.failures.get(ours.name)
             return [f"No verdict, as {ours.title} failed: {why}" if why else "No verdict yet."]
         sentences = [
@@ -94,10 +97,30 @@ class Comparison(Results):
             for measure, skill in _SKILLS.items()
             if (found := self.differences_in(measure))
         ]
-        if sentences:
+        if sentences := sentences + self._on_weights():
             return sentences
         why = "" if self.runs["auc"].notna().any() else self.why_no_auc()
         return [f"No verdict: no other model shares a measure with {ours.title}. {why}".strip()]
+
+    def _on_weights(self) -> list[str]:
+        errors = self.summary["weight_error"].dropna().sort_values()
+        if errors.empty:
+            return []
+        titles = {each.name: each.title for each in self.experiment.contenders}
+        each = [f"{as_ratio(error)} for {titles[name]}" for name, error in errors.items()]
+        return [
+            f"The guess of a hidden link's weight is typically off by {listing(each)}, against "
+            f"{as_ratio(self.naive_weight_error)} for one guess for all links."
+        ]
+
+    @property
+    def naive_weight_error(self) -> float:
+        by_split = {
+            run.repeat: error
+            for run, each in self.finished
+            if (error := each.scores.get(NAIVE_WEIGHT_ERROR)) is not None
+        }
+        return sum(by_split.values()) / len(by_split) if by_split else math.nan
 
     @cached_property
     def caveats(self) -> list[str]:
@@ -114,9 +137,7 @@ class Comparison(Results):
         without = list(dict.fromkeys(each.title for each, *_ in compared if not used[each.name]))
         if used[ours.name] and without:
             caveats.append(f"{ours.title} used node attributes, which {listing(without)} did not.")
-        failed = self.failures.keys() - set(self.summary.index)
-        if absent := [each.title for each in self.experiment.contenders if each.name in failed]:
-            caveats.append(f"{listing(absent)} could not run.")
+        caveats += [*self._on_factors_lent(), *self._on_failures()]
         undecided = [
             (abs(gap.difference), MEASURES[measure], rival.title)
             for rival, gap, measure in compared
@@ -125,12 +146,40 @@ class Comparison(Results):
         widest, measure, title = max(undecided, default=(0, "", ""))
         if any(gap.result == "unknown" for _, gap, _ in compared):
             caveats.append("One split cannot tell such gaps from chance.")
-        elif widest > _LARGE_GAP:
+        elif widest > LARGE_GAP:
             caveats.append(
                 f"A gap of {widest:.2f} in {measure} to {title} varies too much over "
                 f"{self.experiment.repeats} splits to be told from chance."
             )
         return caveats
+
+    def _on_factors_lent(self) -> list[str]:
+        def has_no_factors(repeat: int) -> bool:
+            chosen = [
+                each.chosen.get("n_factors") for run, each in self.finished if run.repeat == repeat
+            ]
+            return self.experiment.template.n_factors == 0 or 0 in chosen
+
+        lent = {
+            run.contender.title: None
+            for run, each in self.finished
+            if run.needs_factors and not each.error and has_no_factors(run.repeat)
+        }
+        if not lent:
+            return []
+        return [
+            f"With d = 0, {listing(list(lent))} would have nothing to fit, and so got K factors."
+        ]
+
+    def _on_failures(self) -> list[str]:
+        failed = [each for each in self.experiment.contenders if each.name in self.failures]
+        absent = [each.title for each in failed if each.name not in self.summary.index]
+        return [f"{listing(absent)} could not run." for _ in absent[:1]] + [
+            f"{each.title} failed on {sum(bool(outcome.error) for outcome in self.of(each))} of "
+            f"{len(self.of(each))} splits, so it is not ranked."
+            for each in failed
+            if each.title not in absent
+        ]
 
     def disagreements(self, first: str, second: str, n: int = 10) -> pd.DataFrame:
         """The hidden pairs of the first split on which two models disagree most.
@@ -162,7 +211,7 @@ class Comparison(Results):
     def predictors(self) -> list[Contender]:
         """The models that scored the hidden pairs of the first split, the best first."""
         scored = self.runs.loc[(self.runs["repeat"] == 0) & self.runs["auc"].notna(), "model"]
-        return [each for each in self.ranked if each.name in set(scored)]
+        return [each for each in self.ranked if each.name in set(scored) and self.scored(each)]
 
     def disagreement_steps(self, first: str, second: str, n: int) -> Steps[pd.DataFrame]:
         if len(names := [each.name for each in self.predictors]) < 2 or first == second:
@@ -239,7 +288,8 @@ def compare(
         Whether to show a progress bar.
     **settings
         Arguments of `LFBM`, such as ``n_factors`` and ``n_blocks``, which the named models match.
-        ``use_attributes=False`` holds for every model.
+        ``use_attributes=False`` holds for every model. ``n_chains`` and ``n_draws`` go to the
+        posterior.
 
     Returns
     -------
@@ -248,9 +298,9 @@ def compare(
         ``standings`` says where the LFBM wins, loses or is too close to call, ``differences``
         gives the gaps with their intervals and a ``result`` ("win", "loss", "tie" or, after one
         split, "unknown"), and ``verdict`` puts them in words. ``failures`` has the reason for each
-        model that could not run, and ``ceiling`` the AUC of a synthetic network's true
-        probabilities. ``disagreements(first, second)`` lists the hidden pairs of the first split
-        on which the two models of these names differ most.
+        model that failed on any split, which is then not ranked, and ``ceiling`` the AUC of a
+        synthetic network's true probabilities. ``disagreements(first, second)`` lists the hidden
+        pairs of the first split on which the two models of these names differ most.
 
     Examples
     --------
@@ -270,7 +320,7 @@ def plan(
 ) -> Experiment:
     chosen = contenders(DEFAULT_MODELS if models is None else models)
     rules = Rules(hidden, tune, curves=True)
-    return Experiment(as_network(network), chosen, settings_for(chosen, settings), rules, repeats)
+    return Experiment(as_network(network), chosen, settings, rules, repeats)
 
 
 def steps(

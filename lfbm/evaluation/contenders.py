@@ -8,6 +8,8 @@ from typing import Any, Self
 import numpy as np
 from sklearn.base import BaseEstimator, clone
 
+from lfbm.engine.model.posterior_settings import POSTERIOR_SETTINGS
+from lfbm.engine.model.settings import SETTINGS
 from lfbm.errors import InputError
 from lfbm.models.base import Model
 from lfbm.models.lfbm import LFBM
@@ -15,6 +17,7 @@ from lfbm.models.registry import MODELS, Entry
 from lfbm.network import Network
 
 Models = Iterable[Any] | Mapping[str, Any] | str
+OF_THE_SAMPLER = [name for name in POSTERIOR_SETTINGS if name not in SETTINGS]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +39,8 @@ class Contender:
     def build(self, template: LFBM, changes: Mapping[str, Any]) -> Any:
         """Unfitted, with the seed of `template`. A named model follows its other settings too."""
         if self.estimator is None:
-            return MODELS[str(self.kind)].build(changed(template, changes))
+            model = MODELS[str(self.kind)].build(varied(template, changes))
+            return changed(model, changes) if self.kind == "posterior" else model
         shared: dict[str, Any] = {"random_state": template.random_state}
         if not template.use_attributes:
             shared["use_attributes"] = False
@@ -77,6 +81,14 @@ def changed(model: Any, changes: Mapping[str, Any]) -> Any:
     """A copy with each of these arguments set wherever it has one, in nested models too."""
     found = {path: value for name, value in changes.items() for path in _paths(model, name)}
     return clone(model).set_params(**found)
+
+
+def varied(template: LFBM, changes: Mapping[str, Any]) -> LFBM:
+    """A prior that is left automatic has its default, which for most is just that."""
+    priors = [k for k, v in changes.items() if v is None and k.startswith("lambda_")]
+    return changed(
+        template, {**changes, **{k: SETTINGS[k].default for k in priors if k in SETTINGS}}
+    )
 
 
 def has_argument(model: Any, name: str) -> bool:

@@ -1,19 +1,23 @@
 """What comparisons and sweeps share: every model, at every setting, on every split."""
 
+import copy
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import groupby
 from typing import Any
 
 import joblib
+import numpy as np
 
+from lfbm.engine.model.settings import MOST_FACTORS
 from lfbm.errors import InputError, check_choice, check_integer, check_number
-from lfbm.evaluation.contenders import CEILING, Contender, changed, has_argument
+from lfbm.evaluation.contenders import CEILING, OF_THE_SAMPLER, Contender, changed, varied
 from lfbm.evaluation.runner import Driver, stepwise
 from lfbm.evaluation.scoring import Outcome, Rules, blindfolded, judge, reason
 from lfbm.models.lfbm import LFBM
+from lfbm.models.registry import Entry
 from lfbm.models.selection import SIZES, choose, is_auto
 from lfbm.network import Network, check_learnable, needs_weights
 from lfbm.network.splits import MOST_SEED, split
@@ -34,6 +38,7 @@ class Run:
     template: LFBM  # its random_state seeds the split and the fit
     point: dict[str, Any]  # what a sweep changes
     repeat: int
+    sampler: dict[str, Any] = field(default_factory=dict)  # the settings that only a posterior has
 
     @property
     def seed(self) -> int:
@@ -49,13 +54,29 @@ class Run:
     @cached_property
     def undecided(self) -> LFBM | None:
         """The LFBM whose "auto" must be settled before a named model can be built to match it."""
-        if self.contender.estimator is not None:
+        if (entry := self._named) is None or entry.settles_sizes:
             return None
-        template = changed(self.template, self.changes)
+        template = varied(self.template, self.changes)
         return template if any(is_auto(getattr(template, name)) for name in SIZES) else None
 
+    @property
+    def _named(self) -> Entry | None:
+        return self.contender.entry if self.contender.estimator is None else None
+
+    @property
+    def needs_factors(self) -> bool:
+        return self._named is not None and self._named.needs_factors
+
     def model(self, **sizes: int) -> Any:
-        return self.contender.build(self.template, self.changes | sizes)
+        sampler = self.sampler if self._named else {}
+        return self.contender.build(self.template, sampler | self.changes | self.sized(sizes))
+
+    def sized(self, sizes: dict[str, int]) -> dict[str, int]:
+        """Where d is 0, a rival that has only factors gets K of them, which can mimic K blocks."""
+        d, K = ((self.template.get_params() | self.changes | sizes)[name] for name in SIZES)
+        if self.needs_factors and d == 0 and "n_factors" not in self.point:
+            return sizes | {"n_factors": min(int(np.sum(K)), MOST_FACTORS)}
+        return sizes
 
     @cached_property
     def key(self) -> str:
@@ -87,18 +108,20 @@ class Experiment:
         self,
         network: Network,
         contenders: Sequence[Contender],
-        template: LFBM,
+        settings: Mapping[str, Any],
         rules: Rules,
         repeats: int,
         points: Sequence[dict[str, Any]] = ({},),
     ) -> None:
-        if needs_weights(network):
+        template = _template(contenders, settings)
+        self.sampler = {name: settings[name] for name in OF_THE_SAMPLER if name in settings}
+        if needs_weights(network) and not template.use_weights:
             raise InputError(
                 "Every observed pair is a link, so there are no non-links by which to score "
-                "models. Raise the weight threshold, so that only the heavier pairs are links. "
-                "As it is, the network can still be fitted from its weights, with K chosen for you."
+                "models. Use the weights, or raise the weight threshold, so that only the heavier "
+                "pairs are links."
             )
-        check_learnable(network)
+        check_learnable(network, needs_weights(network))
         check_number("The share of pairs hidden", rules.hidden, 0, 0.95)
         check_choice("tune", rules.tune, (True, False))
         check_choice("use_attributes", template.use_attributes, (True, False))
@@ -117,17 +140,28 @@ class Experiment:
         self.contenders, self.template, self.rules = list(contenders), template, rules
         if any(contender.estimator is None for contender in contenders):
             for point in points:
-                changed(template, Run(CEILING, template, point, 0).changes).check(self.network)
+                varied(template, Run(CEILING, template, point, 0).changes).check(self.network)
 
         # Split by split, so that every model has a first result early.
         self.runs: list[Run] = []
         for repeat in range(repeats):
             seeded = changed(template, {"random_state": (seed + repeat) % (MOST_SEED + 1)})
             self.runs += [
-                Run(each, seeded, point, repeat) for point in points for each in contenders
+                Run(each, seeded, point, repeat, self.sampler)
+                for point in points
+                for each in contenders
             ]
             if network.true_probabilities is not None and rules.hidden:
                 self.runs.append(Run(CEILING, seeded, {}, repeat))
+
+    def part(self, repeats: int, contenders: Sequence[Contender]) -> "Experiment":
+        """The same plan, with only its first splits and these of its models."""
+        part = copy.copy(self)
+        for derived in ("distinct", "fit_keys"):
+            vars(part).pop(derived, None)
+        part.repeats, part.contenders, kept = repeats, list(contenders), {*contenders, CEILING}
+        part.runs = [run for run in self.runs if run.repeat < repeats and run.contender in kept]
+        return part
 
     @cached_property
     def distinct(self) -> dict[str, Run]:
@@ -159,8 +193,10 @@ class Experiment:
                 yield run.key, Outcome(error=chosen)
                 continue
             arguments = (run.contender, run.model(**chosen), self.network, self.rules, run.seed)
-            tasks.append(partial(judge, *arguments, keep=keep_first and run.repeat == 0))
-            ready.append((run.key, chosen))
+            automatic = [k for k, v in run.changes.items() if v is None and k.startswith("lambda_")]
+            keep = keep_first and run.repeat == 0
+            tasks.append(partial(judge, *arguments, keep=keep, automatic=automatic))
+            ready.append((run.key, run.sized(chosen)))
         for finished in drive(tasks):
             if finished is None:
                 yield None
@@ -187,23 +223,23 @@ class Experiment:
 def _sizes(run: Run, network: Network, hidden: float) -> Steps[dict[str, int] | str]:
     train, template = blindfolded(split(network, hidden, run.seed).train), run.undecided
     try:
-        check_learnable(train)
+        check_learnable(train, needs_weights(network))
         choice = yield from choose(template, train, run.seed)
     except (InputError, MemoryError) as error:
         return reason(error)
     return {name: getattr(choice, name) for name in SIZES if is_auto(getattr(template, name))}
 
 
-def settings_for(contenders: Sequence[Contender], settings: Mapping[str, Any]) -> LFBM:
+def _template(contenders: Sequence[Contender], settings: Mapping[str, Any]) -> LFBM:
     """The LFBM that named models are built to match."""
+    allowed = [*LFBM().get_params(), *OF_THE_SAMPLER]
     for name in settings:
-        if not has_argument(LFBM(), name):
-            raise InputError(
-                f"{name!r} is not a setting. Choose from {', '.join(LFBM().get_params())}."
-            )
+        if name not in allowed:
+            raise InputError(f"{name!r} is not a setting. Choose from {', '.join(allowed)}.")
         is_shared = name in ("random_state", "use_attributes")
         if not is_shared and all(each.estimator is not None for each in contenders):
             raise InputError(f"{name} applies to models given by name. Set it on the estimators.")
+    settings = {name: value for name, value in settings.items() if name not in OF_THE_SAMPLER}
     # Beside LFBM(20, 7), a named rival with the default d and K would be a straw man.
     ours = [each.estimator for each in contenders if each.kind == "lfbm"]
     ours = ours or [each.estimator for each in contenders if each.kind == "posterior"]

@@ -55,6 +55,14 @@ def nmi(network: Network, blocks: np.ndarray) -> float | None:
     return float(metrics.normalized_mutual_info_score(codes[codes >= 0], blocks[codes >= 0]))
 
 
+def ami(network: Network, blocks: np.ndarray) -> float | None:
+    """NMI adjusted so that chance gives 0, however many groups there are."""
+    if network.labels is None:
+        return None
+    codes = network.label_codes()[0]
+    return float(metrics.adjusted_mutual_info_score(codes[codes >= 0], blocks[codes >= 0]))
+
+
 def ari(network: Network, blocks: np.ndarray) -> float | None:
     """The adjusted Rand index, on the nodes that have a known label."""
     if network.labels is None:

@@ -10,6 +10,7 @@ from scipy import stats
 CONFIDENCE = 0.95
 NEGLIGIBLE = 0.001  # however steady, a smaller gap in a score from 0 to 1 decides nothing
 NEGLIGIBLE_SHARE = 0.005  # the same for a loss, whose size depends on the network's density
+LARGE_GAP = 0.02  # in AUC or AMI: one that more splits would be likely to decide
 _MOST_NAMED = 3
 CALLS = {"win": "win", "loss": "loss", "tie": "too close to call", "unknown": "needs more splits"}
 COVERAGE = (

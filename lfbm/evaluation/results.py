@@ -3,21 +3,25 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 import pandas as pd
 from tqdm import tqdm
 
+from lfbm.engine.model.posterior_settings import POSTERIOR_SETTINGS
 from lfbm.evaluation.contenders import CEILING, Contender
 from lfbm.evaluation.experiment import BOTH_PENALTIES, Experiment, Outcomes, Run
 from lfbm.evaluation.metrics import why_undefined
 from lfbm.evaluation.scoring import EFFORT, MEASURES, OF_BLOCKS, Outcome
 from lfbm.models.selection import SIZES
+from lfbm.network import needs_weights
 from lfbm.network.splits import split
 from lfbm.runtime import Steps, computing
 
 _SYMBOLS = {"n_factors": "d", "n_blocks": "K", "eta": "η", BOTH_PENALTIES: "λ"}
 _SYMBOLS |= {"lambda_c": "λ_C", "lambda_beta": "λ_β", "lambda_degree": "λ_degrees"}
+_SYMBOLS |= {"n_chains": "chains", "n_draws": "draws"}
+_SHORT_TITLES = {"average_precision": "AP", "weight_error": "Weights' error"}
 
 R = TypeVar("R", bound="Results")
 
@@ -33,6 +37,20 @@ class Results:
         """Fits done, and fits in all."""
         fits = self.experiment.fit_keys
         return len(fits & self.outcomes.keys()), len(fits)
+
+    @cached_property
+    def so_far(self) -> Self:
+        """The whole experiment that the fits so far amount to: the splits that every model has
+        done, or else the models that have done the first. With neither, it is this one."""
+        experiment = self.experiment
+        left = [run for run in experiment.runs if run.key not in self.outcomes]
+        if not left:
+            return self
+        repeats, behind = left[0].repeat, {run.contender for run in left if run.repeat == 0}
+        models = [each for each in experiment.contenders if each not in behind]
+        if not models:
+            return self
+        return type(self)(experiment.part(max(repeats, 1), models), self.outcomes)
 
     @cached_property
     def finished(self) -> list[tuple[Run, Outcome]]:
@@ -78,7 +96,12 @@ class Results:
         columns["used_attributes"] = ("used_attributes", "any")
         fitted = self.runs[self.runs["error"] == ""]
         groups = fitted.groupby(["model", *self.swept], sort=False, dropna=False)
-        return groups.agg(**columns).reset_index()
+        means = groups.agg(**columns)
+        # A mean over the splits on which a model happened to work cannot be ranked with others.
+        failed = self.runs[self.runs["error"] != ""].set_index(["model", *self.swept]).index
+        scores = [name for name in means if name.removesuffix("_sd") in MEASURES]
+        means.loc[means.index.isin(failed), scores] = math.nan
+        return means.reset_index()
 
     @property
     def failures(self) -> dict[str, str]:
@@ -102,14 +125,20 @@ class Results:
     def of(self, contender: Contender) -> list[Outcome]:
         return [outcome for run, outcome in self.finished if run.contender is contender]
 
+    def scored(self, contender: Contender) -> list[Outcome]:
+        """Its outcomes, or none at all if one failed."""
+        outcomes = self.of(contender)
+        return [] if any(each.error for each in outcomes) else outcomes
+
     @property
     def measures(self) -> list[str]:
         """Those that the network and the share hidden allow."""
-        can_rank, has_labels = (
-            self.experiment.rules.hidden > 0,
-            self.experiment.network.labels is not None,
-        )
-        return [name for name in MEASURES if (has_labels if name in OF_BLOCKS else can_rank)]
+        network, hides = self.experiment.network, self.experiment.rules.hidden > 0
+        is_weighed = self.experiment.template.use_weights or self.runs["weight_error"].notna().any()
+        allowed = dict.fromkeys(MEASURES, hides and not needs_weights(network))
+        allowed |= dict.fromkeys(OF_BLOCKS, network.labels is not None)
+        allowed["weight_error"] = hides and is_weighed
+        return [name for name in MEASURES if allowed[name]]
 
     @property
     def setup(self) -> str:
@@ -119,11 +148,27 @@ class Results:
             name: getattr(experiment.template, name) for name in SIZES if name not in self.swept
         }
         splits = "1 split" if experiment.repeats == 1 else f"{experiment.repeats} splits, each"
+        if (progress := self.progress)[0] < progress[1]:
+            splits = f"{progress[0]} of {progress[1]} fits, each"
         hidden = f"{splits} with {100 * experiment.rules.hidden:g}% of pairs hidden"
         as_printed = " by the paper's solver" * (experiment.template.solver == "mm")
         as_printed += " from a random start" * (experiment.template.init == "random")
-        remarks = ["tuned" * experiment.rules.tune, as_printed and f"LFBM{as_printed}"]
+        kinds = {each.kind for each in experiment.contenders}
+        remarks = ["tuned" * experiment.rules.tune]
+        if as_printed and "lfbm" in kinds:
+            remarks.append(f"LFBM{as_printed}")
+        if self.sampler:
+            remarks.append(f"posterior with {in_symbols(self.sampler)}")
         return "; ".join(filter(None, [in_symbols(sizes), hidden, *remarks]))
+
+    @property
+    def sampler(self) -> dict[str, Any]:
+        """The posterior's own settings, where they were changed and a model follows them."""
+        experiment = self.experiment
+        if not any(each.kind == "posterior" for each in experiment.contenders):
+            return {}
+        given = {k: v for k, v in experiment.sampler.items() if k not in self.swept}
+        return {k: v for k, v in given.items() if v != POSTERIOR_SETTINGS[k].default}
 
     def measured(self, contender: Contender) -> list[str]:
         return [name for name in MEASURES if any(name in o.scores for o in self.of(contender))]
@@ -131,7 +176,7 @@ class Results:
     def _printed(self, table: pd.DataFrame) -> list[str]:
         """The lines of a table that fits a terminal, then the ceiling and the failures."""
         shown = table[["model", *self.swept]].map(as_words)
-        for name, title in (MEASURES | {"average_precision": "AP"}).items():
+        for name, title in (MEASURES | _SHORT_TITLES).items():
             if table[name].notna().any():
                 shown[title] = with_spread(table, name)
         if self.counts_steps:
@@ -177,6 +222,8 @@ def in_symbols(settings: Mapping[str, Any]) -> str:
 
 
 def as_words(value: Any) -> str:
+    if value is None or value != value:  # in a table, None has become NaN
+        return "auto"
     return f"{value:.4g}" if isinstance(value, float) else str(value)
 
 

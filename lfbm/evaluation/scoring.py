@@ -2,7 +2,7 @@
 
 import copy
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
@@ -13,6 +13,7 @@ from sklearn.metrics import roc_curve
 from lfbm.errors import InputError
 from lfbm.evaluation import metrics
 from lfbm.evaluation.contenders import CEILING, Contender
+from lfbm.evaluation.weight_error import held_out_error
 from lfbm.models.additive import AdditiveModel
 from lfbm.models.base import Model
 from lfbm.models.inner_splits import INNER_HIDDEN
@@ -29,9 +30,12 @@ MEASURES = {
     "log_loss": "Log-loss",
     "nmi": "NMI",
     "ari": "ARI",
+    "ami": "AMI",
+    "weight_error": "Error of the log weights",
 }
-LOWER_IS_BETTER = ("log_loss", "seconds")
-OF_BLOCKS = ("nmi", "ari")  # these need known labels, and the others hidden pairs
+LOWER_IS_BETTER = ("log_loss", "weight_error", "seconds")
+OF_BLOCKS = ("nmi", "ari", "ami")  # these need known labels, and the others hidden pairs
+NAIVE_WEIGHT_ERROR = "naive_weight_error"  # of one guess for every link
 EFFORT = {"steps": "Steps taken", "converged": "Share converged"}  # of models that count steps
 # Denser near 0, where the ROC curves of a sparse network do all their rising.
 FALSE_POSITIVE_RATES = np.linspace(0, 1, 101) ** 2
@@ -68,9 +72,18 @@ class Rules:
 
 
 def judge(
-    contender: Contender, model: Any, network: Network, rules: Rules, seed: int, keep: bool = False
+    contender: Contender,
+    model: Any,
+    network: Network,
+    rules: Rules,
+    seed: int,
+    keep: bool = False,
+    automatic: Sequence[str] = (),
 ) -> Steps[Outcome]:
-    """The outcome of an unfitted model, holding the fitted one if `keep`. It never raises."""
+    """The outcome of an unfitted model, holding the fitted one if `keep`. It never raises.
+
+    The values that the `automatic` penalties came to are noted as chosen.
+    """
     held_out = split(network, rules.hidden, seed)
     yield None
     is_ceiling = contender.name == CEILING.name  # in another process it is a copy
@@ -82,6 +95,9 @@ def judge(
         if isinstance(model, AdditiveModel):
             last = model.snapshot_
             scores |= {"steps": last.iteration, "converged": float(last.converged)}
+            chosen |= {name: model.penalties_[name] for name in automatic}
+            if (missed := held_out_error(last, held_out, network)) is not None:
+                scores |= {"weight_error": missed.error, NAIVE_WEIGHT_ERROR: missed.naive_error}
         curves = None
         if contender.predicts_links(model) and not metrics.why_undefined(held_out):
             link_scores, scoring_seconds = yield from _timed(_link_scores(model, held_out))
@@ -94,7 +110,7 @@ def judge(
         has_blocks = contender.entry is None or contender.entry.finds_blocks
         if has_blocks and hasattr(model, "labels_"):
             blocks = np.asarray(model.labels_)
-            scores |= {"nmi": metrics.nmi(network, blocks), "ari": metrics.ari(network, blocks)}
+            scores |= {name: getattr(metrics, name)(network, blocks) for name in OF_BLOCKS}
     except Exception as error:  # whatever goes wrong in one model, the others go on
         return Outcome(error=reason(error))
     defined = {name: value for name, value in scores.items() if value is not None}

@@ -15,17 +15,20 @@ from lfbm.engine.model.settings import MM, SETTINGS
 from lfbm.errors import InputError
 from lfbm.evaluation import runner
 from lfbm.evaluation.contenders import Contender, Models, contenders, has_argument
-from lfbm.evaluation.experiment import BOTH_PENALTIES, MOST_RUNS, Experiment, Outcomes, settings_for
+from lfbm.evaluation.experiment import BOTH_PENALTIES, MOST_RUNS, Experiment, Outcomes
 from lfbm.evaluation.journal import Journal
 from lfbm.evaluation.paired import listing, paired
 from lfbm.evaluation.results import Results, growing, in_symbols, to_the_end
-from lfbm.evaluation.scoring import Rules
+from lfbm.evaluation.scoring import LOWER_IS_BETTER, Rules
+from lfbm.models.bayesian import BayesianLFBM
 from lfbm.models.lfbm import LFBM
 from lfbm.models.selection import SIZES
-from lfbm.network import Network, as_network
+from lfbm.network import Network, as_network, needs_weights
 from lfbm.runtime import Steps
 
 _SMALL_NODES = 500
+
+Point = tuple[Any, ...]  # a value for each setting that is swept
 
 
 class Sweep(Results):
@@ -36,13 +39,31 @@ class Sweep(Results):
         """One row a model and setting: each measure's mean and standard deviation over splits."""
         return self._means
 
+    @property
+    def aim(self) -> str:
+        """The measure by which settings are ranked. Where all pairs are links, there is no AUC."""
+        return "weight_error" if needs_weights(self.experiment.network) else "auc"
+
+    def scores_of(self, contender: Contender, measure: str) -> dict[Point, pd.Series]:
+        """By the values of a setting, in the order of the splits. One that failed is left out."""
+        outcomes = defaultdict(list)
+        for run, outcome in self.finished:
+            if run.contender is contender:
+                outcomes[tuple(run.point.values())].append(outcome)
+        return {
+            point: pd.Series([each.scores.get(measure) for each in found], dtype=float)
+            for point, found in outcomes.items()
+            if any(measure in each.scores for each in found) and not any(e.error for e in found)
+        }
+
     @cached_property
     def best(self) -> dict[str, dict[str, Any]]:
         """For each model, the setting with the highest mean AUC. Known labels have no say."""
-        scored = self.summary.dropna(subset="auc")
+        merits = self.summary[self.aim] * (-1 if self.aim in LOWER_IS_BETTER else 1)
+        scored = self.summary.assign(merit=merits).dropna(subset="merit")
         # Means over different splits cannot be ranked.
         scored = scored[scored["repeats"] == scored.groupby("model")["repeats"].transform("max")]
-        rows = scored.loc[scored.groupby("model", sort=False)["auc"].idxmax()]
+        rows = scored.loc[scored.groupby("model", sort=False)["merit"].idxmax()]
         return {
             row.pop("model"): {
                 name: None if pd.isna(value) else value for name, value in row.items()
@@ -77,16 +98,15 @@ class Sweep(Results):
 
     def _finding(self, contender: Contender) -> str:
         """Where a model does best, and how little that may mean."""
-        aucs: dict[tuple[Any, ...], dict[int, float]] = defaultdict(dict)
-        for run, outcome in self.finished:
-            if run.contender is contender and "auc" in outcome.scores:
-                aucs[tuple(run.point.values())][run.repeat] = outcome.scores["auc"]
-        best = self.best[contender.name]
-        top = pd.Series(aucs.pop(tuple(best.values())))
-        gaps = [gap for other in aucs.values() if (gap := paired(top, pd.Series(other)))]
+        scores, best = self.scores_of(contender, self.aim), self.best[contender.name]
+        top, is_loss = scores.pop(tuple(best.values())), self.aim in LOWER_IS_BETTER
+        gaps = [gap for other in scores.values() if (gap := paired(top, other, is_loss))]
+        most, name = ("least", "error in the log weights") if is_loss else ("highest", "AUC")
         if gaps and not any(gap.difference for gap in gaps):
-            return f"{contender.title} has an AUC of {top.mean():.3f} at every setting."
-        sentence = f"{contender.title} has its highest AUC, {top.mean():.3f}, at {in_symbols(best)}"
+            return f"{contender.title} has an {name} of {top.mean():.3f} at every setting."
+        sentence = (
+            f"{contender.title} has its {most} {name}, {top.mean():.3f}, at {in_symbols(best)}"
+        )
         if ties := sum(gap.result == "tie" for gap in gaps):
             return f"{sentence}, in a tie with {ties} other setting{'s' * (ties > 1)}."
         return f"{sentence}."
@@ -159,12 +179,11 @@ def sweep(
 def plan(
     network: Any, grid: Any, models: Models, hidden: float, repeats: int, **settings: Any
 ) -> Experiment:
-    chosen = contenders(models)
-    template = settings_for(chosen, settings)
-    points = _points(grid)
+    chosen, points = contenders(models), _points(grid)
+    experiment = Experiment(as_network(network), chosen, settings, Rules(hidden), repeats, points)
     for name in grid:
-        _check_sweepable(name, grid, chosen, template)
-    return Experiment(as_network(network), chosen, template, Rules(hidden), repeats, points)
+        _check_sweepable(name, grid, chosen, experiment.template)
+    return experiment
 
 
 def steps(
@@ -211,6 +230,7 @@ def _check_sweepable(name: str, grid: Any, chosen: list[Contender], template: LF
     if name == BOTH_PENALTIES and grid.keys() & {"lambda_u", "lambda_v"}:
         raise InputError(f"{name} sets lambda_u and lambda_v. Vary it or them, not both.")
     models = [template if each.estimator is None else each.estimator for each in chosen]
+    models += [BayesianLFBM() for each in chosen if each.name == each.kind == "posterior"]
     argument = "lambda_u" if name == BOTH_PENALTIES else name
     if not any(has_argument(model, argument) for model in models):
         names = dict.fromkeys(name for model in models for name in model.get_params())

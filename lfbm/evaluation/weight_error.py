@@ -24,13 +24,13 @@ class WeightError(NamedTuple):
     r2: float | None  # the share of the hidden log weights' variance explained, if they vary
 
     def ratio(self) -> str:
-        return _as_ratio(self.error)
+        return as_ratio(self.error)
 
     def sentence(self) -> str:
         explained = "" if self.r2 is None else f" (R² of the log weights: {self.r2:.2f})"
         return (
             f"For the {self.n_links:,} hidden link{'s' * (self.n_links != 1)}, the predicted "
-            f"weight is typically off by {self.ratio()}, against {_as_ratio(self.naive_error)} "
+            f"weight is typically off by {self.ratio()}, against {as_ratio(self.naive_error)} "
             f"for one guess for all links{explained}."
         )
 
@@ -38,7 +38,7 @@ class WeightError(NamedTuple):
         return "So the model does not predict these weights." * (self.error >= self.naive_error)
 
 
-def _as_ratio(error: float) -> str:
+def as_ratio(error: float) -> str:
     return f"×{np.exp(error):,.2f}" if error < np.log(100) else f"×{np.exp(min(error, 700)):.3g}"
 
 

@@ -32,6 +32,7 @@ def script(results: Results, source: Source) -> str:
         is_stated = value != defaults[name] or name in ("n_factors", "n_blocks", "random_state")
         if is_stated and name not in experiment.runs[0].changes:
             keywords[name] = value
+    keywords |= results.sampler
     if isinstance(results, Sweep):
         line = call("result = lfbm.sweep", ["network"], {"grid": results.grid} | keywords)
     else:

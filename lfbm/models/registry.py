@@ -39,6 +39,7 @@ class Entry:
     """`build` makes the unfitted model that matches an LFBM whose d and K are numbers: it inherits
     every setting of the terms that it has. `uses_attributes` holds while that switch is on.
 
+    A model that `settles_sizes` gets "auto" as it is. One that `needs_factors` has nothing else.
     `tuning` lists arguments for `set_params`, the model's own first; none if there is no setting.
     Raise `revision` when a default changes, so that a resumed sweep cannot mix old fits with new.
     """
@@ -52,6 +53,8 @@ class Entry:
     uses_attributes: bool = False
     tuning: Callable[[Any, Network], Candidates] = _untuned
     revision: int = 0
+    settles_sizes: bool = False
+    needs_factors: bool = False
 
 
 def block_rule(model: Model) -> str:
@@ -163,6 +166,7 @@ MODELS: dict[str, Entry] = {
         "The LFBM averaged over many plausible fits, with its priors learnt from the network.",
         "#17BECF",
         BayesianLFBM.like,
+        settles_sizes=True,
         uses_attributes=True,
     ),
     "nmf": Entry(
@@ -171,6 +175,7 @@ MODELS: dict[str, Entry] = {
         "#E69F00",
         _matching(NMF, "n_factors", "n_blocks"),
         tuning=_nmf_penalties,
+        needs_factors=True,
     ),
     "mmsb": Entry(
         "MMSB",
@@ -184,6 +189,7 @@ MODELS: dict[str, Entry] = {
         "The multiplicative latent factor model has hidden traits and no groups.",
         "#D55E00",
         _factor_model(MLFM),
+        needs_factors=True,
         tuning=_factor_penalties,
         revision=1,
     ),
@@ -192,6 +198,7 @@ MODELS: dict[str, Entry] = {
         "The generalised latent factor model is an MLFM in which like nodes tend to link.",
         "#CC79A7",
         _factor_model(GLFM),
+        needs_factors=True,
         tuning=_factor_penalties,
         revision=1,
     ),
@@ -274,6 +281,7 @@ MODELS: dict[str, Entry] = {
         "This GLFM starts from the nodes' attributes to group them, and predicts no links.",
         "#E7298A",
         _matching(WordsGLFM, "n_factors", "n_blocks", "use_attributes"),
+        needs_factors=True,
         predicts_links=False,
         uses_attributes=True,
     ),

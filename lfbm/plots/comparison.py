@@ -49,7 +49,7 @@ def scores(comparison: Comparison, measure: str) -> go.Figure:
     rows: list[tuple[Contender, float, float, float]] = []
     for contender in comparison.experiment.contenders:
         found = [
-            each.scores[measure] for each in comparison.of(contender) if measure in each.scores
+            each.scores[measure] for each in comparison.scored(contender) if measure in each.scores
         ]
         if found and measure == "seconds":
             # The slowest fit is often the one that loaded or compiled the kernels.
@@ -116,7 +116,9 @@ def precision_recall_curves(comparison: Comparison) -> go.Figure:
 def _curves(figure: go.Figure, comparison: Comparison, x: np.ndarray, field: str) -> go.Figure:
     """Each model's mean curve, in a band from its lowest split to its highest."""
     for at, contender in enumerate([*comparison.experiment.contenders, CEILING]):
-        splits = [getattr(each.curves, field) for each in comparison.of(contender) if each.curves]
+        splits = [
+            getattr(each.curves, field) for each in comparison.scored(contender) if each.curves
+        ]
         if not splits:
             continue
         common = {"mode": "lines", "legendgroup": contender.name}

@@ -3,6 +3,7 @@
 A point that stands for a setting carries that setting's values as its `customdata`.
 """
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -28,6 +29,7 @@ TITLES = {
     "lambda_degree": "Penalty λ on the degree terms",
 }
 _AXES = MEASURES | EFFORT | {"auc": "Links predicted: AUC", "nmi": "Groups found: NMI"}
+Setting = Mapping[str, Any]
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "x")
 _SHADES = [[0, "#F3F8FC"], [1, "#4BA3DB"]]  # opaque and pale, so that black figures stay legible
 _BETTER_TO_WORSE = [[0, "#4BA3DB"], [0.5, "#F4F4F4"], [1, "#F0A469"]]
@@ -39,8 +41,11 @@ _MARKS = {
 }
 
 
-def curves(sweep: Sweep, measure: str, current: Any = None) -> go.Figure:
-    """For a sweep of one setting, whose values stand evenly spaced in the order given."""
+def curves(sweep: Sweep, measure: str, current: Setting | None = None) -> go.Figure:
+    """For a sweep of one setting, whose values stand evenly spaced in the order given.
+
+    An automatic value stands apart from the line, as it is not in that order.
+    """
     ((name, values),) = sweep.grid.items()
     figure = style.figure(_title(name), _AXES[measure], 380)
     for at, contender in enumerate(sweep.experiment.contenders):
@@ -51,18 +56,23 @@ def curves(sweep: Sweep, measure: str, current: Any = None) -> go.Figure:
         rows = rows.iloc[np.argsort(places)]
         symbol = _SYMBOLS[at % len(_SYMBOLS)]
         is_short = rows["converged"] < 1 if measure == "steps" else np.zeros(len(rows), bool)
-        figure.add_scatter(
-            x=sorted(places),
-            y=rows[measure].tolist(),
-            error_y={"array": rows[f"{measure}_sd"].fillna(0).tolist(), "thickness": 1},
-            customdata=[[values[place]] for place in sorted(places)],
-            name=label(sweep, contender),
-            mode="lines+markers",
-            line={"color": colour(contender)},
-            marker={"size": 9, "symbol": symbol},
-            unselected={"marker": {"opacity": 1}},
-            hovertemplate="%{customdata[0]}: %{y:.4~f}",
-        )
+        rows = rows.assign(place=sorted(places))
+        is_automatic = rows["place"].map(lambda place: values[place] in (None, "auto"))
+        for k, (_, part) in enumerate(rows.groupby(is_automatic)):
+            figure.add_scatter(
+                x=part["place"].tolist(),
+                y=part[measure].tolist(),
+                error_y={"array": part[f"{measure}_sd"].fillna(0).tolist(), "thickness": 1},
+                customdata=[[_spelt(values[place])] for place in part["place"]],
+                name=label(sweep, contender),
+                legendgroup=contender.name,
+                showlegend=k == 0,
+                mode="lines+markers",
+                line={"color": colour(contender)},
+                marker={"size": 9, "symbol": symbol},
+                unselected={"marker": {"opacity": 1}},
+                hovertemplate="%{customdata[0]}: %{y:.4~f}",
+            )
         if is_short.any():
             figure.add_scatter(
                 x=np.sort(places)[is_short].tolist(),
@@ -76,17 +86,37 @@ def curves(sweep: Sweep, measure: str, current: Any = None) -> go.Figure:
         figure.update_yaxes(rangemode="tozero")
     if figure.data:
         ceiling_line(figure, sweep, measure, "y")
-    if current in values:
-        at = values.index(current)
+    if current and current[name] in values:
+        at = values.index(current[name])
         band = {"fillcolor": style.NEUTRAL, "opacity": 0.15, "line_width": 0, "layer": "below"}
         figure.add_vrect(at - 0.25, at + 0.25, **band)
-    return figure.update_xaxes(_ticks(values)).update_layout(showlegend=True)
+    ticks = _ticks(values)
+    if None in values and (came_to := _automatic_value(sweep, name)) is not None:
+        ticks["ticktext"][values.index(None)] += f"<br>≈ {float(f'{came_to:.2g}'):g}"
+    return figure.update_xaxes(ticks).update_layout(showlegend=True)
 
 
-def grid_map(sweep: Sweep, contender: Contender, measure: str, current: Any = None) -> go.Figure:
+def _automatic_value(sweep: Sweep, name: str) -> float | None:
+    """The median over the splits of what a prior came to, where one model has a say."""
+    argument, found = "lambda_u" if name == BOTH_PENALTIES else name, defaultdict(list)
+    for run, outcome in sweep.finished:
+        if argument in outcome.chosen:
+            found[run.contender].append(outcome.chosen[argument])
+    return float(np.median(next(iter(found.values())))) if len(found) == 1 else None
+
+
+def _spelt(value: Any) -> Any:
+    return "auto" if value is None else value
+
+
+def grid_map(
+    sweep: Sweep, contender: Contender, measure: str, current: Setting | None = None
+) -> go.Figure:
     """For a sweep of two settings. `current` is the pair of values to outline."""
     rows = _rows(sweep, contender, measure)
-    figure = _map(sweep.grid, rows, measure, _AXES[measure], ".3f", current)
+    figure = _map(
+        sweep.grid, rows, measure, _AXES[measure], ".3f", [*current.values()] if current else None
+    )
     return figure.update_layout(title={"text": label(sweep, contender), "font": {"size": 14}})
 
 

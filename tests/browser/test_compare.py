@@ -16,7 +16,7 @@ def test_a_comparison_ends_in_a_verdict_and_a_download(server, page):
 
 
 def test_a_click_on_the_map_applies_that_setting(server, page):
-    page.goto(f"{server}/sweep?network=karate&vary=d,K&d_values=0&K_values=1,3&repeats=1")
+    page.goto(f"{server}/sweep?network=karate&vary=d,K&d_values=0&K_values=3&d=0&K=1&repeats=1")
     expect(page.get_by_role("button", name="Show the code")).to_be_visible()
     page.locator(".st-key-map-auc-lfbm .scatterlayer .point").nth(1).click(force=True)
     expect(page).to_have_url(re.compile(r"(?=.*[?&]d=0\b)(?=.*[?&]K=3\b)"))

@@ -53,7 +53,8 @@ def test_sweep_maps_two_settings_and_resumes(tmp_path, monkeypatch):
     ("line", "message"),
     [
         ("compare karate --models lfbm,nope", "no model named 'nope'"),
-        ("compare karate --models nmf -d 0", "No model could be fitted"),
+        ("sweep karate --models nmf --vary d=0", "No model could be fitted"),
+        ("compare karate --models sbm --draws 20", "act only on the posterior"),
         ("sweep karate --vary d=1 -d 2", "d is given twice"),
         ("sweep karate --vary d=one", "must be a whole number"),
         ("sweep karate --vary d=", "one or more values"),

@@ -187,8 +187,68 @@ def test_tuning_gives_equal_tries_and_never_sees_a_test_pair(monkeypatch):
 
 
 def test_a_model_that_cannot_run_says_why_before_it_is_tuned():
-    failures = compare(["mlfm"], tune=True, n_factors=0, repeats=1).failures
-    assert failures["mlfm"].startswith("d (n_factors) must be")
+    failures = compare([lfbm.MLFM(0)], tune=True, repeats=1).failures
+    assert failures["MLFM"].startswith("d (n_factors) must be")
+
+
+def test_where_d_is_0_a_rival_with_only_factors_gets_k_of_them():
+    result = compare(["lfbm", "nmf", "mlfm"], n_factors=0, n_blocks=2, repeats=1)
+    alike = compare(["nmf", "mlfm"], n_factors=2, n_blocks=2, repeats=1)
+    assert result.summary["auc"].iloc[1:].equals(alike.summary["auc"])
+    assert result.runs["chosen"].tolist() == ["", "n_factors=2", "n_factors=2"]
+    assert "With d = 0, NMF and MLFM" in result.verdict and "d = 0" not in alike.verdict
+
+
+def test_the_posterior_follows_its_own_settings():
+    result = compare(["posterior"], repeats=1, n_factors="auto", n_draws=12, n_chains=3)
+    held_out = lfbm.split(NETWORK, 0.2, 0)
+    model = lfbm.BayesianLFBM("auto", lfbm.LFBM().n_blocks, n_draws=12, n_chains=3, random_state=0)
+    finish(model.steps(held_out.train))
+    expected = metrics.roc_auc_score(held_out.is_link, model.link_scores(held_out.pairs))
+    assert result.summary["auc"].item() == pytest.approx(expected)
+    assert result.setup.endswith("posterior with chains = 3, draws = 12")
+
+
+def scored_as(aucs, models=("lfbm", "sbm"), repeats=3):
+    """A comparison whose first fits had these AUCs. None is a failure."""
+    plan = comparison.plan(NETWORK, models, 0.2, repeats, False)
+    outcomes = iter(scoring.Outcome({"auc": a}) if a else scoring.Outcome(error="no") for a in aucs)
+    found = {}
+    for run in plan.runs:
+        if outcome := next(outcomes, None) if run.key in plan.fit_keys else scoring.Outcome():
+            found[run.key] = outcome
+    return comparison.Comparison(plan, found)
+
+
+def test_a_model_that_failed_on_one_split_is_not_ranked_on_the_rest():
+    result = scored_as([0.8, 0.99, 0.7, 0.8, None, 0.7, 0.8, 0.99, 0.7], ["lfbm", "sbm", "nmf"])
+    assert [each.name for each in result.ranked] == ["lfbm", "nmf", "sbm"]
+    assert result.summary["auc"].isna().tolist() == [False, True, False]
+    assert result.findings == ["At predicting links (AUC), LFBM beats NMF."]
+    assert "SBM failed on 1 of 3 splits, so it is not ranked." in result.caveats
+
+
+def test_work_that_was_stopped_amounts_to_the_splits_that_every_model_has_done():
+    stopped = scored_as([0.8, 0.7, 0.6, 0.5, 0.1], repeats=20)
+    assert "5 of 40 fits" in stopped.setup and "2 splits" in stopped.so_far.setup
+    assert stopped.so_far.summary["auc"].tolist() == pytest.approx([0.7, 0.6])
+    sooner = scored_as([0.8]).so_far
+    assert sooner.progress == (1, 1) and list(sooner.summary.index) == ["lfbm"]
+
+
+def test_weights_are_scored_where_they_are_used_even_if_all_pairs_are_links():
+    rng, sides = np.random.default_rng(0), np.arange(24) % 2
+    logs = np.triu(2.0 * (sides[:, None] == sides) + rng.normal(0, 0.2, (24, 24)), 1)
+    weights = np.exp(logs + logs.T) * (1 - np.eye(24))
+    network = lfbm.Network(weights, weighted=True)
+    result = compare(["lfbm"], network, repeats=1, n_factors=0, n_blocks=2, use_weights=True)
+    assert result.measures == ["weight_error"]
+    assert result.summary["weight_error"].item() == pytest.approx(0.2, abs=0.07)
+    assert (
+        result.naive_weight_error == pytest.approx(1, abs=0.15) and "off by ×1." in result.verdict
+    )
+    with pytest.raises(lfbm.InputError, match="Use the weights"):
+        compare(["lfbm"], network)
 
 
 def test_auto_is_settled_once_a_split_for_all_named_models():

@@ -57,9 +57,8 @@ def test_the_code_shown_gives_the_numbers_shown(settled):
     app = settled(
         "compare", models="lfbm,mlfm,sbm", d=0, seed=3, hidden=0.3, repeats=2, view="gaps"
     )
-    assert "MLFM**: d (n_factors) must be" in texts(app.warning)
     table, output = app.dataframe[0].value, printed_by_the_code(app)
-    assert table["Model"].tolist() == ["LFBM", "SBM"]
+    assert table["Model"].tolist() == ["LFBM", "MLFM", "SBM"]
     cells = [*table["AUC"], *table["Log-loss"], *table["NMI"], *texts(app.info).split("  \n")]
     assert all(cell in output for cell in cells)
 
@@ -122,6 +121,21 @@ def test_applying_the_best_setting_moves_the_sidebar_and_keeps_the_sweep(settled
     button(app, "Use K").click().run()
     assert app.session_state["workspace"].parameters["n_blocks"] == 4
     assert button(app, "Using K").disabled and not fitted
+
+
+def test_a_sweep_tunes_the_posterior_in_use_and_tries_its_automatic_prior(settled, fitted):
+    query = {"solver": "posterior", "draws": 20, "vary": "lambda_uv", "lambda_uv_values": 1000}
+    app = settled("sweep", **query, lambda_u=0.01, lambda_v=0.01)
+    table = app.dataframe[0].value
+    assert fitted == ["posterior"] * 3 and table.iloc[:, 1].tolist() == ["auto", "0.01", "1000"]
+    assert "n_draws=20" in app.main.code[0].value
+    assert all(cell in printed_by_the_code(app) for cell in table["AUC"])
+
+
+@pytest.mark.parametrize("page", ["compare", "sweep"])
+def test_an_empty_box_of_models_asks_for_one_in_plain_words(settled, page):
+    app = settled(page, models="")
+    assert "at least one model" in texts(app.info) and not app.error
 
 
 def test_a_choice_without_groups_says_so_and_offers_the_best_for_groups(settled):

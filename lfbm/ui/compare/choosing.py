@@ -39,7 +39,8 @@ def _steps(workspace: Workspace, model: LFBM) -> Steps[None]:
         yield choice and running.Progress(choice, len(choice.evidence), most, may_end_sooner=True)
 
 
-def draw(workspace: Workspace, choice: Choice | None, is_whole: bool) -> None:
+def draw(workspace: Workspace, choice: Choice | None, state: running.State) -> None:
+    is_whole = state == "done"
     if choice is None:
         if is_whole:
             st.info("This network has too few links to hide some and choose d and K by them.")
@@ -48,6 +49,11 @@ def draw(workspace: Workspace, choice: Choice | None, is_whole: bool) -> None:
         "Each setting is judged by how well it predicts pairs of nodes that it was not shown. "
         "Known labels play no part."
     )
+    if workspace.sampler is not None:
+        st.caption(
+            "This search uses single fits. The posterior, which is in use, takes d and K as upper "
+            "bounds, and does not need them to be exact."
+        )
     with st.container():
         if is_whole:
             _answers(workspace, choice.evidence)

@@ -60,7 +60,8 @@ def controls(workspace: Workspace) -> Request:
 
 def _posterior_seconds(workspace: Workspace) -> float:
     try:
-        return BayesianLFBM.like(workspace.model()).estimate_seconds(workspace.network)
+        posterior = workspace.posterior() or BayesianLFBM.like(workspace.model())
+        return posterior.estimate_seconds(workspace.network)
     except InputError:  # the comparison will say which setting is wrong
         return 0.0
 
@@ -78,7 +79,8 @@ def _contest(hidden: float, repeats: int) -> str:
 def task(workspace: Workspace, request: Request) -> running.Task:
     models, repeats, tune = request
     arguments = (workspace.network, models, workspace.hidden, repeats, tune)
-    plan = partial(comparison.plan, *arguments, **workspace.parameters)
+    settings = workspace.parameters | (workspace.sampler or {})
+    plan = partial(comparison.plan, *arguments, **settings)
     return running.experiment_task(PAGE, workspace, (workspace.signature, request), plan, _steps)
 
 

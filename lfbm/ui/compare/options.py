@@ -44,6 +44,13 @@ def models(default: Sequence[str]) -> list[str]:
     return names
 
 
+def asks_for_a_model(names: Sequence[str]) -> bool:
+    """Whether there is none, which the page then says."""
+    if not names:
+        st.info("Choose at least one model in the box **Models**.")
+    return not names
+
+
 def repeats(default: int) -> int:
     count, tied = linked.bound(_REPEATS, default)
     st.number_input(_REPEATS.label, 1, MOST_REPEATS, count, width=130, **tied)

@@ -58,9 +58,11 @@ def table(results: Comparison | Sweep) -> None:
     if results.experiment.network.has_attributes:
         columns["Attributes"] = summary["used_attributes"].map({True: "used", False: "not used"})
     height: Any = "content" if len(summary) <= _MOST_ROWS_SHOWN else "auto"
-    # Streamlit sizes columns by the first rows that it gets, and the longest name may come last.
-    width = 30 + 7 * max(map(len, _titles(results).values()))
-    wide = {"Model": st.column_config.TextColumn(width=max(width, 70))}
+    # Streamlit sizes columns by the first rows that it gets, and later ones may be longer.
+    wide = {
+        title: st.column_config.Column(width=_width([title, *map(str, cells)]))
+        for title, cells in columns.items()
+    }
     st.dataframe(columns, hide_index=True, height=height, column_config=wide)
     notes = ["Mean ± standard deviation over the splits, and the median time of a fit."]
     n_scored = results.runs.dropna(subset="auc")["repeat"].nunique()
@@ -71,10 +73,17 @@ def table(results: Comparison | Sweep) -> None:
             "link or no non-link."
         )
     if results.experiment.network.labels is None:
-        notes.append("This network has no known labels, so there is no NMI or ARI.")
+        notes.append("This network has no known labels, so there is no NMI, ARI or AMI.")
     else:
         notes += _block_rules(results)
+    if results.experiment.network.weights is not None and "weight_error" not in results.measures:
+        notes.append("The links have weights. To score them too, switch them on in the sidebar.")
     st.caption(" ".join(notes))
+
+
+def _width(texts: list[str]) -> int:
+    """In pixels, with room for the widest digits."""
+    return round(22 + 7.6 * max(map(len, texts)))
 
 
 def _block_rules(results: Comparison | Sweep) -> list[str]:
@@ -86,6 +95,9 @@ def _block_rules(results: Comparison | Sweep) -> list[str]:
 
 
 def downloads(results: Comparison | Sweep, source: Source, stem: str) -> None:
+    """Of work that was stopped, the part that is whole, as on the page."""
+    results = results.so_far
+    done, total = results.progress
     with st.container(horizontal=True):
         for name, frame in results.tables.items():
             st.download_button(
@@ -97,6 +109,8 @@ def downloads(results: Comparison | Sweep, source: Source, stem: str) -> None:
                 on_click="ignore",
                 icon=":material/download:",
             )
+        if done < total:  # no call would give just these fits
+            return
         with st.popover("Show the code", icon=":material/code:"):
             code = script(results, source)
             st.code(code, "python")

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import streamlit as st
 
@@ -27,6 +27,8 @@ MOST_REMEMBERED = 2_000  # outcomes for each visitor and page, at about 2 kB eac
 _REDRAW_SECONDS = 1.0
 _BRIEF_SECONDS = 0.4
 _REDRAW_PAGE = "redraw-page"
+
+State = Literal["running", "stopped", "done"]
 
 
 @dataclass(frozen=True)
@@ -143,8 +145,8 @@ class _Memory:
         self.light, self.latest = dict([*older, *new.items()][-MOST_REMEMBERED:]), good
 
 
-def follow(task: Task, unit: str, draw: Callable[[Any, bool], None]) -> Any:
-    """Show progress and `draw(results, is_whole)` while the work goes on.
+def follow(task: Task, unit: str, draw: Callable[[Any, State], None]) -> Any:
+    """Show progress and `draw(results, state)` while the work goes on.
 
     Returns the results so far once it has ended or paused; else None.
     """
@@ -158,7 +160,8 @@ def follow(task: Task, unit: str, draw: Callable[[Any, bool], None]) -> Any:
         with st.container():
             _status(task, job, unit)
         if at is not None:
-            draw(at.results, job.ending == "done")
+            state: State = "done" if job.ending == "done" else "stopped"
+            draw(at.results, "running" if was_active else state)
 
     if was_active:
         work.follow(job, redraw, _REDRAW_SECONDS)

@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from lfbm.evaluation.comparison import HEADLINE_MEASURES, Comparison
+from lfbm.evaluation.comparison import Comparison
 from lfbm.evaluation.contenders import Contender
 from lfbm.evaluation.paired import CALLS, COVERAGE, Difference
 from lfbm.evaluation.results import decimals
@@ -25,12 +25,17 @@ MEANINGS = {
     "being sure and wrong, and 0 is perfect.",
     "nmi": "Normalised mutual information says how well the groups that a model finds match the "
     "network's known labels, which no model is shown. It runs from 0 to 1.",
+    "ami": "Adjusted mutual information is NMI less what chance alone would give, so that many "
+    "small groups earn nothing. Chance gives 0, and 1 is perfect.",
+    "weight_error": "This is how far a model's guesses of the hidden links' weights are off, as "
+    "the root mean square error of their logarithms. 0 is perfect, and 0.7 is a factor of two.",
     "ari": "The adjusted Rand index says how well the groups that a model finds match the known "
     "labels. Chance gives 0, and 1 is perfect.",
 }
 
 
-def draw(found: Comparison, is_whole: bool) -> None:
+def draw(found: Comparison, state: str) -> None:
+    is_whole = state == "done"
     with st.container():
         if is_whole:
             st.info("  \n".join(map(plain, found.findings)), icon=":material/gavel:")
@@ -43,7 +48,7 @@ def draw(found: Comparison, is_whole: bool) -> None:
 
 
 def _measures(found: Comparison) -> list[str]:
-    return [each for each in results.chartable(found) if each in HEADLINE_MEASURES]
+    return [each for each in results.chartable(found) if each in _HEADINGS]
 
 
 def _table(found: Comparison, measures: list[str], is_whole: bool) -> pd.DataFrame:

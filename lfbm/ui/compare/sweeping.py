@@ -1,5 +1,6 @@
 """The parts of the Sweep page."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -11,9 +12,12 @@ from lfbm.engine.model.setting_table import idle_reasons
 from lfbm.engine.model.settings import SETTINGS
 from lfbm.errors import InputError
 from lfbm.evaluation import sweeps
+from lfbm.evaluation.advice import advise
 from lfbm.evaluation.experiment import BOTH_PENALTIES
 from lfbm.evaluation.results import in_symbols
 from lfbm.evaluation.sweeps import Sweep
+from lfbm.models.additive import AdditiveModel
+from lfbm.models.registry import MODELS
 from lfbm.network import Network
 from lfbm.plots import sweep as plots
 from lfbm.ui import choices, linked
@@ -57,8 +61,8 @@ _READINGS = {
     "auc": "How well the model finds links that were hidden from it: 0.5 is guessing and 1 is "
     "perfect.",
     "nmi": "How well its blocks match the known labels: 0 is not at all and 1 is exactly.",
+    "weight_error": "How far its guesses of the hidden links' weights are off: 0 is perfect.",
 }
-_DEFAULT_MODELS = ("lfbm",)
 
 Grid = dict[str, list[Any]]  # by the arguments of `lfbm.sweep`
 
@@ -74,6 +78,11 @@ def _controls_of(argument: str) -> list[str]:
     return {"n_factors": ["d"], "n_blocks": ["K"], BOTH_PENALTIES: ["lambda_u", "lambda_v"]}.get(
         argument, [argument]
     )
+
+
+def _kind_in_use(workspace: Workspace, arguments: Iterable[str]) -> str:
+    """Its name among the models. Only the single fit has a step size."""
+    return "lfbm" if workspace.sampler is None or "eta" in arguments else "posterior"
 
 
 def what_to_vary() -> str:
@@ -92,10 +101,16 @@ def controls(workspace: Workspace, varied: str) -> Request:
             argument: _values_input(name, argument, workspace.network)
             for name, argument in arguments.items()
         }
-        models, repeats = options.models(_DEFAULT_MODELS), options.repeats(3)
-    grid = {name: _values(name, text, workspace.network) for name, text in typed.items()}
+        kind = _kind_in_use(workspace, typed)
+        models, repeats = options.models([kind]), options.repeats(3)
+    grid = {name: _values(name, text, workspace) for name, text in typed.items()}
+    if models and kind not in models:
+        st.caption(f"The model in use, {MODELS[kind].title}, is not among these models.")
     if "eta" in grid and workspace.parameters["solver"] != "mm":
-        st.caption("The solver in the sidebar has no η, so these fits use the paper's solver.")
+        st.caption(
+            "The solver in the sidebar has no η, so these are single fits by the paper's solver, "
+            "and using a value changes to that solver."
+        )
     elif why := _why_flat(workspace, grid):
         st.caption(f"{why} So expect the same scores at every value.")
     return Request(grid, tuple(models), repeats)
@@ -109,15 +124,17 @@ def _why_flat(workspace: Workspace, grid: Grid) -> str | None:
 def _values_input(name: str, argument: str, network: Network) -> str:
     usual = ", ".join(map(as_text, sweeps.usual_values(argument, network)))
     help = f"The values to try: up to {MOST_VALUES}, with commas between them."
+    help += " The value in use is always tried too, and so is the automatic value of a prior."
     control = Control(f"{name}_values", "", plots.TITLES[argument], help)
     text, tied = linked.bound(control, usual, lambda text: text[:_MOST_CHARACTERS])
     st.text_input(control.label, text, width=260, **tied)
     return text
 
 
-def _values(argument: str, text: str, network: Network) -> list[Any]:
+def _values(argument: str, text: str, workspace: Workspace) -> list[Any]:
     """Within the limits of the sidebar's control, so that any of them can be applied."""
-    control, title = replace(CONTROLS[_controls_of(argument)[0]], stops=()), plots.TITLES[argument]
+    control, title = CONTROLS[_controls_of(argument)[0]], plots.TITLES[argument]
+    network, setting = workspace.network, _model_in_use(workspace).table.get(control.argument)
     if control.name in ("d", "K") and control.limits is not None:
         control = replace(
             control, limits=(control.limits[0], min(control.limits[1], network.n_nodes))
@@ -125,20 +142,28 @@ def _values(argument: str, text: str, network: Network) -> list[Any]:
     words = text.replace(",", " ").replace(";", " ").split()
     if not 1 <= len(words) <= MOST_VALUES:
         raise InputError(f"{title}: give 1 to {MOST_VALUES} values, not {len(words)}.")
-    values = set()
+    values = set(current(workspace, [argument]).values())
     for word in words:
         try:
-            values.add(control.parse(word))
+            values.add(SETTINGS[control.argument].from_word(control.parse(word)))
         except ValueError as allowed:
             raise InputError(f"{title}: {word[:40]!r} is not {allowed}.") from None
-    return sorted(values)
+    if setting is not None and None in setting.automatic:
+        # The sidebar has no "auto" for λ_β, where its default stands for that with the posterior.
+        values = values - {SETTINGS[control.argument].default} | {None}
+    return sorted(values, key=lambda value: -1 if value in (None, AUTO) else value)
+
+
+def _model_in_use(workspace: Workspace) -> AdditiveModel:
+    return workspace.posterior() or workspace.model()
 
 
 def task(workspace: Workspace, request: Request) -> running.Task:
-    """It does not depend on the sidebar's own value, so applying one does not start it again."""
+    """The sidebar's own value is one point of the grid, so applying another repeats no fit."""
     grid, models, repeats = request
     swept = {CONTROLS[name].argument for argument in grid for name in _controls_of(argument)}
     settings = {name: v for name, v in workspace.parameters.items() if name not in swept}
+    settings |= workspace.sampler or {}
     if "eta" in grid:
         settings["solver"] = "mm"
     arguments = (grid, models, workspace.hidden, repeats)
@@ -148,22 +173,29 @@ def task(workspace: Workspace, request: Request) -> running.Task:
 
 def apply(setting: dict[str, Any]) -> None:
     values = {name: v for argument, v in setting.items() for name in _controls_of(argument)}
-    values = {n: int(v) if n in ("d", "K") else float(v) for n, v in values.items()}
+    values = {
+        name: _automatic(name) if v in (None, AUTO) else int(v) if name in ("d", "K") else float(v)
+        for name, v in values.items()
+    }
     choices.choose(**values, **({"solver": "mm"} if "eta" in values else {}))
 
 
-def current(workspace: Workspace, arguments: list[str]) -> list[Any]:
-    """The value that each has in the sidebar, or None if it has no one value there."""
-    values = dict(workspace.parameters)
+def _automatic(name: str) -> Any:
+    return AUTO if AUTO in CONTROLS[name].stops else SETTINGS[name].default
+
+
+def current(workspace: Workspace, arguments: list[str]) -> dict[str, Any]:
+    """The sidebar's values, of those arguments that have one there. None is automatic."""
+    values = _model_in_use(workspace).get_params()
     if values["lambda_u"] == values["lambda_v"]:
         values[BOTH_PENALTIES] = values["lambda_u"]
-    if values["solver"] != "mm":
-        del values["eta"]
-    return [values.get(name) for name in arguments]
+    if values.get("solver") != "mm":
+        values.pop("eta", None)
+    return {name: values[name] for name in arguments if name in values}
 
 
 def use_button(workspace: Workspace, setting: dict[str, Any]) -> None:
-    in_use = current(workspace, list(setting)) == list(setting.values())
+    in_use = current(workspace, list(setting)) == setting
     label = f"{'Using' if in_use else 'Use'} {plain(in_symbols(setting))}"
     help = "Puts this value in the sidebar, so that every page uses it."
     st.button(label, on_click=apply, args=(setting,), type="primary", disabled=in_use, help=help)
@@ -181,17 +213,18 @@ def clickable(figure: go.Figure, name: str, how: str, arguments: list[str]) -> N
     chart(figure, name, how, on_select=clicked, selection_mode="points")
 
 
-def draw(workspace: Workspace, found: Sweep, is_whole: bool) -> None:
-    measures = [name for name in results.chartable(found) if name in ("auc", "nmi")]
+def draw(workspace: Workspace, found: Sweep, state: running.State) -> None:
+    found = found if state == "running" else found.so_far
+    done, total = found.progress
+    is_whole = state != "running" and done == total
+    measures = [name for name in results.chartable(found) if name in _READINGS]
     if found.counts_steps and (not is_whole or found.runs["steps"].notna().any()):
         measures.insert(0, "steps")
     with st.container():
         if is_whole and found.best:
-            with st.container(horizontal=True, vertical_alignment="center"):
-                st.info(plain(" ".join(found.findings)), icon=":material/flag:")
-                use_button(workspace, found.best.get("lfbm") or next(iter(found.best.values())))
+            _advise(workspace, found)
         results.failures(found)
-        if "auc" not in measures and (why := found.why_no_auc()):
+        if found.aim not in measures and (why := found.why_no_auc()):
             st.warning(why, icon=":material/warning:")
     if measures:
         _charts(workspace, found, measures, is_whole)
@@ -203,11 +236,28 @@ def draw(workspace: Workspace, found: Sweep, is_whole: bool) -> None:
     results.table(found)
 
 
+def _advise(workspace: Workspace, found: Sweep) -> None:
+    everyone = [each for each in found.experiment.contenders if each.name in found.best]
+    kind = _kind_in_use(workspace, found.swept)
+    ours = next((each for each in everyone if each.kind == kind), everyone[0])
+    advice = advise(found, ours, current(workspace, found.swept))
+    text = plain(" ".join(found.findings))
+    if advice is not None:
+        whose = f"For {ours.title}: " * (len(everyone) > 1)
+        text = f"**{plain(whose + advice.why)}**  \n{text}"
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.info(text, icon=":material/flag:")
+        if advice is not None:
+            use_button(workspace, advice.setting)
+    if advice is not None and advice.warning:
+        st.warning(advice.warning, icon=":material/warning:")
+
+
 def _charts(workspace: Workspace, found: Sweep, measures: list[str], is_whole: bool) -> None:
     swept, here = found.swept, current(workspace, found.swept)
     if len(swept) == 1:
         for column, measure in zip(st.columns(len(measures)), measures, strict=True):
-            figure = plots.curves(found, measure, here[0])
+            figure = plots.curves(found, measure, here)
             with column:
                 clickable(figure, f"sweep-{measure}", _READINGS[measure], swept)
         st.caption(
