@@ -14,6 +14,7 @@ from sklearn.base import clone
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import normalized_mutual_info_score
 
+from lfbm.engine.model.penalties import default_penalties
 from lfbm.engine.model.settings import SETTINGS
 from lfbm.engine.result.snapshot import Stop
 from lfbm.engine.sampler.traces import EFFECT_OF_BLOCKS
@@ -21,7 +22,6 @@ from lfbm.evaluation import metrics
 from lfbm.evaluation.terms import spreads
 from lfbm.evaluation.trial import Trial
 from lfbm.models.lfbm import LFBM, blocks_in_use, factors_in_use
-from lfbm.models.penalties import default_penalties
 from lfbm.network import is_complete
 from lfbm.network.splits import Split, observed_sample
 from lfbm.runtime import Steps, finish, quietly

@@ -6,9 +6,9 @@ import numpy as np
 
 from lfbm.engine.kernels import spectral
 from lfbm.engine.kernels.pairs import is_symmetric
+from lfbm.engine.model.penalties import default_penalty
 from lfbm.engine.starts import partitions
 from lfbm.models.base import Model, check_n_blocks, check_n_factors
-from lfbm.models.penalties import default_penalty
 from lfbm.network import Network
 
 _MOST_PAIRS_UNSAMPLED = 20_000_000

@@ -6,6 +6,7 @@ import numpy as np
 from sklearn.base import clone
 
 from lfbm.engine.kernels.all_pairs import MOST_CELLS
+from lfbm.engine.model.penalties import default_penalties
 from lfbm.engine.model.setting_table import documented
 from lfbm.engine.model.settings import SETTINGS, Settings
 from lfbm.engine.result.predictor import Predictor
@@ -14,7 +15,6 @@ from lfbm.engine.solvers import fitting, mm
 from lfbm.errors import InputError
 from lfbm.models.additive import AdditiveModel
 from lfbm.models.base import check_n_blocks, check_n_factors
-from lfbm.models.penalties import default_penalties
 from lfbm.models.selection import choose, is_auto
 from lfbm.network import Network
 from lfbm.runtime import Steps, quietly

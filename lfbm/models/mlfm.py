@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from lfbm.engine.model.penalties import default_penalty
 from lfbm.models.factor_model import (
     FactorModel,
     bare_factor_penalty,
@@ -11,7 +12,6 @@ from lfbm.models.factor_model import (
     pairs_to_visit,
 )
 from lfbm.models.lfbm import LFBM
-from lfbm.models.penalties import default_penalty
 from lfbm.models.restricted import as_lfbm
 from lfbm.network import Network
 from lfbm.runtime import Steps, quietly

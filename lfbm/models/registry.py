@@ -6,6 +6,11 @@ from typing import Any
 
 from sklearn.base import clone
 
+from lfbm.engine.model.penalties import (
+    default_block_penalty,
+    default_degree_penalty,
+    default_penalty,
+)
 from lfbm.engine.model.setting_table import Term, of_terms
 from lfbm.engine.model.settings import MOST_FACTORS, SETTINGS
 from lfbm.models.base import Model
@@ -18,7 +23,6 @@ from lfbm.models.lfbm import LFBM
 from lfbm.models.mlfm import MLFM
 from lfbm.models.mmsb import MMSB
 from lfbm.models.nmf import NMF
-from lfbm.models.penalties import default_block_penalty, default_degree_penalty, default_penalty
 from lfbm.models.restricted import inheriting
 from lfbm.models.sbm import SBM
 from lfbm.models.stack import Stack

@@ -6,13 +6,13 @@ import pytest
 from scipy.special import digamma, expit, gammaln
 
 import lfbm
+from lfbm.engine.model.penalties import default_penalty
 from lfbm.evaluation.metrics import nmi
 from lfbm.models import glfm_words, nmf
 from lfbm.models.cells import Cells
 from lfbm.models.clustering import Louvain, Spectral
 from lfbm.models.heuristics import PageRank, SharedNeighbours
 from lfbm.models.mmsb import VariationalEM
-from lfbm.models.penalties import default_penalty
 from lfbm.models.registry import MODELS
 
 N = 14
