@@ -12,7 +12,6 @@ under ``model/``: ``blocks``, ``block_matrix`` (before it is made symmetric), ``
 ``objective_history``.
 """
 
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -47,7 +46,7 @@ def write_model(model: LFBM | BayesianLFBM, writer: Writer) -> dict[str, Any]:
     return {
         "kind": kind,
         "settings": model.get_params(),
-        "resolved": asdict(model.settings_),
+        "resolved": {name: getattr(model.settings_, name) for name in model.table},
         "covariates": write_covariates(model.predictor_.covariates, writer),
         "weights": write_weight_terms(model.snapshot_.weights, writer),
         "start": model.snapshot_.start_name,

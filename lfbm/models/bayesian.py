@@ -9,7 +9,7 @@ from sklearn.exceptions import ConvergenceWarning
 
 from lfbm.engine.model.attributes import encode
 from lfbm.engine.model.posterior_settings import POSTERIOR_SETTINGS, PosteriorSettings
-from lfbm.engine.model.setting_table import documented
+from lfbm.engine.model.setting_table import with_settings
 from lfbm.engine.model.settings import MOST_ITERATIONS, SETTINGS
 from lfbm.engine.result.diagnostics import PREDICTIONS
 from lfbm.engine.result.snapshot import Snapshot
@@ -28,7 +28,7 @@ _LEAST_ROUGH_DRAWS = 60
 _SMALL_NETWORK, _SMALL_SIZE, _LARGE_SIZE = 150, 4, 8  # nodes; and d and K below and from there
 
 
-@documented(POSTERIOR_SETTINGS)
+@with_settings(POSTERIOR_SETTINGS)
 class BayesianLFBM(AdditiveModel):
     """The Latent Factor Blockmodel, averaged over all the fits that the network leaves plausible.
 
@@ -82,44 +82,8 @@ class BayesianLFBM(AdditiveModel):
     True
     """
 
-    table = POSTERIOR_SETTINGS
     settings_: PosteriorSettings
     selection_ = None  # sizes are bounds, so none are tried out
-
-    def __init__(
-        self,
-        n_factors: int | str = PosteriorSettings.n_factors,
-        n_blocks: int | str = PosteriorSettings.n_blocks,
-        *,
-        lambda_u: float | None = PosteriorSettings.lambda_u,
-        lambda_v: float | None = PosteriorSettings.lambda_v,
-        lambda_c: float | None = PosteriorSettings.lambda_c,
-        lambda_beta: float | None = PosteriorSettings.lambda_beta,
-        lambda_degree: float | None = PosteriorSettings.lambda_degree,
-        degree_terms: bool = PosteriorSettings.degree_terms,
-        block_structure: str = PosteriorSettings.block_structure,
-        use_attributes: bool = PosteriorSettings.use_attributes,
-        attribute_term: bool = PosteriorSettings.attribute_term,
-        use_weights: bool = PosteriorSettings.use_weights,
-        n_chains: int = PosteriorSettings.n_chains,
-        n_draws: int | None = PosteriorSettings.n_draws,
-        random_state: int | None = PosteriorSettings.random_state,
-    ) -> None:
-        self.n_factors = n_factors
-        self.n_blocks = n_blocks
-        self.lambda_u = lambda_u
-        self.lambda_v = lambda_v
-        self.lambda_c = lambda_c
-        self.lambda_beta = lambda_beta
-        self.lambda_degree = lambda_degree
-        self.degree_terms = degree_terms
-        self.block_structure = block_structure
-        self.use_attributes = use_attributes
-        self.attribute_term = attribute_term
-        self.use_weights = use_weights
-        self.n_chains = n_chains
-        self.n_draws = n_draws
-        self.random_state = random_state
 
     @classmethod
     def like(cls, model: AdditiveModel) -> Self:

@@ -7,7 +7,7 @@ from sklearn.base import clone
 
 from lfbm.engine.kernels.all_pairs import MOST_CELLS
 from lfbm.engine.model.penalties import default_penalties
-from lfbm.engine.model.setting_table import documented
+from lfbm.engine.model.setting_table import with_settings
 from lfbm.engine.model.settings import SETTINGS, Settings
 from lfbm.engine.result.predictor import Predictor
 from lfbm.engine.result.snapshot import Snapshot
@@ -24,7 +24,7 @@ _DEFAULT_TOLERANCE = {"lbfgs": 1e-2, "mm": 1e-3}
 _IDLE_FACTOR = 0.02  # a factor this small on the links, in log-odds, changes no prediction
 
 
-@documented(SETTINGS)
+@with_settings(SETTINGS)
 class LFBM(AdditiveModel):
     """The Latent Factor Blockmodel, which explains links by factors and by blocks at once.
 
@@ -87,55 +87,7 @@ class LFBM(AdditiveModel):
     True
     """
 
-    table = SETTINGS
     settings_: Settings
-
-    def __init__(
-        self,
-        n_factors: int | str = Settings.n_factors,
-        n_blocks: int | str = Settings.n_blocks,
-        *,
-        solver: str = Settings.solver,
-        init: str = Settings.init,
-        eta: float = Settings.eta,
-        armijo: bool = Settings.armijo,
-        lambda_u: float | None = Settings.lambda_u,
-        lambda_v: float | None = Settings.lambda_v,
-        lambda_c: float | None = Settings.lambda_c,
-        lambda_beta: float = Settings.lambda_beta,
-        lambda_degree: float | None = Settings.lambda_degree,
-        degree_terms: bool = Settings.degree_terms,
-        block_structure: str = Settings.block_structure,
-        block_prior: str = Settings.block_prior,
-        use_attributes: bool = Settings.use_attributes,
-        attribute_term: bool = Settings.attribute_term,
-        use_weights: bool = Settings.use_weights,
-        pairs: str = Settings.pairs,
-        max_iter: int = Settings.max_iter,
-        tol: float | None = Settings.tol,
-        random_state: int | None = Settings.random_state,
-    ) -> None:
-        self.n_factors = n_factors
-        self.n_blocks = n_blocks
-        self.solver = solver
-        self.init = init
-        self.eta = eta
-        self.armijo = armijo
-        self.lambda_u = lambda_u
-        self.lambda_v = lambda_v
-        self.lambda_c = lambda_c
-        self.lambda_beta = lambda_beta
-        self.lambda_degree = lambda_degree
-        self.degree_terms = degree_terms
-        self.block_structure = block_structure
-        self.block_prior = block_prior
-        self.use_attributes = use_attributes
-        self.attribute_term = attribute_term
-        self.use_weights = use_weights
-        self.pairs = pairs
-        self.max_iter = max_iter
-        self.tol = tol
-        self.random_state = random_state
 
     def check(self, network: Network) -> None:
         self.resolve(network, seed=0)

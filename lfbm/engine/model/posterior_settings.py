@@ -1,6 +1,6 @@
-"""The settings of the posterior. Those that it shares with the point estimate are taken from it."""
+"""The settings of the posterior. It has those of the point estimate, apart from the solvers'."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 from lfbm.engine.model.setting_table import Term, setting, table_of
@@ -14,7 +14,7 @@ _UPPER_BOUND = 'It is an upper bound, since those not needed are switched off. "
 _LEARNT = "Left automatic, it is learnt from the network."
 
 
-def _shared(name: str, **changes: Any) -> Any:
+def _reworded(name: str, **changes: Any) -> Any:
     row = vars(SETTINGS[name]) | changes
     del row["name"]
     return setting(**row)
@@ -23,34 +23,29 @@ def _shared(name: str, **changes: Any) -> Any:
 def _prior(name: str, what: str, more: str = "") -> Any:
     text = f"How hard {what} pulled toward 0, as one over a variance. {_LEARNT} {more}".strip()
     limits = LEAST_PRECISION, MOST_PENALTY
-    return _shared(name, default=None, help=text, limits=limits, automatic=(None,))
+    return _reworded(name, default=None, help=text, limits=limits, automatic=(None,))
 
 
 _BOTH = "If only one of λ_U and λ_V is given, it stands for both."
 
 
 @dataclass(frozen=True)
-class PosteriorSettings:
-    n_factors: int = _shared(
+class PosteriorSettings(Settings):
+    n_factors: int = _reworded(
         "n_factors",
         default="auto",
         help=f"How many hidden traits, or factors, each node may have. {_UPPER_BOUND}",
     )
-    n_blocks: int = _shared(
+    n_blocks: int = _reworded(
         "n_blocks",
         default="auto",
         help=f"How many groups, or blocks, the nodes may fall into. {_UPPER_BOUND}",
     )
-    lambda_u: float | None = _prior("lambda_u", "each node's factors as a sender are", _BOTH)
-    lambda_v: float | None = _prior("lambda_v", "each node's factors as a receiver are", _BOTH)
-    lambda_c: float | None = _prior("lambda_c", "the block matrix C is")
-    lambda_beta: float | None = _prior("lambda_beta", "each attribute's coefficient β is")
-    lambda_degree: float | None = _prior("lambda_degree", "each node's activity and popularity are")
-    degree_terms: bool = _shared("degree_terms")
-    block_structure: str = _shared("block_structure")
-    use_attributes: bool = _shared("use_attributes")
-    attribute_term: bool = _shared("attribute_term")
-    use_weights: bool = _shared("use_weights")
+    lambda_u: float = _prior("lambda_u", "each node's factors as a sender are", _BOTH)
+    lambda_v: float = _prior("lambda_v", "each node's factors as a receiver are", _BOTH)
+    lambda_c: float = _prior("lambda_c", "the block matrix C is")
+    lambda_beta: float = _prior("lambda_beta", "each attribute's coefficient β is")
+    lambda_degree: float = _prior("lambda_degree", "each node's activity and popularity are")
     n_chains: int = setting(
         2,
         Term.SOLVER,
@@ -70,16 +65,6 @@ class PosteriorSettings:
         automatic=(None,),
         other_flags=("--draws",),
     )
-    random_state: int = _shared("random_state")
-
-    @property
-    def seed(self) -> int:
-        return self.random_state
-
-    @property
-    def sampled(self) -> bool:
-        """Chains visit every pair."""
-        return False
 
     @property
     def n_iterations(self) -> int:
@@ -94,11 +79,13 @@ class PosteriorSettings:
 
     def shared_values(self) -> dict[str, Any]:
         """Those that the point estimate has too, and that are not left to be learnt."""
-        values = {each.name: getattr(self, each.name) for each in fields(self)}
-        return {k: value for k, value in values.items() if k in SETTINGS and value is not None}
+        values = {name: getattr(self, name) for name in POSTERIOR_SETTINGS if name in SETTINGS}
+        return {name: value for name, value in values.items() if value is not None}
 
     def point_estimate(self) -> Settings:
         return Settings(**self.shared_values())
 
 
-POSTERIOR_SETTINGS = table_of(PosteriorSettings)
+POSTERIOR_SETTINGS = {
+    k: row for k, row in table_of(PosteriorSettings).items() if not row.solvers_only
+}

@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from enum import StrEnum
+from inspect import Parameter, Signature
 from typing import Any
 
 from lfbm.errors import check_choice, check_integer, check_number
@@ -46,6 +47,7 @@ class Setting:
     automatic: tuple[Any, ...] = ()  # the value, None or "auto", that leaves it to the model
     needs: tuple[Need, ...] = ()
     other_flags: tuple[str, ...] = ()  # beside the flag of its own name
+    solvers_only: bool = False  # the posterior has every other setting too
 
     @property
     def type(self) -> type:
@@ -98,14 +100,30 @@ def of_terms(table: Table, terms: Iterable[Term]) -> list[str]:
     return [name for name, each in table.items() if each.term in set(terms)]
 
 
-def documented(table: Table) -> Callable[[Any], Any]:
-    """Put the table where a class's docstring says {parameters}, in NumPy's style."""
+def with_settings(table: Table, n_positional: int = 2) -> Callable[[Any], Any]:
+    """Give an estimator the table's settings as its arguments, and describe them where its
+    docstring says {parameters}, in NumPy's style."""
+    kinds = [Parameter.POSITIONAL_OR_KEYWORD] * n_positional + [Parameter.KEYWORD_ONLY] * len(table)
+    arguments = [
+        Parameter(name, kind, default=each.default)
+        for (name, each), kind in zip(table.items(), kinds, strict=False)
+    ]
+    signature = Signature([Parameter("self", Parameter.POSITIONAL_OR_KEYWORD), *arguments])
+
+    def __init__(self: Any, *args: Any, **kwargs: Any) -> None:
+        try:
+            given = signature.bind(self, *args, **kwargs).arguments
+        except TypeError as error:
+            raise TypeError(f"{type(self).__name__}() {error}") from None
+        vars(self).update({name: given.get(name, each.default) for name, each in table.items()})
 
     def decorate(model: Any) -> Any:
         text = "\n".join(map(_parameter, table.values()))
         before, _, after = (model.__doc__ or "").partition("{parameters}")
         margin = before.rpartition("\n")[2]
         model.__doc__ = before + textwrap.indent(text, margin).lstrip() + after
+        model.table, model.__init__ = table, __init__
+        model.__init__.__signature__ = signature  # from which scikit-learn reads the arguments
         return model
 
     return decorate

@@ -1,7 +1,8 @@
 """The LFBM's settings, each declared once.
 
-From this table come the checks, the docstring, the command's flags, the app's controls and what a
-rival model inherits. An instance holds the values of one fit, with nothing left automatic.
+From this table come the arguments of both estimators, their checks and docstrings, the command's
+flags, the app's controls and what a baseline inherits. An instance holds the values of one fit,
+with nothing left automatic.
 """
 
 from dataclasses import dataclass
@@ -64,6 +65,7 @@ class Settings:
         f'app starts with "mm" on networks of up to {MOST_NODES_FOR_MM} nodes, so that its steps '
         "can be watched, and the two can give slightly different fits.",
         choices={"mm": "Paper's MM", "lbfgs": "L-BFGS"},
+        solvers_only=True,
     )
     init: str = setting(
         "auto",
@@ -73,6 +75,7 @@ class Settings:
         '"rough" shuffles half of that grouping again, so that there is learning to watch. '
         '"random" is the paper\'s start, and often loses the blocks of real networks.',
         choices={"auto": "Automatic", "rough": "Rough", "random": "Random"},
+        solvers_only=True,
     )
     eta: float = setting(
         1.0,
@@ -82,6 +85,7 @@ class Settings:
         "step can make the fit worse.",
         limits=(1e-6, 1e6),
         needs=(NON_LINKS, MM),
+        solvers_only=True,
     )
     armijo: bool = setting(
         False,
@@ -90,6 +94,7 @@ class Settings:
         "Whether the paper's solver halves any step that gains too little, which makes every step "
         "length safe.",
         needs=(MM,),
+        solvers_only=True,
     )
     lambda_u: float = setting(
         None,
@@ -158,6 +163,7 @@ class Settings:
         "lopsided blocks and leaves more to the factors.",
         choices={"uniform": "Uniform", "estimated": "Estimated"},
         needs=(BLOCKS,),
+        solvers_only=True,
     )
     use_attributes: bool = setting(
         True,
@@ -193,6 +199,7 @@ class Settings:
         '"auto" takes the cheaper.',
         choices={"auto": "Whichever is cheaper", "all": "All", "sampled": "Sampled"},
         automatic=("auto",),
+        solvers_only=True,
     )
     max_iter: int = setting(
         200,
@@ -200,6 +207,7 @@ class Settings:
         "Most iterations",
         "The fit stops after this many iterations, even if it is still improving.",
         limits=(1, MOST_ITERATIONS),
+        solvers_only=True,
     )
     tol: float = setting(
         None,
@@ -209,6 +217,7 @@ class Settings:
         "automatic, it is one that suits the solver.",
         limits=(0.0, 1.0),
         automatic=(None,),
+        solvers_only=True,
     )
     random_state: int = setting(
         0,
