@@ -8,7 +8,7 @@ export const UNOBSERVED = 255;
 
 let inflated = new Map(); // the last message's pictures, most of which the next one repeats
 
-function inflate({ packed, isRaw }) {
+export function inflate({ packed, isRaw }) {
   const bytes = Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0));
   if (isRaw) return bytes.buffer;
   return new Response(new Response(bytes).body.pipeThrough(new DecompressionStream("deflate"))).arrayBuffer();

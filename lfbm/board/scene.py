@@ -140,7 +140,7 @@ def describe_frame(trial: Trial, frame: Frame, order: str) -> dict[str, Any]:
         described, blocks = _as_parameters(train, frame), predictor.parameters.z
         if _is_weighted(trial) and frame.snapshot.weights:
             cells = _cells(train.mask.senders, train.mask.receivers)
-            described["weights"] = _picture(_guessed_shades(train, frame.snapshot, cells))
+            described["weights"] = as_picture(_guessed_shades(train, frame.snapshot, cells))
     if not _has_dots(trial):
         described["graph"] = _graph_of_blocks(train, blocks, predictor.parameters.n_blocks)
     return described | {"step": frame.step}
@@ -193,7 +193,7 @@ def _as_pictures(trial: Trial, snapshot: Snapshot, order: str) -> tuple[dict[str
     codes = train.label_codes()[0]
     described = {
         "observed": observed,
-        "fitted": _picture(np.clip(fitted / scale["top"], 0, 1) ** scale["power"]),
+        "fitted": as_picture(np.clip(fitted / scale["top"], 0, 1) ** scale["power"]),
         "scale": scale,
         "rows": _axis(layout.rows, blocks, codes),
         "columns": _axis(layout.columns, blocks, codes),
@@ -208,7 +208,7 @@ def _observed(trial: Trial, layout: Layout) -> tuple[dict[str, Any], dict[str, f
     shows_each_weight = _is_weighted(trial) and not layout.binned
     top = 1.0 if shows_each_weight else binning.top_of_scale(observed)
     power = 1.0 if shows_each_weight or np.nanmean(observed) > _DENSE * top else 0.5
-    return _picture(np.clip(observed / top, 0, 1) ** power), {"top": top, "power": power}
+    return as_picture(np.clip(observed / top, 0, 1) ** power), {"top": top, "power": power}
 
 
 def _axis(axis: Axis, blocks: np.ndarray, codes: np.ndarray) -> dict[str, Any]:
@@ -237,7 +237,7 @@ def _parts(predictor: Predictor, layout: Layout) -> list[dict[str, Any]]:
         {
             "name": {"degrees": "popularity", "covariates": "attributes"}.get(name, name).title(),
             "spread": spreads[name],
-            "picture": _picture(np.clip(0.5 + grid[drawn] / (2 * reach), 0, 1)),
+            "picture": as_picture(np.clip(0.5 + grid[drawn] / (2 * reach), 0, 1)),
         }
         for name, grid in grids.items()
         if spreads[name] or name in ("blocks", "factors")
@@ -255,7 +255,7 @@ def _graph_of_blocks(train: Network, blocks: np.ndarray, n_blocks: int) -> dict[
     return {"sizes": counts.sizes.tolist(), "ties": rounded(np.column_stack(columns), 6)}
 
 
-def _picture(shares: np.ndarray) -> dict[str, Any]:
+def as_picture(shares: np.ndarray) -> dict[str, Any]:
     return _packed(np.where(np.isnan(shares), _UNOBSERVED, np.rint(shares * _FULL)).astype("u1"))
 
 
