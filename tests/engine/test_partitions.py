@@ -11,6 +11,7 @@ from lfbm.engine.solvers import fitting
 from lfbm.engine.starts import mixture, partitions
 from lfbm.engine.starts.merging import merged
 from lfbm.engine.starts.polish import block_masses, masses
+from lfbm.runtime import finish
 
 
 def problem_of(network, n_blocks, **settings):
@@ -69,3 +70,14 @@ def test_the_mixture_is_scikit_learns():
 def test_the_components_are_counted(count):
     points, _ = stretched_clusters(count)
     assert mixture.component_count(points, 8, np.random.default_rng(0)) == count
+
+
+@pytest.mark.parametrize(("block_strength", "is_there"), [(1.4, True), (0.0, False)])
+def test_blocks_too_faint_for_a_clustering_are_found_and_none_are_made_up(block_strength, is_there):
+    network = lfbm.load_dataset(
+        "planted", n_nodes=240, n_blocks=8, block_strength=block_strength, factor_sd=1.25
+    )
+    model = lfbm.LFBM(2, 8, random_state=0)
+    _, start = finish(fitting.begin(network, model.resolve(network, 0)))
+    assert (start.name == "what the factors leave") == is_there
+    assert (nmi(network.labels, start.stages[-1][1].parameters.z) > 0.8) == is_there

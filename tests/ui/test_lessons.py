@@ -80,12 +80,16 @@ def test_reordering_reveals_blocks_that_need_not_be_dense(name, dense, sparse):
 @pytest.mark.parametrize("seed", balance.SEEDS)
 def test_each_model_leads_where_the_network_is_of_its_kind(seed):
     result = finish(balance.run(seed))
+    scores, said = result.scores, {each: result.takeaway(each) for each in balance.BALANCES}
+    lead = scores["lfbm"] - scores[["sbm", "mlfm"]].max(axis=1)
     assert "sbm" in result.leaders(0) and "sbm" not in result.leaders(100)
-    assert result.leaders(40) == ["lfbm"]
-    assert result.leaders(100)[0] == "mlfm"
-    assert result.scores.loc[40, "lfbm"] > result.scores.loc[40, ["sbm", "mlfm"]].max() + 0.03
-    assert result.takeaway(40).startswith("At 40%, the best is *Both (LFBM)*")
-    assert (result.scores.max(axis=1) < result.ceiling + 0.02).all()
+    assert result.leaders(40) == ["lfbm"] and result.leaders(100)[0] == "mlfm"
+    assert result.leaders(60)[0] == "lfbm" and result.found[60] > 0.7  # faint, yet found
+    assert lead.min() > -balance.TIE and (scores.max(axis=1) < result.ceiling + 0.02).all()
+    for at, text in said.items():
+        assert text.startswith(f"At {at}%, the best is *{balance.RIVALS[scores.loc[at].idxmax()]}*")
+        assert (f" {at}%" in text.split("**")[1]) == (lead[at] >= 0.01)
+        assert ("learn accidents" in text) == (at >= 80)
 
 
 @pytest.mark.parametrize("eta", [eta for eta in minorising.ETAS if eta < 2])

@@ -11,7 +11,7 @@ from lfbm.engine.kernels.pair_sampling import GUIDED_PILOT
 from lfbm.engine.model.objective import Problem, State
 from lfbm.engine.model.parameters import Parameters, one_hot
 from lfbm.engine.solvers import lbfgs
-from lfbm.engine.starts import mixture, partitions
+from lfbm.engine.starts import faint_blocks, mixture, partitions
 from lfbm.engine.starts.polish import block_masses, masses, polished
 from lfbm.runtime import Steps
 
@@ -94,9 +94,15 @@ def best_partition(problem: Problem, rng: np.random.Generator) -> Steps[Candidat
 def _start_from(problem: Problem, best: Candidate, rng: np.random.Generator) -> Steps[Start]:
     starts = [Start(best.name, (yield from _grow(problem, best.z, best.polished, rng)))]
     if _factors_may_hide_blocks(problem):
-        z = yield from _mixture_partition(problem, rng)
+        wide = yield from _factor_model(problem, rng)
+        points, K = mixture.factor_points(wide), problem.settings.n_blocks
+        z = partitions.partition(points, K, problem.network.sides, rng, mixture.mixture_labels)
         starts.append(Start("mixture on factors", (yield from _grow(problem, z, z, rng))))
-        for start in starts:  # this one shows its worth only once the factors are in
+        own = np.random.default_rng([problem.settings.seed, 2])
+        if (faint := faint_blocks.partition(problem, wide, [z, best.polished], own)) is not None:
+            stages = yield from _grow(problem, faint, faint, own)
+            starts.append(Start("what the factors leave", stages))
+        for start in starts:  # the later ones show their worth only once the factors are in
             state = yield from advance(problem, start.stages[-1][1], _RACE_ITERATIONS)
             start.stages.append(("factors", state))
     return max(starts, key=lambda start: start.stages[-1][1].objective)
@@ -111,15 +117,12 @@ def _factors_may_hide_blocks(problem: Problem) -> bool:
     return settings.n_blocks > 1 and has_rivals and enough_links
 
 
-def _mixture_partition(problem: Problem, rng: np.random.Generator) -> Steps[np.ndarray]:
+def _factor_model(problem: Problem, rng: np.random.Generator) -> Steps[Parameters]:
     settings = problem.settings
     rank = settings.n_factors + settings.n_blocks
     factor_model = problem.with_settings(n_factors=rank, n_blocks=1)
     state = (yield from auto_start(factor_model, rng)).stages[-1][1]
-    state = yield from advance(factor_model, state, _MIXTURE_ITERATIONS)
-    points = mixture.factor_points(state.parameters)
-    sides = problem.network.sides
-    return partitions.partition(points, settings.n_blocks, sides, rng, mixture.mixture_labels)
+    return (yield from advance(factor_model, state, _MIXTURE_ITERATIONS)).parameters
 
 
 def advance(problem: Problem, state: State, n_iterations: int) -> Steps[State]:

@@ -8,7 +8,8 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from lfbm.datasets.generators import planted
-from lfbm.evaluation.metrics import auc
+from lfbm.evaluation.metrics import auc, nmi
+from lfbm.evaluation.paired import listing
 from lfbm.models.lfbm import LFBM
 from lfbm.models.registry import MODELS
 from lfbm.network import Network, splits
@@ -28,6 +29,7 @@ RIVALS = {
 }
 N_NODES, N_BLOCKS, N_FACTORS = 240, 8, 2
 TIE = 0.01  # in AUC; about what a new draw of the network moves a difference by
+_FOUND = 0.3  # in NMI; chance gives less than 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,7 @@ class Balance:
     networks: dict[int, Network]
     scores: pd.DataFrame  # held-out AUC: a row for each balance, a column for each of RIVALS
     ceiling: pd.Series  # the AUC of the true probabilities
+    found: pd.Series  # the NMI of the LFBM's blocks
 
     def leaders(self, balance: int) -> list[str]:
         """The best model, and those that tie with it."""
@@ -47,19 +50,23 @@ class Balance:
         text = f"At {balance}%, the best is {named[0]}"
         text += f", level with {' and '.join(named[1:])}. " if named[1:] else ". "
         lead = self.scores["lfbm"] - self.scores[["sbm", "mlfm"]].max(axis=1)
-        most, first, last = (
-            f"{x:+.3f}".replace("-", "−") for x in (lead.max(), *lead.iloc[[0, -1]])
-        )
-        return text + (
-            "**Having both parts pays when the network has both.** The LFBM's lead over one part "
-            f"alone is {most} at {lead.idxmax()}%, but {first} and {last} at the two ends, where "
-            "its spare part can only learn accidents."
-        )
+        if lead[balance] < TIE and balance > 0 and self.found[balance] < _FOUND:
+            why = "there are no blocks" if balance == 100 else "the blocks are too faint to find"
+            text += f"Here {why} (NMI {self.found[balance]:.2f}), so the LFBM's blocks can only "
+            text += "learn accidents. "
+        ahead = [f"{each}%" for each in lead.index[lead >= TIE]]
+        if not ahead:
+            return text + f"**Having both parts gains less than {TIE} on all these networks.**"
+        text += f"**Having both parts gains {TIE} or more over one alone at {listing(ahead)}.** "
+        if lead.min() < 0:
+            return text + f"Elsewhere it gains less, or costs up to {-lead.min():.3f}."
+        return text + "Elsewhere it gains less." * (len(ahead) < len(lead))
 
 
 def run(seed: int) -> Steps[Balance]:
-    template = LFBM(N_FACTORS, N_BLOCKS, random_state=seed)
-    networks, scores, ceiling = {}, {}, {}
+    # These networks have no popular nodes, and the MLFM no terms for them, so no model gets any.
+    template = LFBM(N_FACTORS, N_BLOCKS, degree_terms=False, random_state=seed)
+    networks, scores, ceiling, found = {}, {}, {}, {}
     for done, balance in enumerate(BALANCES):
         share = balance / 100
         network = networks[balance] = planted(
@@ -76,9 +83,11 @@ def run(seed: int) -> Steps[Balance]:
             for _ in model.steps(split.train):
                 yield done / len(BALANCES)
             row[name] = auc(split, model.link_scores(split.pairs))
+            if isinstance(model, LFBM):
+                found[balance] = nmi(network, model.labels_)
         assert network.true_probabilities is not None
         scores[balance], ceiling[balance] = row, auc(split, network.true_probabilities(split.pairs))
-    return Balance(networks, pd.DataFrame(scores).T, pd.Series(ceiling))
+    return Balance(networks, pd.DataFrame(scores).T, pd.Series(ceiling), pd.Series(found))
 
 
 def _scores_figure(result: Balance, chosen: int, is_whole: bool) -> go.Figure:
