@@ -4,7 +4,7 @@ Files and data frames share this, so that a frame reads as its CSV file does.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 
@@ -83,24 +83,27 @@ def same_nodes(rows: Sequence[str], columns: Sequence[str]) -> list[int] | None:
     """The row of each column's node, if they have the same names."""
     if len(rows) != len(columns):
         return None
-    for spelling in (str, _letters):
+    for spelling in (str, key):
         position = {spelling(name): at for at, name in enumerate(rows)}
         if len(position) == len(rows) and position.keys() == set(map(spelling, columns)):
             return [position[spelling(name)] for name in columns]
     # R turns the column names 7 and "Ann Lee" into X7 and Ann.Lee, and numbers unnamed ones V1.
     in_order = all(
-        _letters(column) in (_letters(row), f"x{_letters(row)}", f"v{_letters(row)}")
+        key(column) in (key(row), f"x{key(row)}", f"v{key(row)}")
         for row, column in zip(rows, columns, strict=True)
     )
     return list(range(len(rows))) if in_order else None
 
 
+def counts_up(names: Iterable[str]) -> bool:
+    """0, 1, 2 or 1, 2, 3."""
+    names = list(names)
+    return any(all(name == str(n) for n, name in enumerate(names, start)) for start in (0, 1))
+
+
 def is_numbering(names: Sequence[str]) -> bool:
-    """0, 1, 2 or 1, 2, 3, or R's V1, V2, V3."""
-    bare = [name.lstrip("VX") for name in names]
-    return len(names) > 2 and any(
-        all(name == str(number) for number, name in enumerate(bare, start)) for start in (0, 1)
-    )
+    """Three or more numbers that count up, perhaps as R's V1, V2, V3."""
+    return len(names) > 2 and counts_up(name.lstrip("VX") for name in names)
 
 
 def _by_position(
@@ -156,7 +159,8 @@ def _is_binary(values: np.ndarray) -> bool:
     return not ((values > 0) & (values != 1)).any()
 
 
-def _letters(name: str) -> str:
+def key(name: str) -> str:
+    """A name without its case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", name.casefold())
 
 
@@ -166,10 +170,10 @@ def _words(name: str) -> list[str]:
 
 def _shortens(first: str, second: str) -> bool:
     """Whether one is cut from the other: "Ada", "Reed", "AR" or "A. Reed" from "Ada Reed"."""
-    short, long = sorted((first, second), key=lambda name: len(_letters(name)))
-    letters, rest = _letters(re.sub(r"\.\d$", "", short)), iter(_letters(long))
+    short, long = sorted((first, second), key=lambda name: len(key(name)))
+    letters, rest = key(re.sub(r"\.\d$", "", short)), iter(key(long))
     if letters.isdecimal():
-        return letters == _letters(long)
+        return letters == key(long)
     starts = {word[0] for word in _words(long)}
     return letters[:1] in starts and all(letter in rest for letter in letters)
 
@@ -177,12 +181,12 @@ def _shortens(first: str, second: str) -> bool:
 def _by_short_names(rows: Sequence[str], columns: Sequence[str]) -> list[int] | None:
     """The row of each column, where columns in another order are first names, surnames or so."""
     parts = [_words(name) or [""] for name in rows]
-    length = max(len(_letters(name)) for name in columns)
+    length = max(len(key(name)) for name in columns)
     for short in (
         [words[0] for words in parts],
         [words[-1] for words in parts],
         ["".join(word[:1] for word in words) for words in parts],
-        [_letters(name)[:length] for name in rows],
+        [key(name)[:length] for name in rows],
     ):
         if not any(map(str.isdecimal, short)) and (order := same_nodes(short, columns)):
             return order

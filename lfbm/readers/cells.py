@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from lfbm.errors import InputError
+from lfbm.network.matrix_names import key as key
 from lfbm.readers.pausing import pause
 
 T = TypeVar("T")
@@ -55,11 +56,6 @@ def as_text(value: Any) -> str:
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e16:
         return str(int(value))
     return clean(str(value))
-
-
-def key(name: str) -> str:
-    """A column name without its case, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "", name.casefold())
 
 
 def folded(text: str) -> str:
@@ -128,19 +124,19 @@ def whole_number(text: str) -> str:
     return str(int(float(text))) if is_float else "-1" if text == "-1.0" else text
 
 
-def whole_ids(column: np.ndarray) -> np.ndarray | None:
-    """Ids as whole numbers, if all were saved like 7.0 or R wrote 100000 as 1e+05; else None."""
+def whole_ids(column: np.ndarray) -> np.ndarray:
+    """Ids as whole numbers, if all were saved like 7.0 or R wrote 100000 as 1e+05; else as is."""
     first = next((id_ for id_ in column if not is_missing(id_)), "")
     is_from_r = (is_integer(first) or _R_ROUND.fullmatch(first)) and "e+" in "".join(column)
     if not is_from_r and not _WHOLE_FLOAT.fullmatch(first):
-        return None
+        return column
     codes, ids = pd.factorize(column)
     filled = [id_ for id_ in ids if not is_missing(id_)]
     odd = [id_ for id_ in filled if not is_integer(id_)]
     pattern = _WHOLE_FLOAT if len(odd) == len(filled) else _R_ROUND
     is_whole = (pattern.fullmatch(id_) or _R_ROUND.fullmatch(id_) for id_ in odd)
     if not all(is_whole) or not all(float(id_).is_integer() for id_ in odd):
-        return None
+        return column
     whole = {id_: str(int(float(id_))) for id_ in odd}
     return np.array([whole.get(id_, id_) for id_ in ids], dtype=object)[codes]
 

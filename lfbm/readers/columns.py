@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from lfbm.network.matrix_names import counts_up
 from lfbm.readers.cells import is_integer, is_missing, is_number, whole_number
 from lfbm.readers.vocabulary import names_measure
 
@@ -86,8 +87,7 @@ class Column:
 
     @cached_property
     def counts_rows(self) -> bool:
-        top = self.all_cells[:_LEAST_ROWS].tolist()
-        return any(top == list(map(str, range(start, start + len(top)))) for start in (0, 1))
+        return counts_up(self.all_cells[:_LEAST_ROWS])
 
     @cached_property
     def rises(self) -> bool:

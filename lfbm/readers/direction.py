@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lfbm.readers.cells import TRUTH, key
+from lfbm.readers.cells import key
 from lfbm.readers.graph import Graph, state_direction
 from lfbm.readers.vocabulary import header_words
 
@@ -21,11 +21,18 @@ _WORD = re.compile(
     rf"\b({_NOT})?(?:{_DIRECTED})\b(?:\W{{1,3}}(false|no|0(?![\d.]))\b)?|([无無무])[向방]|有向|\b(mutual)\b",
     re.IGNORECASE,
 )
+_STATED = dict.fromkeys(("true", "yes", "1", "directed", "mixed"), True)
+_STATED |= dict.fromkeys(("false", "no", "0", "undirected", "mutual"), False)
 # Ends whose names are two roles, so that a link cannot be turned round.
 _ROLES = re.compile(
     r"\b(cit(ing|ed|er)|follow(er|ee|ed|s|ing)|send(er)?|rece?i(ver?|pient)|predator|prey|winner|"
     r"loser|call(er|ee)|[ei][xm]porter|nomin(ator|ee)|regulator|lender|borrower|reports to)\b"
 )
+
+
+def stated_direction(value: Any) -> bool | None:
+    """Whether the value of a format's own field, such as `edgedefault`, says "directed"."""
+    return _STATED.get(str(value).strip().lower())
 
 
 def _meaning(match: re.Match[str]) -> bool:
@@ -60,7 +67,7 @@ def take_from_columns(graph: Graph, columns: dict[str, Any]) -> None:
 
 
 def _of_cell(text: str, is_flag: bool) -> bool | None:
-    if is_flag and text.lower() in (*TRUTH, "0", "1"):
-        return bool(TRUTH.get(text.lower(), text == "1"))
+    if is_flag and (stated := stated_direction(text)) is not None:
+        return stated
     match = _WORD.fullmatch(text.removesuffix("的"))
     return _meaning(match) if match else None

@@ -180,9 +180,8 @@ def _check_ends(table: pd.DataFrame, titles: tuple[str, str], reading: Reading) 
 
 def _ids(column: np.ndarray, reading: Reading) -> np.ndarray:
     whole = whole_ids(column)
-    if whole is None:
-        return column
-    reading.note("Ids saved as decimals, such as 7.0 or 1e+05, were read as whole numbers.")
+    if whole is not column:
+        reading.note("Ids saved as decimals, such as 7.0 or 1e+05, were read as whole numbers.")
     return whole
 
 
@@ -205,8 +204,7 @@ def _graph(
         )
     is_stated = kind == "bip" or reading.options["bipartite"] is None or are_unlike(titles)
     if wanted and not (in_column[0] & in_column[1]).any():
-        graph.sides = in_column[1].astype(np.int8)
-        graph.reorder(np.argsort(graph.sides, stable=True))
+        graph.set_sides(in_column[1])
     elif wanted and (is_stated or two_colouring(graph) is None):
         names = np.array([*ids, ""], dtype=object)
         (rows, row_ids), (columns, column_ids) = (factorize(names[end]) for end in codes.T)

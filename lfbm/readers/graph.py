@@ -46,6 +46,16 @@ class Graph:
         if self.sides is not None:
             self.sides = np.concatenate([self.sides, np.full(len(ids), -1)])
 
+    def n_pairs(self, directed: bool) -> int:
+        """That could be links."""
+        if self.sides is not None:
+            return int(np.prod(np.bincount(self.sides)))
+        return len(self.ids) * (len(self.ids) - 1) // (1 if directed else 2)
+
+    def set_sides(self, is_second: np.ndarray) -> None:
+        self.sides = is_second.astype(np.int8)
+        self.reorder(np.argsort(self.sides, stable=True))
+
     def reorder(self, order: np.ndarray) -> None:
         self.ends = np.argsort(order)[self.ends]
         self.ids = [self.ids[position] for position in order]
@@ -138,6 +148,16 @@ def two_sided(
     sides = np.repeat([0, 1], [len(rows), len(columns)])
     ends = ends + np.array([0, len(rows)])
     return Graph([*rows, *columns], ends, sides=sides, side_titles=titles)
+
+
+def sided_matrix(
+    rows: Sequence[str], columns: Sequence[str], ends: np.ndarray, reading: Reading
+) -> Graph:
+    reading.note(
+        f"The {len(rows):,} rows and {counted(len(columns), 'column')} of the matrix were read as "
+        "the two sides of a bipartite network."
+    )
+    return two_sided(rows, columns, ends, reading)
 
 
 def choose_layer(names: Sequence[str], reading: Reading, alike: bool = False) -> int:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from lfbm.errors import InputError
+from lfbm.network.matrix_names import counts_up
 from lfbm.readers.cells import clean, is_integer, is_number, key, listing, shown, unique_names
 from lfbm.readers.limits import check_limit
 from lfbm.readers.reading import Reading
@@ -200,8 +201,8 @@ def _header_omits_row_names(grid: Grid) -> bool:
     if not all(header) or (is_data and not (is_numbered and row_names[0] == "0")):
         return False
     if all(map(is_integer, row_names)):
-        counts = [int(name) for name in row_names]
         is_matrix = all(map(is_number, body.ravel())) and not named_ends(list(header))
-        in_order = counts[0] < 2 and counts == list(range(counts[0], counts[0] + len(counts)))
-        return in_order or (is_matrix and (width > 3 or set(body.ravel()) == {"0", "1"}))
+        return counts_up(row_names) or (
+            is_matrix and (width > 3 or set(body.ravel()) == {"0", "1"})
+        )
     return all(map(is_number, cells[1:20, 1]))

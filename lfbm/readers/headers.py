@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from lfbm.network.doubts import Candidate
+from lfbm.network.matrix_names import counts_up
 from lfbm.readers import vocabulary
 from lfbm.readers.cells import is_missing, is_number, listing
 from lfbm.readers.columns import MOMENT
 from lfbm.readers.grid import Grid
-from lfbm.readers.matrix_block import are_names, counts
+from lfbm.readers.matrix_block import are_names
 from lfbm.readers.reading import Reading
 from lfbm.readers.vocabulary import named_ends, names_two_kinds, stem
 
@@ -67,7 +68,12 @@ def _header_evidence(cells: np.ndarray) -> float:
             return _LIKELY
         if len(body) > 2 and not any((body[:, :2] == name).any() for name in first[:2]):
             return -_LIKELY
-    if len(names) > 2 and counts(names[1:]) and are_names(body[:, 1]) and not is_number(first[0]):
+    if (
+        len(names) > 2
+        and counts_up(names[1:])
+        and are_names(body[:, 1])
+        and not is_number(first[0])
+    ):
         return _CERTAIN  # first, second and third choice
     if first[:3] == ["level_0", "level_1", "0"]:  # a frame that pandas has stacked
         return _CERTAIN

@@ -116,8 +116,7 @@ def _usual_weight(columns: dict[str, Any], header: bool) -> str:
 
 def _listed_share(graph: Graph) -> float:
     """Of all the pairs that could be links."""
-    n = len(graph.ids)
-    n_pairs = n * (n - 1) // 2 if graph.sides is None else int(np.prod(np.bincount(graph.sides)))
+    n, n_pairs = len(graph.ids), graph.n_pairs(directed=False)
     if not _LEAST_PAIRS <= n_pairs <= 2 * len(graph.ends):
         return 0.0
     low, high = np.sort(graph.ends, axis=1).T

@@ -9,13 +9,12 @@ from lfbm.errors import InputError
 from lfbm.network import matrix_names
 from lfbm.network.doubts import Candidate
 from lfbm.readers.cells import (
-    counted,
     is_integer,
     listing,
     numbers,
     shown,
 )
-from lfbm.readers.graph import Graph, numbered, two_sided
+from lfbm.readers.graph import Graph, numbered, sided_matrix
 from lfbm.readers.grid import Grid
 from lfbm.readers.limits import check_limit
 from lfbm.readers.matrix_block import tidied
@@ -129,11 +128,7 @@ def matrix_graph(
     if one_mode:
         graph = Graph(list(rows or ()), ends)
     else:
-        reading.note(
-            f"The {n_rows:,} rows and {counted(n_columns, 'column')} of the matrix were read as "
-            "the two sides of a bipartite network."
-        )
-        graph = two_sided(
+        graph = sided_matrix(
             rows or numbered(n_rows, start), columns or numbered(n_columns, start), ends, reading
         )
     graph.weights, graph.is_matrix = values[values != 0], True

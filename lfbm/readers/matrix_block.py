@@ -2,11 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from lfbm.network.matrix_names import counts_up
 from lfbm.readers.cells import is_integer, is_missing, is_number, key, numbers, unique_names
 from lfbm.readers.vocabulary import TOTALS
 
@@ -39,10 +39,6 @@ def are_names(cells: np.ndarray) -> bool:
     return 2 * sum(not is_number(cell) and not is_missing(cell) for cell in sample) > len(sample)
 
 
-def counts(cells: Sequence[str] | np.ndarray) -> bool:
-    return any(all(c == str(n) for n, c in enumerate(cells, start)) for start in (0, 1))
-
-
 def _ticks_as_ones(cells: np.ndarray) -> np.ndarray:
     """A named matrix filled in by hand, with a tick for each link and nothing else."""
     marks = set(cells[1:SAMPLE, 1:].ravel()) - {""}
@@ -58,7 +54,7 @@ def _is_numbered_above(cells: np.ndarray) -> bool:
     """UCINET and printed tables number the columns above their names."""
     if min(cells.shape) < 5 or cells[0, 0] or cells[1, 0]:
         return False
-    return counts(list(filter(None, cells[0]))) and are_names(cells[1])
+    return counts_up(list(filter(None, cells[0]))) and are_names(cells[1])
 
 
 def _without_totals(cells: np.ndarray) -> tuple[np.ndarray, list[str]]:

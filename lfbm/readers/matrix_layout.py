@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from lfbm.network.matrix_names import same_nodes
+from lfbm.network.matrix_names import counts_up, same_nodes
 from lfbm.readers.cells import is_integer, is_missing, is_number, key, numbers
 from lfbm.readers.grid import Grid
-from lfbm.readers.matrix_block import SAMPLE, are_names, counts, tidied
+from lfbm.readers.matrix_block import SAMPLE, are_names, tidied
 from lfbm.readers.vocabulary import WEIGHT, named_ends
 
 
@@ -72,13 +72,13 @@ def margins(cells: np.ndarray, header: bool | None) -> tuple[bool, bool]:
     if not header and _is_margin_of_ids(cells.T):
         return False, True
     named_across, named_down = are_names(across), are_names(down)
-    is_counted = counts(across) and width > 2 and not is_number(corner)
+    is_counted = counts_up(across) and width > 2 and not is_number(corner)
     # A blank corner may also be the diagonal of a bare matrix.
     bare = n_rows == width and all(map(is_missing, cells.diagonal())) and not is_counted
     distinct = _are_distinct(across) and _are_distinct(down)
     ids_on_both = not is_number(corner) and distinct and not bare and all(across) and all(down)
     if header is None:
-        numbers_columns = counts(cells[0]) and (width > 3 or n_rows == width + 1 > 3)
+        numbers_columns = counts_up(cells[0]) and (width > 3 or n_rows == width + 1 > 3)
         header = named_across or (ids_on_both and (not corner or not named_down)) or is_counted
         header = header or numbers_columns
     has_index = header and not is_number(corner) and _are_distinct(down)

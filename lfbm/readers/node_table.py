@@ -8,6 +8,7 @@ import pandas as pd
 
 from lfbm.errors import InputError
 from lfbm.network.doubts import Candidate
+from lfbm.network.matrix_names import counts_up
 from lfbm.readers import vocabulary
 from lfbm.readers.cells import counted, folded, is_integer, is_number, key, listing, whole_ids
 from lfbm.readers.graph import Graph, numbered
@@ -199,7 +200,7 @@ def _guess_id_column(table: pd.DataFrame, known: dict[str, int], graph: Graph) -
         return named[0]
     has_ids = any(key(name) in ("id", "nodeid") for name in table)
     if has_ids and graph.is_matrix and not most:  # numbers of the rows, beside a matrix of names
-        has_ids = list(table[named[0]]) not in (numbered(len(table), 0), numbered(len(table)))
+        has_ids = not counts_up(table[named[0]])
     if not has_ids and _ids_by_row(graph, len(table)) is not None:
         return ROW_ORDER
     return named[0] if most else None
@@ -212,7 +213,7 @@ def _ids_by_row(graph: Graph, n_rows: int) -> list[str] | None:
     if graph.sides is not None and graph.lists_nodes:
         return graph.ids
     for start in (0, 1):
-        ids = [str(number) for number in range(start, start + n_rows)]
+        ids = numbered(n_rows, start)
         if set(ids) == set(graph.ids):
             return ids
     return graph.ids if graph.lists_nodes else None
@@ -236,7 +237,5 @@ def _by_id(table: pd.DataFrame, id_column: str, reading: Reading) -> pd.DataFram
             )
         reading.note(f"Merged {counted(len(table) - len(distinct), 'repeated row')} of nodes.")
         table = distinct
-    ids = table[id_column].to_numpy()
-    whole = whole_ids(ids)
-    index = pd.Index(ids if whole is None else whole, dtype=object)
+    index = pd.Index(whole_ids(table[id_column].to_numpy()), dtype=object)
     return table.drop(columns=id_column).set_axis(index)

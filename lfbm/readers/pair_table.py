@@ -54,8 +54,7 @@ def read_pairs(graph: Graph, grid: Grid, reading: Reading) -> Pairs:
     blank = (table[ends] == "").any(axis=1)
     if blank.any():
         raise InputError(f"Line {table.index[blank][0]} of the pair table lacks one of its nodes.")
-    columns = [table[name].to_numpy() for name in ends]
-    columns = [column if (whole := whole_ids(column)) is None else whole for column in columns]
+    columns = [whole_ids(table[name].to_numpy()) for name in ends]
     codes, ids = pd.factorize(np.column_stack(columns).ravel())
     positions = locate(list(ids), graph, "pair table", reading)[codes].reshape(-1, 2)
 
@@ -133,9 +132,7 @@ def covariates(
         return {}
     if n_hidden := int(links.adjacency[i, j][pairs.unobserved].sum()):
         reading.note(f"The pair table hides {counted(n_hidden, 'link')} of the network file.")
-    n_possible = n * (n - 1) // (1 if links.directed else 2)
-    if graph.sides is not None:
-        n_possible = int(np.prod(np.bincount(graph.sides)))
+    n_possible = graph.n_pairs(links.directed)
     matrices = {}
     for name, column in pairs.values.items():
         groups = pd.Series(column[possible]).groupby((i * n + j)[possible])

@@ -19,7 +19,7 @@ from lfbm.network.frames import lists_links
 from lfbm.readers import vocabulary
 from lfbm.readers.cells import as_text, key, listing, shown, words
 from lfbm.readers.files import File
-from lfbm.readers.graph import Graph, numbered, two_sided
+from lfbm.readers.graph import Graph, numbered, sided_matrix
 from lfbm.readers.limits import LIMITS, check_limit
 from lfbm.readers.reading import Reading
 
@@ -109,8 +109,7 @@ def _graph(array: Any, start: int, reading: Reading) -> Graph:
     if is_square and not (reading.options["bipartite"] and (cells != cells.T).nnz):
         graph = Graph(rows, ends)
     else:
-        reading.note("The rows and columns of the matrix are the sides of a bipartite network.")
-        graph = two_sided(rows, columns, ends, reading)
+        graph = sided_matrix(rows, columns, ends, reading)
     graph.weights, graph.is_matrix = cells.data, True
     return graph
 

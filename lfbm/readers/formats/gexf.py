@@ -3,12 +3,12 @@
 import re
 
 from lfbm.readers.builder import GraphBuilder
+from lfbm.readers.direction import stated_direction
 from lfbm.readers.formats.xml_stream import elements
 from lfbm.readers.graph import Graph
 from lfbm.readers.reading import Reading
 
 SIGNATURE = re.compile(r"\s*(?=<).*?<(\w+:)?gexf[\s>]", re.DOTALL | re.IGNORECASE)
-_DIRECTED = {"directed": True, "undirected": False, "mutual": False}
 
 
 def read(text: str, reading: Reading) -> Graph:
@@ -17,7 +17,7 @@ def read(text: str, reading: Reading) -> Graph:
     defaults = {"node": builder.node_defaults, "edge": builder.link_defaults}
     for element, ancestors in elements(text, ("graph",), ("attribute", "node", "edge")):
         if element.tag == "graph":
-            builder.directed = _DIRECTED.get(element.get("defaultedgetype", "").strip().lower())
+            builder.directed = stated_direction(element.get("defaultedgetype"))
             if element.get("mode") == "dynamic":
                 reading.note(
                     "The network changes over time. Every link that ever exists was read, with "
@@ -43,6 +43,6 @@ def read(text: str, reading: Reading) -> Graph:
             else:
                 if "weight" in properties:
                     builder.link_defaults.setdefault("weight", "1")
-                directed = _DIRECTED.get(element.get("type", "").lower())
+                directed = stated_direction(element.get("type"))
                 builder.link(element.get("source"), element.get("target"), properties, directed)
     return builder.finish(reading)

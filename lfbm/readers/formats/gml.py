@@ -8,6 +8,7 @@ from typing import Any
 from lfbm.errors import InputError
 from lfbm.readers.builder import GraphBuilder, finish_one
 from lfbm.readers.cells import shown
+from lfbm.readers.direction import stated_direction
 from lfbm.readers.graph import Graph
 from lfbm.readers.limits import check_limit
 from lfbm.readers.reading import Reading
@@ -30,13 +31,12 @@ def read(text: str, reading: Reading) -> Graph:
         elif record is None:
             continue
         elif path == ["graph"] and "directed" in record:
-            builders[-1].directed = record["directed"].lower() in ("1", "true")
+            builders[-1].directed = bool(stated_direction(record["directed"]))
         elif path == ["graph", "node"]:
             builders[-1].node(record.pop("id", record.get("label")), record)
         elif path == ["graph", "edge"]:
             record.pop("id", None)
-            stated = record.pop("directed", None)  # Gephi states it link by link
-            directed = None if stated is None else stated == "1"
+            directed = stated_direction(record.pop("directed", None))  # as Gephi states it
             ends = record.pop("source", None), record.pop("target", None)
             builders[-1].link(*ends, record, directed)
     if not builders:

@@ -5,13 +5,12 @@ from xml.etree.ElementTree import Element
 
 from lfbm.errors import InputError
 from lfbm.readers.builder import GraphBuilder, finish_one
+from lfbm.readers.direction import stated_direction
 from lfbm.readers.formats.xml_stream import elements
 from lfbm.readers.graph import Graph
 from lfbm.readers.reading import Reading
 
 SIGNATURE = re.compile(r"\s*(?=<).*?<(\w+:)?graphml[\s>]", re.DOTALL | re.IGNORECASE)
-_DIRECTED = {"directed": True, "true": True, "1": True}
-_DIRECTED |= {"undirected": False, "false": False, "0": False}
 
 
 def read(text: str, reading: Reading) -> Graph:
@@ -30,7 +29,7 @@ def read(text: str, reading: Reading) -> Graph:
             raise InputError("The file has hyperedges. Export it with links between pairs.")
         elif element.tag == "graph" and len(ancestors) <= 1:
             builder = GraphBuilder()
-            builder.directed = _DIRECTED.get(element.get("edgedefault", "").strip().lower())
+            builder.directed = stated_direction(element.get("edgedefault"))
             builder.node_defaults, builder.link_defaults = defaults["node"], defaults["edge"]
             builders.append(builder)
         elif element.tag == "graph":
@@ -40,7 +39,7 @@ def read(text: str, reading: Reading) -> Graph:
         elif element.tag == "node":
             builders[-1].node(element.get("id"), _properties(element, names))
         else:
-            directed = _DIRECTED.get(element.get("directed", "").lower())
+            directed = stated_direction(element.get("directed"))
             ends = element.get("source"), element.get("target")
             builders[-1].link(*ends, _properties(element, names), directed)
     if not builders:

@@ -7,7 +7,7 @@ import numpy as np
 from lfbm.errors import InputError
 from lfbm.readers.cells import integer, is_integer, numbers, shown
 from lfbm.readers.decoding import lines
-from lfbm.readers.graph import Graph, numbered, two_sided
+from lfbm.readers.graph import Graph, numbered, sided_matrix
 from lfbm.readers.limits import check_limit, check_rows
 from lfbm.readers.matrix import matrix_graph
 from lfbm.readers.reading import Reading
@@ -129,8 +129,7 @@ def _sparse(
         ends, weights = np.concatenate([ends, ends[:, ::-1]]), np.r_[weights, -weights]
     symmetric = "symmetric" in banner and "skew" not in banner
     if n_rows != n_columns or (reading.options["bipartite"] and not symmetric):
-        reading.note("The rows and columns of the matrix are the sides of a bipartite network.")
-        graph = two_sided(numbered(n_rows, start), numbered(n_columns, start), ends, reading)
+        graph = sided_matrix(numbered(n_rows, start), numbered(n_columns, start), ends, reading)
     else:
         graph = Graph(numbered(n_rows, start), ends, directed=False if symmetric else None)
     graph.weights, graph.is_matrix = weights, not symmetric

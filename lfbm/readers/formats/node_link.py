@@ -9,6 +9,7 @@ import numpy as np
 from lfbm.errors import InputError
 from lfbm.readers.builder import GraphBuilder
 from lfbm.readers.cells import as_text, batches, is_integer, key, shown
+from lfbm.readers.direction import stated_direction
 from lfbm.readers.formats import arrays
 from lfbm.readers.formats.json_text import PYTHON, REMARKS, parse
 from lfbm.readers.graph import Graph, choose_layer
@@ -67,8 +68,7 @@ def _settle_two_kinds(graph: Graph, reading: Reading) -> None:
     in_column = [np.bincount(end, minlength=len(graph.ids)) > 0 for end in graph.ends.T]
     is_apart = not (in_column[0] & in_column[1]).any()
     if is_apart and has_two_kinds(graph, [~in_column[1], in_column[1]], None, reading):
-        graph.sides = in_column[1].astype(np.int8)
-        graph.reorder(np.argsort(graph.sides, stable=True))
+        graph.set_sides(in_column[1])
 
 
 def _arrays(document: Any) -> dict[str, np.ndarray]:
@@ -324,5 +324,4 @@ def _id_field(nodes: list[Record], ends: set[str]) -> str | None:
 def _direction(document: Record) -> bool | None:
     options = document.get("options")
     stated = options.get("type") if isinstance(options, dict) else document.get("directed")
-    meanings = {"true": True, "1": True, "directed": True, "mixed": True}
-    return (meanings | {"false": False, "0": False, "undirected": False}).get(str(stated).lower())
+    return stated_direction(stated)
