@@ -105,12 +105,14 @@ def test_columns_become_numbers_only_where_that_loses_nothing():
     }
 
 
-def test_every_edge_of_a_graph_is_a_link_whatever_its_weight():
+def test_every_edge_of_a_graph_is_a_link_unless_it_is_negative():
     graph = nx.MultiGraph([(0, 1, {"weight": 0}), (1, 2, {"weight": -2}), (2, 3)])
     graph.add_edge(3, 2, weight=5, kind="strong")
-    network = as_network(graph)
-    assert network.weights_of(network.links).tolist() == [0, -2, 5]
-    assert network.link_columns["kind"].tolist() == [None, None, "strong"]
+    with pytest.warns(lfbm.InputWarning, match="negative"):
+        network = as_network(graph)
+    assert network.weights_of(network.links).tolist() == [0, 5]
+    assert network.weights_below_threshold([[1, 2]]).tolist() == [-2]
+    assert network.link_columns["kind"].tolist() == [None, "strong"]
     graph.add_edge(0, 3, weight="heavy")
     assert as_network(graph).weights is None and "'heavy'" in as_network(graph).notes[0]
 

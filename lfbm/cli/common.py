@@ -51,7 +51,7 @@ def _flags(option: Option) -> tuple[str, str]:
     """The flag of a reading option, and the one that turns it off."""
     flag = "--" + option.name.replace("_", "-")
     opposite = "--undirected" if option.name == "directed" else f"--no-{flag[2:]}"
-    return flag.removesuffix("s") if option.type is list else flag, opposite
+    return flag.removesuffix("s") if option.type in (list, dict) else flag, opposite
 
 
 def _reading_flag(option: Option) -> Decorator:
@@ -61,6 +61,9 @@ def _reading_flag(option: Option) -> Decorator:
     if option.type is list:
         text = f"{option.help} Repeat it for each, or give '' for none."
         return click.option(flag, option.name, multiple=True, help=text)
+    if option.type is dict:
+        text = f"{option.help} Repeat it for each, as in office=category."
+        return click.option(flag, option.name, multiple=True, metavar="COLUMN=TYPE", help=text)
     return click.option(flag, type=option.type, help=option.help)
 
 
@@ -156,6 +159,8 @@ def open_network(given: dict[str, Any]) -> tuple[Source, Network]:
     options |= {each.name: given[each.name] for each in OPTIONS}
     options = {k: list(v) if isinstance(v, tuple) else v for k, v in options.items() if v != ()}
     options = {key: value for key, value in options.items() if value is not None}
+    if "attribute_types" in options:
+        options["attribute_types"] = dict(map(_column_and_type, options["attribute_types"]))
     options |= dict(map(_name_and_value, given["generator_options"]))
     if name in CATALOGUE:
         return Source("catalogue", name, options), load_dataset(name, **options)
@@ -188,6 +193,8 @@ def _as_flags(options: Mapping[str, Any]) -> str:
         flag, opposite = _flags(next(each for each in OPTIONS if each.name == name))
         if isinstance(value, bool):
             words.append(flag if value else opposite)
+        elif isinstance(value, dict):
+            words += [f"{flag} {shlex.quote('='.join(each))}" for each in value.items()]
         else:
             values = value or [""] if isinstance(value, list) else [value]
             words += [f"{flag} {shlex.quote(str(each))}" for each in values]
@@ -198,6 +205,13 @@ def doubts_and_notes(network: Network) -> tuple[list[str], list[str]]:
     """As lines to print. A doubt belongs beside the scores, which it may make meaningless."""
     doubts, notes = split_notes(network)
     return [WARNING + text for text in doubts], [f"Note: {text}" for text in notes]
+
+
+def _column_and_type(text: str) -> tuple[str, str]:
+    name, sign, kind = text.rpartition("=")
+    if not sign:
+        raise InputError(f"--attribute-type takes COLUMN=TYPE, as office=category, not {text!r}.")
+    return name.strip(), kind.strip()
 
 
 def _name_and_value(text: str) -> tuple[str, Any]:

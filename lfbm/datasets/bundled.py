@@ -39,7 +39,7 @@ def load(name: str, directed: bool = False) -> Network:
         directed,
         ids,
         features,
-        nodes.get("label"),
+        nodes["label"].to_numpy(object) if "label" in nodes else None,
         feature_names=feature_names,
     )
     if "weight" in edges:

@@ -4,10 +4,13 @@ Its header has ``n_nodes``, ``directed``, ``notes``, ``features`` (null, "dense"
 "table"), ``feature_names``, the names of the ``covariates``, a ``name`` for each of the
 ``node_columns`` and ``link_columns``, and ``draws``: the ``salt`` and ``share`` of each split made
 before saving. Each of its ``doubts`` has the ``text`` of a warning among the notes, its
-``question``, and the ``readings`` that were in doubt. Its members are under ``network/``:
+``question``, and the ``readings`` that were in doubt. A table of features has
+``attribute_types``, and the ``levels`` of those categories that have an order.
 
-``names.jsonl``, ``labels.jsonl``, ``sides.npy``
-    Each node's name and, where the network has them, its known label and its side.
+Its members are under ``network/``:
+
+``names.jsonl``, ``ids.jsonl``, ``labels.jsonl``, ``sides.npy``
+    Each node's name and, where the network has them, its id, its known label and its side.
 ``links.npy``, ``unobserved.npy``
     The links, an undirected one once, and the listed unobserved pairs (m × 2).
 ``weights.npy``, ``below_threshold/``
@@ -43,6 +46,8 @@ def write_network(network: Network, writer: Writer) -> dict[str, Any]:
     writer.column("network/names", network.names)
     writer.array("network/links", network.links.astype(np.int32))
     writer.array("network/unobserved", np.column_stack(network.mask.listed.nonzero()))
+    if network.ids is not None:
+        writer.column("network/ids", network.ids)
     if network.sides is not None:
         writer.array("network/sides", network.sides)
     if network.labels is not None:
@@ -60,6 +65,7 @@ def write_network(network: Network, writer: Writer) -> dict[str, Any]:
         "doubts": [_write_doubt(*each) for each in network.doubts.items()],
         "features": _write_features(network.features, writer),
         "feature_names": network.feature_names,
+        **_write_types(network),
         "covariates": list(network.covariates),
         "node_columns": _write_table("network/node_columns", network.node_columns, writer),
         "link_columns": _write_table("network/link_columns", network.link_columns, writer),
@@ -78,11 +84,17 @@ def read_network(header: dict[str, Any], reader: Reader) -> Network:
     feature_names = [str(name) for name in header["feature_names"]]
     if len(header["draws"]) > _MOST_DRAWS or n * len(header["covariates"]) > LIMITS["cells"]:
         raise too_large()
+    features = _read_features(header["features"], feature_names, n, reader)
+    if isinstance(features, pd.DataFrame):
+        levels = {
+            name: pd.CategoricalDtype(each) for name, each in header.get("levels", {}).items()
+        }
+        features = features.astype(levels).set_axis(pd.Index(names, dtype=object, name="node"))
     network = Network(
         links if directed else links + links.T,
         directed,
         names,
-        _read_features(header["features"], feature_names, n, reader),
+        features,
         reader.column("network/labels", n) if has_labels else None,
         reader.array("network/unobserved", int, None, 2),
         sides=reader.array("network/sides", int, n) if has_sides else None,
@@ -91,9 +103,11 @@ def read_network(header: dict[str, Any], reader: Reader) -> Network:
             for at, name in enumerate(header["covariates"])
         },
         feature_names=feature_names,
-        notes=map(str, header["notes"]),
+        attribute_types=header.get("attribute_types"),
     )
-    network.doubts = _read_doubts(header)
+    network.notes, network.doubts = list(map(str, header["notes"])), _read_doubts(header)
+    if reader.has("network/ids.jsonl"):
+        network.ids = list(map(str, reader.column("network/ids", n)))
     weights = None
     if reader.has("network/weights.npy"):
         weights = reader.array("network/weights", float, len(i))
@@ -110,6 +124,14 @@ def read_network(header: dict[str, Any], reader: Reader) -> Network:
     )
     network.mask = replace(network.mask, draws=draws)
     return network
+
+
+def _write_types(network: Network) -> dict[str, Any]:
+    if not isinstance(network.features, pd.DataFrame):
+        return {}
+    ordered = network.features.select_dtypes("category")
+    levels = {name: list(column.cat.categories) for name, column in ordered.items()}
+    return {"attribute_types": network.attribute_types, "levels": levels}
 
 
 def _write_doubt(text: str, doubt: Doubt) -> dict[str, Any]:

@@ -24,6 +24,7 @@ class Named(NamedTuple):
     sides: np.ndarray | None
     notes: list[str]
     doubt: doubts.Doubt | None = None
+    headings: list[str] | None = None  # of the rows and the columns, where two sides share some
 
 
 def as_call(options: Mapping[str, Any]) -> str:
@@ -62,7 +63,7 @@ def by_names(matrix: Any, *one_a_node: Any) -> Named:
         return Named(matrix, None, None, [])
     frame = _with_row_names(matrix)
     values = validation.real_numbers("The adjacency matrix", frame).astype(np.float64)
-    rows, columns = (_names(edge) for edge in frame.axes)
+    rows, columns = (edge_names(edge) for edge in frame.axes)
     if rows[-1:] == columns[-1:] == ["All"] and _ends_in_sums(values):  # crosstab's margins
         inner = by_names(frame.iloc[:-1, :-1], *one_a_node)
         return inner._replace(notes=[*inner.notes, "Skipped, not being nodes: the totals 'All'."])
@@ -73,7 +74,8 @@ def by_names(matrix: Any, *one_a_node: Any) -> Named:
     matching, notes = matrix_names.match(values, rows, columns), list[str]()
     if matching and _counts_two_things(frame, values, rows):
         matching = replace(matching, evidence=min(matching.evidence, matrix_names.CLOSE_CALL))
-    count = next(filter(None, map(_count, one_a_node)), None)
+    possible = len(rows), len(rows) + len(columns), len(matching.names) if matching else 0
+    count = next((each for each in map(_count, one_a_node) if each and each in possible), None)
     doubt = None
     if count is None and matching and len(close := doubts.contenders(matching.candidates)) > 1:
         doubt = doubts.Doubt(matrix_names.QUESTION, close)
@@ -84,15 +86,16 @@ def by_names(matrix: Any, *one_a_node: Any) -> Named:
         return Named(matching.square(values), matching.names, None, notes, doubt)
     if count == len(rows) == len(columns):
         return Named(values, None, None, ["The frame was read by position, as its names differ."])
+    headings = [*rows, *columns]
     if not set(rows).isdisjoint(columns):
         rows, columns = [f"row {name}" for name in rows], [f"column {name}" for name in columns]
     names = [*rows, *columns] if len(set(columns)) == len(columns) else None
     if len(rows) != len(columns):
-        return Named(values, names, None, notes, doubt)
+        return Named(values, names, None, notes, doubt, headings)
     square = np.zeros((2 * len(rows), 2 * len(rows)))
     square[: len(rows), len(rows) :] = values
     notes.append("The rows and the columns of the frame were read as two kinds of node.")
-    return Named(square, names, np.repeat([0, 1], len(rows)), notes, doubt)
+    return Named(square, names, np.repeat([0, 1], len(rows)), notes, doubt, headings)
 
 
 def _counts_two_things(frame: pd.DataFrame, values: np.ndarray, rows: list[str]) -> bool:
@@ -117,7 +120,7 @@ def is_unnamed(edge: pd.Index) -> bool:
     return edge.name is None and edge.equals(pd.RangeIndex(len(edge)))
 
 
-def _names(edge: pd.Index) -> list[str]:
+def edge_names(edge: pd.Index) -> list[str]:
     whole = edge.dtype.kind == "f" and (edge.to_numpy() % 1 == 0).all()
     return [str(int(name) if whole else name).strip() for name in edge]
 
@@ -130,6 +133,6 @@ def _with_row_names(frame: pd.DataFrame) -> pd.DataFrame:
     if not first.is_unique or not all(map(pd.api.types.is_numeric_dtype, rest.dtypes)):
         return frame
     is_text = pd.api.types.infer_dtype(first) == "string"
-    heads_columns = set(_names(pd.Index(first))) == set(_names(rest.columns))
+    heads_columns = set(edge_names(pd.Index(first))) == set(edge_names(rest.columns))
     is_names = is_text or heads_columns or frame.columns[0] == "Unnamed: 0"
     return rest.set_axis(pd.Index(first)) if is_names else frame

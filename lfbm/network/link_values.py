@@ -1,10 +1,35 @@
 """Values that pairs of nodes carry, such as weights, in step with the links."""
 
+import re
+
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from lfbm.network.doubts import Doubt
 from lfbm.network.mask import PairMask, holds
+
+DISTANCE = (
+    "The weights in {!r} look like distances or costs, but a larger weight is drawn and modelled "
+    "as a stronger link."
+)
+_DISTANCE_WORDS = re.compile(
+    r"dist[aâ]n[cz]|dissimilar|entfernung|(travel|driving|walking|journey)\W?_?time|"
+    r"(?<![a-z])(dist|length|costs?|km|kms|kilomet(re|er)s?|miles?|met(re|er)s)(?![a-z])"
+)
+
+
+def names_distance(name: object) -> bool:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)).casefold()
+    return bool(_DISTANCE_WORDS.search(spaced)) and not re.search(r"inv|1/|near|close", spaced)
+
+
+def negative_doubt(what: str, source: str) -> Doubt:
+    return Doubt(
+        f"{what} are negative, and count as non-links. If they are hostile ties, "
+        f"lfbm.read_network({source}, layer='negative') gives the network of them. If they are "
+        "only low scores, shift the values."
+    )
 
 
 def pair_keys(pairs: np.ndarray, n: int, directed: bool) -> np.ndarray:

@@ -12,6 +12,8 @@ from scipy import sparse
 
 from lfbm.errors import InputError, check_choice
 from lfbm.network import doubts, frames, graph_attributes, link_values, validation
+from lfbm.network.alignment import Aligner
+from lfbm.network.attribute_types import types_note
 from lfbm.network.doubts import Doubt, Spelling
 from lfbm.network.mask import PairMask, holds
 
@@ -20,6 +22,9 @@ _SAME_WEIGHT = 1e-12  # weights within this share of each other differ only by r
 
 class Network:
     """Nodes, and pairs of them that are links, non-links or unobserved.
+
+    Frames, series and dictionaries that carry the names of the nodes are matched to them by name,
+    in whatever order they come. Anything else goes by position.
 
     Parameters
     ----------
@@ -32,8 +37,9 @@ class Network:
     names : sequence, optional
         One name for each node.
     features : array, sparse matrix or DataFrame, optional
-        Node attributes that a model may learn from, one row a node.
-    labels : sequence, optional
+        Node attributes that a model may learn from, one row a node. A bipartite network may have
+        a frame for one side, or a list of one for each.
+    labels : sequence, Series or dict, optional
         Known classes, None or NaN where unknown. They judge a fit and never steer it.
     missing : (m, 2) array, optional
         Node positions of pairs that are unobserved, whatever `adjacency` says.
@@ -43,8 +49,12 @@ class Network:
         0 or 1 for each node of a bipartite network.
     covariates : dict, optional
         For each name, an (n, n) dense or sparse matrix of a number that is known for every pair.
+        A Series with one value for each pair of names will do too.
     feature_names : sequence of str, optional
         The names of the columns of `features`.
+    attribute_types : dict, optional
+        "number", "category" or "words" for any columns of `features`, as in
+        ``{"office": "category"}``. The others go by their dtype.
     notes : sequence of str, optional
         What was assumed in making the network. More are added here.
 
@@ -56,6 +66,10 @@ class Network:
         Whether a link runs one way, and whether links run only between two sides.
     names, features, labels, notes
         As above. A node's position in ``names`` is the number by which a pair refers to it.
+    attribute_types : dict
+        The type that each attribute was given.
+    ids : list of str or None
+        The ids that a file had for the nodes, if it also gave them names.
     adjacency : (n, n) sparse matrix
         1 for each observed link.
     weights : (n, n) sparse matrix or None
@@ -87,6 +101,7 @@ class Network:
         sides: Any = None,
         covariates: Mapping[str, Any] | None = None,
         feature_names: Sequence[str] | None = None,
+        attribute_types: Mapping[str, str] | None = None,
         notes: Iterable[str] = (),
     ) -> None:
         self.notes: list[str] = list(notes)
@@ -108,9 +123,17 @@ class Network:
                 "The matrix holds weights. Every value above 0 counts as one link; "
                 "weighted=True keeps the values too."
             )
+        if n_negative := int(((cells.data < 0) & (cells.row != cells.col)).sum()):
+            self.warn(link_values.negative_doubt(f"{n_negative:,} cells of the matrix", "matrix"))
         links, unobserved = validation.links_and_gaps(cells, self.notes)
         n = links.shape[0]
         self.names: list[str] = validation.node_names(names, n)
+        self.ids: list[str] | None = None
+        known = [self.names if names is not None else None, frame.names, frame.headings]
+        align = Aligner(
+            [each for each in known if each and len(each) == n], n, self.notes, self.warn
+        )
+        sides = align.one_a_node("The sides", sides)
         self.sides: np.ndarray | None = validation.node_sides(sides, links, self.names)
         if missing is not None:
             i, j = validation.pairs(missing, n).T
@@ -125,12 +148,18 @@ class Network:
             links, unobserved, directed, self.sides, self.notes
         )
         self.adjacency: sparse.csr_array = links.astype(np.float64)
-        self.features, self.feature_names = validation.features(features, feature_names, n)
+        self.features, self.feature_names, self.attribute_types = validation.features(
+            align.features(features, self.sides), feature_names, attribute_types, self.sides, n
+        )
+        if isinstance(self.features, pd.DataFrame):
+            self.notes.append(types_note(self.attribute_types))
+        labels = align.one_a_node("The labels", labels, may_lack=True)
         self.labels: np.ndarray | None = validation.labels(labels, n)
-        self.covariates: dict[str, sparse.csr_array] = {
-            str(name): validation.covariate(str(name), values, self.directed, self.sides, n)
-            for name, values in (covariates or {}).items()
-        }
+        self.covariates: dict[str, sparse.csr_array] = {}
+        for name, values in (covariates or {}).items():
+            values = align.covariate(str(name), values, self.sides)
+            matrix = validation.covariate(str(name), values, self.directed, self.sides, n)
+            self.covariates[str(name)] = matrix
         self.mask = PairMask(unobserved, self.directed, self.sides)
         # Set by the generators: (m, 2) pairs -> the probabilities that they were drawn with.
         self.true_probabilities: Callable[[np.ndarray], np.ndarray] | None = None
@@ -151,10 +180,11 @@ class Network:
         weight: str | None = "weight",
         features: Sequence[str] = (),
         labels: str | None = None,
+        attribute_types: Mapping[str, str] | None = None,
     ) -> "Network":
         """Make a network from a networkx graph, keeping its weights and attributes.
 
-        Every edge is a link, whatever its weight. Nodes marked 0 and 1 by the attribute
+        Every edge is a link, unless its weight is negative. Nodes marked 0 and 1 by the attribute
         ``bipartite`` are the two sides of a bipartite network.
 
         Parameters
@@ -167,6 +197,8 @@ class Network:
             The node attributes that a model may learn from. By default it learns from none.
         labels : str, optional
             The node attribute with known classes, which judge a fit and never steer it.
+        attribute_types : dict, optional
+            "number", "category" or "words" for any of the `features`.
 
         Returns
         -------
@@ -194,16 +226,24 @@ class Network:
                 "in lfbm.Network.from_networkx(graph, features=[...])."
             )
         marks = [mark for _, mark in graph.nodes(data="bipartite")]
-        links = validation.pattern(ends[:, 0], ends[:, 1], len(graph))
+        is_link = np.ones(len(ends), dtype=bool) if weights is None else weights >= 0
+        links = validation.pattern(ends[is_link, 0], ends[is_link, 1], len(graph))
+        names = validation.node_names(graph, len(graph))
         network = cls(
             links if graph.is_directed() else links + links.T,
             graph.is_directed(),
-            list(graph),
-            nodes[features] if features else None,
+            names,
+            nodes[features].set_axis(pd.Index(names, dtype=object)) if features else None,
             nodes[labels].to_numpy(object, na_value=None) if labels else None,
             sides=marks if set(marks) == {0, 1} else None,
+            attribute_types=attribute_types,
             notes=notes,
         )
+        if n_negative := int((~is_link).sum()):
+            network.warn(link_values.negative_doubt(f"{n_negative:,} edges of the graph", "graph"))
+        if weights is not None and link_values.names_distance(weight):
+            cure = " Pass weight=None, or the name of an attribute that grows with closeness."
+            network.warn(Doubt(link_values.DISTANCE.format(weight) + cure))
         network.node_columns = None if nodes.empty else nodes
         network.describe_links(ends, weights, columns)
         return network
@@ -214,8 +254,9 @@ class Network:
         self.doubts[doubt.worded(spell)] = doubt
 
     def warn(self, doubt: Doubt, spell: Spelling = doubts.as_arguments) -> None:
-        self.add_doubt(doubt, spell)
-        doubts.warn(doubt.worded(spell))
+        if doubt.worded(spell) not in self.doubts:
+            self.add_doubt(doubt, spell)
+            doubts.warn(doubt.worded(spell))
 
     def describe_links(
         self, pairs: np.ndarray, weights: np.ndarray | None, columns: pd.DataFrame | None = None
@@ -319,7 +360,8 @@ class Network:
     def without_attributes(self) -> "Network":
         """A copy with links alone: no node attributes and no pair covariates."""
         bare = copy.copy(self)
-        bare.features, bare.feature_names, bare.covariates = None, [], {}
+        bare.features, bare.feature_names = None, []
+        bare.attribute_types, bare.covariates = {}, {}
         return bare
 
     def __repr__(self) -> str:
@@ -403,7 +445,8 @@ def why_weights_are_unusable(network: Network) -> str:
     if network.weights is None:
         return (
             "This network has no weights to learn from. Turn use_weights off, or keep the "
-            "weights: name a file's weight column, or use Network(matrix, weighted=True)."
+            "weights: name a file's weight column, count its repeated rows with count_repeats, "
+            "or use Network(matrix, weighted=True)."
         )
     values = network.weights.data
     if (wrong := ~((values > 0) & np.isfinite(values))).any():

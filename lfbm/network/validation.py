@@ -9,6 +9,7 @@ import pandas as pd
 from scipy import sparse
 
 from lfbm.errors import InputError, check_choice
+from lfbm.network import attribute_types
 
 Matrix: TypeAlias = sparse.csr_array
 
@@ -74,8 +75,6 @@ def links_and_gaps(cells: sparse.coo_array, notes: list[str]) -> tuple[Matrix, M
     """The patterns of the links and of the NaN cells."""
     i, j, n = cells.row, cells.col, cells.shape[0]
     is_link, is_gap = cells.data > 0, np.isnan(cells.data)
-    if n_negative := int((cells.data < 0).sum()):
-        notes.append(f"{n_negative:,} negative values count as non-links.")
     if n_loops := int((is_link & (i == j)).sum()):
         notes.append(f"{n_loops:,} self-loops were dropped: the model has no diagonal.")
     is_link &= i != j
@@ -182,30 +181,49 @@ def labels(values: Any, n: int) -> np.ndarray | None:
     return array
 
 
-def features(values: Any, names: Sequence[str] | None, n: int) -> tuple[Any, list[str]]:
-    """Node attributes as a DataFrame, a CSR matrix or a dense one; and their columns' names."""
+def features(
+    values: Any, names: Sequence[str] | None, types: Any, sides: np.ndarray | None, n: int
+) -> tuple[Any, list[str], dict[str, str]]:
+    """Node attributes as a DataFrame, a CSR matrix or a dense one, with its names and types."""
     if values is None:
-        return None, []
+        return None, [], attribute_types.check_stated(types, [])
     if isinstance(values, pd.DataFrame | pd.Series):
         table = pd.DataFrame(values).reset_index(drop=True).rename(columns=str)
         if table.columns.has_duplicates:
             raise InputError("Two attribute columns have the same name. Rename one.")
+        _one_each("rows of features", len(table), n)
+        table, types = attribute_types.typed(table, attribute_types.check_stated(types, [*table]))
         for name, column in table.select_dtypes("number").items():
-            if n_bad := int((~np.isfinite(column.to_numpy(float, na_value=np.nan))).sum()):
-                raise InputError(
-                    f"The attribute {name!r} is NaN or infinite for {n_bad:,} nodes. "
-                    "Fill those in, or leave the column out."
-                )
-        names = list(table.columns)
-    else:
-        is_column = isinstance(values, np.ndarray) and values.ndim == 1
-        table = _finite("The features matrix", values[:, None] if is_column else values)
-    _one_each("rows of features", table.shape[0], n)
+            if not np.isfinite(numbers := column.to_numpy(float, na_value=np.nan)).all():
+                table[name] = _of_one_side(str(name), numbers, sides)
+        return table if types else None, list(types), types
+    is_column = isinstance(values, np.ndarray) and values.ndim == 1
+    matrix = _finite("The features matrix", values[:, None] if is_column else values)
+    _one_each("rows of features", matrix.shape[0], n)
     if names is None:
-        names = [f"feature {column}" for column in range(table.shape[1])]
-    if len(names) != table.shape[1]:
-        raise InputError(f"There are {len(names)} feature names for {table.shape[1]} columns.")
-    return (table, [str(name) for name in names]) if table.shape[1] else (None, [])
+        names = [f"feature {column}" for column in range(matrix.shape[1])]
+    if len(names) != matrix.shape[1]:
+        raise InputError(f"There are {len(names)} feature names for {matrix.shape[1]} columns.")
+    if types:
+        dense = matrix.toarray() if sparse.issparse(matrix) else matrix
+        return features(pd.DataFrame(dense, columns=list(names)), None, types, sides, n)
+    names = [str(name) for name in names]
+    return matrix if names else None, names, dict.fromkeys(names, "number")
+
+
+def _of_one_side(name: str, values: np.ndarray, sides: np.ndarray | None) -> np.ndarray:
+    """An attribute that only one side has is its mean throughout the other."""
+    bad = ~np.isfinite(values)
+    for side in (0, 1) if sides is not None else ():
+        if np.isnan(values[sides == side]).all():
+            bad &= sides != side
+            if not bad.any():
+                return np.where(sides == side, np.nanmean(values), values)
+            break
+    raise InputError(
+        f"The attribute {name!r} is NaN or infinite for {bad.sum():,} nodes. "
+        "Fill those in, or leave the column out."
+    )
 
 
 def covariate(name: str, values: Any, directed: bool, sides: np.ndarray | None, n: int) -> Matrix:

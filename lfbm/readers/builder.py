@@ -4,6 +4,7 @@ from array import array
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 
@@ -119,6 +120,16 @@ class GraphBuilder:
                 reading.note(f"The links refer to the nodes by their {name!r}.")
                 return [positions[id_] for id_ in mentioned]
         return []
+
+
+def from_networkx(graph: nx.Graph, reading: Reading) -> Graph:
+    builder = GraphBuilder()
+    builder.directed = graph.is_directed()
+    for node, properties in graph.nodes(data=True):
+        builder.node(node, {str(name): value for name, value in properties.items()})
+    for source, target, properties in graph.edges(data=True):
+        builder.link(source, target, {str(name): value for name, value in properties.items()})
+    return builder.finish(reading)
 
 
 def finish_one(builders: Sequence[GraphBuilder], reading: Reading) -> Graph:

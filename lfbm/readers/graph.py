@@ -1,7 +1,7 @@
 """Graph: a network as its file states it, before anything is merged or dropped."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import compress
 from typing import Any
 
@@ -29,6 +29,18 @@ class Graph:
     n_coded: int = 0  # the NaN weights that the file gave as a code, such as 99
     lists_nodes: bool = True  # False if the nodes are only met in the links
     side_titles: tuple[str, ...] = ()  # put before the ids, where the two sides share some
+    layers: pd.Categorical | None = None  # (m,) the relation or the wave of each link
+
+    def selected(self, rows: np.ndarray) -> "Graph":
+        """With all the nodes, and these of the links."""
+        part = replace(self, ends=self.ends[rows], layers=None)
+        part.weights = None if self.weights is None else self.weights[rows]
+        part.link_columns = {name: column[rows] for name, column in self.link_columns.items()}
+        if self.two_way is not None:
+            part.two_way = self.two_way[rows]
+            if self.directed:
+                state_direction(part, ~part.two_way)
+        return part
 
     def add_nodes(self, ids: Sequence[str], where: str, reading: Reading) -> None:
         """Keep nodes that only a node table or a pair table names."""

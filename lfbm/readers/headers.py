@@ -95,7 +95,12 @@ def _header_evidence(cells: np.ndarray) -> float:
     if stem(first[0]) in set(map(stem, top)):
         return -_LIKELY
     known = (*vocabulary.NODE_WORDS, *vocabulary.THINGS, *vocabulary.WEIGHT)
-    if named_ends(first) or all(stem(name) in known and name[1:] for name in first[:2]):
+    has_layers = any(vocabulary.names_layers(name) and name not in body[:_SAMPLE] for name in first)
+    if (
+        has_layers
+        or named_ends(first)
+        or all(stem(name) in known and name[1:] for name in first[:2])
+    ):
         return _LIKELY
     if len(body) < 5 or (lone := _share_of_lone_links(body[:, :2])) >= 0.1:
         return -_LIKELY

@@ -8,8 +8,10 @@ import pandas as pd
 
 from lfbm.network import Network
 from lfbm.network.graph_attributes import typed_column
+from lfbm.network.matrix_names import counts_up
 from lfbm.readers.cells import numbers
 from lfbm.readers.graph import Graph
+from lfbm.readers.node_table import ROW_ORDER
 from lfbm.readers.node_values import blank_cells
 from lfbm.readers.reading import Reading
 
@@ -23,16 +25,15 @@ _TRUTH = {"true": True, "false": False}
 
 
 def keep_values(network: Network, graph: Graph, reading: Reading) -> None:
-    node_columns = graph.node_columns
-    if reading.choices["id_column"] in reading.offers.get("name_column", ()) and (
-        network.names != graph.ids
-    ):
-        node_columns = {reading.choices["id_column"]: np.array(graph.ids, object)} | node_columns
-    network.node_columns = _typed_table(node_columns)
+    network.node_columns = _typed_table(graph.node_columns)
+    is_numbering = reading.choices["id_column"] in (None, ROW_ORDER) and counts_up(graph.ids)
+    if reading.choices["name_column"] and not is_numbering:
+        network.ids = graph.ids
 
     ends, columns = graph.ends, dict(graph.link_columns)
     weights = None if reading.weights is None else graph.weights
-    if weights is not None and reading.choices["weight_column"] == "weight":
+    is_as_given = weights is not None and not reading.choices["invert_weights"]
+    if is_as_given and reading.choices["weight_column"] == "weight":
         del columns["weight"]
     table = _typed_table(columns)
     if graph.two_way is not None and network.directed:

@@ -1,6 +1,7 @@
 """The other columns of a list of links: which says how heavy a link is, or whether it is one."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,16 +10,30 @@ import pandas as pd
 from lfbm.errors import InputError
 from lfbm.network.doubts import Candidate
 from lfbm.readers import direction, vocabulary
-from lfbm.readers.cells import Numbers, counted, key, listing, numbers, shown
+from lfbm.readers.cells import (
+    Numbers,
+    counted,
+    is_number,
+    key,
+    listing,
+    numbers,
+    shown,
+    whole_number,
+)
 from lfbm.readers.graph import Graph
+from lfbm.readers.limits import check_limit
 from lfbm.readers.reading import Reading
 from lfbm.readers.vocabulary import OUTCOME, WEIGHT, first_named
 
 _SAMPLE = 2_000
 _LEAST_PAIRS = 10  # among fewer, a plain list of links may well have them all
-_COLUMNS_TRIED = 50
+_COLUMNS_TRIED = _MOST_LAYERS = 50
 _INITIALS = {"y": "1", "n": "0", "t": "1", "f": "0"}
-_ANSWERS = ({"y", "n"}, {"t", "f"})
+_INITIALS |= dict.fromkeys(("+", "pos", "positive"), "1") | dict.fromkeys(
+    ("-", "neg", "negative"), "-1"
+)
+_SIGNS = ({"+", "-"}, {"pos", "neg"}, {"positive", "negative"})
+_ANSWERS = ({"y", "n"}, {"t", "f"}, *_SIGNS)
 
 
 def describe_links(
@@ -27,18 +42,56 @@ def describe_links(
     """Give the graph the links' own columns, and its weights from the chosen one of them."""
     columns = dict(columns)
     direction.take_from_columns(graph, columns)
-    reading.offer(list(columns), "weight_column")
-    guess = ""
-    if columns and reading.options["weight_column"] is None:
-        guess = _guess_weight(graph, columns, header, reading)
-    name = reading.choose("weight_column", guess)
-    if unused := [column for column in columns if column != name]:
+    reading.offer(list(columns), "weight_column", "layer_column")
+    name = reading.choose("weight_column", None)
+    layers = reading.choose("layer_column", _guess_layers(columns, vocabulary.names_layers, name))
+    graph.layers = _as_layers(layers, columns[layers]) if layers else None
+    others = {each: column for each, column in columns.items() if each != layers}
+    if name is None:
+        name = _guess_weight(graph, others, header, reading) if others else ""
+    reading.choices["weight_column"] = name
+    if not layers and (guess := _guess_layers(columns, vocabulary.may_name_layers, name)):
+        layers = reading.choose("layer_column", guess)
+        graph.layers = _as_layers(layers, columns[layers]) if layers else None
+    if unused := [column for column in columns if column not in (name, layers)]:
         reading.note(
-            f"Not used from the links: {listing(unused)}. One can be the weight_column. None can "
-            "be a covariate, since values that only links have would give the links away."
+            f"Not used from the links: {listing(unused)}. One can be the weight_column, or the "
+            "layer_column. None can be a covariate, since values that only links have would give "
+            "the links away."
         )
     graph.weights = _weights(name, columns[name], reading) if name else None
     graph.link_columns = columns
+
+
+def _guess_layers(
+    columns: dict[str, Any], is_named: Callable[[str], bool], weight: str | None
+) -> str:
+    for name in filter(is_named, columns):
+        values = set(columns[name])
+        is_few = 1 < len(values) <= min(_MOST_LAYERS, len(columns[name]) * 0.7)
+        is_outcome = values <= {"0", "1", ""} and not vocabulary.names_waves(name)
+        if is_few and not is_outcome and name != weight:
+            return name
+    return ""
+
+
+def _as_layers(name: str, column: np.ndarray) -> pd.Categorical:
+    codes, values = pd.factorize(column)
+    check_limit("attributes", len(values))
+    names = [whole_number(value) or f"no {name}" for value in values]
+    order = _in_order([each for each, value in zip(names, values, strict=True) if value])
+    return pd.Categorical(np.array(names, dtype=object)[codes], list(dict.fromkeys(order + names)))
+
+
+def _in_order(names: list[str]) -> list[str]:
+    """Waves by their numbers or dates, so that "week 9" precedes "week 15"; others as they come."""
+    if all(map(is_number, names)):
+        return [names[at] for at in np.argsort(numbers(names).values)]
+    is_series = len({re.sub(r"\d+", "0", name) for name in names}) == 1
+    counts = [[int(part) for part in re.findall(r"\d{1,18}", name)] for name in names]
+    if is_series and (len(counts[0]) == 1 or re.match(r"\D*\d{4}", names[0])):
+        return [name for _, name in sorted(zip(counts, names, strict=True))]
+    return names
 
 
 def _guess_weight(graph: Graph, columns: dict[str, Any], header: bool, reading: Reading) -> str:
@@ -87,7 +140,7 @@ def _warn_of_worded_outcome(columns: dict[str, Any], reading: Reading) -> None:
 
 
 def _numbers(column: Any) -> Numbers:
-    """Initials for yes and no are numbers only where a column has nothing else."""
+    """Signs, and initials for yes and no, are numbers only where a column has nothing else."""
     is_short = str(column[0]).lower() in _INITIALS if len(column) else False
     if is_short and {each.lower() for each in set(column)} - {"", "na"} in _ANSWERS:
         column = [_INITIALS.get(each.lower(), each) for each in column]
@@ -103,6 +156,9 @@ def _usual_weight(columns: dict[str, Any], header: bool) -> str:
     for name in first_named(columns, WEIGHT):
         if key(name) == "weight" or not numbers(columns[name]).wrong.any():
             return name
+    for name in list(columns)[:_COLUMNS_TRIED]:
+        if {cell.lower() for cell in columns[name][:_SAMPLE]} in _SIGNS:
+            return name
     for name in first_named(columns, OUTCOME):  # 1 for a link, 0 for none
         values, wrong, _ = numbers(columns[name])
         if not wrong.any() and set(np.unique(values[~np.isnan(values)])) == {0, 1}:
@@ -115,11 +171,12 @@ def _usual_weight(columns: dict[str, Any], header: bool) -> str:
 
 
 def _listed_share(graph: Graph) -> float:
-    """Of all the pairs that could be links."""
+    """Of all the pairs that could be links, in one layer."""
+    ends = graph.ends if graph.layers is None else graph.ends[graph.layers.codes == 0]
     n, n_pairs = len(graph.ids), graph.n_pairs(directed=False)
-    if not _LEAST_PAIRS <= n_pairs <= 2 * len(graph.ends):
+    if not _LEAST_PAIRS <= n_pairs <= 2 * len(ends):
         return 0.0
-    low, high = np.sort(graph.ends, axis=1).T
+    low, high = np.sort(ends, axis=1).T
     return len(pd.unique((low * n + high)[low != high])) / n_pairs
 
 

@@ -20,6 +20,7 @@ class Links:
 
 
 def settle_links(graph: Graph, reading: Reading) -> Links:
+    _invert_distances(graph, reading)
     n, ends = len(graph.ids), graph.ends
     weights = np.ones(len(ends)) if graph.weights is None else graph.weights
     is_loop, is_gap = ends[:, 0] == ends[:, 1], np.isnan(weights)
@@ -29,7 +30,7 @@ def settle_links(graph: Graph, reading: Reading) -> Links:
     if (n_empty := len(unobserved) - graph.n_coded) > 0:
         reading.note(f"Unobserved, being empty or NA: {counted(n_empty, 'cell')}.")
     listed = ~is_loop & ~is_gap
-    kept = listed & (weights > _threshold(graph, weights[listed], reading))
+    positive = listed & (weights > 0)
 
     def matrix(pairs: np.ndarray) -> sparse.csr_array:
         return validation.pattern(pairs[:, 0], pairs[:, 1], n)
@@ -40,17 +41,56 @@ def settle_links(graph: Graph, reading: Reading) -> Links:
             pairs = np.concatenate([pairs, ends[rows & graph.two_way, ::-1]])
         return matrix(pairs)
 
+    gaps, directed = matrix(unobserved), None
+    if reading.options["count_repeats"] and not graph.is_matrix:
+        directed = _direction(graph, [pattern(positive)], gaps + gaps.T, reading)
+        weights = graph.weights = _added_up(graph, weights, positive, directed, reading)
+    kept = listed & (weights > _threshold(graph, weights[listed], reading))
     adjacency = pattern(kept)
-    if n_repeats := int(kept.sum()) - matrix(ends[kept]).nnz:
-        rule = "" if reading.weights is None else " A pair counts by its largest weight."
-        reading.note(f"Merged {counted(n_repeats, 'repeated link')}.{rule}")
-    gaps = matrix(unobserved)
-    # All the listed pairs decide, so that moving the threshold does not flip the direction.
-    positive = listed & (weights > 0)
-    patterns = [adjacency] if (positive == kept).all() else [pattern(positive), adjacency]
-    directed = _direction(graph, patterns, gaps + gaps.T, reading)
+    if directed is None:
+        if n_repeats := int(kept.sum()) - matrix(ends[kept]).nnz:
+            rule = "" if reading.weights is None else " A pair counts by its largest weight."
+            reading.choices["count_repeats"] = False
+            reading.note(
+                f"Merged {counted(n_repeats, 'repeated link')}.{rule} To add them up as weights, "
+                "set count_repeats."
+            )
+        # All the listed pairs decide, so that moving the threshold does not flip the direction.
+        patterns = [adjacency] if (positive == kept).all() else [pattern(positive), adjacency]
+        directed = _direction(graph, patterns, gaps + gaps.T, reading)
     reading.choices["directed"] = directed
     return Links(adjacency if directed else adjacency + adjacency.T, unobserved, directed)
+
+
+def _invert_distances(graph: Graph, reading: Reading) -> None:
+    if graph.weights is None:
+        return
+    column, is_asked = reading.choices["weight_column"], reading.options["invert_weights"]
+    is_distance = link_values.names_distance(column or "")
+    if is_distance and is_asked is None:
+        reading.warn(
+            link_values.DISTANCE.format(column),
+            Candidate("strengths, as they stand", {"invert_weights": False}),
+            Candidate("distances, so that the nearest are strongest", {"invert_weights": True}),
+            Candidate("links without weights", {"weight_column": ""}),
+        )
+    if reading.choose("invert_weights", False if is_distance else None):
+        is_apart = graph.weights > 0
+        graph.weights = np.divide(1, graph.weights, out=graph.weights.copy(), where=is_apart)
+        reading.note("Each weight was replaced by 1 divided by it, so the nearest are strongest.")
+
+
+def _added_up(
+    graph: Graph, weights: np.ndarray, rows: np.ndarray, directed: bool, reading: Reading
+) -> np.ndarray:
+    """Each of these rows gets the total of its pair."""
+    keys, totals = link_values.pair_keys(graph.ends[rows], len(graph.ids), directed), weights.copy()
+    _, pair = np.unique(keys, return_inverse=True)
+    totals[rows] = np.bincount(pair, weights[rows])[pair]
+    what = "number of its rows" if graph.weights is None else "sum of its rows' weights"
+    reading.choices["count_repeats"] = True
+    reading.note(f"The weight of a pair is the {what}{'' if directed else ', either way round'}.")
+    return totals
 
 
 def _threshold(graph: Graph, weights: np.ndarray, reading: Reading) -> float:

@@ -7,6 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lfbm.network.attribute_types import TYPES, type_of
+from lfbm.network.doubts import Candidate
+from lfbm.network.matrix_names import counts_up
 from lfbm.readers import vocabulary
 from lfbm.readers.cells import (
     is_integer,
@@ -14,6 +17,7 @@ from lfbm.readers.cells import (
     key,
     listing,
     numbers,
+    whole_number,
 )
 from lfbm.readers.graph import Graph
 from lfbm.readers.node_values import (
@@ -29,7 +33,7 @@ from lfbm.readers.vocabulary import first_named
 
 Columns = dict[str, np.ndarray]
 _FEW_NODES = 10  # among fewer, two columns agree by chance
-_MOST_CLASSES = 100
+_MOST_CLASSES, _MOST_CODES = 100, 12
 _UNNAMED = re.compile(r"column \d+")
 
 
@@ -37,15 +41,19 @@ def describe_nodes(graph: Graph, side_column: str | None, reading: Reading) -> d
     """The names, labels and features of a Network."""
     columns = graph.node_columns
     reading.offer(list(columns), "name_column", "label_column", "attribute_columns")
+    reading.offer(list(columns), "attribute_types")
     if columns and "nodes" not in reading.previews:
         top = {name: column[:PREVIEW_ROWS] for name, column in columns.items()}
         reading.preview("nodes", pd.DataFrame({"id": graph.ids[:PREVIEW_ROWS]} | top, dtype=object))
     asked = {reading.choose(option, None) for option in ("name_column", "label_column")}
     asked |= {side_column, *(reading.choose("attribute_columns", None) or ())}
+    stated = reading.choose("attribute_types", {})
     free = {name: column for name, column in columns.items() if name not in asked}
-    name = reading.choose("name_column", _guess_name(free, graph.ids, reading))
+    untyped = {name: column for name, column in free.items() if name not in stated}
+    name = reading.choose("name_column", _guess_name(untyped, graph.ids, reading))
     free.pop(name, None)
-    label = reading.choose("label_column", _guess_label(free))
+    untyped.pop(name, None)
+    label = reading.choose("label_column", _guess_label(untyped))
     free.pop(label, None)
     if label:
         n_classes = len(set(filled_cells(columns[label])))
@@ -59,12 +67,47 @@ def describe_nodes(graph: Graph, side_column: str | None, reading: Reading) -> d
     attributes = reading.choose("attribute_columns", guess)
     if label in attributes:
         reading.note(f"{label!r} is also an attribute, so agreement with the labels means little.")
-    features = {each: as_attribute(each, columns[each], reading) for each in attributes}
-    return {
-        "names": as_names(graph.ids, name, columns.get(name), reading),
-        "labels": as_labels(columns[label], reading) if label else None,
-        "features": pd.DataFrame(features) if features else None,
+    if idle := [each for each in stated if each not in attributes]:
+        reading.note(f"Given a type, but not among the attribute_columns: {listing(idle)}.")
+    features = {
+        each: as_attribute(each, columns[each], stated.get(each), graph.sides, reading)
+        for each in attributes
     }
+    types = {each: stated.get(each) or type_of(features[each]) for each in attributes}
+    reading.choices["attribute_types"] = types
+    _doubt_codes(
+        [each for each in attributes if _holds_codes(each, columns[each])], stated, reading
+    )
+    names = as_names(graph.ids, name, columns.get(name), reading)
+    return {
+        "names": names,
+        "labels": as_labels(columns[label], reading) if label else None,
+        "features": pd.DataFrame(features).set_axis(pd.Index(names, dtype=object))
+        if features
+        else None,
+        "attribute_types": types,
+    }
+
+
+def _holds_codes(name: str, column: np.ndarray) -> bool:
+    """A few whole numbers from 0 or 1, each of which repeats, under no name of an amount."""
+    filled = filled_cells(column)
+    values = set(map(whole_number, set(filled)))
+    is_few = 2 < len(values) <= min(_MOST_CODES, len(filled) / 2) and all(map(is_integer, values))
+    return is_few and counts_up(sorted(values, key=int)) and not vocabulary.names_amount(name)
+
+
+def _doubt_codes(names: list[str], stated: dict[str, str], reading: Reading) -> None:
+    names = [name for name in names if name not in stated]
+    if names:
+        as_numbers, as_categories = (
+            {"attribute_types": stated | dict.fromkeys(names, kind)} for kind in TYPES[:2]
+        )
+        reading.warn(
+            f"The few whole numbers in {listing(names)} may be amounts, or codes for categories.",
+            Candidate("amounts, in which 1 is nearer to 2 than to 3", as_numbers),
+            Candidate("categories, which are only the same or different", as_categories),
+        )
 
 
 def _distinct_share(column: np.ndarray) -> float:
@@ -127,14 +170,13 @@ def _most_classes(name: str, n_nodes: int) -> float:
 def _guess_attributes(
     columns: Columns, labels: np.ndarray | None, graph: Graph, reading: Reading
 ) -> list[str]:
-    measures = _measures_of_links(columns, graph)
+    measures, stated = _measures_of_links(columns, graph), reading.choices["attribute_types"]
     by_reason = defaultdict(list)
     for name, column in columns.items():
         why = "computed from the links" * (name in measures)
-        by_reason[why or _reason_to_leave_out(name, column, labels)].append(name)
+        why = "" if name in stated else why or _reason_to_leave_out(name, column, labels)
+        by_reason[why].append(name)
     attributes = by_reason.pop("", [])
-    if attributes:
-        reading.note(f"Node attributes: {listing(attributes, 10)}. See attribute_columns.")
     if by_reason:
         reasons = "; ".join(f"{listing(names, 10)} ({why})" for why, names in by_reason.items())
         reading.note(f"Not used as attributes unless put in attribute_columns: {reasons}.")

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lfbm.errors import InputError
+from lfbm.network.attribute_types import as_category
 from lfbm.readers.cells import (
     MISSING,
     counted,
@@ -14,6 +15,7 @@ from lfbm.readers.cells import (
     listing,
     numbers,
     unique_names,
+    whole_number,
 )
 from lfbm.readers.reading import Reading
 
@@ -75,26 +77,38 @@ def _one_case(column: np.ndarray, what: str, reading: Reading) -> np.ndarray:
     return np.array(merged, dtype=object)[codes]
 
 
-def as_attribute(name: str, column: np.ndarray, reading: Reading) -> pd.Series:
+def as_attribute(
+    name: str, column: np.ndarray, kind: str | None, sides: np.ndarray | None, reading: Reading
+) -> pd.Series:
+    """kind: the type that the caller gave it. A side that lacks it altogether is left blank."""
+    blank = blank_cells(column)
+    for side in (0, 1) if sides is not None and not blank.all() else ():
+        if blank[sides == side].all():
+            reading.note(f"{name!r} describes only the {('second', 'first')[side]} side.")
+            own = np.flatnonzero(sides != side)
+            values = as_attribute(name, column[own], kind, None, reading)
+            return values.set_axis(own).reindex(range(len(column)))
     values, wrong, doubt = numbers(column)
     known = ~np.isnan(values)
-    if known.any() and not wrong.any():
+    if known.any() and not wrong.any() and kind in (None, "number"):
         if doubt:
             reading.note(doubt)
         return pd.Series(filled_with_mean(name, values, "node", reading))
-    if stray := stray_text(column):
+    if kind == "category" and not wrong.any():
+        column = np.array(list(map(whole_number, column)), dtype=object)
+    if kind is None and (stray := stray_text(column)):
         raise InputError(
             f"The attribute {name!r} holds numbers, but also {listing(stray, 3)}. "
             "Correct or empty those cells, or leave it out of attribute_columns."
         )
-    if known.sum() > wrong.sum():
+    if kind is None and known.sum() > wrong.sum():
         text = listing(dict.fromkeys(column[wrong]), 3)
         reading.note(f"{name!r} was read as categories, as it has {text} among numbers.")
-    blank = blank_cells(column)
     if blank.any():
         reading.note(f"{name!r} is blank for {counted(int(blank.sum()), 'node')}, left blank.")
     column = _one_case(column, repr(name), reading)
-    return pd.Series(np.where(blank, np.array(None), column), dtype=object)
+    texts = pd.Series(np.where(blank, np.array(None), column), dtype=object)
+    return as_category(texts) if kind == "category" and not wrong.any() else texts
 
 
 def filled_with_mean(name: str, values: np.ndarray, row: str, reading: Reading) -> np.ndarray:

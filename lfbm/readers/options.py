@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from lfbm.errors import InputError
+from lfbm.errors import InputError, check_choice
+from lfbm.network.attribute_types import TYPES
 from lfbm.readers.cells import as_text
 
 
@@ -18,7 +19,7 @@ class Option:
     """None always means "work it out". `Reading.offers` lists the values that a file allows."""
 
     name: str
-    type: type  # bool, float, str, or list (of str)
+    type: type  # bool, float, str, list (of str), or dict (from str to str)
     help: str
     optional: bool = False  # whether "" is allowed, for "no such column"
 
@@ -31,11 +32,15 @@ OPTIONS = (
     Option("delimiter", str, "What separates cells: comma, semicolon, tab, space or a character."),
     Option("header", bool, "Whether the first row of the network file names the columns."),
     Option("sheet", str, "The sheet of a workbook, or the file of an archive, with the links."),
-    Option("layer", str, "The network to read from a file that holds several."),
+    Option("layer", str, "The relation, wave or network to read, if the file has several."),
+    Option("layer_column", str, "The column with the relation or the wave of each link.", True),
+    Option("covariate_layers", list, "Layers to learn from: their names, others or previous."),
     Option("source_column", str, "The column with the node that each link starts from."),
     Option("target_column", str, "The column with the node that each link goes to."),
     Option("neighbour_columns", list, "With one node a row, the columns that name its neighbours."),
     Option("weight_column", str, "The column or property with the weight of each link.", True),
+    Option("count_repeats", bool, "Whether the rows of a pair add up to its weight."),
+    Option("invert_weights", bool, "Whether the weights are distances, so that 1/weight is used."),
     Option("threshold", float, "A pair is a link if its weight is above this number."),
     Option("missing_codes", list, "The values that mean no answer or nobody, such as 99."),
     Option("ignore_case", bool, "Whether names that differ only in case or a final dot are one."),
@@ -43,10 +48,12 @@ OPTIONS = (
     Option("name_column", str, "The node column with the names to show in place of ids.", True),
     Option("label_column", str, "The node column with known classes, to judge a fit by.", True),
     Option("attribute_columns", list, "The node columns that the model may learn from."),
+    Option("attribute_types", dict, "Whether a node column is a number, a category or words."),
     Option("covariate_columns", list, "The pair columns that the model may learn from."),
     Option("unobserved_column", str, "The pair column that marks unobserved pairs.", True),
 )
 _EXPECTED = {bool: "True or False", float: "a finite number", str: "text", list: "a list of names"}
+_EXPECTED[dict] = "a dictionary such as {'office': 'category'}"
 
 
 def checked_options(given: Mapping[str, Any]) -> dict[str, Any]:
@@ -68,11 +75,17 @@ def _checked(option: Option, value: Any) -> Any:
     is_number = isinstance(value, Real) and not isinstance(value, bool)
     if option.type is float and is_number and math.isfinite(value):
         return float(value)
+    if option.name == "layer" and is_number:
+        return as_text(value)
+    if option.type is dict and isinstance(value, Mapping):
+        for name, kind in value.items():
+            check_choice(f"The type of {name!r}", kind, TYPES)
+        return {str(name): kind for name, kind in value.items()}
     if option.type is str and isinstance(value, str):
         return value if value or option.optional else None
     if option.type is list:
         names = [value] if isinstance(value, str | Real) else value
-        if option.name == "missing_codes" and isinstance(names, list | tuple):
+        if option.name in ("missing_codes", "covariate_layers") and isinstance(names, list | tuple):
             names = [as_text(name) if isinstance(name, Real) else name for name in names]
         if isinstance(names, list | tuple) and all(isinstance(name, str) for name in names):
             return list(dict.fromkeys(name for name in names if name))

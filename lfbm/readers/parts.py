@@ -80,7 +80,7 @@ class Part:
 
 def _aside() -> Reading:
     """For a look at a part, of which nothing is told."""
-    return Reading(checked_options({}), choices=checked_options({}))
+    return Reading(checked_options({})).aside()
 
 
 def network_parts(source: PathOrStream, reading: Reading) -> tuple[Part, list[Part]]:

@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
+import networkx as nx
 import numpy as np
 
 from lfbm.errors import InputError
 from lfbm.network import Network, doubts
+from lfbm.readers.builder import from_networkx
 from lfbm.readers.cells import shown
 from lfbm.readers.decoding import decode
 from lfbm.readers.delimited import read_delimited
@@ -15,6 +18,7 @@ from lfbm.readers.files import PathOrStream
 from lfbm.readers.formats import GRAPH_FORMATS, arrays, detect
 from lfbm.readers.graph import Graph, preview_links, settle_case
 from lfbm.readers.kept_values import keep_values
+from lfbm.readers.layers import Layers
 from lfbm.readers.layouts import TABLE_FORMATS, read_table
 from lfbm.readers.links import settle_links
 from lfbm.readers.missing_codes import mark_unobserved
@@ -44,7 +48,7 @@ def read_network(
 
     Parameters
     ----------
-    source : path, open file, DataFrame or array
+    source : path, open file, DataFrame, array or networkx graph
         The links. A file may be gzipped or zipped. A frame is read as its CSV file would be.
     nodes : path, open file or DataFrame, optional
         A table with one row a node: names, known labels and attributes.
@@ -53,9 +57,10 @@ def read_network(
     pairs : path, open file or DataFrame, optional
         A table with one row a pair: covariates and unobserved pairs.
     **options
-        bipartite, format, encoding, delimiter, header, sheet, layer, source_column,
-        target_column, neighbour_columns, weight_column, threshold, missing_codes, ignore_case,
-        id_column, name_column, label_column, attribute_columns, covariate_columns and
+        bipartite, format, encoding, delimiter, header, sheet, layer, layer_column,
+        covariate_layers, source_column, target_column, neighbour_columns, weight_column,
+        count_repeats, invert_weights, threshold, missing_codes, ignore_case, id_column,
+        name_column, label_column, attribute_columns, attribute_types, covariate_columns and
         unobserved_column. Each is worked out from the files unless it is given, and "" or []
         means none. docs/formats.md describes them.
 
@@ -72,7 +77,7 @@ def read_network(
     Warns
     -----
     InputWarning
-        If another reading is about as likely as the one that was taken.
+        If another reading is about as likely as the one that was taken, or a value is negative.
 
     Examples
     --------
@@ -80,6 +85,12 @@ def read_network(
     >>> survey = "name,friends\\nAnn,Bo\\nBo,Ann; Cy\\nCy,Ann"
     >>> lfbm.read_network(io.StringIO(survey))
     <Network: 3 nodes, 4 links, directed>
+
+    To model one wave of a list, and learn from the wave before it:
+
+    >>> waves = io.StringIO("from,to,wave\\nAnn,Bo,1\\nBo,Cy,1\\nAnn,Bo,2\\nAnn,Cy,2")
+    >>> list(lfbm.read_network(waves, layer=2, covariate_layers="previous").covariates)
+    ['wave 1']
     """
     reading = Reading(checked_options(options | {"directed": directed}))
     network = _read(reading, source, nodes, pairs)
@@ -135,14 +146,10 @@ def _assemble(
 ) -> Network:
     reading.choices = {option.name: None for option in OPTIONS}
     reading.offer(FORMATS, "format")
-    part, others = network_parts(source, reading)
-    graph = _read_graph(part, reading)
-    if not graph.ids:
-        raise InputError(f"Read as {reading.format}, the file has no nodes. Check format.")
-    if "links" not in reading.previews:
-        preview_links(graph, {} if graph.weights is None else {"weight": graph.weights}, reading)
-    settle_case(graph, reading)
-    mark_unobserved(graph, reading)
+    part, others = (source, []) if isinstance(source, nx.Graph) else network_parts(source, reading)
+    whole = _checked_graph(part, reading)
+    layers = Layers(whole, reading.choices["layer"], partial(_checked_graph, part))
+    graph = layers.chosen(reading)
     with _blaming("node table"):
         if nodes is not None:
             join_node_table(graph, table_grid(nodes, "node", reading), reading)
@@ -160,9 +167,12 @@ def _assemble(
     if listed is not None:
         missing = np.concatenate([missing, listed.ends[listed.unobserved]])
         matrices = covariates(listed, graph, links, reading)
+    for name, matrix in layers.covariates(graph, links.directed, reading).items():
+        matrices[f"{name} (layer)" if name in matrices else name] = matrix
     for name, value in reading.options.items():
         if value and reading.choices[name] is None and name not in ("encoding", "threshold"):
-            reading.note(f"The option {name} does not apply to these files and was not used.")
+            tell = reading.warn if name in ("layer", "covariate_layers") else reading.note
+            tell(f"The option {name} does not apply to these files and was not used.")
     network = Network(
         links.adjacency,
         links.directed,
@@ -176,6 +186,19 @@ def _assemble(
         network.add_doubt(doubt)
     keep_values(network, graph, reading)
     return network
+
+
+def _checked_graph(part: Part | nx.Graph, reading: Reading) -> Graph:
+    graph = (
+        from_networkx(part, reading) if isinstance(part, nx.Graph) else _read_graph(part, reading)
+    )
+    if not graph.ids:
+        raise InputError(f"Read as {reading.format}, the file has no nodes. Check format.")
+    if "links" not in reading.previews:
+        preview_links(graph, {} if graph.weights is None else {"weight": graph.weights}, reading)
+    settle_case(graph, reading)
+    mark_unobserved(graph, reading)
+    return graph
 
 
 def _read_graph(part: Part, reading: Reading) -> Graph:

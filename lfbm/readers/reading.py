@@ -49,6 +49,10 @@ class Reading:
         """The doubt that was too close a call to read the files at all."""
         return next((doubt for doubt in self.doubts if not doubt.is_taken), None)
 
+    def aside(self, **options: Any) -> "Reading":
+        """For another look at the same files, of which nothing is told."""
+        return Reading(self.options | options, choices=dict.fromkeys(self.options))
+
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
@@ -79,7 +83,7 @@ class Reading:
         for name, value in candidate.options.items():
             given = self.options[name]
             if isinstance(given, str) and given and name in self.offers:
-                given = self._offered(name, given)
+                given = self.offered(name, given)
             if given is not None and given != value:
                 return False
         return True
@@ -96,18 +100,22 @@ class Reading:
         value = self.options[option]
         if value is None:
             value = guess
+        elif isinstance(value, dict):
+            value = {self.offered(option, name): each for name, each in value.items()}
         elif value and option in self.offers:
             many = isinstance(value, list)
-            found = [self._offered(option, name) for name in (value if many else [value])]
+            found = [self.offered(option, name) for name in (value if many else [value])]
             value = list(dict.fromkeys(found)) if many else found[0]
         self.choices[option] = value
         return value
 
-    def _offered(self, option: str, name: str) -> str:
+    def offered(self, option: str, name: str) -> str:
         offers = self.offers[option]
         if name in offers:
             return name
         alike = [offer for offer in offers if key(offer) == key(name)]
+        if option == "layer" and not alike:  # an inner part of it is chosen later
+            alike = sorted((each for each in offers if name.startswith(f"{each}: ")), key=len)[-1:]
         if len(alike) != 1:
             cure = f"Choose from {listing(offers, 20)}." if offers else "Leave the option out."
             raise InputError(f"{option} is {name!r}, which is not there. {cure}")

@@ -4,9 +4,11 @@ from itertools import islice, pairwise
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy.sparse.csgraph import connected_components
 
 from lfbm.network import Network
+from lfbm.network.attribute_types import described
 from lfbm.readers.cells import counted, listing, shown
 
 
@@ -36,6 +38,9 @@ def summarise(network: Network) -> dict[str, Any]:
         },
         "degree_distribution": {"degree": values.tolist(), "n_nodes": counts.tolist()},
         "attributes": list(network.feature_names),
+        "attribute_types": network.attribute_types
+        if isinstance(network.features, pd.DataFrame)
+        else {},
         "labels": dict(zip(labels, sizes.tolist(), strict=True)),
         "n_unlabelled": int((codes < 0).sum()),
         "covariates": list(network.covariates),
@@ -64,7 +69,9 @@ def facts(summary: dict[str, Any]) -> dict[str, str]:
         "Degree": f"{degree['min']:,} to {degree['max']:,}, median {degree['median']:g}, "
         f"mean {degree['mean']:.2f}",
         "Known labels": known,
-        "Node attributes": listing(summary["attributes"], 8) or "none",
+        "Node attributes": described(summary["attribute_types"])
+        or listing(summary["attributes"], 8)
+        or "none",
         "Pair covariates": listing(summary["covariates"], 8) or "none",
         "Unobserved pairs": f"{summary['n_unobserved']:,}",
     }

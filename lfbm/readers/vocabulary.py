@@ -49,6 +49,13 @@ _MEASURES = words(
     "time timestamp date datetime year month day week wave period onset terminus duration age "
     "weight value count frequency score rating amount distance ordering quantity price"
 )
+_AMOUNTS = words("grade rank level size years tenure seniority number num n children siblings")
+_LAYERS = words("relation relations layer layers wave waves welle vague")
+_WAVES = words(
+    "wave waves welle vague time timepoint t period year month week day date round "
+    "term semester phase"
+)
+_KINDS = words("relationship type kind interaction tie")
 _ORDINALS = words(
     "first second third fourth fifth best st nd rd th one two three no nr a b c d e f g h"
 )
@@ -148,6 +155,26 @@ def names_measure(column: str) -> bool:
     parts = header_words(column)
     is_short = 0 < len(parts) <= 3 and parts[-1] not in ("id", "name")
     return key(column) in WEIGHT or (is_short and not set(parts).isdisjoint(_MEASURES))
+
+
+def names_waves(column: str) -> bool:
+    return not set(header_words(column)).isdisjoint(_WAVES)
+
+
+def names_layers(column: str) -> bool:
+    """Whether a column of links says outright that they are of several networks."""
+    return key(column) in ("network", "timepoint") or not set(header_words(column)).isdisjoint(
+        _LAYERS
+    )
+
+
+def may_name_layers(column: str) -> bool:
+    return names_waves(column) or not set(header_words(column)).isdisjoint(_KINDS)
+
+
+def names_amount(column: str) -> bool:
+    """Whether a node column is named as something that has more and less."""
+    return names_measure(column) or not set(header_words(column)).isdisjoint(_AMOUNTS)
 
 
 def are_twins(first: str, second: str) -> bool:

@@ -17,7 +17,7 @@ from lfbm.errors import InputError
 from lfbm.network.doubts import Candidate
 from lfbm.network.frames import lists_links
 from lfbm.readers import vocabulary
-from lfbm.readers.cells import as_text, key, listing, shown, words
+from lfbm.readers.cells import as_text, key, listing, shown, unique_names, words
 from lfbm.readers.files import File
 from lfbm.readers.graph import Graph, numbered, sided_matrix
 from lfbm.readers.limits import LIMITS, check_limit
@@ -55,6 +55,7 @@ def read(file: File, reading: Reading) -> Graph:
 
 def from_variables(found: dict[str, Any], start: int, reading: Reading) -> Graph:
     """The likeliest of some named arrays. Nodes count from `start`, and vectors describe them."""
+    found = dict(_unstacked(found, start))
     candidates = [
         Candidate(f"the links in {shown(name)}", {"layer": name}, _evidence(name, array))
         for name, array in found.items()
@@ -73,6 +74,24 @@ def from_variables(found: dict[str, Any], start: int, reading: Reading) -> Graph
         if (column := _node_column(name, array, len(graph.ids))) is not None:
             graph.node_columns[_COLUMN_NAMES.get(key(name), name)] = column
     return graph
+
+
+def _unstacked(found: dict[str, Any], start: int) -> Iterator[tuple[str, Any]]:
+    """Each network of a stack, under its own name if a list of words beside it has one for each."""
+    for name, array in found.items():
+        shape = array.shape
+        if array.ndim != 3 or shape[1] not in (shape[0], shape[2]):
+            yield name, array
+            continue
+        is_last = shape[0] == shape[1] and (start == 1 or shape[1] != shape[2])
+        stack = np.moveaxis(array, 2, 0) if is_last else array
+        check_limit("attributes", len(stack))
+        pattern = "{}(:,:,{})" if start else "{}[:,:,{}]" if is_last else "{}[{}]"
+        titles = [pattern.format(name, k + start) for k in range(len(stack))]
+        for each in found.values():
+            if each.dtype.kind == "U" and each.shape == (len(stack),) != (shape[1],):
+                titles = unique_names(map(as_text, each))
+        yield from zip(titles, stack, strict=True)
 
 
 def _evidence(name: str, array: Any) -> float:
@@ -202,9 +221,6 @@ def _matlab(data: bytes) -> Iterator[tuple[str, Any]]:
             waiting += [(f"{name}.{field}", value[field].item()) for field in value.dtype.names]
         elif value.dtype == object and value.size and all(map(_is_matrix, value.flat)):
             waiting += [(f"{name}{{{at}}}", each) for at, each in enumerate(value.flat, 1)]
-        elif value.ndim == 3 and value.shape[0] == value.shape[1]:  # a stack of networks
-            check_limit("attributes", value.shape[2])
-            yield from ((f"{name}(:,:,{k + 1})", value[:, :, k]) for k in range(value.shape[2]))
         elif not value.dtype.names:
             yield name, value
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import islice, takewhile
 
 import numpy as np
+import pandas as pd
 
 from lfbm.errors import InputError
 from lfbm.readers.cells import (
@@ -28,7 +29,6 @@ from lfbm.readers.limits import LIMITS, check_limit, check_rows
 from lfbm.readers.reading import Reading
 
 SIGNATURE = re.compile(r"(?:[^\n]*\n){0,200}?[ \t]*\*(?:vertices[ \t]+\d|network\b)", re.IGNORECASE)
-ALL_RELATIONS = "(all)"
 _HEADING = re.compile(r"^[^\S\n]*+\*(.*)", re.MULTILINE)
 _RELATION = re.compile(r"\s*:\s*(\d{1,9})\s*(.*)")
 _LINK_SECTIONS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
@@ -76,9 +76,9 @@ def read(text: str, reading: Reading) -> Graph:
             reading.note(f"The section {shown('*' + section.kind)} was skipped.")
     if not networks:
         raise InputError("The file has no *Vertices line, so it is not Pajek. Check format.")
-    (vertices, *sections), relation = _choose(networks, unique_names(titles), reading)
+    vertices, *sections = networks[choose_layer(unique_names(titles), reading)]
     graph = _vertices(vertices)
-    _add_links(graph, sections, relation)
+    _add_links(graph, sections)
     for name, section in columns.items():
         values = [value for _, line in section.rows() for value in line.split()]
         if len(values) == len(graph.ids):
@@ -96,34 +96,6 @@ def _sections(text: str) -> Iterator[_Section]:
         line, counted_to = line + text.count("\n", counted_to, heading.start()), heading.start()
         kind, rest = re.findall(r"\s*([^\s:]*)(.*)", heading[1])[0]
         yield _Section(kind.lower(), rest, line, text, (heading.end() + 1, end))
-
-
-def _choose(
-    networks: list[list[_Section]], titles: list[str], reading: Reading
-) -> tuple[list[_Section], int | None]:
-    """A network of the project, and the number of one of its relations, or None for all."""
-    layers: list[tuple[str, list[_Section], int | None]] = []
-    for title, sections in zip(titles, networks, strict=True):
-        relations = _relations(sections[1:])
-        start = f"{title}: " * (len(networks) > 1)
-        if len(relations) > 1:
-            layers += [(start + name, sections, number) for number, name in relations.items()]
-        layers.append((start + ALL_RELATIONS if len(relations) > 1 else title, sections, None))
-    return layers[choose_layer(unique_names(layer[0] for layer in layers), reading)][1:]
-
-
-def _relations(sections: list[_Section]) -> dict[int, str]:
-    """The relations that have links, by number: from `*Arcs :2 "likes"`, or lines like `2: 1 5`."""
-    names: dict[int, str] = {}
-    used: set[int] = set()
-    for section in sections:
-        number, name = _relation(section)
-        names[number] = name or names.get(number, "")
-        if section.text.find(":", *section.span) < 0:
-            used |= {number} if any(section.rows()) else set()
-        else:
-            used |= {_own_relation(line.split(None, 1)[0], number) for _, line in section.rows()}
-    return {number: names.get(number) or f"relation {number}" for number in sorted(used)}
 
 
 def _relation(section: _Section) -> tuple[int, str]:
@@ -186,40 +158,47 @@ class _Positions:
         return position
 
 
-def _add_links(graph: Graph, sections: list[_Section], relation: int | None) -> None:
+def _add_links(graph: Graph, sections: list[_Section]) -> None:
     ends, weights, one_way = [graph.ends], [np.empty(0)], [np.empty(0, dtype=bool)]
-    known = _Positions(graph)
+    known, relations = _Positions(graph), [np.empty(0, dtype=np.int64)]
     for section in sections:
-        if section.kind != "matrix":
-            check_rows(section.text, *section.span)
-            found = _listed(section, known, relation)
-        elif relation in (None, _relation(section)[0]):
-            found, graph.is_matrix = iter([_matrix(section, graph)]), True
+        if section.kind == "matrix":
+            pairs, values = _matrix(section, graph)
+            found = iter([(pairs, values, np.full(len(pairs), _relation(section)[0]))])
+            graph.is_matrix = True
         else:
-            continue
-        for pairs, values in found:
+            check_rows(section.text, *section.span)
+            found = _listed(section, known)
+        for pairs, values, relation in found:
             ends.append(pairs)
             weights.append(values)
+            relations.append(relation)
             one_way.append(np.full(len(pairs), not section.kind.startswith("edges")))
             check_limit("links", sum(map(len, weights)))
     graph.ends, graph.weights = np.concatenate(ends), np.concatenate(weights)
     if not graph.is_matrix:
         state_direction(graph, np.concatenate(one_way))
+    elif not np.concatenate(one_way).all():
+        graph.two_way = ~np.concatenate(one_way)
+    # A relation is numbered by its heading, `*Arcs :2 "likes"`, or on each line, `2: 1 5`.
+    codes, used = pd.factorize(np.concatenate(relations), sort=True)
+    if len(used) > 1:
+        names = {number: name for number, name in map(_relation, sections) if name}
+        titles = unique_names(names.get(number, f"relation {number}") for number in used)
+        graph.layers = pd.Categorical.from_codes(codes, pd.Index(titles))
 
 
 def _listed(
-    section: _Section, known: _Positions, relation: int | None
-) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Ends and weights, a batch at a time."""
+    section: _Section, known: _Positions
+) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    """Ends, weights and relations, a batch at a time."""
     usual, is_list = _relation(section)[0], section.kind.endswith("list")
     for batch in batches(section.rows()):
-        ends, texts, line_numbers = array("q"), [], []
+        ends, texts, line_numbers, relations = array("q"), [], [], array("q")
         for line, text in batch:
             row, number = tokens(text), usual
             if row[0].endswith(":") and len(row) > 2:
                 row, number = row[1:], _own_relation(row[0], usual)
-            if relation is not None and number != relation:
-                continue
             if len(row) == 1 and not is_list:
                 raise InputError(f"Line {line} has one vertex, but a link needs two.")
             # Words after the two ends say how to draw the link.
@@ -228,13 +207,14 @@ def _listed(
                 ends.extend((known.of(row[0], line), known.of(target, line)))
                 texts.append(row[2] if has_weight else "1")
                 line_numbers.append(line)
+                relations.append(number)
             if is_list:
                 check_limit("links", len(texts))
         weights, wrong, _ = numbers(texts)
         if wrong.any():
             at = int(np.argmax(wrong))
             raise InputError(f"Line {line_numbers[at]} has {shown(texts[at])} for a weight.")
-        yield np.array(ends, dtype=np.int64).reshape(-1, 2), weights
+        yield np.array(ends, dtype=np.int64).reshape(-1, 2), weights, np.array(relations)
 
 
 def _matrix(section: _Section, graph: Graph) -> tuple[np.ndarray, np.ndarray]:

@@ -2,7 +2,7 @@
 
 from lfbm.errors import InputError
 from lfbm.readers.builder import GraphBuilder
-from lfbm.readers.cells import key, listing
+from lfbm.readers.cells import key
 from lfbm.readers.decoding import lines
 from lfbm.readers.graph import Graph
 from lfbm.readers.limits import check_rows
@@ -16,7 +16,6 @@ def read(text: str, reading: Reading) -> Graph:
     separator = "\t" if "\t" in text else None  # with tabs, names may hold spaces
     builder = GraphBuilder()
     nodes: dict[str, None] = {}
-    kinds: dict[str, None] = {}
     for number, line in enumerate(lines(text), 1):
         cells = [cell for cell in map(str.strip, line.split(separator)) if cell]
         if not cells or cells[0] == "#" or cells[0].startswith("# "):
@@ -29,11 +28,8 @@ def read(text: str, reading: Reading) -> Graph:
         if not nodes and len(cells) == 3 and (key(cells[0]), key(cells[2])) in _HEADERS:
             continue
         nodes |= dict.fromkeys([cells[0], *cells[2:]])
-        kinds |= dict.fromkeys(cells[1:2])
         for target in cells[2:]:
-            builder.link(cells[0], target)
+            builder.link(cells[0], target, {"interaction": cells[1]})
     for node in nodes:
         builder.node(node)
-    if len(kinds) > 1:
-        reading.note(f"All kinds of link were read alike: {listing(kinds)}.")
     return builder.finish(reading)

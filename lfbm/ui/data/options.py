@@ -5,15 +5,25 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
+from lfbm.network.attribute_types import TYPES
 from lfbm.readers import OPTIONS, Option, Reading
 from lfbm.readers.decoding import CODE_PAGES
 from lfbm.readers.delimited import DELIMITERS
+from lfbm.readers.layers import OTHERS, PREVIOUS
 from lfbm.ui.data import editor
 from lfbm.ui.data.wording import LABELS
+from lfbm.ui.text import plain
 
 _BY_NAME = {option.name: option for option in OPTIONS}
-_SWITCHES = ("directed", "bipartite", "ignore_case")
-_LINKS = ("sheet", "layer", "source_column", "target_column", "neighbour_columns", "weight_column")
+_SWITCHES = ("directed", "bipartite", "ignore_case", "count_repeats", "invert_weights")
+_LINKS = (
+    "sheet",
+    "source_column",
+    "target_column",
+    "neighbour_columns",
+    "weight_column",
+    "layer_column",
+)
 _NODES = ("id_column", "name_column", "label_column", "attribute_columns")
 _PAIRS = ("covariate_columns", "unobserved_column")
 _FILE = ("format", "delimiter", "encoding", "header")
@@ -22,20 +32,22 @@ _SUGGESTED = {
     "encoding": ["utf-8", *CODE_PAGES],
     "missing_codes": ["NA", "0", "9", "99", "-9"],
 }
-_MOST_STOPS = 100
+_MOST_STOPS, _MOST_TYPES = 100, 12
 
 
 def show(reading: Reading) -> None:
     st.markdown("##### How to read it")
     with st.container(horizontal=True):
         for name in _SWITCHES:
-            if _applies(name, reading) or (reading.error and name != "ignore_case"):
+            if _applies(name, reading) or (reading.error and name in _SWITCHES[:2]):
                 _widget(_BY_NAME[name], reading)
     _widgets([name for name in _LINKS if _applies(name, reading)], reading)
     if reading.weights is not None and len(reading.weights):
         _threshold(reading.weights, reading.choices["threshold"])
-    for names in (_NODES, _PAIRS):
-        _widgets([name for name in names if _applies(name, reading)], reading)
+    _layers(reading)
+    _widgets([name for name in _NODES if _applies(name, reading)], reading)
+    _attribute_types(reading)
+    _widgets([name for name in _PAIRS if _applies(name, reading)], reading)
     has_codes = _applies("missing_codes", reading)
     _widgets(["missing_codes"] * has_codes, reading)
     with st.expander("File format", expanded=reading.error is not None):
@@ -89,6 +101,49 @@ def _widget(option: Option, reading: Reading) -> None:
             accept_new_options=name in _SUGGESTED,
             **_mirroring(option, value),
         )
+
+
+def _layers(reading: Reading) -> None:
+    _widgets([name for name in ("layer", "covariate_layers") if _applies(name, reading)], reading)
+    layer, offers = reading.choices.get("layer"), reading.offers.get("covariate_layers")
+    if not offers or reading.choices["covariate_layers"] or reading.error:
+        return
+    ways = {OTHERS: "Learn from the other layers", PREVIOUS: "Learn from the layer before"}
+    with st.container(horizontal=True):
+        for which in filter(offers.__contains__, ways):
+            st.button(
+                ways[which],
+                f"layers-{which}",
+                help="The model then knows whether each pair is linked there.",
+                on_click=editor.current().set_options,
+                args=({"layer": layer, "covariate_layers": [which]},),
+            )
+
+
+def _attribute_types(reading: Reading) -> None:
+    """A control for each column, or in a wide table for those that were picked."""
+    types = reading.choices.get("attribute_types") or {}
+    if not types:
+        return
+    st.markdown(
+        f"**{LABELS['attribute_types']}**",
+        help="Numbers can be near or far, as ages are. Categories are only the same or different, "
+        "as offices are, even if they are coded 1, 2, 3. Words are free text.",
+    )
+    names = list(types)
+    if len(names) > _MOST_TYPES:
+        names = st.multiselect("Columns to show", names, names[:_MOST_TYPES], key="typed-columns")
+    for at in range(0, len(names), 2):
+        for column, name in zip(st.columns(2), names[at : at + 2], strict=False):
+            key = f"read-type-{name}"
+            st.session_state[key] = types[name]
+            column.selectbox(plain(name), TYPES, key=key, on_change=_retyped, args=(name, key))
+
+
+def _retyped(name: str, key: str) -> None:
+    mine = editor.current()
+    stated = mine.draft.options.get("attribute_types", {})
+    mine.set_option("attribute_types", stated | {name: st.session_state[key]})
 
 
 def _threshold(weights: np.ndarray, threshold: float) -> None:
