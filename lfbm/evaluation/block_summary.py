@@ -180,6 +180,8 @@ def list_members(
             "Links": network.degrees[nodes],
         }
     )
+    if network.ids is not None:
+        table.insert(1, "Id", [network.ids[node] for node in nodes])
     codes, labels = network.label_codes()
     if labels:
         table["Known label"] = np.array([*labels, ""], dtype=object)[codes[nodes]]

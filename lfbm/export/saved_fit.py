@@ -5,7 +5,7 @@ Nodes are positions from 0. A ``.jsonl`` member has one JSON value on each line.
 a folder with ``cells.npy`` (m × 2) and ``values.npy``. The first member, ``fit.json``, has:
 
 ``format``, ``version``, ``lfbm``
-    "lfbm-fit", 2, and the release that wrote the file.
+    "lfbm-fit", 3, and the release that wrote the file.
 ``members``
     The names of all other members. A file that lacks one, or lists an unknown one, is refused.
 ``source``
@@ -44,7 +44,7 @@ from lfbm.models.bayesian import BayesianLFBM
 from lfbm.models.lfbm import LFBM
 from lfbm.network.splits import split
 
-FORMAT, VERSION = "lfbm-fit", 2
+FORMAT, VERSION = "lfbm-fit", 3
 _SCORED = "scored"  # the folder of the second fit, if the first saw all the data
 _DAMAGE = (
     *(ValueError, LookupError, TypeError, AttributeError, ArithmeticError),

@@ -45,9 +45,11 @@ def _as_text(cell: Any) -> Any:
 
 
 def node_facts(trial: Trial) -> pd.DataFrame:
-    """Each node's name, block (from 1) and degree, with its side and known label if it has them."""
+    """Each node's name, block (from 1) and degree, and any id, side or known label."""
     network = trial.network
     facts = {"name": pd.Series(network.names, dtype=object), "block": trial.model.labels_ + 1}
+    if network.ids is not None:
+        facts["id"] = pd.Series(network.ids, dtype=object)
     facts |= _named(trial, block_name=trial.model.labels_)
     if network.labels is not None:
         facts["known_label"] = pd.Series(network.labels.tolist(), dtype=object)
@@ -111,6 +113,8 @@ def links_table(trial: Trial, found: TopLinks) -> pd.DataFrame:
             "status": np.where(trial.network.mask.observed(i, j), "non-link", "unobserved"),
         }
     )
+    if trial.network.ids is not None:
+        table[["source_id", "target_id"]] = np.array(trial.network.ids, dtype=object)[found.pairs]
     table = table.assign(
         **_named(trial, source_block_name=blocks[i] - 1, target_block_name=blocks[j] - 1)
     )

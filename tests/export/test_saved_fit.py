@@ -125,7 +125,7 @@ def test_a_failed_save_leaves_the_old_file_and_nothing_else(awkward, tmp_path, m
         (lambda c: zipped({"a.csv": "a,b"}), "not a saved lfbm fit"),
         (lambda c: zipped({"fit.json": "[]"}), "not a saved lfbm fit"),
         (lambda c: zipped(c)[:-500], "cut short"),
-        (lambda c: with_header(c, ["version"], 3), "version 3.*Upgrade"),
+        (lambda c: with_header(c, ["version"], 4), "version 4.*Upgrade"),
         (lambda c: zipped({k: v for k, v in c.items() if "labels" not in k}), "labels.* missing"),
         (lambda c: with_header(c | {"new": ""}, ["members"], [*list(c)[1:], "new"]), "Upgrade"),
         (lambda c: with_header(c, ["model", "covariates", 0, "kind"], "new"), "Upgrade"),

@@ -21,14 +21,20 @@ _LINK_COLUMNS = (
     "neighbour_columns",
     "weight_column",
     "threshold",
+    "layer",
+    "layer_column",
+    "covariate_layers",
+    "invert_weights",
 )
-_NODE_COLUMNS = ("id_column", "name_column", "label_column", "attribute_columns")
+_NODE_COLUMNS = ("id_column", "name_column", "label_column", "attribute_columns", "attribute_types")
 # A change to a file or an option -> the options that were chosen for what it replaces.
 _VOIDS = {
     "nodes": _NODE_COLUMNS,
     "pairs": ("covariate_columns", "unobserved_column"),
-    "weight_column": ("threshold",),
-    "layer": ("threshold",),
+    "weight_column": ("threshold", "invert_weights"),
+    "layer": ("threshold", "covariate_layers"),
+    "layer_column": ("layer", "covariate_layers"),
+    **dict.fromkeys(("count_repeats", "invert_weights"), ("threshold",)),
     **dict.fromkeys(("format", "encoding", "delimiter", "header", "sheet"), _LINK_COLUMNS),
 }
 
