@@ -14,10 +14,9 @@ import numpy as np
 import pytest
 
 import lfbm
-from lfbm.engine.model import attributes
+from lfbm.engine.model import attributes, penalties
 from lfbm.engine.solvers import fitting
 from lfbm.export.saved_fit import open_trial, to_bytes
-from lfbm.models import penalties
 
 FOLDER = Path(__file__).with_name("version_1")
 EXPECTED = json.loads((FOLDER / "expected.json").read_text())
