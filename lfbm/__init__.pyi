@@ -10,6 +10,7 @@ from .export.saved_fit import load as load
 from .export.saved_fit import save as save
 from .models.bayesian import BayesianLFBM as BayesianLFBM
 from .models.glfm import GLFM as GLFM
+from .models.groups import find_groups as find_groups
 from .models.lfbm import LFBM as LFBM
 from .models.mlfm import MLFM as MLFM
 from .models.mmsb import MMSB as MMSB

@@ -13,6 +13,7 @@ from lfbm.cli import process
 # not load the numerical libraries.
 COMMANDS = {
     "info": "Describe a network, and say how its file was read.",
+    "groups": "Find the groups in a network, and their number.",
     "fit": "Fit the model to a network, and score it on hidden pairs.",
     "compare": "Score the model and its rivals on the same hidden pairs.",
     "sweep": "Score models at several settings.",

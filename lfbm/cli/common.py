@@ -38,6 +38,17 @@ class _OrAuto(click.ParamType):
         return value if value == "auto" else self.kind.convert(value, param, ctx)
 
 
+class OrPair(click.ParamType):
+    """One value, or two with a comma between them."""
+
+    def __init__(self, kind: click.ParamType) -> None:
+        self.kind, self.name = kind, f"{kind.name}[,{kind.name}]"
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> Any:
+        parts = tuple(self.kind.convert(part, param, ctx) for part in str(value).split(","))
+        return parts[0] if len(parts) == 1 else parts
+
+
 def stacked(*decorators: Decorator) -> Decorator:
     def decorate(command: Any) -> Any:
         for decorator in reversed(decorators):
@@ -102,6 +113,8 @@ network_options = stacked(
 
 def setting_flag(each: Setting) -> Decorator:
     flag, kind = each.name.replace("_", "-"), click.types.convert_type(each.type)
+    if each.by_side:
+        kind = OrPair(kind)
     if each.choices:
         kind = click.Choice(list(each.choices))
     elif each.automatic:

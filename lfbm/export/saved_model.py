@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lfbm.engine.model.block_counts import as_given, counted
 from lfbm.engine.model.covariates import Covariate
 from lfbm.engine.model.parameters import Parameters
 from lfbm.engine.model.settings import MOST_BLOCKS, MOST_FACTORS, Settings
@@ -25,6 +26,7 @@ from lfbm.engine.result.snapshot import Snapshot, Stop
 from lfbm.errors import InputError
 from lfbm.export.archive import Reader, Writer
 from lfbm.export.saved_covariates import write_covariates
+from lfbm.export.saved_groups import read_groups, write_groups
 from lfbm.export.saved_posterior import read_posterior, write_posterior
 from lfbm.export.saved_weights import read_weight_terms, write_weight_terms
 from lfbm.models.bayesian import BayesianLFBM
@@ -45,8 +47,9 @@ def write_model(model: LFBM | BayesianLFBM, writer: Writer) -> dict[str, Any]:
     writer.array("check/scores", model.link_scores(some_links))
     return {
         "kind": kind,
-        "settings": model.get_params(),
-        "resolved": {name: getattr(model.settings_, name) for name in model.table},
+        "settings": {name: as_given(value) for name, value in model.get_params().items()},
+        "resolved": {name: as_given(getattr(model.settings_, name)) for name in model.table},
+        "groups": write_groups(model.groups_, writer),
         "covariates": write_covariates(model.predictor_.covariates, writer),
         "weights": write_weight_terms(model.snapshot_.weights, writer),
         "start": model.snapshot_.start_name,
@@ -84,8 +87,13 @@ def read_model(
         raise InputError("The fit has a model or a setting that this lfbm lacks. Upgrade lfbm.")
     for name, value in settings:
         table[name].checked(value)
+    for part, form in (("settings", as_given), ("resolved", counted)):  # JSON has no pairs
+        if isinstance(count := header[part].get("n_blocks"), list):
+            header[part]["n_blocks"] = form(counted(count))
     read = read_posterior if is_posterior else _read_point_estimate
     model = read(header, network, covariates, reader)
+    if model.n_blocks_ != model.predictor_.parameters.n_blocks:
+        raise ValueError("the number of blocks is not that of the settings")
     pairs = reader.array("check/pairs", int, None, 2)
     saved = reader.array("check/scores", float, len(pairs))
     if not np.allclose(model.link_scores(pairs), saved, rtol=1e-4, atol=1e-3):
@@ -123,6 +131,7 @@ def _read_point_estimate(
         start_name=str(header["start"]),
         stop=None if header["stop"] is None else Stop(header["stop"]),
         stop_message=str(header["stop_reason"]),
+        groups=read_groups(header.get("groups"), network, z, reader),
     )
     model.adopt(network, Settings(**header["resolved"]), snapshot, history)
     tried = header.get("selection")

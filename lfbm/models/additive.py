@@ -8,6 +8,7 @@ import pandas as pd
 from sklearn.base import clone
 
 from lfbm.engine.kernels.pairs import is_symmetric
+from lfbm.engine.model.block_counts import as_given
 from lfbm.engine.model.setting_table import Table
 from lfbm.engine.result.predictor import Predictor
 from lfbm.engine.result.snapshot import Snapshot
@@ -36,6 +37,12 @@ def _block_matrix(model: "AdditiveModel") -> np.ndarray:
     return C if network.directed else (C + C.T) / 2
 
 
+def _membership(model: "AdditiveModel") -> np.ndarray | None:
+    if model.predictor_.is_average:
+        return model.predictor_.membership
+    return model.groups_ and model.groups_.membership
+
+
 def _degree_terms(model: "AdditiveModel") -> tuple[np.ndarray, np.ndarray]:
     p = model.predictor_.parameters
     return ((p.a + p.b) / 2,) * 2 if is_symmetric(model.network_) else (p.a, p.b)
@@ -59,9 +66,9 @@ class AdditiveModel(Model):
     use_weights: bool
 
     labels_ = fitted(lambda self: self.predictor_.parameters.z)
-    membership_ = fitted(
-        lambda self: self.predictor_.membership if self.predictor_.is_average else None
-    )
+    membership_ = fitted(_membership)
+    groups_ = fitted(lambda self: self.snapshot_.groups)
+    levels_ = fitted(lambda self: self.groups_ and self.groups_.table())
     block_matrix_ = fitted(_block_matrix)
     sender_factors_ = fitted(lambda self: self.predictor_.parameters.U)
     receiver_factors_ = fitted(lambda self: self.predictor_.parameters.V)
@@ -85,8 +92,7 @@ class AdditiveModel(Model):
 
     def _adopt(self, network: Network, settings: Any, snapshot: Snapshot) -> None:
         self.network_, self.settings_, self.snapshot_ = network, settings, snapshot
-        first = snapshot.predictor.draws[0]
-        self.n_factors_, self.n_blocks_ = first.n_factors, first.n_blocks
+        self.n_factors_, self.n_blocks_ = snapshot.predictor.draws[0].n_factors, settings.n_blocks
         self.converged_, self.stop_reason_ = snapshot.converged, snapshot.stop_message
 
     def _seen(self, network: Network) -> Network:
@@ -94,7 +100,7 @@ class AdditiveModel(Model):
 
     def for_refit(self, rough: bool = False) -> Self:
         """An unfitted copy that keeps what this fit chose, and may be quicker if `rough`."""
-        sizes = {"n_factors": self.n_factors_, "n_blocks": self.n_blocks_}
+        sizes = {"n_factors": self.n_factors_, "n_blocks": as_given(self.n_blocks_)}
         return clone(self).set_params(**sizes, random_state=self.settings_.seed)
 
     def _scores(self, pairs: np.ndarray) -> np.ndarray:

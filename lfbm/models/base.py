@@ -11,7 +11,8 @@ from scipy.special import expit
 from sklearn.base import BaseEstimator
 from sklearn.exceptions import ConvergenceWarning, NotFittedError
 
-from lfbm.engine.model.settings import MOST_BLOCKS, MOST_FACTORS
+from lfbm.engine.model.block_counts import is_pair
+from lfbm.engine.model.settings import MOST_BLOCKS, MOST_FACTORS, SETTINGS
 from lfbm.engine.result.snapshot import stop_message
 from lfbm.errors import InputError, check_integer
 from lfbm.network import Network, as_network, check_learnable, validation
@@ -219,5 +220,16 @@ def check_n_factors(value: Any, network: Network, least: int = 0) -> int:
 
 
 def check_n_blocks(value: Any, network: Network) -> int:
+    if is_pair(value):
+        count = SETTINGS["n_blocks"].checked(value)
+        if network.sides is None:
+            raise InputError(
+                f"K (n_blocks) is {count.per_side}, a number for each of two sides, but this "
+                "network has only one side. Give one number."
+            )
+        sides = zip(("first", "second"), count.per_side, np.bincount(network.sides), strict=True)
+        for side, K, n in sides:
+            check_integer(f"K (n_blocks) of the {side} side", K, 1, int(n), f" for {n:,} nodes")
+        return count
     most = min(network.n_nodes, MOST_BLOCKS)
     return check_integer("K (n_blocks)", value, 1, most, f" for {network.n_nodes:,} nodes")

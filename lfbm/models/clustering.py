@@ -29,10 +29,10 @@ class Spectral(Model):
         check_n_blocks(self.n_blocks, network)
 
     def _fit_steps(self, network: Network, seed: int) -> Steps[None]:
-        rng = np.random.default_rng(seed)
-        points = spectral_points(network, self.n_blocks, rng)
+        rng, K = np.random.default_rng(seed), check_n_blocks(self.n_blocks, network)
+        points = spectral_points(network, K, rng)
         yield None
-        self.labels_ = partitions.partition(points, self.n_blocks, network.sides, rng)
+        self.labels_ = partitions.partition(points, K, network.sides, rng)
 
 
 def spectral_points(network: Network, count: int, rng: np.random.Generator) -> np.ndarray:

@@ -68,4 +68,5 @@ class FactorModel(Model):
             return
         points = spectral.unit_rows(np.hstack([U, V]) if network.directed else own)
         rng = np.random.default_rng(seed)
-        self.labels_ = partitions.partition(points, self.n_blocks, network.sides, rng)
+        K = check_n_blocks(self.n_blocks, network)
+        self.labels_ = partitions.partition(points, K, network.sides, rng)

@@ -67,7 +67,8 @@ class WordsGLFM(Model):
                     yield None
         self.sender_factors_, self.receiver_factors_ = U, V
         points = spectral.unit_rows(U)
-        self.labels_ = partitions.partition(points, self.n_blocks, network.sides, rng)
+        K = check_n_blocks(self.n_blocks, network)
+        self.labels_ = partitions.partition(points, K, network.sides, rng)
 
 
 def _work(network: Network, d: int) -> int:

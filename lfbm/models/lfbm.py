@@ -1,11 +1,14 @@
 """The Latent Factor Blockmodel as an estimator."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from sklearn.base import clone
 
+from lfbm.engine.groups import Groups, search
 from lfbm.engine.kernels.all_pairs import MOST_CELLS
+from lfbm.engine.model.block_counts import as_given
 from lfbm.engine.model.penalties import default_penalties
 from lfbm.engine.model.setting_table import with_settings
 from lfbm.engine.model.settings import SETTINGS, Settings
@@ -42,6 +45,13 @@ class LFBM(AdditiveModel):
     ----------
     labels_ : ndarray of shape (n_nodes,)
         Each node's block, numbered from 0 with the largest block first.
+    membership_ : ndarray of shape (n_nodes, n_blocks) or None
+        With ``blocks="groups"``, as `find_groups` has it, each node's probability of each block.
+    levels_ : DataFrame or None
+        With ``blocks="groups"``, the groupings that the network supports, from coarse to fine:
+        ``n_groups``, the ``share`` of the pattern that each holds, whether its groups are
+        ``distinct``, and which was ``found`` and which ``chosen``. Those two differ only if a
+        number was given. With two sides, ``per_side`` has the number for each.
     block_matrix_ : ndarray of shape (n_blocks, n_blocks)
         What each pair of blocks adds to the log-odds. The paper calls it C.
     sender_factors_, receiver_factors_ : ndarray of shape (n_nodes, n_factors)
@@ -97,9 +107,11 @@ class LFBM(AdditiveModel):
         d = 0 if is_auto(self.n_factors) else check_n_factors(self.n_factors, network)
         K = 1 if is_auto(self.n_blocks) else check_n_blocks(self.n_blocks, network)
         values = {name: each.checked(getattr(self, name)) for name, each in SETTINGS.items()}
+        if self.blocks == "groups":
+            values["init"] = "auto"
         automatic: dict[str, Any] = {
             **default_penalties(network, d, K),
-            "pairs": "sampled" if fitting.sampling_is_cheaper(network, self.init) else "all",
+            "pairs": "sampled" if fitting.sampling_is_cheaper(network, values["init"]) else "all",
             "tol": _DEFAULT_TOLERANCE[self.solver],
         }
         values |= {
@@ -111,19 +123,29 @@ class LFBM(AdditiveModel):
         return settings
 
     def _fit_steps(self, network: Network, seed: int) -> Steps[None]:
-        sized, self.selection_, rough = self, None, None
-        if is_auto(self.n_factors) or is_auto(self.n_blocks):
-            d, K, self.selection_, rough = yield from quietly(choose(self, network, seed))
-            sized = clone(self).set_params(n_factors=d, n_blocks=K)
+        sized, self.selection_, rough, groups = clone(self), None, None, None
+        if self.blocks == "groups":
+            groups = yield from self._find_groups(network, seed)
+            sized.set_params(n_blocks=groups.chosen.size)
+        if is_auto(sized.n_factors) or is_auto(sized.n_blocks):
+            d, K, self.selection_, rough = yield from quietly(choose(sized, network, seed))
+            sized.set_params(n_factors=d, n_blocks=as_given(K))
         settings = sized.resolve(network, seed)
         history: list[float] = []
-        for snapshot in fitting.fit(self._seen(network), settings, rough):
+        start = {"rough": rough} if groups is None else {"groups": groups.chosen.labels}
+        for snapshot in fitting.fit(self._seen(network), settings, **start):
             if snapshot is not None:
+                snapshot = replace(snapshot, groups=groups)
                 if snapshot.stop:
                     snapshot = snapshot.with_blocks_by_size()
                 history.append(snapshot.objective)
                 self.adopt(network, settings, snapshot, history)
             yield snapshot
+
+    def _find_groups(self, network: Network, seed: int) -> Steps[Groups]:
+        count = None if is_auto(self.n_blocks) else check_n_blocks(self.n_blocks, network)
+        uses = {"use_weights": self.use_weights, "attribute_term": self.attribute_term}
+        return search(self._seen(network), seed, count, **uses)
 
     def adopt(
         self, network: Network, settings: Settings, snapshot: Snapshot, history: list[float]

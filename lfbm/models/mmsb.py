@@ -13,6 +13,7 @@ from scipy.special import digamma, gammaln, xlogy
 
 from lfbm.engine.kernels.arithmetic import F
 from lfbm.engine.kernels.pairs import arc_weight, is_symmetric
+from lfbm.engine.model.block_counts import blocks_per_side
 from lfbm.engine.model.parameters import one_hot
 from lfbm.engine.starts import partitions
 from lfbm.errors import check_choice, check_integer, check_number
@@ -95,7 +96,7 @@ class MMSB(Model):
         check_cells("MMSB", network)
 
     def _fit_steps(self, network: Network, seed: int) -> Steps[None]:
-        em = VariationalEM(network, self.n_blocks, self.alpha)
+        em = VariationalEM(network, check_n_blocks(self.n_blocks, network), self.alpha)
         gamma, B = yield from em.start(np.random.default_rng(seed))
         history: list[float] = []
         for _ in range(self.max_iter):
@@ -144,7 +145,7 @@ class VariationalEM:
         self.non_links[self.link_cells] = False
         self.allowed = np.ones((network.n_nodes, n_blocks), dtype=bool)
         if network.sides is not None and n_blocks > 1:  # a block keeps to one side
-            owners = np.repeat([0, 1], partitions.blocks_per_side(network.sides, n_blocks))
+            owners = np.repeat([0, 1], blocks_per_side(network.sides, n_blocks))
             self.allowed = network.sides[:, None] == owners
 
     def step(self, gamma: np.ndarray, B: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:

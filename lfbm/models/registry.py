@@ -6,6 +6,7 @@ from typing import Any
 
 from sklearn.base import clone
 
+from lfbm.engine.model.block_counts import counted
 from lfbm.engine.model.penalties import (
     default_block_penalty,
     default_degree_penalty,
@@ -86,7 +87,7 @@ def _factor_penalties(model: Any, network: Network) -> Candidates:
 
 def _block_penalties(model: Any, network: Network) -> Candidates:
     lambda_c = default_block_penalty(
-        network, model.n_blocks if isinstance(model.n_blocks, int) else 1
+        network, K if isinstance(K := counted(model.n_blocks), int) else 1
     )
     return _multiples(model, lambda_c=lambda_c, lambda_degree=default_degree_penalty(network))
 
@@ -131,7 +132,7 @@ def _sbm(template: LFBM) -> Model:
 def _wide_mlfm(template: Any) -> Model:
     model = MLFM(n_blocks=template.n_blocks)
     inheriting(model, template, Term.FACTORS, Term.DEGREES, Term.COVARIATES)
-    return model.set_params(n_factors=template.n_factors + template.n_blocks)
+    return model.set_params(n_factors=template.n_factors + counted(template.n_blocks))
 
 
 def _mmsb(template: LFBM) -> Model:

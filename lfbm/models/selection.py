@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from lfbm.engine.model.block_counts import counted
 from lfbm.engine.model.parameters import Parameters
 from lfbm.engine.model.settings import Settings
 from lfbm.engine.result.predictor import Predictor
@@ -70,7 +71,9 @@ class _Search:
         self.is_complete = is_complete(network)
         ladder = [0] if self.is_complete else ladder
         self.factors = ladder if self.free_d else [int(model.n_factors)]
-        self.most_blocks = min(max(n // 3, 2), _MOST_BLOCKS) if self.free_K else int(model.n_blocks)
+        self.most_blocks = (
+            min(max(n // 3, 2), _MOST_BLOCKS) if self.free_K else counted(model.n_blocks)
+        )
         self.budget = most_settings(network)
         self.is_sparse = n > _SPARSE_NODES and network.adjacency.nnz < _SPARSE_DEGREE * n
         self.inner = InnerSplits(self.network, seed, model.use_weights)

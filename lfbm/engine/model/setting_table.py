@@ -7,7 +7,8 @@ from enum import StrEnum
 from inspect import Parameter, Signature
 from typing import Any
 
-from lfbm.errors import check_choice, check_integer, check_number
+from lfbm.engine.model.block_counts import BlocksBySide, as_given, is_pair
+from lfbm.errors import InputError, check_choice, check_integer, check_number
 from lfbm.network import Network
 
 Values = Mapping[str, Any]
@@ -46,6 +47,7 @@ class Setting:
     limits: tuple[float, float] | None = None  # whole numbers if these are
     automatic: tuple[Any, ...] = ()  # the value, None or "auto", that leaves it to the model
     needs: tuple[Need, ...] = ()
+    by_side: bool = False  # it may be a pair, with a number for each of a network's two sides
     other_flags: tuple[str, ...] = ()  # beside the flag of its own name
     solvers_only: bool = False  # the posterior has every other setting too
 
@@ -68,6 +70,12 @@ class Setting:
             check_choice(self.name, value, self.choices or (True, False))
             return self.type(value)
         low, high = self.limits
+        if self.by_side and is_pair(value):
+            if len(pair := as_given(value)) != 2:
+                raise InputError(f"{self.name} must be one number, or one for each of two sides.")
+            first, second = (check_integer(self.name, each, int(low), int(high)) for each in pair)
+            check_integer(f"{self.name} in all", first + second, int(low), int(high))
+            return BlocksBySide(first, second)
         if self.type is int:
             return check_integer(self.name, value, int(low), int(high))
         return check_number(self.name, value, low, high)
@@ -131,6 +139,7 @@ def with_settings(table: Table, n_positional: int = 2) -> Callable[[Any], Any]:
 
 def _parameter(each: Setting) -> str:
     kind = "{" + ", ".join(map(repr, each.choices)) + "}" if each.choices else each.type.__name__
+    kind += " or (int, int)" * each.by_side
     kind = " or ".join([kind, *(repr(v) for v in each.automatic if v not in each.choices)])
     text = textwrap.fill(each.help, 88, initial_indent="    ", subsequent_indent="    ")
     return f"{each.name} : {kind}, default={each.default!r}\n{text}"

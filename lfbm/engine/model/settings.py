@@ -21,6 +21,9 @@ MOST_NODES_FOR_MM = 500  # up to here the paper's solver is quick enough for the
 
 FACTORS = Need(lambda given, _: given["n_factors"] != 0, "At d = 0 there are no factors.")
 BLOCKS = Need(lambda given, _: given["n_blocks"] != 1, "At K = 1 there are no blocks.")
+FREE_BLOCKS = Need(
+    lambda given, _: given["blocks"] == "fitted", "The fit starts from the groups that were found."
+)
 DEGREE_TERMS = Need(lambda given, _: given["degree_terms"], "Degree terms are off.")
 ATTRIBUTES = Need(lambda _, network: network.has_attributes, "This network has no attributes.")
 ATTRIBUTES_ON = Need(lambda given, _: given["use_attributes"], "Attributes are off.")
@@ -51,10 +54,23 @@ class Settings:
         3,
         Term.BLOCKS,
         "Blocks K",
-        f"How many groups, or blocks, the nodes fall into. 1 leaves only the factors. {_CHOSEN}",
+        f"How many groups, or blocks, the nodes fall into. 1 leaves only the factors. {_CHOSEN} "
+        "A network with two sides may take a number for each.",
         limits=(1, MOST_BLOCKS),
         automatic=("auto",),
+        by_side=True,
         other_flags=("-K",),
+    )
+    blocks: str = setting(
+        "fitted",
+        Term.SOLVER,
+        "Blocks are",
+        'What decides the blocks. "fitted" blocks move to wherever they predict links best, beside '
+        'the factors. "groups" are searched for first and then held, and K = "auto" then finds how '
+        "many groups there are.",
+        choices={"fitted": "Fitted to predict", "groups": "The groups found"},
+        solvers_only=True,
+        needs=(BLOCKS,),
     )
     solver: str = setting(
         "lbfgs",
@@ -75,6 +91,7 @@ class Settings:
         '"rough" shuffles half of that grouping again, so that there is learning to watch. '
         '"random" is the paper\'s start, and often loses the blocks of real networks.',
         choices={"auto": "Automatic", "rough": "Rough", "random": "Random"},
+        needs=(FREE_BLOCKS,),
         solvers_only=True,
     )
     eta: float = setting(
@@ -235,6 +252,10 @@ class Settings:
     @property
     def seed(self) -> int:
         return self.random_state
+
+    @property
+    def moves_blocks(self) -> bool:
+        return self.n_blocks > 1 and self.blocks == "fitted"
 
     def free_cells(self) -> np.ndarray:
         """(K, K) which cells of C may differ from 0."""

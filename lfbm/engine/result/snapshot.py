@@ -14,6 +14,7 @@ from lfbm.engine.result import diagnostics
 from lfbm.engine.result.predictor import Predictor
 
 if TYPE_CHECKING:
+    from lfbm.engine.groups import Groups
     from lfbm.engine.sampler.chain import ChainState
 
 _N_PROBES = 15  # links, whose median R-hat stands for that of the predictions
@@ -50,6 +51,7 @@ class Snapshot:
     start_name: str
     stop: Stop | None = None  # set on the last snapshot
     stop_message: str = ""  # the same in words, for people only
+    groups: "Groups | None" = None  # where the blocks are held at the groups that were found
     # The rest is left empty by a solver.
     traces: Mapping[str, np.ndarray] = field(default_factory=dict)  # each (chains, iterations)
     prior_traces: Mapping[str, np.ndarray] = field(default_factory=dict)  # the same, of each λ

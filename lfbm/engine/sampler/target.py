@@ -6,13 +6,13 @@ from lfbm.engine.kernels import dyads
 from lfbm.engine.kernels.dyads import BIAS, DISTANCE, RECIPROCITY
 from lfbm.engine.kernels.pairs import is_symmetric
 from lfbm.engine.model.attributes import encode
+from lfbm.engine.model.block_counts import blocks_per_side
 from lfbm.engine.model.objective import LinkSums, covariate_moments
 from lfbm.engine.model.posterior_settings import PosteriorSettings
 from lfbm.engine.model.weights import LogWeights
 from lfbm.engine.sampler import vectors
 from lfbm.engine.sampler.tallies import tally
 from lfbm.engine.sampler.vectors import Vector
-from lfbm.engine.starts.partitions import blocks_per_side
 from lfbm.network import Network, is_complete
 
 

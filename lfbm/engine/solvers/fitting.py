@@ -24,6 +24,7 @@ from lfbm.engine.starts.starts import (
     advance,
     auto_start,
     guided_start,
+    held_start,
     random_start,
     rough_start,
 )
@@ -76,10 +77,12 @@ def _guides_the_pilot(network: Network) -> bool:
     return network.mask.n_possible > _LEAST_TO_GUIDE_THE_PILOT
 
 
-def begin(network: Network, settings: Settings) -> Steps[tuple[Problem, Start]]:
+def begin(
+    network: Network, settings: Settings, groups: np.ndarray | None = None
+) -> Steps[tuple[Problem, Start]]:
     """The problem that the solver will work on, and a start whose states are scored on it."""
     rng = np.random.default_rng(settings.seed)
-    pilot = None if _guides_the_pilot(network) else pair_sampling.PILOT
+    pilot = None if _guides_the_pilot(network) or groups is not None else pair_sampling.PILOT
     effort = pilot if settings.init == "auto" else pair_sampling.UNGUIDED
     problem = build_problem(network, settings, rng, effort)
     yield None
@@ -88,7 +91,9 @@ def begin(network: Network, settings: Settings) -> Steps[tuple[Problem, Start]]:
         if settings.init == "rough":
             return problem, (yield from rough_start(problem, rng))
         return problem, random_start(problem, rng)
-    if settings.sampled and _guides_the_pilot(network):
+    if groups is not None:
+        problem, start = yield from held_start(problem, groups, rng)
+    elif settings.sampled and _guides_the_pilot(network):
         problem, start = yield from guided_start(problem, rng)
     else:
         start = yield from auto_start(problem, rng)
@@ -121,13 +126,16 @@ def _resume(network: Network, settings: Settings, rough: Parameters) -> tuple[Pr
 
 
 def fit(
-    network: Network, settings: Settings, rough: Parameters | None = None
+    network: Network,
+    settings: Settings,
+    rough: Parameters | None = None,
+    groups: np.ndarray | None = None,
 ) -> Generator[Snapshot | None, None, None]:
     """Snapshots whose objective never falls. None marks a pause with nothing new to show."""
     if settings.use_weights and is_complete(network):
-        return (yield from weights_alone.fit(network, settings))
+        return (yield from weights_alone.fit(network, settings, groups))
     if rough is None:
-        problem, start = yield from begin(network, settings)
+        problem, start = yield from begin(network, settings, groups)
     else:
         problem, start = _resume(network, settings, rough)
     weights, K = problem.membership.weights, settings.n_blocks

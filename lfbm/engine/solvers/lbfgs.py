@@ -84,7 +84,7 @@ def iterate(problem: Problem, state: State) -> Iterator[State]:
     """The state after each iteration, without end. The objective never falls."""
     packing, optimiser = _Packing(problem, state.parameters), LBFGS()
     point = packing.point(packing.pack(state.parameters), state)
-    has_blocks = state.parameters.n_blocks > 1
+    moves_blocks = problem.settings.moves_blocks
 
     def evaluate(x: np.ndarray, by_block: bool) -> Iterate[State]:
         parameters = packing.unpack(x, point.detail.parameters.z)
@@ -94,12 +94,12 @@ def iterate(problem: Problem, state: State) -> Iterator[State]:
         with np.errstate(over="ignore", invalid="ignore"):  # a wild trial step is just refused
             scale = packing.inverse_curvature(point.detail.parameters)
             for step in range(1, STEPS_PER_ITERATION + 1):
-                by_block = has_blocks and step == STEPS_PER_ITERATION
+                by_block = moves_blocks and step == STEPS_PER_ITERATION
                 higher = optimiser.step(point, partial(evaluate, by_block=by_block), scale)
                 if higher is None:
                     break
                 point = higher
-            if has_blocks:
+            if moves_blocks:
                 state = point.detail
                 if state.data.sent is None:
                     state = problem.evaluate(state.parameters, state, by_block=True)

@@ -38,7 +38,7 @@ class Updates:
         """The state after one part's update; never a lower one."""
         problem, settings = self.problem, self.problem.settings
         if part == "z":
-            moved = sweep_all(problem, state) if settings.n_blocks > 1 else state.parameters
+            moved = sweep_all(problem, state) if settings.moves_blocks else state.parameters
             if (moved.z == state.parameters.z).all():
                 return state
             return max(state, problem.evaluate(moved), key=lambda each: each.objective)

@@ -16,14 +16,16 @@ from lfbm.engine.model.weight_terms import WeightTerms
 from lfbm.engine.result.predictor import Predictor
 from lfbm.engine.result.snapshot import Snapshot, Stop, stop_message
 from lfbm.engine.solvers.block_moves import allowed_blocks
-from lfbm.engine.starts import partitions
+from lfbm.engine.starts import partitions, starts
 from lfbm.network import Network
 from lfbm.runtime import Steps
 
 _ROUNDS_TO_RANK_A_START = 2
 
 
-def fit(network: Network, settings: Settings) -> Generator[Snapshot | None, None, None]:
+def fit(
+    network: Network, settings: Settings, groups: np.ndarray | None = None
+) -> Generator[Snapshot | None, None, None]:
     """As `fitting.fit`. The links' own terms have nothing to tell apart, and stay at 0."""
     rng, n, K = np.random.default_rng(settings.seed), network.n_nodes, settings.n_blocks
     attributes, weights = encode(network), WeightEvidence(network)
@@ -40,13 +42,15 @@ def fit(network: Network, settings: Settings) -> Generator[Snapshot | None, None
         predictor = Predictor.of(network, [p], attributes.covariates)
         return Snapshot(iteration, stage, membership.evaluate(z, K)[0], predictor, name)
 
-    if K > 1 and settings.init == "random":
+    if groups is not None:
+        name, z = starts.FROM_GROUPS, groups
+    elif K > 1 and settings.init == "random":
         name, z = "random", partitions.partition(rng.random((n, 1)), K, network.sides, rng)
     else:
         name, z = yield from best_partition(membership, K, network.sides, rng)
     yield snapshot(0, "start", z)
     for count in range(1, settings.max_iter + 1):
-        previous, z = z, _moved(membership, z, K, network.sides)
+        previous, z = z, _moved(membership, z, K, network.sides) if groups is None else z
         if (converged := z is previous) or count == settings.max_iter:
             break
         yield snapshot(count, "solver", z)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from lfbm.engine.model.block_counts import blocks_per_side
 from lfbm.engine.model.objective import Problem
-from lfbm.engine.starts.partitions import blocks_per_side
 from lfbm.engine.starts.polish import block_masses, masses
 from lfbm.runtime import inlined, kernel
 

@@ -30,11 +30,18 @@ def factor_points(p: Parameters) -> np.ndarray:
 
 
 def mixture_labels(points: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
+    return log_odds(points, np.ones(len(points), bool), count, rng).argmax(axis=1)
+
+
+def log_odds(
+    points: np.ndarray, used: np.ndarray, count: int, rng: np.random.Generator
+) -> np.ndarray:
+    """(n, count) of each component, in a mixture that is fitted to the `used` points."""
     whitened = _whitened(points)
     if count == 1 or whitened.shape[1] == 0:
-        return np.zeros(len(points), dtype=np.int32)
-    best = _best_mixture(_sample(whitened, count, rng), count, rng)
-    return (whitened @ best.slopes + best.offsets).argmax(axis=1)
+        return np.zeros((len(points), count))
+    best = _best_mixture(_sample(whitened[used], count, rng), count, rng)
+    return whitened @ best.slopes + best.offsets
 
 
 def component_count(points: np.ndarray, most: int, rng: np.random.Generator) -> int:

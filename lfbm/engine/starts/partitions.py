@@ -8,6 +8,7 @@ from scipy import sparse
 from lfbm.engine.kernels import spectral
 from lfbm.engine.kernels.arithmetic import SparseOperator
 from lfbm.engine.kernels.kmeans import kmeans
+from lfbm.engine.model.block_counts import blocks_per_side
 from lfbm.engine.model.objective import Problem
 
 Clusterer = Callable[[np.ndarray, int, np.random.Generator], np.ndarray]
@@ -20,24 +21,14 @@ _LINK_SMOOTHING = 6  # steps of averaging, which pull a node with few links towa
 def embeddings(problem: Problem, rng: np.random.Generator) -> Iterator[tuple[str, np.ndarray]]:
     """Ways to place the nodes so that blocks may show as clusters, each with a name."""
     network, links, K = problem.network, problem.links, problem.settings.n_blocks
-    n = network.n_nodes
-    either_way = network.adjacency
-    if network.directed:
-        either_way = sparse.csr_array(links.sent + links.received)
-    smooth = spectral.smoother(either_way)
-
-    def smoothed(points: np.ndarray, steps: int) -> np.ndarray:
-        for _ in range(steps):
-            points = smooth(points)
-        return points
-
+    n, either_way = network.n_nodes, _either_way(problem)
     if not network.bipartite:
         # By magnitude, not by value: negative eigenvalues are what sparse blocks look like.
         operator = SparseOperator(spectral.regularised(either_way))
         _, vectors = spectral.leading_eigenpairs(operator, n, 2 * K, rng)
         yield "eigenvectors", spectral.unit_rows(vectors[:, :K])
-        wide = smoothed(spectral.unit_rows(vectors), _LINK_SMOOTHING)
-        yield "smoothed eigenvectors", spectral.unit_rows(wide)
+        wide = _smoothed(spectral.unit_rows(vectors), either_way, _LINK_SMOOTHING)
+        yield "smoothed eigenvectors", wide
     if network.directed or network.bipartite:
         matrix = spectral.regularised(links.sent)
         left, values, right = spectral.leading_singular_vectors(
@@ -50,19 +41,31 @@ def embeddings(problem: Problem, rng: np.random.Generator) -> Iterator[tuple[str
         yield "degrees", np.sqrt(np.column_stack([links.out_degree, links.in_degree]))
     if problem.membership.weights is not None:
         yield from problem.membership.weights.embeddings(K, rng)
+    yield from attribute_embeddings(problem, rng)
+
+
+def attribute_embeddings(
+    problem: Problem, rng: np.random.Generator
+) -> Iterator[tuple[str, np.ndarray]]:
     if (attributes := problem.attributes.vectors()) is not None:
-        count = max(2 * K, min(_ATTRIBUTE_AXES, attributes.shape[1]))
+        either_way = _either_way(problem)
+        count = max(2 * problem.settings.n_blocks, min(_ATTRIBUTE_AXES, attributes.shape[1]))
         points = spectral.unit_rows(spectral.principal_components(attributes, count, rng))
         yield "attributes", points  # these win where links join unlike nodes
-        steps = round(_LOG_REACH / np.log(max(either_way.nnz / n, 3)))
-        yield "smoothed attributes", spectral.unit_rows(smoothed(points, max(steps, 1)))
+        steps = round(_LOG_REACH / np.log(max(either_way.nnz / len(points), 3)))
+        yield "smoothed attributes", _smoothed(points, either_way, max(steps, 1))
 
 
-def blocks_per_side(sides: np.ndarray, n_blocks: int) -> list[int]:
-    """Half each, the odd one to the larger side; no side gets more blocks than it has nodes."""
-    sizes = np.bincount(sides)
-    smaller = min(n_blocks // 2, int(sizes.min()))
-    return [n_blocks - smaller, smaller] if sizes[0] >= sizes[1] else [smaller, n_blocks - smaller]
+def _either_way(problem: Problem) -> sparse.csr_array:
+    network, links = problem.network, problem.links
+    return sparse.csr_array(links.sent + links.received) if network.directed else network.adjacency
+
+
+def _smoothed(points: np.ndarray, either_way: sparse.csr_array, steps: int) -> np.ndarray:
+    smooth = spectral.smoother(either_way)
+    for _ in range(steps):
+        points = smooth(points)
+    return spectral.unit_rows(points)
 
 
 def partition(

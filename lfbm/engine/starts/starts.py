@@ -15,6 +15,7 @@ from lfbm.engine.starts import faint_blocks, mixture, partitions
 from lfbm.engine.starts.polish import block_masses, masses, polished
 from lfbm.runtime import Steps
 
+FROM_GROUPS = "the groups that were found"
 LINKS_PER_DIMENSION = 1.5  # with fewer at each node, a factor model's rows show no blocks
 _RANDOM_FACTORS, _RANDOM_C = 0.01, 0.3  # standard deviations
 # With half of the nodes well placed, each block grows into a group of its own. With a third, two
@@ -78,6 +79,16 @@ def guided_start(problem: Problem, rng: np.random.Generator) -> Steps[tuple[Prob
     return problem, (yield from _start_from(problem, best, rng))
 
 
+def held_start(
+    problem: Problem, z: np.ndarray, rng: np.random.Generator
+) -> Steps[tuple[Problem, Start]]:
+    """From blocks that are settled already, and which guide the sample if there is one."""
+    if problem.settings.sampled:
+        problem = problem.redrawn(from_counts(problem, z), rng, GUIDED_PILOT)
+        yield None
+    return problem, Start(FROM_GROUPS, (yield from _grow(problem, z, z, rng)))
+
+
 def best_partition(problem: Problem, rng: np.random.Generator) -> Steps[Candidate]:
     K, network = problem.settings.n_blocks, problem.network
     if K == 1:
@@ -94,8 +105,9 @@ def best_partition(problem: Problem, rng: np.random.Generator) -> Steps[Candidat
 def _start_from(problem: Problem, best: Candidate, rng: np.random.Generator) -> Steps[Start]:
     starts = [Start(best.name, (yield from _grow(problem, best.z, best.polished, rng)))]
     if _factors_may_hide_blocks(problem):
-        wide = yield from _factor_model(problem, rng)
-        points, K = mixture.factor_points(wide), problem.settings.n_blocks
+        K = problem.settings.n_blocks
+        wide = yield from rough_factor_model(problem, problem.settings.n_factors + K, rng)
+        points = mixture.factor_points(wide)
         z = partitions.partition(points, K, problem.network.sides, rng, mixture.mixture_labels)
         starts.append(Start("mixture on factors", (yield from _grow(problem, z, z, rng))))
         own = np.random.default_rng([problem.settings.seed, 2])
@@ -117,9 +129,7 @@ def _factors_may_hide_blocks(problem: Problem) -> bool:
     return settings.n_blocks > 1 and has_rivals and enough_links
 
 
-def _factor_model(problem: Problem, rng: np.random.Generator) -> Steps[Parameters]:
-    settings = problem.settings
-    rank = settings.n_factors + settings.n_blocks
+def rough_factor_model(problem: Problem, rank: int, rng: np.random.Generator) -> Steps[Parameters]:
     factor_model = problem.with_settings(n_factors=rank, n_blocks=1)
     state = (yield from auto_start(factor_model, rng)).stages[-1][1]
     return (yield from advance(factor_model, state, _MIXTURE_ITERATIONS)).parameters

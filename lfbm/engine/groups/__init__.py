@@ -1,0 +1,6 @@
+"""Finding the groups in a network, their number, and whether there are any."""
+
+from lfbm.engine.groups.levels import Groups, Level
+from lfbm.engine.groups.searching import search
+
+__all__ = ["Groups", "Level", "search"]

@@ -1,0 +1,114 @@
+"""What the links say about groups, under a blockmodel that corrects for degrees.
+
+The links between two groups are a Poisson count: what the degrees alone would give, times a rate.
+The rates within groups share one gamma prior and those between groups another, and both priors are
+learnt. A plain pattern is therefore cheap, and an intricate one must earn its place.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.special import gammaln, xlogy
+
+from lfbm.engine.kernels.arithmetic import F, SparseOperator
+from lfbm.engine.kernels.pairs import arc_weight, is_symmetric
+from lfbm.engine.model.objective import LinkSums
+from lfbm.network import Network
+
+_SHAPES = 2.0 ** np.arange(-2, 6)[:, None]  # of a gamma prior; the likeliest is taken
+_LEAST_DISPERSION = 0.01  # of the degrees in a group, beyond that of a Poisson count
+
+
+class Tally(NamedTuple):
+    """Sums over nodes that are shared out among the groups."""
+
+    links_to: list[np.ndarray]  # (n, K) each node's links to each group, then from each
+    chances_to: list[np.ndarray]  # (n, K) the same for the unobserved pairs' expected links
+    totals: np.ndarray  # (2, K) the links that each group sends and receives
+    observed: np.ndarray  # (K, K) links
+    expected: np.ndarray  # (K, K) from the degrees alone
+    rates: np.ndarray  # (K, K)
+    log_evidence: float  # of the counts, with the rates integrated out
+
+
+class LinkCounts:
+    def __init__(self, network: Network, links: LinkSums) -> None:
+        self.n_directions = 1 if is_symmetric(network) else 2
+        self.weight = arc_weight(network, folded=False)
+        self.degrees = np.array([links.out_degree, links.in_degree], dtype=F)
+        self.n_arcs = len(links.i)
+        self.sums = [links.sum_over_receivers, links.sum_over_senders][: self.n_directions]
+        unseen = network.mask.listed + sparse.eye_array(network.n_nodes)
+        out, into = map(sparse.diags_array, self.degrees.astype(np.float64))
+        chances = sparse.csr_array(out @ unseen @ into / self.n_arcs)
+        self.unseen = [SparseOperator(each) for each in (chances, chances.T)[: self.n_directions]]
+        self.has_role = np.zeros(self.degrees.shape, F)
+        self.has_role[0, network.mask.senders] = self.has_role[1, network.mask.receivers] = 1
+
+    def tally(self, Q: np.ndarray) -> Tally:
+        links_to, chances_to = ([each(Q) for each in sums] for sums in (self.sums, self.unseen))
+        totals, observed = (self.degrees @ Q).astype(float), (Q.T @ links_to[0]).astype(float)
+        expected = (np.outer(*totals) / self.n_arcs - Q.T @ chances_to[0]).clip(0)
+        return Tally(
+            links_to, chances_to, totals, observed, expected, *self._rates(observed, expected)
+        )
+
+    def _rates(self, observed: np.ndarray, expected: np.ndarray) -> tuple[np.ndarray, float]:
+        rates, log_evidence = np.ones(observed.shape), 0.0
+        within = np.eye(len(observed), dtype=bool)
+        # An undirected link is in its group's own cell twice, or else once in each of two cells.
+        for cells, once in ((within, self.weight), (~within, 1.0)):
+            count, exposure = once * observed[cells], once * expected[cells]
+            prior_exposure = _SHAPES * (exposure.sum() + 1) / (count.sum() + 1)
+            shapes, exposures = count + _SHAPES, exposure + prior_exposure
+            terms = gammaln(shapes) - shapes * np.log(exposures)
+            terms += _SHAPES * np.log(prior_exposure) - gammaln(_SHAPES)
+            best = terms.sum(axis=1).argmax()
+            rates[cells] = shapes[best] / exposures[best]
+            log_evidence += terms[best].sum() * self.weight / once
+        return rates, log_evidence
+
+    def scores(self, Q: np.ndarray, tally: Tally) -> np.ndarray:
+        """(n, K) the log-likelihood of each node's links, were it in each group."""
+        total = np.zeros(Q.shape, F)
+        for way, rates in enumerate((tally.rates, tally.rates.T)[: self.n_directions]):
+            total += tally.links_to[way] @ np.log(rates.T).astype(F)
+            total += tally.chances_to[way] @ rates.T.astype(F)
+            total += self._of_degrees(Q, way, rates @ tally.totals[1 - way] / self.n_arcs)
+        return total
+
+    def _of_degrees(self, Q: np.ndarray, way: int, expected_share: np.ndarray) -> np.ndarray:
+        """A degree is negative binomial about its group's mean, so it hints at the group too."""
+        degrees, has_role = self.degrees[way], self.has_role[way]
+        sizes, sums, squares = np.array([has_role, degrees, degrees**2]) @ Q
+        means = (sums + self.n_arcs / has_role.sum()) / (sizes + 1)
+        excess = (squares - 2 * means * sums + sizes * (means - 1) * means) / means**2
+        shape = 1 / max(excess.sum() / sizes.sum(), _LEAST_DISPERSION)
+        per_link = np.log(means / (means + shape)) - expected_share
+        per_node = shape * np.log(shape / (means + shape))
+        return np.array([degrees, has_role]).T @ np.array([per_link, per_node], dtype=F)
+
+    def log_evidence(self, Q: np.ndarray, tally: Tally) -> float:
+        """With what a pair's having one link at most adds, which counts where groups are dense."""
+        typical = (self.degrees**2 @ Q) / tally.totals.clip(1e-9)
+        p = (tally.rates * np.outer(*typical) / self.n_arcs).clip(1e-9, 1)
+        return tally.log_evidence + self.weight * np.vdot(
+            tally.observed, 1 + xlogy(1 - p, 1 - p) / p
+        )
+
+    def explained(self, tally: Tally) -> float:
+        """The log-likelihood that the groups add to the degrees, with nothing charged for them."""
+        expected = tally.expected * (self.n_arcs / tally.expected.sum())
+        return self.weight * xlogy(tally.observed, tally.observed / expected.clip(1e-9)).sum()
+
+    def variances(self, tally: Tally, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        """(n,) of each node's score in one group less that in another, if its links were drawn
+        again from among themselves."""
+        total = np.zeros(len(first))
+        for way, rates in enumerate((tally.rates, tally.rates.T)[: self.n_directions]):
+            logs, counts = np.log(rates).astype(F), tally.links_to[way]
+            pulls = logs[first] - logs[second]
+            total += (counts * pulls**2).sum(axis=1)
+            total -= (counts * pulls).sum(axis=1) ** 2 / self.degrees[way].clip(1)
+        return total.clip(0)

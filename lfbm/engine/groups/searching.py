@@ -1,0 +1,182 @@
+"""The search for groups, from the ladder to the levels that are reported."""
+
+from typing import NamedTuple
+
+import numpy as np
+from sklearn.metrics import adjusted_mutual_info_score
+
+from lfbm.engine.groups import chance, choice, hidden
+from lfbm.engine.groups.blockmodel import Grouping
+from lfbm.engine.groups.ladder import Ladder
+from lfbm.engine.groups.levels import Groups, Level
+from lfbm.engine.model.block_counts import BlocksBySide, as_given, counted
+from lfbm.engine.model.settings import Settings
+from lfbm.engine.solvers import fitting
+from lfbm.network import Network
+from lfbm.runtime import Steps
+
+_FIRST_TOP, MOST_GROUPS = 16, 128
+_NEAR_THE_TOP = 0.7  # a choice above this share of the ladder doubles it
+_CLEAR_EVIDENCE, _CLEAR_EVIDENCE_PER_LINK = 20.0, 0.1  # with both, chance needs no test
+_SEEN_ALREADY = 0.5  # clusters that agree this well with the chosen rung are not hidden
+
+
+def search(
+    network: Network,
+    seed: int,
+    n_groups: int | tuple[int, int] | None = None,
+    use_weights: bool = False,
+    most_groups: int | tuple[int, int] | None = None,
+    attribute_term: bool = True,
+) -> Steps[Groups]:
+    """The groups in the observed pairs. Known labels are never read.
+
+    `n_groups` asks for an exact number, and `most_groups` for the best level with no more. Neither
+    changes the search, so a level is the same however it is come by.
+    """
+    rng = np.random.default_rng(seed)
+    settings = Settings(pairs="sampled", use_weights=use_weights, attribute_term=attribute_term)
+    ladder = Ladder(fitting.build_problem(network, settings, rng, effort=None), rng)
+    state = _Search(network, ladder, rng)
+    yield from state.run()
+    chosen, wanted, most = state.found, counted(n_groups), counted(most_groups)
+    if wanted is not None:
+        chosen = yield from state.exactly(wanted)
+    elif most is not None and not _fits_in(chosen.grouping.count, most):
+        chosen = yield from state.at_most(most)
+    return (yield from state.report(chosen, was_given=wanted is not None))
+
+
+class _Option(NamedTuple):
+    grouping: Grouping
+    clusters: hidden.Clusters | None = None  # if it came from them
+
+
+class _Search:
+    def __init__(self, network: Network, ladder: Ladder, rng: np.random.Generator) -> None:
+        self.network, self.ladder, self.model, self.rng = network, ladder, ladder.model, rng
+        self.no_groups = _Option(self.model.judge(self.model.no_groups))
+        self.found = self.no_groups
+        self.rungs: list[Grouping] = []  # that the network supports
+        self.placing: hidden.Placing | None = None  # in which hidden groups were found
+
+    def run(self) -> Steps[None]:
+        yield from self._climb()
+        rungs = list(self.ladder.rungs.values())
+        if rungs and (yield from self._is_beyond_chance(rungs)):
+            self.found, self.rungs = _Option(choice.best(rungs)), choice.supported(rungs)
+        if self.model.links is None or choice.is_distinct(self.found.grouping):
+            return
+        if self.rungs:
+            self._consider((yield from hidden.by_factors(self.network, self.rng)))
+        if self.placing is None:
+            self._consider(hidden.by_degrees(self.network))
+
+    def _climb(self) -> Steps[None]:
+        ladder, sides = self.ladder, self.network.sides
+        most = min(int(np.count_nonzero(self.network.degrees)) // 2, MOST_GROUPS)
+        if sides is not None and np.bincount(sides).min() < 2:
+            return
+        top = min(_FIRST_TOP, most)
+        while top > max(ladder.top, 1):
+            yield from ladder.extend(top)
+            if not ladder.rungs:
+                return
+            if choice.best(ladder.rungs.values()).count > _NEAR_THE_TOP * top:
+                top = min(2 * top, most)
+        yield from self._fill_in()
+
+    def _fill_in(self) -> Steps[None]:
+        """Close in on the choice where the rungs about it lie apart."""
+        rungs, tried = self.ladder.rungs, set(self.ladder.rungs)
+        while rungs:
+            K = choice.best(rungs.values()).count
+            below = max((each for each in tried if each < K), default=K)
+            above = min((each for each in tried if each > K), default=K)
+            if not (between := {(K + above + 1) // 2, (K + below) // 2} - tried):
+                return
+            for count in sorted(between, reverse=True):
+                tried.add(count)
+                yield from self.ladder.visit(count, afresh=not self.ladder.is_large)
+
+    def _is_beyond_chance(self, rungs: list[Grouping]) -> Steps[bool]:
+        best, weights = max(rungs, key=lambda rung: rung.evidence), self.model.weights
+        if self.model.links is None:
+            return best.evidence > 0
+        if best.evidence > max(_CLEAR_EVIDENCE, _CLEAR_EVIDENCE_PER_LINK * self.network.n_links):
+            return True
+        if weights is not None and best.evidence > 0:
+            gain = weights.judge(best.z, best.count).bound
+            if gain - weights.judge(self.model.no_groups, 1).bound > _CLEAR_EVIDENCE:
+                return True
+        return (yield from chance.beyond_chance(self.network, self.rng))
+
+    def _consider(self, placing: hidden.Placing | None) -> None:
+        if placing is None:
+            return
+        clusters = placing.clusters(self.rng)
+        if clusters.gap < choice.DISTINCT_GAP:
+            return
+        if adjusted_mutual_info_score(clusters.z, self.found.grouping.z) < _SEEN_ALREADY:
+            self.found, self.placing = _Option(self.model.judge(clusters.z), clusters), placing
+
+    def exactly(self, count: int) -> Steps[_Option]:
+        if count == 1:
+            return self.no_groups
+        if _is_size(self.found.grouping.count, count):
+            return self.found
+        if self.placing is not None:
+            clusters = self.placing.clusters(self.rng, count)
+            if len(np.unique(clusters.z)) == count:
+                return _Option(self.model.judge(clusters.z), clusters)
+        if (rung := self.ladder.rungs.get(count)) and _is_size(rung.count, count):
+            return _Option(rung)
+        return _Option((yield from self.ladder.exactly(count)))
+
+    def at_most(self, count: int) -> Steps[_Option]:
+        rungs = [rung for rung in self.ladder.rungs.values() if _fits_in(rung.count, count)]
+        if self.placing is None and rungs:
+            return _Option(choice.best(rungs))
+        return (yield from self.exactly(count))
+
+    def report(self, chosen: _Option, was_given: bool) -> Steps[Groups]:
+        listed = choice.worth_listing(self.rungs) if self.placing is None else []
+        options = [*map(_Option, listed), self.found, chosen]
+        whole = max([1e-9, *(each.explained for each in (*self.rungs, self.found.grouping))])
+        by_size = {as_given(each.grouping.count): each for each in options}
+        levels = {size: self._level(each, whole) for size, each in by_size.items()}
+        if chosen.clusters is None:
+            membership = yield from self.model.membership(chosen.grouping.z)
+        else:
+            membership = chosen.clusters.membership
+        return Groups(
+            tuple(sorted(levels.values(), key=lambda level: level.n_groups)),
+            levels[as_given(chosen.grouping.count)],
+            levels[as_given(self.found.grouping.count)],
+            was_given,
+            membership[:, _largest_first(chosen.grouping.z)],
+        )
+
+    def _level(self, option: _Option, whole: float) -> Level:
+        grouping, has_pattern = option.grouping, self.found is not self.no_groups
+        z = np.argsort(_largest_first(grouping.z)).astype(np.int32)[grouping.z]
+        share = np.clip(grouping.explained / whole, 0, 1) * has_pattern
+        is_distinct = (option.clusters or grouping).gap >= choice.DISTINCT_GAP and has_pattern
+        return Level.of(z, self.network.sides, share, is_distinct)
+
+
+def _largest_first(z: np.ndarray) -> np.ndarray:
+    return np.argsort(-np.bincount(z), kind="stable")
+
+
+def _is_size(count: int, wanted: int) -> bool:
+    """A number in all may be shared between the two sides in any way."""
+    return as_given(count) == as_given(wanted) or (
+        count == wanted and not isinstance(wanted, BlocksBySide)
+    )
+
+
+def _fits_in(count: int, most: int) -> bool:
+    if isinstance(most, BlocksBySide):
+        return bool(np.all(np.less_equal(as_given(count), most.per_side)))
+    return count <= most
