@@ -238,3 +238,50 @@ def test_a_bound_that_is_no_size_is_named(monkeypatch, text):
     monkeypatch.setenv("LFBM_MEMORY", text)
     with pytest.raises(lfbm.InputError, match="LFBM_MEMORY"):
         memory.bound()
+
+
+def test_small_jobs_go_on_while_a_large_step_has_passed_the_bound(in_use):
+    pool, is_over, may_end = Pool(2), threading.Event(), threading.Event()
+
+    def beside():
+        yield is_over.wait(PATIENCE)  # so it is charged the other's growth
+        yield from forever()
+
+    def overrunning():
+        try:
+            in_use.append(2e9)
+            is_over.set()
+            yield may_end.wait(PATIENCE)
+            yield from forever()
+        finally:
+            in_use.pop()
+
+    earlier = pool.submit(Job(pool, beside, None))
+    large = pool.submit(Job(pool, overrunning, None, needs=0.1e9))
+    assert is_over.wait(PATIENCE)
+    assert ended(pool.submit(Job(pool, briefly, None))).result == "result"
+    may_end.set()
+    assert "Nothing of yours is lost" in ended(large).error and earlier.active
+    earlier.stop()
+
+
+def test_nothing_is_let_go_for_a_job_that_could_never_fit(in_use):
+    pool = Pool(1, release=lambda: bool(in_use.append(0)))
+    assert "0.6 GB" in ended(pool.submit(Job(pool, briefly, None, needs=0.6e9))).error
+    assert in_use == [0.4e9]
+
+
+@pytest.mark.parametrize(
+    ("groups", "limits"),
+    [
+        ("0::/a/b", {"a/b/memory.max": "max", "a/memory.max": 27, "c/memory.max": 1}),
+        ("3:cpu,memory:/a\n2:pids:/c", {"memory/a/memory.limit_in_bytes": 27}),
+        ("4:memory:/not/mounted", {"memory/memory.limit_in_bytes": 27}),
+    ],
+)
+def test_the_limit_of_any_control_group_above_the_server_counts(tmp_path, groups, limits):
+    files = {f"sys/fs/cgroup/{name}": limit for name, limit in limits.items()}
+    for name, text in (files | {"proc/self/cgroup": groups}).items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(f"{text}\n")
+    assert list(memory._cgroup_limits(tmp_path)) == [27]

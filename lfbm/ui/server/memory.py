@@ -1,13 +1,14 @@
-"""The bound on the memory of the whole server, and how much of it is in use. No Streamlit."""
+"""The whole server's bounds on memory and open files, and how much is in use. No Streamlit."""
 
 import ctypes
 import gc
 import math
 import os
 import sys
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from types import FunctionType, ModuleType
 
 import numpy as np
@@ -17,10 +18,11 @@ from lfbm.errors import InputError
 from lfbm.network import Network
 
 VARIABLE = "LFBM_MEMORY"  # gigabytes
-_LEAST_BOUND, _LEAST_DEFAULT = 0.8e9, 2e9  # the libraries and the compiler alone take 0.6e9
+AT_REST = 0.4e9  # the libraries and the compiled engine, which nothing can free
+_LEAST_BOUND, _LEAST_DEFAULT = 0.8e9, 2e9
 # A fit's peak, as benchmarks.scale measures it. The solver keeps many copies of each parameter.
 _FIT_BYTES_PER_LINK, _FIT_BYTES_PER_PARAMETER = 700, 150
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+_OPEN_FILES = 8192
 
 
 def bound() -> float:
@@ -76,10 +78,32 @@ def size_of(*objects: object) -> int:
     return total
 
 
+def allow_open_files() -> None:
+    """A browser holds several connections, and macOS allows a program 256 unless it asks."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        wanted = _OPEN_FILES if hard == resource.RLIM_INFINITY else min(hard, _OPEN_FILES)
+        if 0 <= soft < wanted:
+            with suppress(OSError, ValueError):
+                resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
+
+
 @cache
 def _installed() -> int:
-    sizes = [psutil.virtual_memory().total]
-    for path in _CONTAINER_LIMITS:
-        with suppress(OSError, ValueError):
-            sizes.append(int(Path(path).read_text()))
-    return min(sizes)
+    return min([psutil.virtual_memory().total, *_cgroup_limits(Path("/"))])
+
+
+def _cgroup_limits(root: Path) -> Iterator[int]:
+    """Linux can limit a process's own control group, and each one above it."""
+    groups = {"": "/", "memory": "/"}  # by controller, which version 2 leaves blank
+    with suppress(OSError, ValueError):
+        for line in (root / "proc/self/cgroup").read_text().splitlines():
+            _, controllers, path = line.split(":", 2)
+            groups |= dict.fromkeys(controllers.split(","), path)
+    for controller, name in (("", "memory.max"), ("memory", "memory.limit_in_bytes")):
+        own = PurePosixPath(groups[controller].lstrip("/"))
+        for group in (own, *own.parents):
+            with suppress(OSError, ValueError):  # there is none, or it says "max"
+                yield int((root / "sys/fs/cgroup" / controller / group / name).read_text())

@@ -13,7 +13,7 @@ from lfbm.runtime import Steps, computing
 from lfbm.ui.server import memory
 
 MOST_JOBS = 200
-MOST_SHARED_BYTES = 256e6  # of finished results that are kept for whoever asks next
+MOST_SHARED_BYTES = 128e6  # of finished results that are kept for whoever asks next
 SMALL_BYTES = 50e6  # a job that needs less is never the cause of a full server
 _LARGE_JOBS_SHARE = 0.85  # of the bound; the rest keeps small networks working for everyone
 _SLICE_SECONDS = 0.05
@@ -40,6 +40,7 @@ class _Run:
         self.ending: Ending | None = None
         self.seconds = self.turn = self.not_before = self.taken_at = 0.0
         self.needs, self.grown = needs, 0  # bytes: expected, and measured
+        self.used_before: int | None = None  # the slice that is under way
         self.has_begun = self.on_thread = False
         self.pace: Callable[[int], float] | None = None
         self.n_reports = 0
@@ -53,6 +54,16 @@ class _Run:
     def in_long_step(self) -> bool:
         return self.on_thread and time.monotonic() - self.taken_at > LONG_STEP_SECONDS
 
+    @property
+    def taken(self) -> int:
+        """The bytes by which the server has grown while it computed, in this slice too."""
+        before = self.used_before
+        return self.grown + (0 if before is None else memory.used() - before)
+
+    @property
+    def size(self) -> float:
+        return max(self.needs, self.taken)
+
     def end(self, ending: Ending, error: str = "") -> None:
         if self.ending is None:
             self.error, self.ending = error, ending
@@ -61,7 +72,7 @@ class _Run:
 
     def advance(self) -> tuple[Ending | None, str]:
         """Compute for one slice of time, or until it has to rest. Returns any ending and error."""
-        began, before = time.monotonic(), memory.used()
+        began, self.used_before = time.monotonic(), memory.used()
         try:
             with computing():
                 while self.active and self.not_before <= began:
@@ -76,7 +87,7 @@ class _Run:
         finally:
             self.seconds += time.monotonic() - began
             self.turn += time.monotonic() - began
-            self.grown += memory.used() - before
+            self.grown, self.used_before = self.taken, None
         return None, ""
 
     def _publish(self, report: Any) -> None:
@@ -249,15 +260,25 @@ class Pool:
             return sum(other.on_thread for other in self._runs) + ready.index(run)
 
     def has_room(self, needs: float) -> bool:
-        """Whether so many more bytes fit within the bound, once what can be spared is let go."""
+        """Whether so many more bytes fit within the bound, once what can be spared is let go.
+
+        Large jobs at work count in full against another large one, and not at all against a
+        small one: if they take too much, it is they that end.
+        """
         with self.changed:
-            promised = sum(max(run.needs - run.grown, 0) for run in self._runs if run.has_begun)
-        most = _room_for(needs) - needs - (promised if needs > SMALL_BYTES else 0)
+            begun = [(run.needs, run.taken) for run in self._runs if run.has_begun]
+        if needs > SMALL_BYTES:
+            others = sum(max(expected - taken, 0) for expected, taken in begun)
+        else:
+            others = -sum(taken for _, taken in begun if taken > SMALL_BYTES)
+        return self._come_down_to(_room_for(needs) - needs - others)
+
+    def _come_down_to(self, most: float) -> bool:
         while memory.used() > most:
             with self.changed:
                 had_kept = bool(self._kept)
                 self._kept.clear()
-            if most <= 0 or not (had_kept or self._release()):
+            if most <= memory.AT_REST or not (had_kept or self._release()):
                 return False
             memory.give_back()
         return True
@@ -317,13 +338,20 @@ class Pool:
         try:
             if run.has_begun:
                 # Estimates can be wrong or missing, so what has grown large is watched as well.
-                fits = run.grown < SMALL_BYTES or self.has_room(0)
+                is_watched = run.grown > SMALL_BYTES and self._is_largest(run)
+                fits = not is_watched or self._come_down_to(memory.bound())
             else:
                 with self._admitting:
                     fits = run.has_begun = self.has_room(run.needs)
         except InputError as error:
             return str(error)
         return "" if fits else no_room(max(run.needs, run.grown))
+
+    def _is_largest(self, run: _Run) -> bool:
+        """Growth is measured for the whole process, so a small job can be charged another's."""
+        with self.changed:
+            rivals = [other for other in self._runs if other.active or other.on_thread]
+            return run is max(rivals, key=lambda other: other.size * other.has_begun)
 
     def _clear_up(self, run: _Run) -> None:
         try:
@@ -343,11 +371,11 @@ class Pool:
 
 def no_room(needs: float) -> str:
     """The refusal of work that would take so many bytes."""
-    if needs > _room_for(needs):
+    if needs > (most := _room_for(needs) - memory.AT_REST):
         return (
-            f"This needs about {needs / 1e9:.1f} GB of memory, which is more than this server can "
-            "give. Nothing of yours is lost. Try a smaller network, or ask whoever runs the "
-            "server to start it with a higher --memory."
+            f"This needs about {needs / 1e9:.1f} GB of memory, and this server can give a job "
+            f"{most / 1e9:.1f} GB. Nothing of yours is lost. Try a smaller network or a lower d "
+            "and K, or ask whoever runs the server to start it with a higher --memory."
         )
     return (
         "The server's memory is too full for this just now. Nothing of yours is lost. Try again "
