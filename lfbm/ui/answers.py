@@ -12,7 +12,7 @@ from lfbm.evaluation.trial import Trial
 from lfbm.models.stack import Stack
 from lfbm.network import Network
 from lfbm.runtime import Steps
-from lfbm.ui import linked
+from lfbm.ui import choices, linked
 from lfbm.ui.server import visitors, work
 from lfbm.ui.server.pool import Job
 from lfbm.ui.workspace import Workspace
@@ -66,7 +66,7 @@ def _nodes_key(network: Network) -> int:
 
 
 def kept() -> Kept:
-    return visitors.kept("answers", Kept)
+    return choices.kept_for_network("answers", Kept)
 
 
 def reopen(saved: Trial) -> None:

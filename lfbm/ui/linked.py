@@ -12,9 +12,10 @@ from typing import Any, Literal, TypeVar
 
 import streamlit as st
 
-from lfbm.ui.choices import ECHO_SECONDS, left_out, went_back
+from lfbm.ui.choices import ECHO_SECONDS, left_out
 from lfbm.ui.controls import Control, as_text
 from lfbm.ui.server import visitors
+from lfbm.ui.server.internals import went_back
 from lfbm.ui.text import plain
 from lfbm.ui.widgets import key_for, was_moved
 

@@ -39,9 +39,9 @@ def run() -> None:
     st.set_page_config("lfbm", _ICON, "wide", initial_sidebar_state=310)
     page = _navigation()
     st.html(Path(__file__).with_name("shell.css"))
-    visitors.leave_cookie()
     adapter.call(Path(__file__).with_name("history.js"))
     warm_up.begin()
+    visitors.recognise(expects_own=st.query_params.get("network") == UPLOAD)
     is_lesson = page.url_path == "learn"  # lessons bring their own networks and controls
     choices.read_url(page.url_path, shows_settings=not is_lesson)
     linked.restore(page.url_path)

@@ -11,8 +11,8 @@ from streamlit.delta_generator import DeltaGenerator
 from lfbm.board.recording import Recording
 from lfbm.datasets.catalogue import CATALOGUE
 from lfbm.network import Network
-from lfbm.ui import choices, defaults, networks
-from lfbm.ui.choices import Choices
+from lfbm.ui import choices, defaults, networks, shelf
+from lfbm.ui.choices import EARLIER, Choices
 from lfbm.ui.controls import (
     CONTROLS,
     MODEL,
@@ -26,6 +26,8 @@ from lfbm.ui.controls import (
     Control,
     as_text,
 )
+from lfbm.ui.server import visitors
+from lfbm.ui.shelf import Shelved
 from lfbm.ui.text import plain
 from lfbm.ui.widgets import widget
 
@@ -48,8 +50,11 @@ _KINDS = {"synthetic": " (synthetic)", "download": " (download)", "bundled": ""}
 def network_picker(chosen: Choices) -> None:
     name = chosen.values["network"]
     titles = {name: name + _KINDS[dataset.kind] for name, dataset in CATALOGUE.items()}
-    if chosen.own is not None:
-        titles = {UPLOAD: f"{chosen.own.source.name} (yours)"} | titles
+    if (own := chosen.own) is not None:
+        yours = shelf.titles({own.number: Shelved(own)} | chosen.shelf).items()
+        titles = {
+            UPLOAD if k == own.number else f"{EARLIER}{k}": text for k, text in yours
+        } | titles
     if chosen.shows(NETWORK.name):
         widget(replace(NETWORK, choices=titles), name)
     else:
@@ -174,6 +179,19 @@ def footer(chosen: Choices) -> None:
             help="Put every setting back to where it starts for this network.",
             disabled=len(chosen.values) == 1,
         )
+        if chosen.own is not None:
+            offer_to_forget("sidebar")
+
+
+def offer_to_forget(place: str) -> None:
+    with st.popover(
+        "Forget my data", icon=":material/delete:", type="tertiary", key=f"own-{place}"
+    ):
+        st.markdown(
+            "This removes your files, fits and group names from the server, for all your open "
+            "tabs. It cannot be undone, so download what you want to keep."
+        )
+        st.button("Forget it all", f"forget-{place}", on_click=visitors.forget_me, type="primary")
 
 
 def _share(chosen: Choices) -> None:

@@ -43,7 +43,10 @@ def test_from_upload_to_download_and_back(page, server, tmp_path, monkeypatch, c
     expect(fact(page, "Links")).to_have_text("78")
     raw_export = page.get_by_label("Download as CSV").first  # it would not keep =1+1 as text
     expect(raw_export).to_be_attached()
-    expect(raw_export).to_be_hidden()
+    (table := page.get_by_test_id("stDataFrame").filter(visible=True).first).hover()
+    expect(table.get_by_label("Search")).to_be_visible()
+    tools = table.get_by_role("button").evaluate_all("all => all.map(each => each.ariaLabel)")
+    assert set(tools) <= {"Search", "Fullscreen", "Show/hide columns"}
     page.get_by_role("button", name="Paste").filter(visible=True).nth(1).click()
     page.get_by_label("Text to read").filter(visible=True).fill(NODES)
     button(page, "Read it").click()

@@ -17,7 +17,11 @@ def read(draft):
 
 def test_tables_stay_with_a_corrected_file_but_not_with_another():
     assert DRAFT.with_file("links", LINKS).files.keys() == {"links", "nodes"}
-    assert DRAFT.with_file("links", File("other.csv", LINKS.data)).files.keys() == {"links"}
+    other = DRAFT.with_option("label_column", "town").with_file("links", File("b.csv", LINKS.data))
+    assert other.files.keys() == {"links"} and other.offered.files == {"nodes": NODES}
+    assert other.with_offered().source.options == {"nodes": "nodes.csv", "label_column": "town"}
+    assert not other.with_offered().offered.files
+    assert not other.with_file("nodes", NODES).offered.files
 
 
 def test_options_go_with_what_they_were_chosen_for():
@@ -25,7 +29,7 @@ def test_options_go_with_what_they_were_chosen_for():
     assert draft.source.options == {"nodes": "nodes.csv", "label_column": "town", "threshold": 1}
     assert draft.with_file("nodes", None).options == {"threshold": 1}
     assert "threshold" not in draft.with_option("weight_column", "").options
-    assert draft.with_file("links", LINKS).options == {}
+    assert draft.with_file("links", LINKS).options == {"label_column": "town"}
 
 
 def test_a_column_that_becomes_the_labels_stops_being_an_attribute():

@@ -46,6 +46,14 @@ def test_only_those_who_are_away_are_forgotten(open_app, connected, monkeypatch)
     assert not visitors.forget_longest_away() and stayer.jobs
 
 
+def test_all_but_the_latest_to_leave_keep_only_what_is_costly(open_app, connected, monkeypatch):
+    first, last = (visitor(open_app("data", network="karate")) for _ in range(2))
+    first.jobs["overview"]._run.seconds = 60
+    monkeypatch.setattr(visitors, "MOST_AWAY_WHOLE", 1)
+    visitors.tidy()
+    assert list(first.jobs) == ["overview"] and "choices" in first.kept and "network" in last.jobs
+
+
 def test_streamlit_has_our_limits_on_time_and_size():
     config = tomllib.loads((APP_ROOT / ".streamlit/config.toml").read_text("utf-8"))
     assert config["server"]["disconnectedSessionTTL"] == visitors.KEPT_SECONDS

@@ -1,7 +1,7 @@
 """Draft: the visitor's files and reading options, whether or not they give a network yet."""
 
 import io
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -27,10 +27,10 @@ _LINK_COLUMNS = (
     "invert_weights",
 )
 _NODE_COLUMNS = ("id_column", "name_column", "label_column", "attribute_columns", "attribute_types")
+_OF_TABLES = {"nodes": _NODE_COLUMNS, "pairs": ("covariate_columns", "unobserved_column")}
 # A change to a file or an option -> the options that were chosen for what it replaces.
 _VOIDS = {
-    "nodes": _NODE_COLUMNS,
-    "pairs": ("covariate_columns", "unobserved_column"),
+    **_OF_TABLES,
     "weight_column": ("threshold", "invert_weights"),
     "layer": ("threshold", "covariate_layers"),
     "layer_column": ("layer", "covariate_layers"),
@@ -48,6 +48,11 @@ class Outcome(NamedTuple):
 class Draft:
     files: dict[str, File] = field(default_factory=dict)  # by role: links, nodes or pairs
     options: dict[str, Any] = field(default_factory=dict)
+    set_aside: "Draft | None" = None  # the tables of an earlier file of links, with their options
+
+    def has_files_of(self, other: "Draft") -> bool:
+        roles = self.files.keys() | other.files.keys()
+        return all(self.files.get(role) is other.files.get(role) for role in roles)
 
     @property
     def is_saved_fit(self) -> bool:
@@ -72,12 +77,30 @@ class Draft:
         return _BYTES_TO_READ * self.n_bytes
 
     def with_file(self, role: str, file: File | None) -> "Draft":
-        files = {each: kept for each, kept in self.files.items() if each != role}
-        is_another = file and (_is_fit(file) or self.files.get(role, file).name != file.name)
-        if role == "links" and is_another:
-            files = {}  # another network's tables could match its ids by chance
-        files |= {role: file} if file else {}
-        return Draft(files, {} if role == "links" else self._options_without(_VOIDS[role]))
+        if role != "links" or file is None:
+            files = {each: kept for each, kept in self.files.items() if each != role}
+            files |= {role: file} if file else {}
+            return replace(self, files=files, options=self._options_without(_VOIDS.get(role, ())))
+        tables = self._tables(self.files)
+        if not _is_fit(file) and self.files.get(role, file).name == file.name:
+            return Draft(tables.files | {role: file}, tables.options, self.set_aside)
+        # Another network's tables could match its ids by chance, so they are only offered.
+        return Draft({role: file}, {}, tables if tables.files else self.set_aside)
+
+    @property
+    def offered(self) -> "Draft":
+        """The tables that were set aside, and whose places are still free."""
+        if self.set_aside is None or self.is_saved_fit:
+            return Draft()
+        return self.set_aside._tables(self.set_aside.files.keys() - self.files.keys())
+
+    def with_offered(self) -> "Draft":
+        return Draft(self.files | self.offered.files, self.options | self.offered.options)
+
+    def _tables(self, roles: Container[str]) -> "Draft":
+        files = {role: self.files[role] for role in _OF_TABLES if role in roles}
+        names = {name for role in files for name in _OF_TABLES[role]}
+        return Draft(files, {name: each for name, each in self.options.items() if name in names})
 
     def with_option(self, name: str, value: Any) -> "Draft":
         options = self._options_without(_VOIDS.get(name, ()))

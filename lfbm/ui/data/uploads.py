@@ -7,8 +7,9 @@ import streamlit as st
 from lfbm.readers.files import File
 from lfbm.readers.limits import LIMITS
 from lfbm.ui.data import editor
-from lfbm.ui.server import visitors, work
+from lfbm.ui.server import internals, work
 from lfbm.ui.server.pool import no_room
+from lfbm.ui.sidebar import offer_to_forget
 from lfbm.ui.text import plain
 
 
@@ -47,6 +48,10 @@ def show() -> None:
     for column, role in zip(st.columns(len(_SLOTS), border=True), _SLOTS, strict=True):
         with column.container(gap="xxsmall"):
             _show_slot(role)
+    if editor.current().draft.files:
+        with st.container(horizontal=True, vertical_alignment="center", gap="small"):
+            st.caption("Your files stay in the server's memory, for you alone.", width="content")
+            offer_to_forget("data")
 
 
 def _show_slot(role: str) -> None:
@@ -99,7 +104,7 @@ def _show_file(role: str, file: File) -> None:
 def _uploaded(role: str, key: str) -> None:
     if (upload := st.session_state.get(key)) is not None:
         editor.current().set_file(role, File(upload.name, upload.getvalue()))
-        visitors.drop_upload(upload)
+        internals.drop_upload(upload)
 
 
 def _pasted(role: str, key: str) -> None:

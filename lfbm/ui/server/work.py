@@ -4,12 +4,10 @@ import itertools
 import threading
 import time
 from collections.abc import Callable, Hashable
-from functools import cache
 from typing import Any, TypeVar
 
 import joblib
 import streamlit as st
-from streamlit.runtime.app_session import AppSession
 
 from lfbm.errors import InputError
 from lfbm.runtime import Steps, compiling
@@ -153,7 +151,6 @@ def follow(followed: Job, draw: Callable[[], None], every: float = _TICK_SECONDS
         with st.container():
             draw()
         return False
-    _skip_ticks_while_busy()
     calls = itertools.count()
 
     @st.fragment(run_every=every)
@@ -171,16 +168,3 @@ def follow(followed: Job, draw: Callable[[], None], every: float = _TICK_SECONDS
 
     redraw()
     return True
-
-
-@cache
-def _skip_ticks_while_busy() -> None:
-    """Streamlit merges a tick into the run that a click has just asked for, and the tick's older
-    page and URL win. A tick can also discard the last elements of a run that is just ending."""
-    request_rerun = AppSession.request_rerun
-
-    def unless_busy(self: AppSession, client_state: Any) -> None:
-        if not (client_state and client_state.is_auto_rerun and self._scriptrunner is not None):
-            request_rerun(self, client_state)
-
-    AppSession.request_rerun = unless_busy  # type: ignore[method-assign]
