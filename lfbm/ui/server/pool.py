@@ -60,10 +60,6 @@ class _Run:
         before = self.used_before
         return self.grown + (0 if before is None else memory.used() - before)
 
-    @property
-    def size(self) -> float:
-        return max(self.needs, self.taken)
-
     def end(self, ending: Ending, error: str = "") -> None:
         if self.ending is None:
             self.error, self.ending = error, ending
@@ -350,8 +346,9 @@ class Pool:
     def _is_largest(self, run: _Run) -> bool:
         """Growth is measured for the whole process, so a small job can be charged another's."""
         with self.changed:
-            rivals = [other for other in self._runs if other.active or other.on_thread]
-            return run is max(rivals, key=lambda other: other.size * other.has_begun)
+            at_work = [other for other in self._runs if other.active or other.on_thread]
+        rivals = [run, *(other for other in at_work if other.taken > SMALL_BYTES)]
+        return run is max(rivals, key=lambda each: each.needs + each.taken)
 
     def _clear_up(self, run: _Run) -> None:
         try:
