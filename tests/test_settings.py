@@ -14,6 +14,8 @@ from lfbm.ui.controls import CONTROLS
 
 
 def another_value(each):
+    if each.is_list:
+        return "none"
     if each.choices:
         return next(value for value in each.choices if value != each.default)
     return {bool: not each.default, int: 4, float: 0.375}[each.type]

@@ -117,7 +117,7 @@ def setting_flag(each: Setting) -> Decorator:
         kind = OrPair(kind)
     if each.choices:
         kind = click.Choice(list(each.choices))
-    elif each.automatic:
+    elif each.automatic and not each.is_list:
         kind = _OrAuto(kind)
     default = "auto" if each.default is None else each.default
     if each.type is bool:

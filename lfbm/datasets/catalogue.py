@@ -85,6 +85,15 @@ CATALOGUE: dict[str, Dataset] = {
         2,
         {"degree_terms": False},
     ),
+    "firm": Dataset(
+        "synthetic",
+        generators.firm,
+        "Who asks whom for advice in a made-up firm of four teams. Years of service and sharing "
+        "an office matter, and playing the same sport only seems to.",
+        0,
+        4,
+        {"effects": list(generators.FIRM_EFFECTS)},
+    ),
     "hubs": Dataset(
         "synthetic",
         generators.hubs,

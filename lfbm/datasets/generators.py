@@ -1,9 +1,15 @@
 """Synthetic networks with known truth. Each is drawn from the LFBM, its nodes in random order."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
+import pandas as pd
 from scipy import sparse
 from scipy.special import expit, logit
 
+from lfbm.engine.model.attributes import encode
+from lfbm.engine.model.covariates import Covariate
 from lfbm.engine.model.parameters import Parameters
 from lfbm.engine.result.predictor import Predictor
 from lfbm.errors import check_choice, check_integer, check_number
@@ -15,6 +21,12 @@ from lfbm.runtime import computing
 MOST_DENSE_NODES = 5_000
 MOST_SPARSE_NODES = 1_000_000
 _ROWS_AT_ONCE = 256
+FIRM_EFFECTS = {  # in log-odds
+    "sender(years)": -0.03,
+    "receiver(years)": 0.06,
+    "same(office)": 0.9,
+    "same(sport)": 0.0,
+}
 _FIRST_NAMES = (
     "Ada Ben Cleo Dev Eva Finn Gia Hugo Ida Jon Kai Lea Max Nia Omar Pia Quin Rosa Sam Tara Uma "
     "Vic Wen Xavi Yara Zoe Ali Bea Cai Dora Eli Fay Gus Hana Ivo Jade Kofi Luz Mei Noor Otto Pau "
@@ -39,9 +51,41 @@ def school(
     truth = Parameters(0.0, np.zeros(n), np.zeros(n), taste, taste, C, np.zeros(0), z)
     classes = ["class A", "class B", "class C"]
     network = _draw(truth, False, classes, rng, check_number("noise", noise, 0, 0.5))
+    network.names = _first_names(n)
+    return network
+
+
+def _first_names(n: int) -> list[str]:
     first = _FIRST_NAMES.split()
-    network.names = [f"{first[k % len(first)]} {k // len(first) + 1}" for k in range(n)]
-    network.names[: len(first)] = first[:n]
+    numbered = [f"{first[k % len(first)]} {k // len(first) + 1}" for k in range(len(first), n)]
+    return first[:n] + numbered
+
+
+def firm(n_nodes: int = 72, seed: int = 0, block_strength: float = 2.0) -> Network:
+    """Who asks whom for advice, with the effects of `FIRM_EFFECTS` and four hidden teams.
+
+    Team-mates tend to play the same sport, so a sport seems to matter until the teams are fitted.
+    """
+    rng, n = _begin(n_nodes, MOST_DENSE_NODES, seed)
+    team, sports = _blocks([1, 1, 1, 1], n, rng), np.array(["chess", "golf", "rowing", "tennis"])
+    staff = pd.DataFrame(
+        {
+            "years": rng.permutation(np.linspace(0, 30, n).round()),
+            "office": np.array(["east", "north", "west"])[_blocks([1, 1, 1], n, rng)],
+            "sport": sports[np.where(rng.random(n) < 0.6, team, _blocks([1] * 4, n, rng))],
+        }
+    )
+    unlinked = Network(sparse.csr_array((n, n)), directed=True, features=staff)
+    covariates = encode(unlinked, list(FIRM_EFFECTS)).covariates
+    beta = np.array([FIRM_EFFECTS[each.name] * each.unit for each in covariates])
+    C = -3.2 + check_number("block_strength", block_strength, 0, 10) * np.eye(4)
+    a, b = rng.normal(0, 0.4, (2, n))
+    truth = replace(_blockmodel(C, team), a=a, b=b, beta=beta)
+    links = _draw(truth, True, [f"team {k}" for k in "ABCD"], rng, covariates=covariates)
+    network = Network(
+        links.adjacency, True, labels=links.labels, features=staff, names=_first_names(n)
+    )
+    network.true_probabilities = links.true_probabilities
     return network
 
 
@@ -174,8 +218,12 @@ def _draw(
     names: list[str],
     rng: np.random.Generator,
     flipped: float = 0.0,
+    covariates: Sequence[Covariate] = (),
 ) -> Network:
-    truth, nodes = _Truth(Predictor([parameters], directed), flipped), np.arange(len(parameters.z))
+    truth, nodes = (
+        _Truth(Predictor([parameters], directed, None, covariates), flipped),
+        np.arange(len(parameters.z)),
+    )
     panels = []
     with computing():
         for start in range(0, len(nodes), _ROWS_AT_ONCE):

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from lfbm.engine.model.attributes import Counts, encode
+from lfbm.engine.model.attributes import encode
+from lfbm.engine.model.columns import Counts
 from lfbm.network import Network
 
 MOST_LABELS = 30

@@ -21,7 +21,8 @@ a folder with ``cells.npy`` (m × 2) and ``values.npy``. The first member, ``fit
     own ``model``, whose members are under ``scored/``. Otherwise null.
 
 Files of version 1 lack ``members`` and the model's ``resolved``, have ``seed`` and ``converged`` in
-place of ``stop``, and give only the names of the covariates. They open whole.
+place of ``stop``, and give only the names of the covariates. They open whole, as do those of
+version 2, which lack only what the modules that write each part say is new.
 """
 
 import os

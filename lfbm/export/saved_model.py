@@ -90,6 +90,8 @@ def read_model(
     for part, form in (("settings", as_given), ("resolved", counted)):  # JSON has no pairs
         if isinstance(count := header[part].get("n_blocks"), list):
             header[part]["n_blocks"] = form(counted(count))
+    if isinstance(effects := header["resolved"].get("effects"), list):
+        header["resolved"]["effects"] = tuple(effects)
     read = read_posterior if is_posterior else _read_point_estimate
     model = read(header, network, covariates, reader)
     if model.n_blocks_ != model.predictor_.parameters.n_blocks:
@@ -120,7 +122,7 @@ def _read_point_estimate(
         C=C,
         beta=reader.array("model/coefficients", float, len(covariates)),
         z=z.astype(np.int32),
-        weights=read_weight_terms(header.get("weights"), n, K, reader),
+        weights=read_weight_terms(header.get("weights"), n, K, covariates, reader),
     )
     history = reader.array("model/objective_history", float, None).tolist()
     snapshot = Snapshot(

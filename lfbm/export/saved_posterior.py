@@ -3,10 +3,12 @@
 Its header adds ``continued``, ``stage``, ``n_warmup``, and the names of the ``traces`` and
 ``prior_traces``, whose arrays under ``model/`` have the shape (names, chains, iterations).
 ``model/draws/`` has a row for each kept draw in ``iteration``, ``bias``, ``reciprocity``,
-``beta``, ``C``, ``z``, ``degrees``, ``factors`` and ``signs``. ``model/chains/`` has each
+``beta``, ``C``, ``z``, ``degrees``, ``factors`` and ``signs``. From version 3,
+``weights`` has the intercept and coefficients of the log weights. ``model/chains/`` has each
 chain's ``position``, ``z``, ``curvature`` and ``step``, from which the run can go on.
 """
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -49,7 +51,9 @@ def _as_arrays(predictor: Predictor) -> dict[str, np.ndarray]:
     """Without direction a node has one end: b is a, and V is U times a sign for each factor."""
     a, b, U, V = map(predictor.values, "abUV")
     ends, signs = 1 + predictor.directed, np.where(np.einsum("snd,snd->sd", U, V) < 0, F(-1), F(1))
+    of_weights = [[each.mean, *each.beta] for draw in predictor.draws if (each := draw.weights)]
     return {
+        **({"weights": np.array(of_weights)} if of_weights else {}),
         **{name: predictor.values(name) for name in ("iteration", "bias", "beta", "C", "z")},
         "reciprocity": np.array([draw.reciprocity or 0.0 for draw in predictor.draws]),
         "degrees": np.stack([a, b][:ends], axis=1),
@@ -65,7 +69,7 @@ def read_posterior(
     traces, prior_traces = (_traces(name, header, settings, reader) for name in _TRACES)
     seen = network if settings.use_attributes else network.without_attributes()
     n, K = network.n_nodes, settings.n_blocks
-    weights = read_weight_terms(header["weights"], n, K, reader)
+    weights = read_weight_terms(header["weights"], n, K, covariates, reader)
     draws = _draws(network, settings, len(covariates), weights, reader)
     snapshot = Snapshot(
         iteration=traces[LOG_LIKELIHOOD].shape[1],
@@ -99,7 +103,7 @@ def _draws(
     weights: WeightTerms | None,
     reader: Reader,
 ) -> list[Parameters]:
-    """The mean of the weights' terms stands for each draw of them."""
+    """The weights' mean terms stand for each draw's, but for its intercept and coefficients."""
     n, ends, d, K = network.n_nodes, 1 + network.directed, settings.n_factors, settings.n_blocks
     iterations = reader.array("model/draws/iteration", int, None)
     if not len(iterations):
@@ -108,6 +112,10 @@ def _draws(
     def read(name: str, *shape: int) -> np.ndarray:
         return reader.array(f"model/draws/{name}", float, len(iterations), *shape)
 
+    of_weights = [weights] * len(iterations)
+    if weights and reader.has("model/draws/weights.npy"):
+        rows = read("weights", 1 + len(weights.beta))
+        of_weights = [replace(weights, mean=float(row[0]), beta=row[1:]) for row in rows]
     degrees = read("degrees", ends, n).astype(F)
     factors = read("factors", ends, n, d).astype(F, copy=False)
     fields = (
@@ -120,7 +128,7 @@ def _draws(
         read("beta", n_covariates),
         _blocks(reader.array("model/draws/z", int, len(iterations), n), K),
         [each if network.directed else None for each in read("reciprocity").tolist()],
-        [weights] * len(iterations),
+        of_weights,
         iterations.tolist(),
     )
     return list(map(Parameters, *fields))

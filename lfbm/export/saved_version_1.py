@@ -13,9 +13,10 @@ import pandas as pd
 from scipy import sparse
 from sklearn.preprocessing import normalize
 
-from lfbm.engine.model.covariates import Cosine, Covariate, Distance, Table
+from lfbm.engine.model.covariates import Cosine, Covariate, Distance, Effect, Table
 from lfbm.engine.result.snapshot import Stop
 from lfbm.export.archive import Reader
+from lfbm.export.saved_covariates import described, older_recipe
 from lfbm.network import Network
 
 _MOST_SEPARATE = 8
@@ -64,11 +65,13 @@ def covariates(names: list[str], network: Network) -> list[Covariate]:
     if not names:
         return []
     offered = {each.name: each for each in _node_covariates(network)}
+    given: dict[str, str] = {}
     for key in network.covariates:
         is_taken = key in offered or key in ("bias", "degrees", "blocks", "factors")
         name = f"{key} (given)" if is_taken else key
-        offered[name] = Table(name, network, key)
-    return [offered[name] for name in dict.fromkeys(names)]
+        offered[name], given[name] = Table(Effect("", key), network, unit=1.0), key
+    recipes = {name: older_recipe(name, given.get(name), network) for name in names}
+    return [described(offered[name], recipe) for name, recipe in recipes.items()]
 
 
 def _node_covariates(network: Network) -> Iterator[Covariate]:
@@ -89,14 +92,14 @@ def _node_covariates(network: Network) -> Iterator[Covariate]:
 
 
 def _cosine(name: str, rows: sparse.csr_array) -> Cosine:
-    return Cosine(name, sparse.csr_array(normalize(rows)))
+    return Cosine(Effect("", name), sparse.csr_array(normalize(rows)))
 
 
 def _distance(name: str, columns: list[np.ndarray]) -> Distance:
     points = np.column_stack(columns)
     points = points / np.abs(points).max(axis=0)
     points = (points - points.mean(axis=0)) / points.std(axis=0)
-    return Distance(f"distance in {name}", points / np.sqrt(len(columns)))
+    return Distance(Effect("", f"distance in {name}"), points / np.sqrt(len(columns)))
 
 
 def _sorted_attributes(network: Network) -> tuple[Counts, Counts, dict[str, np.ndarray]]:

@@ -2,25 +2,35 @@
 
 The model's ``weights`` holds their ``mean`` and ``noise_sd``, or is null. ``model/weights/`` has
 the arrays ``sender``, ``receiver``, ``classes``, ``blocks``, ``P`` and ``Q`` of ``weight_terms_``.
+From version 3, the header also has ``coefficients``: one for each of the fit's covariates, or none.
 """
 
+from typing import Any
+
+import numpy as np
+
+from lfbm.engine.model.covariates import Covariate
 from lfbm.engine.model.weight_terms import WeightTerms
 from lfbm.export.archive import Reader, Writer
 
 _FOLDER = "model/weights"
 
 
-def write_weight_terms(terms: WeightTerms | None, writer: Writer) -> dict[str, float] | None:
+def write_weight_terms(terms: WeightTerms | None, writer: Writer) -> dict[str, Any] | None:
     """Adds the terms' members, and returns their part of the header."""
     if terms is None:
         return None
     for name in ("sender", "receiver", "classes", "blocks", "P", "Q"):
         writer.array(f"{_FOLDER}/{name}", getattr(terms, name))
-    return {"mean": terms.mean, "noise_sd": terms.noise_sd}
+    return {"mean": terms.mean, "noise_sd": terms.noise_sd, "coefficients": terms.beta.tolist()}
 
 
 def read_weight_terms(
-    header: dict[str, float] | None, n_nodes: int, n_blocks: int, reader: Reader
+    header: dict[str, Any] | None,
+    n_nodes: int,
+    n_blocks: int,
+    covariates: list[Covariate],
+    reader: Reader,
 ) -> WeightTerms | None:
     if header is None:
         return None
@@ -28,6 +38,9 @@ def read_weight_terms(
     classes = reader.array(f"{_FOLDER}/classes", int, n_nodes)
     if classes.min() < 0 or classes.max() > n_blocks:
         raise ValueError("the weights' terms refer to a block that does not exist")
+    beta = np.array(header.get("coefficients", ()), float)
+    if beta.shape not in ((0,), (len(covariates),)) or not np.isfinite(beta).all():
+        raise ValueError("the weights' coefficients do not match the covariates")
     return WeightTerms(
         mean=float(header["mean"]),
         sender=reader.array(f"{_FOLDER}/sender", float, n_nodes),
@@ -37,4 +50,6 @@ def read_weight_terms(
         P=P,
         Q=reader.array(f"{_FOLDER}/Q", float, *P.shape),
         noise_sd=float(header["noise_sd"]),
+        beta=beta,
+        covariates=covariates[: len(beta)],
     )

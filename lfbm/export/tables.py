@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lfbm.engine.result.predictor import central_interval
+from lfbm.engine.result.coefficients import INTERCEPT, coefficients
 from lfbm.engine.result.top_links import TopLinks
 from lfbm.evaluation.answers import link_intervals, missing_links
 from lfbm.evaluation.block_summary import block_name
@@ -88,14 +88,17 @@ def block_matrix_table(trial: Trial) -> pd.DataFrame:
 
 
 def coefficients_table(trial: Trial) -> pd.DataFrame:
-    predictor = trial.model.predictor_
-    mutual = ["reciprocity"] * predictor.has_reciprocity
-    draws = np.column_stack([predictor.values(name) for name in ("bias", "beta", *mutual)])
-    terms = ["bias", *trial.model.coef_names_, *mutual]
-    table = pd.DataFrame({"term": terms, "coefficient": draws.mean(axis=0)})
-    if predictor.is_average:
-        table[["low_90", "high_90"]] = central_interval(draws, 0.9)
-    return table
+    """As `summary`, but in the terms of `intercept_` and `coef_`."""
+    predictor, rows = trial.model.predictor_, []
+    for each in coefficients(predictor):
+        if each.term == INTERCEPT and each.covariate is None and each.part == "links":
+            each = each._replace(term="bias", draws=predictor.values("bias"))
+        elif each.covariate is not None:
+            each = each._replace(draws=each.draws * each.covariate.unit / each.covariate.coef_unit)
+        rows.append((each.term, each.estimate, *each.bounds(), each.part))
+    table = pd.DataFrame(rows, columns=["term", "coefficient", "low_90", "high_90", "part"])
+    unused = ["low_90", "high_90"] * (not predictor.is_average) + ["part"] * (not predictor.weights)
+    return table.drop(columns=unused)
 
 
 def links_table(trial: Trial, found: TopLinks) -> pd.DataFrame:

@@ -10,11 +10,13 @@ from sklearn.base import clone
 from lfbm.engine.kernels.pairs import is_symmetric
 from lfbm.engine.model.block_counts import as_given
 from lfbm.engine.model.setting_table import Table
+from lfbm.engine.result.coefficients import link_coefficients
 from lfbm.engine.result.predictor import Predictor
 from lfbm.engine.result.snapshot import Snapshot
 from lfbm.engine.result.top_links import likeliest_links
-from lfbm.errors import InputError
+from lfbm.errors import InputError, check_number
 from lfbm.models.base import Model
+from lfbm.models.summary import summarise
 from lfbm.network import Network
 from lfbm.runtime import Steps, computing, finish
 
@@ -75,7 +77,7 @@ class AdditiveModel(Model):
     sender_terms_ = fitted(lambda self: _degree_terms(self)[0])
     receiver_terms_ = fitted(lambda self: _degree_terms(self)[1])
     intercept_ = fitted(lambda self: self.predictor_.parameters.bias)
-    coef_ = fitted(lambda self: self.predictor_.parameters.beta)
+    coef_ = fitted(lambda self: link_coefficients(self.predictor_).mean(axis=0))
     coef_names_ = fitted(lambda self: [each.name for each in self.predictor_.covariates])
     reciprocity_ = fitted(lambda self: self.predictor_.parameters.reciprocity)
     weight_terms_ = fitted(lambda self: self.predictor_.weights)
@@ -139,6 +141,35 @@ class AdditiveModel(Model):
                 return
             yield snapshot
 
+    def summary(self, level: float = 0.9) -> pd.DataFrame:
+        """What drives the links: the effect of each attribute, in the attribute's own units.
+
+        An effect on the links is in log-odds, so one unit more multiplies the odds of a link by
+        ``exp(estimate)``. One on the weights multiplies a link's weight by that. These are
+        associations, given the model's other terms, and not causes.
+
+        Parameters
+        ----------
+        level : float, default=0.9
+            The share of the draws that each interval holds.
+
+        Returns
+        -------
+        DataFrame
+            With the columns ``part`` ("links" or "weights"), ``term``, ``estimate``, ``low`` and
+            ``high``. Only `BayesianLFBM` gives the bounds, and the term ``reciprocity``. What the
+            data cannot tell is NaN, and ``attrs["notes"]``, shown below the table, says why.
+
+        Examples
+        --------
+        >>> import lfbm
+        >>> model = lfbm.LFBM(0, 1, effects=["sender(years)", "same(office)"])
+        >>> model.fit(lfbm.load_dataset("firm")).summary()["term"].tolist()
+        ['intercept', 'sender(years)', 'same(office)']
+        """
+        self._fitted_network()
+        return summarise(self.predictor_, check_level(level))
+
     def top_links(self, n: int = 10) -> pd.DataFrame:
         """The likeliest missing links: pairs that are not links in the fitted network.
 
@@ -188,7 +219,7 @@ class AdditiveModel(Model):
         >>> model.explain([("Valjean", "Cosette")]).columns[4:].tolist()
         ['bias', 'degrees', 'blocks', 'factors']
         """
-        pairs = self._checked_pairs(self._positions(pairs))
+        pairs = self._checked_pairs(pairs)
         check_can_link(self.network_, pairs)
         table = self._describe(pairs)
         for name, values in self.predictor_.parts(pairs).items():
@@ -219,30 +250,19 @@ class AdditiveModel(Model):
         >>> bool(close > distant)
         True
         """
-        pairs = self._checked_pairs(self._positions(pairs))
+        pairs = self._checked_pairs(pairs)
         if self.weight_terms_ is None:
             raise InputError("This fit did not learn from weights. Fit with use_weights=True.")
         return np.exp(self.snapshot_.log_weights(pairs))
 
-    def _positions(self, pairs: Any) -> Any:
-        if isinstance(pairs, pd.DataFrame) and {"source", "target"} <= set(pairs.columns):
-            pairs = pairs[["source", "target"]]
-        cells = np.array(pairs, dtype=object)
-        if not cells.size or not all(isinstance(cell, str) for cell in cells.flat):
-            return pairs
-        places = {name: place for place, name in enumerate(self._fitted_network().names)}
-        if (unknown := next((cell for cell in cells.flat if cell not in places), None)) is not None:
-            raise InputError(f"There is no node named {unknown!r}. network.names lists the nodes.")
-        return np.reshape([places[cell] for cell in cells.flat], cells.shape)
-
     def _describe(self, pairs: np.ndarray) -> pd.DataFrame:
-        names = np.array(self.network_.names, dtype=object)
+        names, scores = np.array(self.network_.names, dtype=object), self._scores(pairs)
         table = pd.DataFrame(
             {
                 "source": names[pairs[:, 0]],
                 "target": names[pairs[:, 1]],
-                "probability": self.link_probabilities(pairs),
-                "log_odds": self.link_scores(pairs),
+                "probability": self.to_probabilities(scores),
+                "log_odds": scores,
             }
         )
         if (bounds := self.predictor_.intervals(pairs)) is not None:
@@ -258,3 +278,9 @@ def check_can_link(network: Network, pairs: np.ndarray) -> None:
         raise InputError(
             "These nodes are on the same side, so they cannot link. Choose one of each."
         )
+
+
+def check_level(level: Any) -> float:
+    if check_number("level", level, 0, 1) in (0, 1):
+        raise InputError(f"level must lie between 0 and 1, such as 0.9, not {level!r}.")
+    return float(level)

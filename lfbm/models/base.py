@@ -15,7 +15,8 @@ from lfbm.engine.model.block_counts import is_pair
 from lfbm.engine.model.settings import MOST_BLOCKS, MOST_FACTORS, SETTINGS
 from lfbm.engine.result.snapshot import stop_message
 from lfbm.errors import InputError, check_integer
-from lfbm.network import Network, as_network, check_learnable, validation
+from lfbm.network import Network, as_network, check_learnable
+from lfbm.network.pairs import node_pairs
 from lfbm.network.splits import MOST_SEED
 from lfbm.runtime import Steps, finish
 
@@ -157,15 +158,16 @@ class Model(BaseEstimator):
         return self.network_
 
     def _checked_pairs(self, pairs: Any) -> np.ndarray:
-        return validation.pairs(pairs, self._fitted_network().n_nodes)
+        return node_pairs(pairs, self._fitted_network().names)
 
     def link_scores(self, pairs: Any) -> np.ndarray:
         """Score pairs of nodes, so that the likelier a link is, the higher its score.
 
         Parameters
         ----------
-        pairs : array-like of shape (n_pairs, 2)
-            The positions of each pair's nodes in ``network.names``, the sender first.
+        pairs : array-like of shape (n_pairs, 2), or DataFrame
+            Node names as text, or positions in ``network.names`` as whole numbers, the sender
+            first. Of a data frame, the columns ``source`` and ``target`` are taken.
 
         Returns
         -------
@@ -186,8 +188,9 @@ class Model(BaseEstimator):
 
         Parameters
         ----------
-        pairs : array-like of shape (n_pairs, 2)
-            The positions of each pair's nodes in ``network.names``, the sender first.
+        pairs : array-like of shape (n_pairs, 2), or DataFrame
+            Node names as text, or positions in ``network.names`` as whole numbers, the sender
+            first. Of a data frame, the columns ``source`` and ``target`` are taken.
 
         Returns
         -------

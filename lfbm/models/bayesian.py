@@ -8,15 +8,18 @@ import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
 from lfbm.engine.model.attributes import encode
+from lfbm.engine.model.covariates import NodeEffect
 from lfbm.engine.model.posterior_settings import POSTERIOR_SETTINGS, PosteriorSettings
 from lfbm.engine.model.setting_table import with_settings
 from lfbm.engine.model.settings import MOST_ITERATIONS, SETTINGS
+from lfbm.engine.result.coefficients import link_coefficients
 from lfbm.engine.result.diagnostics import PREDICTIONS
+from lfbm.engine.result.predictor import central_interval
 from lfbm.engine.result.snapshot import Snapshot
 from lfbm.engine.sampler import cost, sampling
 from lfbm.engine.sampler.traces import LOG_LIKELIHOOD
-from lfbm.errors import InputError, check_integer, check_number
-from lfbm.models.additive import AdditiveModel
+from lfbm.errors import InputError, check_integer
+from lfbm.models.additive import AdditiveModel, check_level
 from lfbm.models.base import check_n_blocks, check_n_factors
 from lfbm.models.lfbm import LFBM, blocks_in_use
 from lfbm.models.selection import is_auto
@@ -133,8 +136,10 @@ class BayesianLFBM(AdditiveModel):
         return cost.run_seconds(network, self.resolve(network, 0), self._n_covariates(network))
 
     def _n_covariates(self, network: Network) -> int:
-        uses_some = self.use_attributes and network.has_attributes
-        return len(encode(network).covariates) if uses_some else 0
+        """Those that cost time for each pair."""
+        effects, of_nodes = self.table["effects"].checked(self.effects), self.degree_terms
+        covariates = encode(network, effects).covariates if self.use_attributes else []
+        return sum(not (of_nodes and isinstance(each, NodeEffect)) for each in covariates)
 
     def for_refit(self, rough: bool = False) -> Self:
         n_draws = self.settings_.n_draws  # a run that was continued stays as long
@@ -221,8 +226,9 @@ class BayesianLFBM(AdditiveModel):
 
         Parameters
         ----------
-        pairs : array-like of shape (n_pairs, 2)
-            The positions of each pair's nodes in ``network.names``, the sender first.
+        pairs : array-like of shape (n_pairs, 2), or DataFrame
+            Node names as text, or positions in ``network.names`` as whole numbers, the sender
+            first. Of a data frame, the columns ``source`` and ``target`` are taken.
         level : float, default=0.9
             The share of the draws that each interval holds.
 
@@ -239,7 +245,7 @@ class BayesianLFBM(AdditiveModel):
         (2, 2)
         """
         pairs = self._checked_pairs(pairs)
-        return cast(np.ndarray, self.predictor_.intervals(pairs, _checked_level(level)))
+        return cast(np.ndarray, self.predictor_.intervals(pairs, check_level(level)))
 
     def block_intervals(self, level: float = 0.9) -> np.ndarray:
         """How sure the model is of each cell of ``block_matrix_``.
@@ -285,7 +291,8 @@ class BayesianLFBM(AdditiveModel):
         >>> lfbm.BayesianLFBM(0, 1, n_draws=100).fit(network).coef_intervals().shape
         (1, 2)
         """
-        return self._intervals("beta", level)
+        self._fitted_network()
+        return central_interval(link_coefficients(self.predictor_), check_level(level))
 
     def reciprocity_interval(self, level: float = 0.9) -> np.ndarray:
         """How sure the model is of how much a link raises the log-odds of the link back.
@@ -315,7 +322,7 @@ class BayesianLFBM(AdditiveModel):
 
     def _intervals(self, name: str, level: float) -> np.ndarray:
         self._fitted_network()
-        return cast(np.ndarray, self.predictor_.bounds(name, _checked_level(level)))
+        return cast(np.ndarray, self.predictor_.bounds(name, check_level(level)))
 
     n_active_factors_ = property(lambda self: int(self.sender_factors_.any(axis=0).sum()))
     n_active_blocks_ = property(lambda self: blocks_in_use(self.predictor_))
@@ -324,9 +331,3 @@ class BayesianLFBM(AdditiveModel):
     @property
     def predictions_settled_(self) -> bool:
         return bool(self.diagnostics_["settled"].get(PREDICTIONS, False))
-
-
-def _checked_level(level: Any) -> float:
-    if check_number("level", level, 0, 1) in (0, 1):
-        raise InputError(f"level must lie between 0 and 1, such as 0.9, not {level!r}.")
-    return float(level)

@@ -9,6 +9,7 @@ from sklearn.base import clone
 from lfbm.engine.groups import Groups, search
 from lfbm.engine.kernels.all_pairs import MOST_CELLS
 from lfbm.engine.model.block_counts import as_given
+from lfbm.engine.model.parts import attributes_for
 from lfbm.engine.model.penalties import default_penalties
 from lfbm.engine.model.setting_table import with_settings
 from lfbm.engine.model.settings import SETTINGS, Settings
@@ -100,7 +101,8 @@ class LFBM(AdditiveModel):
     settings_: Settings
 
     def check(self, network: Network) -> None:
-        self.resolve(network, seed=0)
+        if (settings := self.resolve(network, seed=0)).effects is not None:
+            attributes_for(network, settings)  # which refuses an effect that the network lacks
 
     def resolve(self, network: Network, seed: int) -> Settings:
         """The checked settings; "auto" stands as the simplest value until it is chosen."""

@@ -16,6 +16,7 @@ from lfbm.network.alignment import Aligner
 from lfbm.network.attribute_types import types_note
 from lfbm.network.doubts import Doubt, Spelling
 from lfbm.network.mask import PairMask, holds
+from lfbm.network.pairs import positions
 
 _SAME_WEIGHT = 1e-12  # weights within this share of each other differ only by rounding
 
@@ -321,9 +322,9 @@ class Network:
         i = np.repeat(np.arange(self.n_nodes), np.diff(self.adjacency.indptr))
         j = self.adjacency.indices
         if self.directed:
-            return np.column_stack([i, j])
+            return positions(np.column_stack([i, j]))
         keep = i < j if self.sides is None else self.sides[i] == 0
-        return np.column_stack([i[keep], j[keep]])
+        return positions(np.column_stack([i[keep], j[keep]]))
 
     def is_link(self, i: np.ndarray, j: np.ndarray) -> np.ndarray:
         return holds(self.adjacency, i, j)

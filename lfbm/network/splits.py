@@ -6,6 +6,7 @@ import numpy as np
 
 from lfbm.errors import check_integer, check_number
 from lfbm.network import Network, as_network
+from lfbm.network.pairs import positions
 
 MOST_SEED = 2**32 - 1
 MOST_NON_LINKS = 200_000
@@ -71,7 +72,7 @@ def split(
     keep = network.mask.observed(i, j) & ~network.is_link(i, j)
     pairs = np.vstack([links, np.column_stack([i[keep], j[keep]])]).astype(np.int64)
     is_link = np.arange(len(pairs)) < len(links)
-    return Split(train, pairs, is_link, np.where(is_link, 1.0, weight))
+    return Split(train, positions(pairs), is_link, np.where(is_link, 1.0, weight))
 
 
 def observed_sample(network: Network, seed: int, most_non_links: int = MOST_NON_LINKS) -> Split:

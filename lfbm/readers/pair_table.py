@@ -150,7 +150,8 @@ def covariates(
         if len(values) < n_possible:
             n_absent = counted(n_possible - len(values), "pair")
             reading.note(f"{name!r} is 0 for the {n_absent} that the pair table does not list.")
-        if values.any() and links.adjacency[rows, columns][values != 0].all():
+        has_non_links = links.adjacency.nnz < n_possible * (1 if links.directed else 2)
+        if has_non_links and values.any() and links.adjacency[rows, columns][values != 0].all():
             reading.warn(
                 f"{name!r} is given only for linked pairs, so it gives the links away "
                 "and any score will be too good. Give it for unlinked pairs too, or leave it out."

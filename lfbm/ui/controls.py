@@ -13,12 +13,13 @@ from lfbm.network.splits import MOST_SEED
 
 UPLOAD = "upload"  # stands for the visitor's own network
 POSTERIOR = "posterior"  # offered beside the solvers, though it is a model of its own
+_MOST_LETTERS = 5000
 _YES_NO = {"true": True, "false": False, "1": True, "0": False}
 
 
 @dataclass(frozen=True)
 class Control:
-    """A choice if it has `choices`, a number if it has `limits`, else a switch."""
+    """A choice if it has `choices`, a number if it has `limits`, else a switch or a text."""
 
     name: str  # in the URL
     argument: str  # of LFBM, or of load_dataset
@@ -28,9 +29,12 @@ class Control:
     limits: tuple[float, float] | None = None  # whole numbers if these are
     stops: Sequence[Any] = ()  # of a slider; without any, the number is typed
     of_network: bool = False  # it starts afresh with each network
+    is_text: bool = False
 
     def parse(self, text: str) -> Any:
         """The value that a URL means. ValueError says what is allowed."""
+        if self.is_text:
+            return text.strip()[:_MOST_LETTERS] or "auto"
         text = text.strip().lower()
         if self.choices or self.limits is None:
             allowed: dict[str, Any] = {value: value for value in self.choices} or _YES_NO
@@ -53,7 +57,7 @@ class Control:
 
 def as_text(value: Any) -> str:
     """As in a URL; `parse` gives the same value back."""
-    return str(value).lower().removesuffix(".0")
+    return value if isinstance(value, str) else str(value).lower().removesuffix(".0")
 
 
 def _steps(start: float, stop: float, step: float) -> list[float]:
@@ -102,6 +106,7 @@ _IN_THE_APP: dict[str, dict[str, Any]] = {
     "n_chains": {"name": "chains", "limits": (2, 4), "stops": [2, 3, 4]},
     "n_draws": {"name": "draws", "limits": (10, 5000), "stops": [20, 100, 200, 500, 1000, 5000]},
     "use_attributes": {"name": "attributes"},
+    "effects": {"of_network": True},
     "use_weights": {"name": "weights", "of_network": True},
     "degree_terms": {"of_network": True},
     "max_iter": {"limits": (1, 1000)},
@@ -121,7 +126,7 @@ def control_for(setting: Setting) -> Control:
     control = Control(
         setting.name, setting.name, setting.label, setting.help, setting.choices, setting.limits
     )
-    control = replace(control, **_IN_THE_APP.get(setting.name, {}))
+    control = replace(control, is_text=setting.is_list, **_IN_THE_APP.get(setting.name, {}))
     if setting.automatic and setting.limits is not None:
         return replace(control, stops=["auto", *control.stops])
     return control

@@ -5,7 +5,7 @@ from weakref import WeakKeyDictionary
 
 from lfbm.datasets.catalogue import CATALOGUE, starting_settings
 from lfbm.engine.model.posterior_settings import POSTERIOR_SETTINGS
-from lfbm.engine.model.setting_table import idle_reasons
+from lfbm.engine.model.setting_table import idle_reasons, join_list
 from lfbm.engine.model.settings import MOST_NODES_FOR_MM, SETTINGS
 from lfbm.errors import InputError
 from lfbm.evaluation.trial import Trial
@@ -59,6 +59,8 @@ def as_controls(parameters: dict[str, Any]) -> dict[str, Any]:
     """The controls for these arguments of either model, and the defaults of the others."""
     usual = {name: each.default for name, each in {**POSTERIOR_SETTINGS, **SETTINGS}.items()}
     values = {each.name: (usual | parameters)[each.argument] for each in (*MODEL, *RARE, *SAMPLER)}
+    if isinstance(values["effects"], list | tuple):
+        values["effects"] = join_list(values["effects"])
     return {name: "auto" if value is None else value for name, value in values.items()}
 
 

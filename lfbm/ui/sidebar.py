@@ -10,6 +10,9 @@ from streamlit.delta_generator import DeltaGenerator
 
 from lfbm.board.recording import Recording
 from lfbm.datasets.catalogue import CATALOGUE
+from lfbm.engine.model.attributes import encode
+from lfbm.engine.model.settings import SETTINGS
+from lfbm.errors import InputError
 from lfbm.network import Network
 from lfbm.ui import choices, defaults, networks, shelf
 from lfbm.ui.choices import EARLIER, Choices
@@ -102,6 +105,12 @@ def checked_values(chosen: Choices, network: Network, starting: dict[str, Any]) 
     _keep_within_limits(chosen, [controls["d"], controls["K"]], f"for {network.n_nodes} nodes")
     if network.weights is None and chosen.values.pop("weights", False):
         chosen.notices.append("weights=true was left out: this network has no weights.")
+    if (effects := chosen.values.get("effects", "auto")) != "auto":
+        try:
+            encode(network, SETTINGS["effects"].checked(effects))
+        except InputError as error:
+            del chosen.values["effects"]
+            chosen.notices.append(f"The effects {effects[:200]!r} were left out. {error}")
     return starting | chosen.values
 
 
@@ -111,6 +120,7 @@ def settings(chosen: Choices, network: Network, starting: dict[str, Any]) -> Not
     notes: Notes = {}
     is_posterior = values["solver"] == POSTERIOR
     has = {"weights": network.weights is not None, "attributes": network.has_attributes}
+    has["effects"] = network.has_attributes
     has |= {control.name: is_posterior for control in SAMPLER}
 
     def offered(names: Sequence[str]) -> list[str]:
@@ -147,7 +157,7 @@ def show_automatic(notes: Notes, recording: Recording | None) -> None:
     used = vars(model.settings_) | model.penalties_
     for name, place in notes.items():
         if (value := used.get(argument := CONTROLS[name].argument)) is not None:
-            is_learnt = argument.startswith("lambda_") and hasattr(model, "membership_")
+            is_learnt = argument.startswith("lambda_") and bool(model.snapshot_.priors)
             number = f"{value:,}" if isinstance(value, int) else f"{float(f'{value:.2g}'):g}"
             place.html(f"<span class='lfbm-auto'>{'learnt' if is_learnt else '='} {number}</span>")
 

@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from lfbm.ui import choices
-from lfbm.ui.controls import Control, as_text
+from lfbm.ui.controls import CONTROLS, Control, as_text
 
 
 def widget(control: Control, value: Any, idle: str = "") -> None:
@@ -24,6 +24,8 @@ def widget(control: Control, value: Any, idle: str = "") -> None:
         options = list(control.choices)
         title = control.choices.__getitem__
         st.selectbox(control.label, options, options.index(value), title, **common)
+    elif control.is_text:
+        st.text_input(control.label, value, **common)
     elif control.limits is None:
         st.toggle(control.label, value, **common)
     elif control.stops:
@@ -73,7 +75,8 @@ def was_moved(name: str, key: str) -> bool:
 
 def _changed(name: str, key: str) -> None:
     if was_moved(name, key):
-        choices.choose(**{name: st.session_state[key]})
+        control, value = CONTROLS[name], st.session_state[key]
+        choices.choose(**{name: control.parse(value) if control.is_text else value})
 
 
 def _stops(control: Control, value: Any) -> list[Any]:

@@ -43,7 +43,7 @@ def parameters(problem, seed=0, symmetric=False):
     a, b = rng.normal(0, 0.3, (2, n)).astype("f4")
     U, V = rng.normal(0, 0.5, (2, n, settings.n_factors)).astype("f4")
     C = rng.normal(size=(K, K)) * settings.free_cells()
-    beta = rng.normal(0, 0.3, len(problem.attributes.covariates))
+    beta = rng.normal(0, 0.3, len(problem.links.pair_covariates))
     z = rng.integers(K, size=n) if sides is None else (rng.integers(K // 2, size=n) * 2 + sides)
     if symmetric:
         b, V, C = a, U, (C + C.T) / 2
@@ -64,7 +64,8 @@ def covariates(network):
         return []
     age, town = network.features["age"].to_numpy(), network.features["town"].to_numpy(str)
     given = network.covariates["given"].toarray()
-    return [town[:, None] == town, abs(age[:, None] - age) / age.std(), given]
+    size = 2 * given[given != 0].std()
+    return [town[:, None] == town, abs(age[:, None] - age) / age.std(), given / size]
 
 
 def log_odds(network, p):

@@ -49,6 +49,30 @@ def test_the_gradient_matches_finite_differences(kind, name):
     assert slope == pytest.approx((above - below) / 2e-5, rel=1e-3, abs=0.02)
 
 
+@pytest.mark.parametrize("kind", naive.KINDS)
+def test_node_effects_are_at_their_best_and_change_no_log_odds(kind):
+    network = naive.network(kind, n=60)
+    effects = ["activity(age)", "given", "activity(town)"]
+    problem = naive.problem(network, n_blocks=4, effects=effects, lambda_beta=3)
+    p, links = naive.parameters(problem), problem.links
+    state, best = problem.evaluate(p), problem.with_node_effects(p)
+    whole = Predictor.of(network, [best], links.covariates).log_odds(network.links)
+    folded_in = Predictor.of(network, [p], links.pair_covariates).log_odds(network.links)
+    assert whole == pytest.approx(folded_in, abs=1e-5)
+
+    def penalty(q):
+        return sum(each * np.sum(getattr(q, k) ** 2) for k, each in problem.penalties.items())
+
+    rng, of_nodes = np.random.default_rng(0), [x.name != "given" for x in links.covariates]
+    for _ in range(5):
+        other = best.beta[of_nodes] + rng.normal(0, 0.05, sum(of_nodes))
+        assert penalty(links.with_node_effects(p, other)) > penalty(best)
+    direction = links.node_design[0, 0] + rng.normal(0, 0.1, 60)
+    above, below = (problem.evaluate(replace(p, a=p.a + h * direction)) for h in (0.02, -0.02))
+    slope = problem.gradient(state).a @ direction
+    assert slope == pytest.approx((above.objective - below.objective) / 0.04, rel=1e-3, abs=0.03)
+
+
 def test_folding_an_undirected_network_changes_nothing():
     network = naive.network("undirected", n=300)
     folded, unfolded = (naive.problem(network, folded=each) for each in (True, False))
@@ -92,7 +116,7 @@ def test_pairs_grids_and_parts_give_the_same_log_odds(kind):
     network = naive.network(kind)
     problem = naive.problem(network, n_blocks=4)
     p = naive.parameters(problem)
-    predictor = Predictor([p], network.directed, network.sides, problem.attributes.covariates)
+    predictor = Predictor([p], network.directed, network.sides, problem.links.pair_covariates)
     H = naive.log_odds(network, p)
     rows, columns = network.mask.senders, network.mask.receivers
     expected = ((H + H.T) / 2 if kind == "undirected" else H)[np.ix_(rows, columns)]

@@ -9,6 +9,8 @@ from scipy.stats import multivariate_normal
 from sklearn.metrics import normalized_mutual_info_score as nmi
 
 import lfbm
+from lfbm.engine.model.columns import Column
+from lfbm.engine.model.effects import covariates_for
 from lfbm.engine.model.setting_table import idle_reasons
 from lfbm.engine.model.settings import SETTINGS
 from lfbm.engine.model.weight_blocks import WeightEvidence
@@ -35,18 +37,24 @@ def planted(kind="undirected", density=0.3, gap=1.2, n=150, seed=0, factor=0.0):
     return lfbm.Network(matrix, kind == "directed", labels=blocks, weighted=True)
 
 
-def regression_on(network, sweeps=0):
+def of_ages(network, effects):
+    ages = np.random.default_rng(5).uniform(20, 60, network.n_nodes)
+    return covariates_for(effects, network, {"age": Column("age", ages)})
+
+
+def regression_on(network, sweeps=0, covariates=()):
     z = network.label_codes()[0]
-    regression = WeightRegression(LogWeights(network), z, z.max() + 1)
+    regression = WeightRegression(LogWeights(network, covariates), z, z.max() + 1)
     for _ in range(sweeps):
         regression.sweep()
     return regression
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_every_sweep_raises_the_bound_and_the_terms_give_the_residuals(kind):
+@pytest.mark.parametrize("effects", [[], ["activity(age)", "distance(age)"]])
+def test_every_sweep_raises_the_bound_and_the_terms_give_the_residuals(kind, effects):
     network = planted(kind, n=45, density=0.6, factor=1.0)
-    regression = regression_on(network)
+    regression = regression_on(network, covariates=of_ages(network, effects))
     finish(regression.settle(np.random.default_rng(0)))
     assert regression.factors
     regression.move_to(np.roll(network.label_codes()[0], 1))
@@ -77,7 +85,7 @@ def test_the_bound_lies_a_little_below_the_exact_evidence():
 @pytest.mark.parametrize("kind", ["undirected", "directed"])
 def test_a_move_gains_what_was_promised_and_a_little_more_as_the_rest_adapts(kind):
     network = planted(kind, n=60, density=0.5)
-    evidence, z = WeightEvidence(network), network.label_codes()[0]
+    evidence, z = WeightEvidence(LogWeights(network)), network.label_codes()[0]
     before = evidence.judge(z, 3)
     for node in range(5):
         moved = z.copy()
@@ -175,7 +183,7 @@ def test_factors_come_in_where_the_weights_have_them():
 def test_a_node_with_few_links_cannot_pick_a_block_to_suit_its_weights():
     network = planted(density=0.03)
     few, z = network.degrees < 4, network.label_codes()[0]
-    evidence = WeightEvidence(network)
+    evidence = WeightEvidence(LogWeights(network))
     verdict = evidence.judge(z, 3)
     assert evidence.judge(np.where(few, 0, z), 3).bound == verdict.bound
     assert not verdict.gains[few].any() and verdict.gains[~few].any()

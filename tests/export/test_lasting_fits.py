@@ -36,7 +36,7 @@ def change_the_rules(monkeypatch):
         return covariates
 
     monkeypatch.setattr(attributes, "_node_covariates", reworded)
-    monkeypatch.setattr(attributes, "_points", lambda columns: np.column_stack(columns) * 3.0)
+    monkeypatch.setattr(attributes, "standardised", lambda columns: np.column_stack(columns) * 3.0)
     monkeypatch.setattr(attributes.Counts, "unit_rows", lambda counts: 2 * counts.matrix)
     monkeypatch.setattr(attributes, "_MOST_SEPARATE", 0)
     monkeypatch.setattr(fitting, "sampling_is_cheaper", lambda *_: True)

@@ -13,7 +13,7 @@ from scipy.special import gammaln, xlogy
 
 from lfbm.engine.kernels.arithmetic import F, SparseOperator
 from lfbm.engine.kernels.pairs import arc_weight, is_symmetric
-from lfbm.engine.model.objective import LinkSums
+from lfbm.engine.model.links import LinkSums
 from lfbm.network import Network
 
 _SHAPES = 2.0 ** np.arange(-2, 6)[:, None]  # of a gamma prior; the likeliest is taken

@@ -152,6 +152,15 @@ def padded(matrix: np.ndarray) -> np.ndarray:
     return result
 
 
+def gaussian(
+    precision: np.ndarray, slope: np.ndarray, rng: np.random.Generator | None
+) -> np.ndarray:
+    """A draw from the normal whose log density has this slope at 0; with no `rng`, its mean."""
+    if rng is not None:
+        slope = slope + np.linalg.cholesky(precision) @ rng.standard_normal(len(slope))
+    return np.linalg.solve(precision, slope)
+
+
 class SparseOperator:
     """A sparse matrix whose product with a thin float32 one is several times SciPy's speed."""
 

@@ -1,7 +1,7 @@
 """What a network's attributes become: pair covariates, counts for the blocks, and vectors."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -9,31 +9,14 @@ import pandas as pd
 from scipy import sparse
 from sklearn.preprocessing import normalize
 
-from lfbm.engine.model.covariates import Cosine, Covariate, Distance, Table
+from lfbm.engine.model.columns import Column, Counts, spread, standardised
+from lfbm.engine.model.covariates import Cosine, Covariate, Distance, Effect, Table
+from lfbm.engine.model.effects import all_effects, covariates_for
 from lfbm.network import Network
 
 # Past this many columns of one kind, they share one covariate instead of getting one each.
 _MOST_SEPARATE = 8
 _MODEL_TERMS = ("bias", "degrees", "blocks", "factors")
-
-
-@dataclass(frozen=True, eq=False)
-class Counts:
-    """Words, or one category column: how often each node has each value."""
-
-    name: str
-    matrix: sparse.csr_array  # (n, number of values)
-    values: list[str]
-    is_words: bool
-
-    def unit_rows(self) -> sparse.csr_array:
-        """Rows of length 1; words are weighted by TF-IDF first."""
-        weighted = self.matrix
-        if self.is_words:
-            holders = np.bincount(weighted.indices, minlength=weighted.shape[1])
-            rarity = np.log((1 + weighted.shape[0]) / (1 + holders)) + 1
-            weighted = weighted @ sparse.diags_array(rarity)
-        return sparse.csr_array(normalize(weighted))
 
 
 @dataclass(eq=False)
@@ -46,26 +29,59 @@ class Attributes:
         """(n, any) all node attributes side by side, each group of about unit length."""
         groups = [counts.unit_rows() for counts in self.counts]
         if self.numbers:
-            groups.append(sparse.csr_array(_points(list(self.numbers.values()))))
+            groups.append(sparse.csr_array(standardised(list(self.numbers.values()))))
         return sparse.hstack(groups, format="csr") if groups else None
 
 
-def encode(network: Network) -> Attributes:
+def encode(network: Network, effects: str | Sequence[str] | None = None) -> Attributes:
     """Sort the network's attributes into words, categories and numbers. Links play no part."""
     found = Attributes()
     if isinstance(network.features, pd.DataFrame):
         numeric = network.features.select_dtypes("number")
         for name, column in network.features.drop(columns=numeric.columns).items():
-            if (counts := _count_text(str(name), column)).values:
+            is_words = network.attribute_types[str(name)] == "words"
+            if (counts := Counts.of_text(str(name), column, is_words)).values:
                 found.counts.append(counts)
         _add_numeric(found, numeric.to_numpy(np.float64), list(numeric.columns))
     elif network.features is not None:
         _add_numeric(found, network.features, network.feature_names)
-    found.covariates = _node_covariates(found)
-    for name in network.covariates:
-        taken = {*_MODEL_TERMS, *(covariate.name for covariate in found.covariates)}
-        found.covariates.append(Table(f"{name} (given)" if name in taken else name, network, name))
+    if effects is None:
+        found.covariates = _node_covariates(found)
+        found.covariates += [Table(Effect("", name), network) for name in network.covariates]
+    else:
+        listed = offered_effects(network) if effects == "all" else effects
+        found.covariates = covariates_for(listed, network, _columns(network, found, listed))
+        # A block that followed a category would take that category's effect for its own.
+        asked = {each.effect.attribute for each in found.covariates if each.effect.word}
+        found.counts = [each for each in found.counts if each.is_words or each.name not in asked]
+    taken = {*_MODEL_TERMS, *(each.name for each in found.covariates if each.effect.word)}
+    for covariate in found.covariates:
+        if not covariate.effect.word and covariate.name in taken:
+            covariate.name += " (given)"
     return found
+
+
+def offered_effects(network: Network) -> list[str]:
+    """What ``effects="all"`` stands for on this network."""
+    return all_effects(network, _columns(network, encode(network), ()))
+
+
+def _columns(network: Network, found: Attributes, asked: Sequence[str]) -> dict[str, Column]:
+    """By name, in the table's order. One of many columns of words is there if it is `asked` for."""
+    table, columns = network.features, {}
+    counts = {each.name: each for each in found.counts}
+    for place, name in enumerate(map(str, network.feature_names)):
+        if name in counts:
+            kind = table[name].dtype if isinstance(table, pd.DataFrame) and name in table else None
+            order = tuple(map(str, getattr(kind, "categories", ())))
+            columns[name] = Column(name, counts=counts.pop(name), order=order)
+        elif name in found.numbers:
+            columns[name] = Column(name, found.numbers[name])
+        elif any(f"({name})" in text for text in asked):
+            values = table.iloc[:, place] if isinstance(table, pd.DataFrame) else table[:, [place]]
+            values = values.toarray() if sparse.issparse(values) else np.asarray(values)
+            columns[name] = Column(name, np.nan_to_num(pd.to_numeric(values.ravel(), "coerce")))
+    return columns | {name: Column(name, counts=each) for name, each in counts.items()}
 
 
 def _add_numeric(found: Attributes, matrix: Any, names: list[str]) -> None:
@@ -83,42 +99,25 @@ def _add_numeric(found: Attributes, matrix: Any, names: list[str]) -> None:
         found.numbers = {name: column for name, column in columns if np.ptp(column) > 0}
 
 
-def _count_text(name: str, column: pd.Series) -> Counts:
-    texts = column.astype(object).where(column.notna(), "").astype(str).tolist()
-    words = [text.casefold().split() for text in texts]
-    # "Rule Learning" is a category; text that is long and seldom repeats is a bag of words.
-    filled = [node for node in words if node]
-    is_words = sum(map(len, filled)) >= 3 * len(filled) and len(set(texts)) > len(filled) / 2
-    held = words if is_words else [[text] if text else [] for text in texts]
-    codes, values = pd.factorize(np.array(list(chain(*held)), dtype=object), sort=True)
-    nodes = np.repeat(np.arange(len(held)), [len(node) for node in held])
-    matrix = sparse.csr_array((np.ones(len(codes)), (nodes, codes)), shape=(len(held), len(values)))
-    return Counts(name, matrix, list(values), is_words)
-
-
-def _points(columns: list[np.ndarray]) -> np.ndarray:
-    """Rows whose distance is the root mean square difference of the standardised columns."""
-    matrix = np.column_stack(columns)
-    matrix = matrix / np.abs(matrix).max(axis=0)  # squares of huge values would overflow
-    return (matrix - matrix.mean(axis=0)) / matrix.std(axis=0) / np.sqrt(len(columns))
-
-
 def _node_covariates(found: Attributes) -> list[Covariate]:
-    covariates: list[Covariate] = [
-        Cosine(f"similar {words.name}", words.unit_rows())
-        for words in found.counts
-        if words.is_words
-    ]
+    """Those of a fit that asks for no effects: how alike two nodes are in each attribute."""
+    named: dict[str, Covariate] = {}
     categories = [counts for counts in found.counts if not counts.is_words]
-    if len(categories) > _MOST_SEPARATE:
-        joined = sparse.hstack([counts.matrix for counts in categories], format="csr")
-        covariates.append(Cosine("shared categories", sparse.csr_array(normalize(joined))))
-    else:
-        covariates += [Cosine(f"same {each.name}", each.unit_rows()) for each in categories]
-    if len(found.numbers) > _MOST_SEPARATE:
-        points = _points(list(found.numbers.values()))
-        covariates.append(Distance("distance in attributes", points))
-    else:
-        for name, column in found.numbers.items():
-            covariates.append(Distance(f"distance in {name}", _points([column])))
-    return covariates
+    are_many = len(categories) > _MOST_SEPARATE
+    for each in [words for words in found.counts if words.is_words] + categories * (not are_many):
+        effect = Effect("similar" if each.is_words else "same", each.name)
+        named[f"{effect.word} {each.name}"] = Cosine(effect, each.unit_rows())
+    if are_many:
+        joined = normalize(sparse.hstack([counts.matrix for counts in categories], format="csr"))
+        named["shared categories"] = Cosine(Effect("similar", "categories"), joined)
+    groups = {name: [column] for name, column in found.numbers.items()}
+    if len(groups) > _MOST_SEPARATE:
+        groups = {"attributes": list(found.numbers.values())}
+    for name, columns in groups.items():
+        unit = spread(columns[0]) if len(columns) == 1 else 1.0
+        distance = Distance(Effect("distance", name), standardised(columns), unit)
+        distance.coef_unit = 1.0
+        named[f"distance in {name}"] = distance
+    for name, covariate in named.items():
+        covariate.name = name
+    return list(named.values())

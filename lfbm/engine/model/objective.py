@@ -1,6 +1,5 @@
 """The log-posterior that both solvers raise, and its gradient."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -10,11 +9,12 @@ from scipy import sparse
 
 from lfbm.engine.kernels.arithmetic import F, SparseOperator
 from lfbm.engine.kernels.pair_sampling import Effort, no_pairs, sample_pairs
-from lfbm.engine.kernels.pairs import PairSet, Pass, arcs, is_symmetric
+from lfbm.engine.kernels.pairs import PairSet, Pass, is_symmetric
 from lfbm.engine.kernels.sampled_pairs import SampledPairs
 from lfbm.engine.model.attributes import Attributes
-from lfbm.engine.model.covariates import Covariate
+from lfbm.engine.model.links import Links
 from lfbm.engine.model.parameters import Parameters, one_hot
+from lfbm.engine.model.parts import Statement
 from lfbm.engine.model.settings import Settings
 from lfbm.engine.model.weight_blocks import WeightEvidence
 from lfbm.network import Network
@@ -24,27 +24,6 @@ PSEUDO_COUNT = 0.5
 _RUN = 1 << 14  # floats summed in float32 at a time
 
 
-class LinkSums:
-    """The observed links in the forms that starts and solvers keep asking for."""
-
-    def __init__(self, network: Network) -> None:
-        self.sent = arcs(network)
-        symmetric = is_symmetric(network)
-        self.received = self.sent if symmetric else sparse.csr_array(self.sent.T)
-        self.out_degree, self.in_degree = np.diff(self.sent.indptr), np.diff(self.received.indptr)
-        self.i = np.repeat(np.arange(network.n_nodes, dtype=np.int32), self.out_degree)
-        self.j = self.sent.indices
-        self.sum_over_receivers = SparseOperator(self.sent)
-        self.sum_over_senders = (
-            self.sum_over_receivers if symmetric else SparseOperator(self.received)
-        )
-
-    def between_blocks(self, z: np.ndarray, n_blocks: int) -> np.ndarray:
-        """(K, K) the arcs from each block to each."""
-        cells = np.repeat(z * n_blocks, self.out_degree) + z.take(self.j)
-        return np.bincount(cells, minlength=n_blocks**2).reshape(n_blocks, n_blocks)
-
-
 class Membership:
     """The terms that depend on the blocks alone: the prior on z, p(attributes | block), and a
     bound on p(weights | blocks).
@@ -52,12 +31,10 @@ class Membership:
     Block shares and attribute frequencies are always at their best for z, which has a closed form.
     """
 
-    def __init__(
-        self, attributes: Attributes, settings: Settings, weights: WeightEvidence | None = None
-    ) -> None:
-        self.weights = weights
+    def __init__(self, statement: Statement, settings: Settings) -> None:
+        self.weights = WeightEvidence(statement.weights) if statement.weights else None
         self.estimates_sizes = settings.block_prior == "estimated"
-        groups = attributes.counts if settings.attribute_term else []
+        groups = statement.attributes.counts if settings.attribute_term else []
         self.counts = [(sparse.csr_array(g.matrix.T), SparseOperator(g.matrix)) for g in groups]
 
     def evaluate(self, z: np.ndarray, n_blocks: int) -> tuple[float, np.ndarray]:
@@ -92,12 +69,22 @@ class State(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    network: Network
-    links: LinkSums
-    attributes: Attributes
+    statement: Statement
     membership: Membership
     pairs: PairSet
     settings: Settings
+
+    @property
+    def network(self) -> Network:
+        return self.statement.network
+
+    @property
+    def links(self) -> Links:
+        return self.statement.links
+
+    @property
+    def attributes(self) -> Attributes:
+        return self.statement.attributes
 
     def with_settings(self, **changes: object) -> "Problem":
         return replace(self, settings=replace(self.settings, **changes))  # type: ignore[arg-type]
@@ -109,9 +96,9 @@ class Problem:
 
     def redrawn(self, guide: Parameters, rng: np.random.Generator, effort: Effort) -> "Problem":
         """The problem on a new sample that favours the pairs a rough fit thinks likely."""
-        guide = replace(guide, bias=guide.bias + float(guide.beta @ self.covariate_moments[0]))
+        guide = replace(guide, bias=guide.bias + float(guide.beta @ self.links.moments[0]))
         sample = sample_pairs(self.network, rng, effort, guide)
-        pairs = SampledPairs(len(guide.z), sample, self.attributes.covariates, self.pairs.folded)
+        pairs = SampledPairs(len(guide.z), sample, self.links.pair_covariates, self.pairs.folded)
         return replace(self, pairs=pairs)
 
     @cached_property
@@ -127,8 +114,19 @@ class Problem:
         return self.settings.free_cells()
 
     @cached_property
-    def covariate_moments(self) -> tuple[np.ndarray, np.ndarray]:
-        return covariate_moments(self.links, self.attributes.covariates)
+    def _node_regression(self) -> np.ndarray:
+        """(node effects, 2n) gives their best coefficients from the degree terms."""
+        design = self.links.node_design.reshape(-1, 2 * self.network.n_nodes)
+        precision = self.penalties["a"] or 1.0  # with no pull at all, any split is as good
+        gram = precision * design @ design.T + self.settings.lambda_beta * np.eye(len(design))
+        return precision * np.linalg.pinv(gram, hermitian=True) @ design
+
+    def with_node_effects(self, p: Parameters) -> Parameters:
+        """The same log-odds in the form that the priors judge. Node effects are always at their
+        best for the degree terms, which has a closed form, so no solver need know of them."""
+        if not len(self.links.node_design):
+            return p
+        return self.links.with_node_effects(p, self._node_regression @ np.r_[p.a, p.b])
 
     def evaluate(
         self, parameters: Parameters, same_blocks_as: State | None = None, by_block: bool = False
@@ -138,8 +136,9 @@ class Problem:
             membership = self.membership.evaluate(parameters.z, parameters.n_blocks)
         else:
             membership = same_blocks_as.membership
+        judged = self.with_node_effects(parameters)
         penalty = sum(
-            strength / 2 * _squared_norm(getattr(parameters, name))
+            strength / 2 * _squared_norm(getattr(judged, name))
             for name, strength in self.penalties.items()
         )
         return State(parameters, data.log_likelihood - penalty + membership[0], data, membership)
@@ -147,6 +146,8 @@ class Problem:
     def gradient(self, state: State) -> Parameters:
         """The objective's gradient; 0 for whatever the settings hold fixed."""
         p, likelihood = state.parameters, state.data.gradient
+        if (judged := self.with_node_effects(p)) is not p:
+            p = replace(judged, beta=p.beta)
         parts = {
             name: getattr(likelihood, name) - F(strength) * getattr(p, name)
             for name, strength in self.penalties.items()
@@ -155,19 +156,6 @@ class Problem:
         if not self.settings.degree_terms:
             parts["a"] = parts["b"] = np.zeros_like(p.a)
         return replace(likelihood, **parts)
-
-
-def covariate_moments(
-    links: LinkSums, covariates: Sequence[Covariate]
-) -> tuple[np.ndarray, np.ndarray]:
-    """Each covariate's mean over the links, and its mean square about that, non-links too."""
-    shuffled = np.random.default_rng(0).permutation(links.j) if covariates else links.j
-    means, spreads = np.zeros(len(covariates)), np.zeros(len(covariates))
-    for k, covariate in enumerate(covariates):
-        on_links = covariate.values(links.i, links.j).astype(np.float64)
-        elsewhere = covariate.values(links.i, shuffled).astype(np.float64)
-        means[k], spreads[k] = on_links.mean(), max(on_links.var(), elsewhere.var())
-    return means, spreads
 
 
 def _squared_norm(values: np.ndarray) -> float:

@@ -1,5 +1,6 @@
 """What one setting is. A model's settings are a dataclass whose fields are made by `setting`."""
 
+import re
 import textwrap
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields
@@ -36,7 +37,7 @@ class Need:
 
 @dataclass(frozen=True)
 class Setting:
-    """A choice if it has `choices`, a number if it has `limits`, and otherwise a switch."""
+    """A choice if it has `choices`, a number if it has `limits`, and otherwise a switch or list."""
 
     name: str
     default: Any
@@ -49,11 +50,14 @@ class Setting:
     needs: tuple[Need, ...] = ()
     by_side: bool = False  # it may be a pair, with a number for each of a network's two sides
     other_flags: tuple[str, ...] = ()  # beside the flag of its own name
+    is_list: bool = False  # of texts, or "all"; it may also be written as one text
     solvers_only: bool = False  # the posterior has every other setting too
 
     @property
     def type(self) -> type:
-        return str if self.choices else bool if self.limits is None else type(self.limits[0])
+        if self.choices or self.is_list:
+            return str
+        return bool if self.limits is None else type(self.limits[0])
 
     def is_automatic(self, value: Any) -> bool:
         return (value is None or isinstance(value, str)) and value in self.automatic
@@ -66,6 +70,8 @@ class Setting:
         """The value as a plain Python one, or InputError if it is not allowed."""
         if self.is_automatic(value):
             return value
+        if self.is_list:
+            return _checked_list(self.name, value)
         if self.limits is None:
             check_choice(self.name, value, self.choices or (True, False))
             return self.type(value)
@@ -79,6 +85,37 @@ class Setting:
         if self.type is int:
             return check_integer(self.name, value, int(low), int(high))
         return check_number(self.name, value, low, high)
+
+
+def _checked_list(name: str, value: Any) -> str | tuple[str, ...]:
+    if isinstance(value, str):
+        return value if value == "all" else split_list(value)
+    if not (isinstance(value, list | tuple) and all(isinstance(each, str) for each in value)):
+        raise InputError(f'{name} must be "all" or a list of texts, not {value!r}.')
+    return tuple(value)
+
+
+def split_list(text: str) -> tuple[str, ...]:
+    """The items between commas that are outside brackets and double quotes. "none" has none."""
+    items, depth = [""], 0
+    for piece in re.findall(r'"(?:[^"]|"")*"|.', "" if text == "none" else text, re.S):
+        depth += (piece == "(") - (piece == ")")
+        if piece == "," and depth <= 0:
+            items.append("")
+        else:
+            items[-1] += piece
+    items = [item.strip() for item in items if item.strip()]
+    return tuple(re.sub(r'^"(.*)"$', lambda m: m[1].replace('""', '"'), each) for each in items)
+
+
+def join_list(items: Iterable[str]) -> str:
+    """What `split_list` reads back."""
+
+    def quoted(item: str) -> str:
+        is_plain = item not in ("all", "none", "auto") and split_list(f"{item},x") == (item, "x")
+        return item if is_plain and '"' not in item else '"' + item.replace('"', '""') + '"'
+
+    return ", ".join(map(quoted, items)) or "none"
 
 
 Table = Mapping[str, Setting]
@@ -140,6 +177,7 @@ def with_settings(table: Table, n_positional: int = 2) -> Callable[[Any], Any]:
 def _parameter(each: Setting) -> str:
     kind = "{" + ", ".join(map(repr, each.choices)) + "}" if each.choices else each.type.__name__
     kind += " or (int, int)" * each.by_side
+    kind = "list of str or 'all'" if each.is_list else kind
     kind = " or ".join([kind, *(repr(v) for v in each.automatic if v not in each.choices)])
     text = textwrap.fill(each.help, 88, initial_indent="    ", subsequent_indent="    ")
     return f"{each.name} : {kind}, default={each.default!r}\n{text}"

@@ -143,7 +143,8 @@ class Settings:
         0.1,
         Term.COVARIATES,
         "Prior λ_β",
-        "How hard the effect of each attribute on a link, its coefficient β, is pulled toward 0.",
+        "How hard the effect of each attribute on a link, its coefficient β, is pulled toward 0. "
+        "The attribute's units make no difference.",
         limits=(0.0, MOST_PENALTY),
         needs=(NON_LINKS, ATTRIBUTES, ATTRIBUTES_ON),
     )
@@ -190,6 +191,19 @@ class Settings:
         "age or distance. Known labels are never used.",
         needs=(ATTRIBUTES,),
         other_flags=("--attributes/--no-attributes",),
+    )
+    effects: str | tuple[str, ...] | None = setting(
+        None,
+        Term.COVARIATES,
+        "Effects",
+        "Which attributes may bear on a link, and how, such as sender(age), receiver(age), "
+        "same(office), distance(age), or the bare name of a pair covariate. Links with no "
+        'direction have activity(age), and a text has similar(abstract). "all" is every one that '
+        "the network offers. Left automatic, it is how alike two nodes are in each attribute, and "
+        "each pair covariate.",
+        automatic=(None,),
+        is_list=True,
+        needs=(ATTRIBUTES, ATTRIBUTES_ON),
     )
     attribute_term: bool = setting(
         True,

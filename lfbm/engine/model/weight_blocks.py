@@ -8,7 +8,6 @@ import numpy as np
 from lfbm.engine.kernels import spectral
 from lfbm.engine.model.weight_terms import WeightTerms
 from lfbm.engine.model.weights import LogWeights, WeightRegression
-from lfbm.network import Network
 from lfbm.runtime import Steps
 
 _SWEEPS = 8  # the bound is then within a nat or two of its limit
@@ -24,8 +23,8 @@ class Verdict(NamedTuple):
 class WeightEvidence:
     """A function of the partition alone, so that it can be a term of the objective."""
 
-    def __init__(self, network: Network) -> None:
-        self.data = LogWeights(network)
+    def __init__(self, data: LogWeights) -> None:
+        self.data = data
         self._verdicts: dict[tuple[bytes, int], Verdict] = {}
 
     def _regress(self, z: np.ndarray, n_blocks: int) -> WeightRegression:

@@ -6,6 +6,7 @@ Bayes, or is a Gibbs draw. Either way the size of each kind of term is learnt, s
 penalty to set. The links' own parameters are never touched: only the blocks are shared.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,8 +14,10 @@ import numpy as np
 from scipy import sparse
 
 from lfbm.engine.kernels import spectral
-from lfbm.engine.kernels.arithmetic import SparseOperator
+from lfbm.engine.kernels.arithmetic import SparseOperator, gaussian
 from lfbm.engine.kernels.pairs import is_symmetric
+from lfbm.engine.model.covariates import Covariate
+from lfbm.engine.model.weight_design import Design
 from lfbm.engine.model.weight_terms import WeightTerms
 from lfbm.network import Network, is_complete
 from lfbm.runtime import Steps, kernel
@@ -26,6 +29,7 @@ PRIOR_VARIANCE = 0.1
 LEAST_LINKS = 4
 MOST_FACTORS = 8  # bounds the time; real networks seldom earn more than a few
 _SWEEPS_TO_SETTLE = 25
+COEFFICIENT_SD = 2.5  # in standard deviations of the log weights, for one of the covariate
 
 
 class Incidence(NamedTuple):
@@ -39,7 +43,7 @@ class Incidence(NamedTuple):
 class LogWeights:
     """The links of a network, each once, with log weights of mean 0 and variance 1."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, covariates: Sequence[Covariate] = ()) -> None:
         links = network.links
         logs = np.log(network.weights_of(links))
         self.n_nodes, self.symmetric = network.n_nodes, is_symmetric(network)
@@ -52,6 +56,7 @@ class LogWeights:
             self.roles = [self._incidence(self.i, self.j), self._incidence(self.j, self.i)]
         self.degrees = np.array([np.diff(role.starts) for role in self.roles])
         self.has_few_links = (network.degrees < LEAST_LINKS) & (not is_complete(network))
+        self.design = Design(covariates, self.i, self.j, self.degrees)
 
     def _incidence(self, own: np.ndarray, others: np.ndarray) -> Incidence:
         order = np.argsort(own, kind="stable")
@@ -130,6 +135,7 @@ class WeightRegression:
         self.nodes = Effects.starting_at(np.zeros(data.degrees.shape))
         self.cells = Effects.starting_at(np.zeros((1, self.n_classes**2)))
         self.factors: list[Effects] = []
+        self.beta = np.zeros(len(data.design.x))
         self.residuals = data.values.copy()
         self.cell_of_link = np.zeros(len(data.values), dtype=np.int64)
         self.move_to(z)
@@ -141,6 +147,8 @@ class WeightRegression:
         self.cell_of_link = self._cell(self.classes[self.data.i], self.classes[self.data.j])
         self.links_in_cell = np.bincount(self.cell_of_link, minlength=self.n_classes**2)
         self.residuals -= self.cells.values[0, self.cell_of_link]
+        sums = [np.bincount(self.cell_of_link, x, self.n_classes**2) for x in self.data.design.x]
+        self._x_by_cell = np.array(sums)
 
     def _cell(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         if self.data.symmetric:
@@ -154,8 +162,12 @@ class WeightRegression:
     def sweep(self, rng: np.random.Generator | None = None) -> None:
         """Update every term once: so as to raise the bound, or with `rng` by a Gibbs draw."""
         data, m = self.data, len(self.residuals)
+        if len(self.beta):
+            self._update_coefficients(rng)
         self._update_cells(rng)
         self._update_by_node(self.nodes, rng)
+        if len(self.beta):
+            self._trade_with_nodes(rng)
         for factor in self.factors:
             self._update_by_node(factor, rng)
         shift = self.residuals.mean() + (
@@ -170,12 +182,45 @@ class WeightRegression:
             effects.learn_variances(data.degrees > 0, rng)
         self.noise = _variance(self._squared_error(), m, rng)
 
-    def _update_cells(self, rng: np.random.Generator | None) -> None:
+    def _cell_posterior(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each cell's sum of what the other terms leave, and the variance of its own term."""
         cells, counts = self.cells, self.links_in_cell
-        sums = (
-            np.bincount(self.cell_of_link, self.residuals, len(counts)) + counts * cells.values[0]
+        sums = np.bincount(self.cell_of_link, self.residuals, len(counts))
+        return sums + counts * cells.values[0], 1 / (counts / self.noise + 1 / cells.variances[0])
+
+    def _update_coefficients(self, rng: np.random.Generator | None) -> None:
+        """With the cells' terms summed out, since blocks can follow a covariate. They must be
+        updated next."""
+        design, (sums, variance) = self.data.design, self._cell_posterior()
+        explained = self._x_by_cell * variance / self.noise
+        slope = (
+            design.x @ self.residuals + self._x_by_cell @ self.cells.values[0] - explained @ sums
         )
-        variance = 1 / (counts / self.noise + 1 / cells.variances[0])
+        curvature = design.gram - explained @ self._x_by_cell.T
+        self.residuals -= self._step(slope / self.noise, curvature / self.noise, rng) @ design.x
+
+    def _trade_with_nodes(self, rng: np.random.Generator | None) -> None:
+        """Move the coefficients, with the nodes' terms making up for all of it that they can."""
+        design, nodes = self.data.design, self.nodes
+        scaled = design.of_nodes / nodes.variances[:, None]
+        slope = design.rest @ self.residuals / self.noise + np.tensordot(scaled, nodes.values, 2)
+        of_prior = np.tensordot(scaled, design.of_nodes, ((1, 2), (1, 2)))
+        step = self._step(slope, design.rest_gram / self.noise + of_prior, rng)
+        nodes.values -= np.tensordot(step, design.of_nodes, 1)
+        self.mean -= float(step @ design.constants)
+        self.residuals -= step @ design.rest
+
+    def _step(
+        self, slope: np.ndarray, curvature: np.ndarray, rng: np.random.Generator | None
+    ) -> np.ndarray:
+        """Take the coefficients to the peak of a quadratic and their prior, or draw them there."""
+        precision = curvature + np.eye(len(slope)) / COEFFICIENT_SD**2
+        step = gaussian(precision, slope - self.beta / COEFFICIENT_SD**2, rng)
+        self.beta = self.beta + step
+        return step
+
+    def _update_cells(self, rng: np.random.Generator | None) -> None:
+        cells, (sums, variance) = self.cells, self._cell_posterior()
         values = variance * sums / self.noise
         if rng is not None:
             values += rng.normal(0, np.sqrt(variance))
@@ -221,6 +266,7 @@ class WeightRegression:
         m = len(self.residuals)
         fit = (m - m * np.log(self.noise) - self._squared_error() / self.noise) / 2
         costs = [effects.cost() for effects in (self.cells, self.nodes, *self.factors)]
+        costs.append(float(self.beta @ self.beta) / (2 * COEFFICIENT_SD**2))
         return float(fit - sum(costs) - _variance_cost(self.noise))
 
     def without_blocks(self) -> np.ndarray:
@@ -283,8 +329,9 @@ class WeightRegression:
         P, Q = np.zeros((2, data.n_nodes, len(self.factors)))
         for k, factor in enumerate(self.factors):
             P[:, k], Q[:, k] = factor.values[0], factor.sign * factor.values[-1]
+        beta = scale * self.beta / data.design.spreads
         return WeightTerms(
-            mean=data.centre + scale * float(self.mean),
+            mean=data.centre + scale * float(self.mean) - float(beta @ data.design.centres),
             sender=scale * self.nodes.values[0],
             receiver=scale * self.nodes.values[-1],
             classes=self.classes,
@@ -292,6 +339,8 @@ class WeightRegression:
             P=np.sqrt(scale) * P,
             Q=np.sqrt(scale) * Q,
             noise_sd=scale * self.noise**0.5,
+            beta=beta,
+            covariates=data.design.covariates,
         )
 
 
@@ -309,14 +358,14 @@ def _update_nodes(
     """One node after another: in an undirected network, each is the partner of the next."""
     (starts, links, others), (values, uncertainty) = role, own
     for node in range(len(values)):
-        pull = squares = doubt = 0.0
+        slope = squares = partner_variance = 0.0
         for at in range(starts[node], starts[node + 1]):
             x = sign * partner[0][others[at]]
-            pull += x * residuals[links[at]]
+            slope += x * residuals[links[at]]
             squares += x * x
-            doubt += partner[1][others[at]]
-        variance = 1 / ((squares + doubt) / noise + 1 / prior_variance)
-        value = variance * (pull + squares * values[node]) / noise
+            partner_variance += partner[1][others[at]]
+        variance = 1 / ((squares + partner_variance) / noise + 1 / prior_variance)
+        value = variance * (slope + squares * values[node]) / noise
         if len(shocks):
             value += np.sqrt(variance) * shocks[node]
         change = sign * (value - values[node])

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -90,13 +91,14 @@ def mean_weight_terms(draws: Sequence[WeightTerms], symmetric: bool) -> WeightTe
 
     Each node takes its likeliest class, and the factors make up for the doubt about that.
     """
-    if all(draw.P is draws[0].P for draw in draws):  # a saved fit holds only their mean
-        return draws[0]
+    if all(draw.P is draws[0].P for draw in draws):  # of the rest, a saved fit holds the mean
+        own = {name: _mean(draws, name) for name in ("mean", "beta")}
+        return replace(draws[0], **own)
     n, n_classes = len(draws[0].classes), len(draws[0].blocks)
     cells = np.array([draw.classes for draw in draws]) + n_classes * np.arange(n)
     counts = np.bincount(cells.ravel(), minlength=n * n_classes).reshape(n, n_classes)
-    names = "mean", "sender", "receiver", "blocks", "noise_sd"
-    means = {name: np.mean([getattr(draw, name) for draw in draws], axis=0) for name in names}
+    names = "mean", "sender", "receiver", "blocks", "noise_sd", "beta"
+    means = {name: _mean(draws, name) for name in names}
     mean = replace(draws[0], classes=counts.argmax(axis=1), **means)
 
     def as_factors(terms: WeightTerms) -> tuple[np.ndarray, np.ndarray]:
@@ -112,3 +114,7 @@ def mean_weight_terms(draws: Sequence[WeightTerms], symmetric: bool) -> WeightTe
     basis = np.linalg.qr(left @ (right.T @ (right @ (left.T @ (left @ (right.T @ basis))))))[0]
     Q = right @ (left.T @ basis)
     return replace(mean, P=basis, Q=basis @ (basis.T @ Q) if symmetric else Q)
+
+
+def _mean(draws: Sequence[WeightTerms], name: str) -> Any:
+    return np.mean([getattr(draw, name) for draw in draws], axis=0)

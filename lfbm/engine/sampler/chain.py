@@ -1,5 +1,6 @@
 """One Markov chain: a state, and the list of moves that make one iteration."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from lfbm.engine.model.parameters import Parameters
 from lfbm.engine.sampler.moves import scales
 from lfbm.engine.sampler.moves.blocks import draw_blocks
 from lfbm.engine.sampler.moves.hamiltonian import Hamiltonian
+from lfbm.engine.sampler.moves.node_effects import draw_node_effects
 from lfbm.engine.sampler.moves.weights import draw_weight_terms
 from lfbm.engine.sampler.state import Move, State
 from lfbm.engine.sampler.target import Target
@@ -36,6 +38,7 @@ def scale_moves(target: Target) -> list[Move]:
     needed: dict[Move, bool] = {
         scales.draw_block_precision: settings.lambda_c is None,
         scales.draw_coefficient_precision: settings.lambda_beta is None and bool(target.covariates),
+        draw_node_effects: len(target.node_design) > 0,
         scales.draw_degree_precision: settings.lambda_degree is None and settings.degree_terms,
         scales.draw_factor_correlations: learns_factors and target.n_ends == 2,
         scales.rescale_factors: learns_factors,
@@ -83,7 +86,7 @@ class Chain(State):
         lengths = np.einsum("end,end->en", factors, factors) - np.abs(terms.strengths).sum()
         degrees = terms.degrees.take(target.places, axis=1) - terms.scalars[DISTANCE] * lengths / 2
         beta = terms.beta / target.spreads
-        return Parameters(
+        p = Parameters(
             bias=float(terms.scalars[BIAS] - beta @ target.centres),
             a=degrees[0],
             b=degrees[-1],
@@ -96,12 +99,17 @@ class Chain(State):
             weights=self.weights.regression.terms() if self.weights else None,
             iteration=iteration,
         )
+        p = target.statement.links.with_node_effects(p, self.node_effects)
+        if (sides := target.network.sides) is not None:  # a node has one term, whatever its side
+            p = replace(p, a=(both := np.where(sides, p.b, p.a)), b=both)
+        return p
 
 
 def first_state(target: Target, start: Parameters, rng: np.random.Generator) -> ChainState:
     """Near a point estimate, with a first guess of the curvature from the counts of links."""
     n, position, curvature = target.n, target.zeros(), target.zeros()
     terms, free = position.terms, target.free.terms
+    start = target.statement.links.without_node_effects(start)
     terms.scalars[BIAS] = start.bias + start.beta @ target.centres
     terms.beta[:] = start.beta * target.spreads
     terms.C[:] = ((start.C + start.C.T) / 2 if target.symmetric else start.C) * free.C

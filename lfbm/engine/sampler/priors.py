@@ -9,6 +9,7 @@ SHAPE, RATE = 1.0, 0.5  # of each precision's Gamma prior: scales of about 1 in 
 BIAS_SD, RECIPROCITY_SD = 10.0, 3.0  # wide enough for any network, and proper for a complete one
 DISTANCE_MEAN, DISTANCE_SD = 0.5, 0.5  # between products (0) and distances (1)
 STRENGTH_SD = 1.5
+NODE_EFFECT_SD = 2.5  # in log-odds, for two standard deviations of the attribute
 CORRELATIONS = np.linspace(0, 0.98, 50)  # of a factor's values as a sender and as a receiver
 CONCENTRATION = 1.0  # of the Dirichlet prior on the blocks' shares
 

@@ -46,7 +46,7 @@ def sample(network: Network, settings: PosteriorSettings, point: Settings) -> Sn
 def resume(network: Network, settings: PosteriorSettings, last: Snapshot) -> Snapshots:
     """Go on from a finished run, until it is as long as `settings` say. The first third of the
     longer run counts as its warm-up, so that a slow beginning stops weighing on the average."""
-    target = Target(network, settings)
+    target = Target(network, settings, like=last.predictor)
     yield None
     run = _Run(target, list(last.chains), settings.n_iterations, last.start_name, last.iteration)
     for old, new in ((last.traces, run.traces), (last.prior_traces, run.prior_traces)):
@@ -129,7 +129,9 @@ class _Run:
             iteration=self.done,
             stage="sampling" if self.draws else "warm-up",
             objective=float(self.traces[LOG_LIKELIHOOD][:, self.done - 1].mean()),
-            predictor=Predictor.of(self.target.network, draws, self.target.covariates),
+            predictor=Predictor.of(
+                self.target.network, draws, self.target.statement.links.covariates
+            ),
             start_name=self.start_name,
             traces={name: each[:, : self.done] for name, each in self.traces.items()},
             prior_traces={name: each[:, : self.done] for name, each in self.prior_traces.items()},

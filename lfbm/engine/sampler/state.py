@@ -21,6 +21,7 @@ class State:
         if target.log_weights is not None:
             K = target.settings.n_blocks
             self.weights = WeightDraws(target.log_weights, target.places, self.z, K, rng)
+        self.node_effects = np.zeros(len(target.node_design))
         self.log_likelihood = 0.0  # as the last move of an iteration leaves it
 
 

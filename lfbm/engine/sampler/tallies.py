@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from lfbm.engine.model.attributes import Counts
+from lfbm.engine.model.columns import Counts
 
 # A text's words are far from independent, and they also count through the similarity of two texts.
 WORD_WEIGHT = 0.5  # of 1, 0.5, 0.25 and 0.1, this predicted Cora's hidden links best

@@ -5,30 +5,39 @@ import numpy as np
 from lfbm.engine.kernels import dyads
 from lfbm.engine.kernels.dyads import BIAS, DISTANCE, RECIPROCITY
 from lfbm.engine.kernels.pairs import is_symmetric
-from lfbm.engine.model.attributes import encode
 from lfbm.engine.model.block_counts import blocks_per_side
-from lfbm.engine.model.objective import LinkSums, covariate_moments
+from lfbm.engine.model.parts import state_model
 from lfbm.engine.model.posterior_settings import PosteriorSettings
-from lfbm.engine.model.weights import LogWeights
+from lfbm.engine.result.predictor import Predictor
 from lfbm.engine.sampler import vectors
 from lfbm.engine.sampler.tallies import tally
 from lfbm.engine.sampler.vectors import Vector
-from lfbm.network import Network, is_complete
+from lfbm.network import Network
 
 
 class Target:
     """Shared by all chains, and never changed. Nodes are in `order`, not in the network's own."""
 
-    def __init__(self, network: Network, settings: PosteriorSettings) -> None:
+    def __init__(
+        self, network: Network, settings: PosteriorSettings, like: Predictor | None = None
+    ) -> None:
+        """A run that goes on keeps the covariates of the fit that it is `like`."""
+        earlier = (like.covariates, like.weights and like.weights.covariates) if like else ()
+        self.statement = statement = state_model(network, settings, *earlier)
         self.network, self.settings = network, settings
         self.n, self.n_ends = network.n_nodes, 1 + network.directed
         self.symmetric = is_symmetric(network)
         self.order = dyads.node_order(network)
         self.places = np.argsort(self.order)
-        attributes, links = encode(network), LinkSums(network)
-        self.covariates = attributes.covariates
+        attributes, links = statement.attributes, statement.links
+        self.covariates = links.pair_covariates
+        design = links.node_design[:, :, self.order]
+        # With two sides, each node has a value at only one end.
+        self.node_design = (
+            design.sum(axis=1, keepdims=True) if network.bipartite else design[:, : self.n_ends]
+        )
         # Centred on the links, where the curvature is, a coefficient does not pull on the bias.
-        self.centres, variances = covariate_moments(links, self.covariates)
+        self.centres, variances = links.moments
         self.spreads = np.where(variances > 0, np.sqrt(variances), 1)
         self.dyads = dyads.tabulate(network, self.covariates, self.centres, self.spreads)
         self.tallies = tally(attributes.counts * settings.attribute_term, self.order)
@@ -39,9 +48,8 @@ class Target:
         self.affinity = np.full((self.n, settings.n_blocks), -np.inf)
         for side, allowed in zip(self.sides, self.side_blocks, strict=True):
             self.affinity[side, allowed] = 0
-        self.log_weights = LogWeights(network) if settings.use_weights else None
-        # Where every pair is a link, the links' terms would only wander, so they stand still.
-        self.has_only_weights = settings.use_weights and is_complete(network)
+        self.log_weights = statement.weights
+        self.has_only_weights = statement.has_only_weights  # the links' terms then stand still
         self.free = self._free()
 
     def zeros(self) -> Vector:

@@ -21,7 +21,7 @@ class Tracer:
 
     def __call__(self, draw: Parameters, log_likelihood: float) -> dict[str, float]:
         if self.target.has_only_weights:
-            return {LOG_LIKELIHOOD: log_likelihood}
+            return {LOG_LIKELIHOOD: log_likelihood} | _of_weights(draw)
         settings, on_links = self.target.settings, draw.arc_terms(*self.links)
         _, blocks, factors = (on_links - draw.arc_terms(*self.others)).mean(axis=1).tolist()
         values = {LOG_LIKELIHOOD: log_likelihood}
@@ -33,6 +33,13 @@ class Tracer:
             values[EFFECT_OF_BLOCKS] = blocks
         if draw.reciprocity is not None:
             values["reciprocity"] = draw.reciprocity
-        for covariate, coefficient in zip(self.target.covariates, draw.beta, strict=True):
-            values[f"coefficient of {covariate.name}"] = float(coefficient)
-        return values
+        for covariate, coefficient in zip(
+            self.target.statement.links.covariates, draw.beta, strict=True
+        ):
+            values[f"coefficient of {covariate.name}"] = float(coefficient) / covariate.coef_unit
+        return values | _of_weights(draw)
+
+
+def _of_weights(draw: Parameters) -> dict[str, float]:
+    pairs = zip(draw.weights.covariates, draw.weights.beta, strict=True) if draw.weights else ()
+    return {f"coefficient of {x.name} for the weights": float(beta) / x.unit for x, beta in pairs}

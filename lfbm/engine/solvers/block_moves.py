@@ -60,14 +60,14 @@ def sweep_promising(problem: Problem, state: State) -> Parameters:
         if problem.settings.degree_terms:
             strength = F(_degree_penalty(problem))
             shift = shifts[direction] = np.log(now / after) * (now / (now + strength))
-            pull = counts.sum(axis=1, keepdims=True) - now / 2 - strength * degree_terms[:, None]
-            gains += shift * (pull - strength / 2 * shift)
+            slope = counts.sum(axis=1, keepdims=True) - now / 2 - strength * degree_terms[:, None]
+            gains += shift * (slope - strength / 2 * shift)
             after *= np.exp(shift)
         gains += (counts - expected / 2) @ C.T - after / 2  # the mean of the two bounds
     gains -= gains[nodes, p.z][:, None]
     if problem.network.bipartite:
         gains[~allowed_blocks(problem.network.sides, p.z, p.n_blocks)] = -np.inf
-    if pairs.is_sample and problem.settings.degree_terms and not problem.attributes.covariates:
+    if pairs.is_sample and problem.settings.degree_terms and not problem.links.pair_covariates:
         # All that tells one node with no link from another is the noise in its sample.
         gains[links.out_degree + links.in_degree == 0] = 0
     best = gains.argmax(axis=1)

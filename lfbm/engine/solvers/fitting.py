@@ -10,11 +10,10 @@ from lfbm.engine.kernels import pair_sampling
 from lfbm.engine.kernels.all_pairs import AllPairs
 from lfbm.engine.kernels.pairs import PairSet, is_symmetric
 from lfbm.engine.kernels.sampled_pairs import SampledPairs
-from lfbm.engine.model.attributes import encode
-from lfbm.engine.model.objective import LinkSums, Membership, Problem, State
+from lfbm.engine.model.objective import Membership, Problem, State
 from lfbm.engine.model.parameters import Parameters
+from lfbm.engine.model.parts import state_model
 from lfbm.engine.model.settings import Settings
-from lfbm.engine.model.weight_blocks import WeightEvidence
 from lfbm.engine.result.predictor import Predictor
 from lfbm.engine.result.snapshot import Snapshot, Stop, stop_message
 from lfbm.engine.solvers import lbfgs, mm, weights_alone
@@ -57,19 +56,18 @@ def build_problem(
     effort: pair_sampling.Effort | None = pair_sampling.UNGUIDED,
 ) -> Problem:
     """Undirected pairs come folded. With no `effort` a sample is the links, until it is redrawn."""
-    attributes, folded = encode(network), is_symmetric(network)
+    statement, folded = state_model(network, settings), is_symmetric(network)
+    covariates = statement.links.pair_covariates
     pairs: PairSet
     if settings.sampled:
         if effort is None:
             sample = pair_sampling.links_alone(network)  # all that choosing a partition needs
         else:
             sample = pair_sampling.sample_pairs(network, rng, effort)
-        pairs = SampledPairs(network.n_nodes, sample, attributes.covariates, folded)
+        pairs = SampledPairs(network.n_nodes, sample, covariates, folded)
     else:
-        pairs = AllPairs(network, attributes.covariates, folded)
-    weights = WeightEvidence(network) if settings.use_weights else None
-    membership = Membership(attributes, settings, weights)
-    return Problem(network, LinkSums(network), attributes, membership, pairs, settings)
+        pairs = AllPairs(network, covariates, folded)
+    return Problem(statement, Membership(statement, settings), pairs, settings)
 
 
 def _guides_the_pilot(network: Network) -> bool:
@@ -144,7 +142,9 @@ def fit(
         p = _with_all_factors(state.parameters, settings.n_factors)
         if weights and not p.weights:
             p = replace(p, weights=weights.judge(p.z, K).terms)
-        predictor = Predictor.of(network, [p.frozen()], problem.attributes.covariates)
+        predictor = Predictor.of(
+            network, [problem.with_node_effects(p).frozen()], problem.links.covariates
+        )
         return Snapshot(iteration, stage, state.objective, predictor, start.name)
 
     # Stages are guesses, not steps of a solver: show those that the later ones improve on.
@@ -196,7 +196,7 @@ def recalibrated(problem: Problem, p: Parameters) -> Parameters:
         network, rng, pair_sampling.effort_for_a_total(network)
     )
     one_arc = network.directed or problem.pairs.folded  # folded, both arcs are the same
-    predictor = Predictor([p], one_arc, network.sides, problem.attributes.covariates)
+    predictor = Predictor([p], one_arc, network.sides, problem.links.pair_covariates)
     h = predictor.log_odds(np.column_stack([i, j]))
     weights, shift = np.abs(weights), 0.0
     for _ in range(_BIAS_STEPS):  # Newton's method on the logarithm of the expected links

@@ -26,7 +26,7 @@ class _Packing:
 
     def __init__(self, problem: Problem, start: Parameters) -> None:
         self.problem, self.folded = problem, problem.pairs.folded
-        self.means, self.spreads = problem.covariate_moments
+        self.means, self.spreads = problem.links.moments
         self.names = ("beta", "C", "a", "U") + (() if self.folded else ("b", "V"))
         self.shapes = [getattr(start, name).shape for name in self.names]
         self.cuts = np.cumsum([1, *(getattr(start, name).size for name in self.names)])

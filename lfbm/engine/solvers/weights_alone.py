@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 
 from lfbm.engine.kernels.arithmetic import F
-from lfbm.engine.model.attributes import encode
 from lfbm.engine.model.objective import Membership
 from lfbm.engine.model.parameters import Parameters
+from lfbm.engine.model.parts import state_model
 from lfbm.engine.model.settings import Settings
-from lfbm.engine.model.weight_blocks import WeightEvidence, improved
+from lfbm.engine.model.weight_blocks import improved
 from lfbm.engine.model.weight_terms import WeightTerms
 from lfbm.engine.result.predictor import Predictor
 from lfbm.engine.result.snapshot import Snapshot, Stop, stop_message
@@ -28,18 +28,20 @@ def fit(
 ) -> Generator[Snapshot | None, None, None]:
     """As `fitting.fit`. The links' own terms have nothing to tell apart, and stay at 0."""
     rng, n, K = np.random.default_rng(settings.seed), network.n_nodes, settings.n_blocks
-    attributes, weights = encode(network), WeightEvidence(network)
-    membership = Membership(attributes, settings, weights)
+    statement = state_model(network, settings)
+    membership, covariates = Membership(statement, settings), statement.links.covariates
+    weights = membership.weights
+    assert weights is not None
     zeros, factors = np.zeros(n, F), np.zeros((n, settings.n_factors), F)
     bias = float(np.log(network.n_links + 1))  # the rule of succession
-    beta = np.zeros(len(attributes.covariates))
+    beta = np.zeros(len(covariates))
 
     def snapshot(
         iteration: int, stage: str, z: np.ndarray, terms: WeightTerms | None = None
     ) -> Snapshot:
         p = Parameters(bias, zeros, zeros, factors, factors, np.zeros((K, K)), beta, z)
         p = replace(p, weights=terms or weights.judge(z, K).terms).frozen()
-        predictor = Predictor.of(network, [p], attributes.covariates)
+        predictor = Predictor.of(network, [p], covariates)
         return Snapshot(iteration, stage, membership.evaluate(z, K)[0], predictor, name)
 
     if groups is not None:

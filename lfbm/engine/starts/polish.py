@@ -55,7 +55,7 @@ def polished(problem: Problem, z: np.ndarray) -> tuple[float, np.ndarray]:
 def _with_loners_placed(problem: Problem, z: np.ndarray) -> np.ndarray:
     """Nodes with no link join the block with the lowest degrees: that is all they show."""
     z, degrees, K = z.astype(np.int32), problem.network.degrees, problem.settings.n_blocks
-    if degrees.all() or problem.attributes.covariates:
+    if degrees.all() or problem.links.pair_covariates:
         return z
     n_linked = np.bincount(z[degrees > 0], minlength=K)
     typical = np.bincount(z, np.log1p(degrees), K) / n_linked.clip(1)

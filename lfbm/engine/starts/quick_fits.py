@@ -142,4 +142,4 @@ class QuickFits:
     def _predictor(self, parameters: Parameters) -> Predictor:
         network = self.problem.network
         one_arc = network.directed or self.problem.pairs.folded  # folded, both arcs are the same
-        return Predictor([parameters], one_arc, network.sides, self.problem.attributes.covariates)
+        return Predictor([parameters], one_arc, network.sides, self.problem.links.pair_covariates)

@@ -50,7 +50,7 @@ def random_start(problem: Problem, rng: np.random.Generator) -> Start:
     )
     U, V = rng.normal(0, _RANDOM_FACTORS, (2, n, settings.n_factors)).astype(F)
     C = rng.normal(0, _RANDOM_C, (K, K)) * settings.free_cells()
-    zeros, beta = np.zeros(n, F), np.zeros(len(problem.attributes.covariates))
+    zeros, beta = np.zeros(n, F), np.zeros(len(problem.links.pair_covariates))
     parameters = Parameters(_even_odds(problem), zeros, zeros, U, V, C, beta, z)
     return Start("random", [("start", problem.evaluate(parameters))])
 
@@ -124,7 +124,7 @@ def _factors_may_hide_blocks(problem: Problem) -> bool:
     """Only where nodes have links enough to place them in d + K dimensions."""
     settings, network = problem.settings, problem.network
     rank = settings.n_factors + settings.n_blocks
-    has_rivals = settings.n_factors > 0 or bool(problem.attributes.covariates)
+    has_rivals = settings.n_factors > 0 or bool(problem.links.pair_covariates)
     enough_links = len(problem.links.i) / network.n_nodes >= LINKS_PER_DIMENSION * rank
     return settings.n_blocks > 1 and has_rivals and enough_links
 
@@ -175,7 +175,7 @@ def from_counts(problem: Problem, z: np.ndarray) -> Parameters:
     expected = np.outer(*totals) * (len(problem.links.i) / np.prod(totals.sum(axis=1)))
     C = np.log((problem.links.between_blocks(z, K) + 1) / (expected + 1))
     C *= problem.settings.free_cells()
-    no_factors, beta = np.zeros((len(z), 0), F), np.zeros(len(problem.attributes.covariates))
+    no_factors, beta = np.zeros((len(z), 0), F), np.zeros(len(problem.links.pair_covariates))
     return Parameters(_even_odds(problem), a, b, no_factors, no_factors, C, beta, z)
 
 

@@ -137,7 +137,8 @@ def trajectory(
         after = log_likelihood(dyads, position.terms, z, gradient.terms, at_an_end)
         kick, drift, energy = stages[0, stage], stages[1, stage], 0.0
         for k in range(len(x)):
-            prior_slope = precision[k] * (x[k] - mean[k]) + coupling[k] * x[partners[k]]
+            partner = x[partners[k]] - mean[partners[k]]
+            prior_slope = precision[k] * (x[k] - mean[k]) + coupling[k] * partner
             g[k] -= prior_slope
             if at_an_end:
                 moved = momentum[k] + (kick * steps[k] * g[k] if stage else F(0))

@@ -19,7 +19,7 @@ def draw_coefficient_precision(state: State, rng: np.random.Generator) -> None:
 def draw_degree_precision(state: State, rng: np.random.Generator) -> None:
     """One for each side, or with direction a matrix, so that activity and popularity correlate."""
     target, precision = state.target, state.prior.precision.terms.degrees
-    degrees = state.position.terms.degrees[:, : target.n]
+    degrees = (state.position.terms.degrees - state.prior.mean.terms.degrees)[:, : target.n]
     if target.n_ends == 1:
         for side in target.sides:
             precision[0, side] = _precision(degrees[0, side], rng)
