@@ -1,6 +1,8 @@
 """Is the LFBM better than the alternatives, and by more than chance?"""
 
 import math
+from collections.abc import Collection
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -8,17 +10,16 @@ import pandas as pd
 
 from lfbm.errors import InputError, check_choice
 from lfbm.evaluation import runner
-from lfbm.evaluation.contenders import Contender, Models, contenders
+from lfbm.evaluation.contenders import CEILING, Contender, Models, contenders
 from lfbm.evaluation.disagreement import disagreements
 from lfbm.evaluation.experiment import Experiment, Outcomes
 from lfbm.evaluation.paired import CALLS, LARGE_GAP, Difference, listing, paired, standing
 from lfbm.evaluation.results import Results, growing, to_the_end
-from lfbm.evaluation.scoring import LOWER_IS_BETTER, MEASURES, NAIVE_WEIGHT_ERROR, Rules
+from lfbm.evaluation.scoring import LOWER_IS_BETTER, MEASURES, NAIVE_WEIGHT_ERROR, Outcome, Rules
 from lfbm.evaluation.weight_error import as_ratio
 from lfbm.models.registry import DEFAULT_MODELS
 from lfbm.network import as_network
-from lfbm.network.splits import split
-from lfbm.runtime import Steps, finish, quietly
+from lfbm.runtime import Steps, finish
 
 HEADLINE_MEASURES = ("auc", "log_loss", "nmi", "ami", "weight_error")
 # Groups are judged by AMI, as some models choose their own K and NMI rewards a large one.
@@ -216,23 +217,40 @@ class Comparison(Results):
     def disagreement_steps(self, first: str, second: str, n: int) -> Steps[pd.DataFrame]:
         if len(names := [each.name for each in self.predictors]) < 2 or first == second:
             raise InputError("It takes two different models that scored hidden pairs to disagree.")
-        models = {}
         for name in (first, second):
             check_choice("A model that predicts links", name, names)
-            models[name] = yield from quietly(self._first_fit(name))
-        experiment = self.experiment
-        held_out = split(experiment.network, experiment.rules.hidden, experiment.runs[0].seed)
-        return (yield from disagreements(models, held_out, n))
+        fits = (yield from self.with_first_fits([first, second])).first_fits
+        by_name = {contender.name: model for contender, model in fits.items()}
+        models = {name: by_name[name] for name in (first, second)}
+        return (yield from disagreements(models, self.first_split, n))
 
-    def _first_fit(self, name: str) -> Steps[Any]:
-        """The model as fitted to the first split: the one that was kept, or the same again."""
-        run, outcome = next(each for each in self.finished if each[0].contender.name == name)
-        if outcome.model is None:
-            others = dict.fromkeys(self.experiment.distinct.keys() - {run.key}, outcome)
-            for finished in self.experiment.steps(runner.stepwise, others, keep_first=True):
-                outcome = finished[1] if finished else outcome
-                yield None
-        return outcome.model
+    @cached_property
+    def first_fits(self) -> dict[Contender, Any]:
+        """The models as fitted to the first split, where they were kept."""
+        return {
+            run.contender: outcome.model
+            for run, outcome in self.finished
+            if outcome.model is not None and run.contender is not CEILING
+        }
+
+    def with_first_fits(self, names: Collection[str] | None = None) -> Steps["Comparison"]:
+        """The same results, holding these models' fits, or all. One not kept is made again."""
+        missing = [
+            run.key
+            for run, outcome in self.finished
+            if run.repeat == 0 and run.contender not in (CEILING, *self.first_fits)
+            if not outcome.error and (names is None or run.contender.name in names)
+        ]
+        outcomes = dict(self.outcomes)
+        others = dict.fromkeys(self.experiment.distinct.keys() - missing, Outcome())
+        for finished in self.experiment.steps(runner.stepwise, others, keep_first=True):
+            if finished is not None:
+                outcomes[finished[0]] = replace(outcomes[finished[0]], model=finished[1].model)
+            yield None
+        return Comparison(self.experiment, outcomes)
+
+    def has_groups(self, contender: Contender) -> bool:
+        return any("n_groups" in outcome.scores for outcome in self.of(contender))
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:

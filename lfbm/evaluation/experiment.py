@@ -20,7 +20,7 @@ from lfbm.models.lfbm import LFBM
 from lfbm.models.registry import Entry
 from lfbm.models.selection import SIZES, choose, is_auto
 from lfbm.network import Network, check_learnable, needs_weights
-from lfbm.network.splits import MOST_SEED, split
+from lfbm.network.splits import MOST_SEED, Split, split
 from lfbm.runtime import Steps
 
 MOST_REPEATS = 1000
@@ -166,6 +166,10 @@ class Experiment:
     @cached_property
     def distinct(self) -> dict[str, Run]:
         return {run.key: run for run in self.runs}
+
+    @cached_property
+    def first_split(self) -> Split:
+        return split(self.network, self.rules.hidden, self.runs[0].seed)
 
     @cached_property
     def fit_keys(self) -> set[str]:

@@ -15,7 +15,7 @@ from lfbm.evaluation.metrics import why_undefined
 from lfbm.evaluation.scoring import EFFORT, MEASURES, OF_BLOCKS, Outcome
 from lfbm.models.selection import SIZES
 from lfbm.network import needs_weights
-from lfbm.network.splits import split
+from lfbm.network.splits import Split
 from lfbm.runtime import Steps, computing
 
 _SYMBOLS = {"n_factors": "d", "n_blocks": "K", "eta": "η", BOTH_PENALTIES: "λ"}
@@ -125,6 +125,9 @@ class Results:
     def of(self, contender: Contender) -> list[Outcome]:
         return [outcome for run, outcome in self.finished if run.contender is contender]
 
+    def used_attributes(self, contender: Contender) -> bool:
+        return any(outcome.used_attributes for outcome in self.of(contender))
+
     def scored(self, contender: Contender) -> list[Outcome]:
         """Its outcomes, or none at all if one failed."""
         outcomes = self.of(contender)
@@ -189,10 +192,12 @@ class Results:
             lines.append(f"The true probabilities have an AUC of {self.ceiling:.4f}.")
         return lines + [f"{name} failed. {why}" for name, why in self.failures.items()]
 
+    @property
+    def first_split(self) -> Split:
+        return self.experiment.first_split
+
     def why_no_auc(self) -> str:
-        experiment = self.experiment
-        first = split(experiment.network, experiment.rules.hidden, experiment.runs[0].seed)
-        return why_undefined(first) or ""
+        return why_undefined(self.first_split) or ""
 
 
 def describe(settings: Mapping[str, Any]) -> str:

@@ -49,7 +49,7 @@ class Curves(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """`scores` has the measures that are defined, `EFFORT` and "seconds".
+    """`scores` has the measures that are defined, `EFFORT`, "n_groups" and "seconds".
 
     A failed run has only `error`.
     """
@@ -111,6 +111,7 @@ def judge(
         if has_blocks and hasattr(model, "labels_"):
             blocks = np.asarray(model.labels_)
             scores |= {name: getattr(metrics, name)(network, blocks) for name in OF_BLOCKS}
+            scores["n_groups"] = len(np.unique(blocks))
     except Exception as error:  # whatever goes wrong in one model, the others go on
         return Outcome(error=reason(error))
     defined = {name: value for name, value in scores.items() if value is not None}

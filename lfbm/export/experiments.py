@@ -15,6 +15,7 @@ from lfbm.export.script import call, network_line
 from lfbm.export.tables import to_csv
 from lfbm.models.lfbm import LFBM
 from lfbm.plots import comparison as comparison_plots
+from lfbm.plots import glance
 from lfbm.plots import sweep as sweep_plots
 from lfbm.runtime import finish
 
@@ -53,7 +54,8 @@ def figures(results: Comparison | Sweep) -> dict[str, go.Figure]:
         if "auc" in measured:
             found["roc"] = comparison_plots.roc_curves(results)
             found["precision-recall"] = comparison_plots.precision_recall_curves(results)
-        found["reconstructions"] = finish(comparison_plots.reconstructions(results)).figure
+        found["reconstructions"] = finish(glance.reconstructions(results))
+        found["comparison"] = finish(glance.figure(results))
     elif len(results.grid) == 1:
         if results.counts_steps and results.runs["steps"].notna().any():
             measured.append("steps")

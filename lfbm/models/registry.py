@@ -192,7 +192,7 @@ MODELS: dict[str, Entry] = {
     "mlfm": Entry(
         "MLFM",
         "The multiplicative latent factor model has hidden traits and no groups.",
-        "#D55E00",
+        "#D7263D",
         _factor_model(MLFM),
         needs_factors=True,
         tuning=_factor_penalties,
@@ -201,7 +201,7 @@ MODELS: dict[str, Entry] = {
     "glfm": Entry(
         "GLFM",
         "The generalised latent factor model is an MLFM in which like nodes tend to link.",
-        "#CC79A7",
+        "#F28CC3",
         _factor_model(GLFM),
         needs_factors=True,
         tuning=_factor_penalties,
@@ -210,7 +210,7 @@ MODELS: dict[str, Entry] = {
     "sbm": Entry(
         "SBM",
         "The stochastic blockmodel is the LFBM with groups and no hidden traits.",
-        "#56B4E9",
+        "#8C564B",
         _sbm,
         uses_attributes=True,
         tuning=_block_penalties,
@@ -218,7 +218,7 @@ MODELS: dict[str, Entry] = {
     "mlfm-wide": Entry(
         "MLFM at rank d+K",
         "This MLFM gets enough traits to mimic any LFBM, so it shows what the groups add.",
-        "#A6761D",
+        "#A3B018",
         _wide_mlfm,
         uses_attributes=True,
         tuning=_factor_penalties,
@@ -244,7 +244,7 @@ MODELS: dict[str, Entry] = {
     "common-neighbours": _shared_neighbours(
         "Common neighbours",
         "It counts the neighbours that two nodes share.",
-        "#8C8C8C",
+        "#B8B2A7",
         "common-neighbours",
     ),
     "adamic-adar": _shared_neighbours(
@@ -270,7 +270,7 @@ MODELS: dict[str, Entry] = {
     "louvain": Entry(
         "Louvain",
         "It looks for tightly knit groups, as many as it finds, and predicts no links.",
-        "#66A61E",
+        "#7C848F",
         _matching(Louvain),
         predicts_links=False,
     ),

@@ -1,7 +1,5 @@
 """The figures of a comparison. Each can be drawn from the results so far."""
 
-from typing import NamedTuple
-
 import numpy as np
 import plotly.graph_objects as go
 
@@ -13,24 +11,27 @@ from lfbm.evaluation.scoring import (
     LOWER_IS_BETTER,
     MEASURES,
     RECALLS,
-    gives_probabilities,
 )
-from lfbm.plots import binning, matrices, style
-from lfbm.runtime import Steps
+from lfbm.plots import style
 
 AXIS_TITLES = MEASURES | {"seconds": "Seconds to fit and score"}
-_MOST_BINS = 200
 _DASHES = ("solid", "dash", "dashdot")  # neighbours in the legend differ in more than colour
 
 
 def label(results: Results, contender: Contender) -> str:
     """Wherever a model is named, it shows whether it had the help of attributes."""
-    used = any(outcome.used_attributes for outcome in results.of(contender))
-    return style.literal(contender.title) + " + attributes" * used
+    return style.literal(contender.title) + " + attributes" * results.used_attributes(contender)
 
 
 def colour(contender: Contender) -> str:
     return style.NEUTRAL if contender.entry is None else contender.entry.colour
+
+
+def dash(comparison: Comparison, contender: Contender) -> str:
+    if contender is CEILING:
+        return "dot"
+    at = comparison.experiment.contenders.index(contender)
+    return "solid" if contender is comparison.reference else _DASHES[at % len(_DASHES)]
 
 
 def ceiling_line(figure: go.Figure, results: Results, measure: str, across: str) -> None:
@@ -101,28 +102,32 @@ def _intervals(
     return figure.update_yaxes(type="category", range=[max(len(rows), 1) - 0.5, -0.5])
 
 
-def roc_curves(comparison: Comparison) -> go.Figure:
+def roc_curves(comparison: Comparison, bands: bool = True) -> go.Figure:
     figure = style.figure("False positive rate", "True positive rate", 400)
     line = {"color": style.NEUTRAL, "width": 1}
     figure.add_shape(x0=0, y0=0, x1=1, y1=1, type="line", line=line)
     style.add_to_key(figure, "Guessing", "lines", only_in_files=True, line=line)
-    return _curves(figure, comparison, FALSE_POSITIVE_RATES, "true_positive_rates")
+    return _curves(figure, comparison, FALSE_POSITIVE_RATES, "true_positive_rates", bands)
 
 
-def precision_recall_curves(comparison: Comparison) -> go.Figure:
-    return _curves(style.figure("Recall", "Precision", 400), comparison, RECALLS, "precisions")
+def precision_recall_curves(comparison: Comparison, bands: bool = True) -> go.Figure:
+    return _curves(
+        style.figure("Recall", "Precision", 400), comparison, RECALLS, "precisions", bands
+    )
 
 
-def _curves(figure: go.Figure, comparison: Comparison, x: np.ndarray, field: str) -> go.Figure:
+def _curves(
+    figure: go.Figure, comparison: Comparison, x: np.ndarray, field: str, bands: bool
+) -> go.Figure:
     """Each model's mean curve, in a band from its lowest split to its highest."""
-    for at, contender in enumerate([*comparison.experiment.contenders, CEILING]):
+    for contender in [*comparison.experiment.contenders, CEILING]:
         splits = [
             getattr(each.curves, field) for each in comparison.scored(contender) if each.curves
         ]
         if not splits:
             continue
         common = {"mode": "lines", "legendgroup": contender.name}
-        if len(splits) > 1 and contender is not CEILING:
+        if bands and len(splits) > 1 and contender is not CEILING:
             figure.add_scatter(
                 x=np.r_[x, x[::-1]],
                 y=np.r_[np.min(splits, axis=0), np.max(splits, axis=0)[::-1]],
@@ -134,11 +139,8 @@ def _curves(figure: go.Figure, comparison: Comparison, x: np.ndarray, field: str
                 showlegend=False,
                 **common,
             )
-        line = {"color": colour(contender), "width": 1.6, "dash": _DASHES[at % len(_DASHES)]}
-        if contender is comparison.reference:
-            line |= {"width": 2.8, "dash": "solid"}
-        elif contender is CEILING:
-            line["dash"] = "dot"
+        width = 2.8 if contender is comparison.reference else 1.6
+        line = {"color": colour(contender), "width": width, "dash": dash(comparison, contender)}
         name = label(comparison, contender)
         figure.add_scatter(x=x, y=np.mean(splits, axis=0), name=name, line=line, **common)
     if any(trace.fill for trace in figure.data):
@@ -146,30 +148,3 @@ def _curves(figure: go.Figure, comparison: Comparison, x: np.ndarray, field: str
         style.add_to_key(figure, "Lowest to highest split", "lines", only_in_files=True, line=band)
     figure.update_xaxes(range=[-0.01, 1], hoverformat=".3f")
     return figure.update_yaxes(range=[0, 1.02], hoverformat=".3f").update_layout(showlegend=True)
-
-
-class Reconstructions(NamedTuple):
-    figure: go.Figure  # all in one, for a file
-    panels: list[go.Figure]  # one by one, for a page
-    order: str  # of `binning.ORDERS`
-    left_out: list[str]  # the titles of the models that give no probabilities
-
-
-def reconstructions(comparison: Comparison, per_row: int = 3) -> Steps[Reconstructions]:
-    """The network beside the models kept from the first split: ours, and then the best first."""
-    network = comparison.experiment.network
-    models = {run.contender: each.model for run, each in comparison.finished if each.model}
-    kept = {c: models[c] for c in (comparison.reference, *comparison.ranked) if c in models}
-    blocks = getattr(kept.get(comparison.reference), "labels_", None)
-    order = "labels" if network.labels is not None else "degree" if blocks is None else "blocks"
-    layout = binning.arrange(network, order, blocks).coarser(_MOST_BINS)
-    pictures, left_out = {"Original": binning.observed(network, layout)}, []
-    for at, (contender, model) in enumerate(kept.items()):
-        yield at / len(kept)
-        if contender.predicts_links(model) and gives_probabilities(model):
-            picture = binning.predicted(network, layout, model.link_probabilities)
-            pictures[label(comparison, contender)] = picture
-        else:
-            left_out.append(contender.title)
-    figure = matrices.side_by_side(network, layout, pictures, per_row)
-    return Reconstructions(figure, matrices.panels(network, layout, pictures), order, left_out)

@@ -22,7 +22,6 @@ from lfbm.plots.wording import number, wrapped
 
 _MOST_NAMED = 120  # beyond this, names for every cell would outweigh the picture
 _MOST_BOUNDARIES = 60
-_PANEL = 240  # pixels; three fit a laptop, and one a phone
 _STRIP = (-0.04, -0.012)  # where the strips of blocks lie, as shares of a side
 _MOST_IN_KEY = 12  # as many as there are colours
 _KEY_HEIGHT = 50  # pixels
@@ -122,18 +121,6 @@ def side_by_side(
     return figure.update_layout(
         height=height, margin=margin, showlegend=has_key, legend=style.KEY_BELOW
     )
-
-
-def panels(network: Network, layout: Layout, pictures: Mapping[str, np.ndarray]) -> list[go.Figure]:
-    """`side_by_side` as one figure a picture, so that a page can wrap them to its width."""
-    top = binning.top_of_scale(next(iter(pictures.values())))
-    figures = [side_by_side(network, layout, dict([each]), top=top) for each in pictures.items()]
-    margin = {"l": 30, "r": 60, "t": 30, "b": 30, "autoexpand": False}
-    for figure in figures:
-        figure.update_layout(width=_PANEL + 90, height=_PANEL + 60, margin=margin, showlegend=False)
-        scale = {"showscale": figure is figures[0], "colorbar_xpad": 2}
-        figure.update_traces(scale, selector={"showscale": True})
-    return figures
 
 
 class _Group(NamedTuple):

@@ -2,12 +2,14 @@
 
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
 
 from lfbm.export.page import KINDS, LEAST_WIDTH, MOST_WIDTH, USUAL_WIDTH
+from lfbm.runtime import Steps
 from lfbm.ui.server import visitors, work
 
 _SECONDS_FOR_WIDTH = 0.7
@@ -28,12 +30,18 @@ def picture(figure: go.Figure, name: str, **options: Any) -> Any:
 def footer(figure: go.Figure, name: str, how_to_read: str) -> None:
     with st.container(horizontal=True, gap="xsmall", wrap=False):
         st.caption(how_to_read, width="stretch")
-        menu = st.popover("Save", type="tertiary", icon=":material/download:", key=f"{name}-save")
-    with menu:
+        save_menu(work.at_once(lambda: figure), name, "Save", "tertiary")
+
+
+def save_menu(
+    figure: Callable[[], Steps[go.Figure]], name: str, label: str, look: Any = "secondary"
+) -> None:
+    """The figure is made on the pool, when a file is asked for."""
+    with st.popover(label, type=look, icon=":material/download:", key=f"{name}-save"):
         width = choose_width(name)
         with st.container(horizontal=True, gap="xsmall"):
             for kind, mime in KINDS.items():
-                make = once_typed(work.on_demand(work.at_once(_image, figure, kind, width)))
+                make = once_typed(work.on_demand(partial(_image, figure, kind, width)))
                 file, key = f"{name}.{kind}", f"{name}-{kind}"
                 st.download_button(kind.upper(), make, file, mime, key=key, on_click="ignore")
 
@@ -72,7 +80,9 @@ def once_typed(make: Callable[[], bytes]) -> Callable[[], bytes]:
     return later
 
 
-def _image(figure: go.Figure, kind: str, width: Callable[[], float]) -> bytes:
+def _image(
+    figure: Callable[[], Steps[go.Figure]], kind: str, width: Callable[[], float]
+) -> Steps[bytes]:
     from lfbm.export.figures import to_image  # matplotlib is slow to import, and seldom needed
 
-    return to_image(figure, kind, width())
+    return to_image((yield from figure()), kind, width())

@@ -62,7 +62,7 @@ def bound(
 
     `parse` stands in for the control's own. A change takes `resets` out of the URL.
     """
-    value = _read(control.name, default, parse or control.parse)
+    value = read(control.name, default, parse or control.parse)
     key = key_for(control, value)
 
     def changed() -> None:
@@ -111,11 +111,12 @@ def put(name: str, value: Any, resets: Iterable[str] = ()) -> None:
     memory.query[name] = value if isinstance(value, str) else as_text(value)
     memory.changed_at = time.monotonic()
     for stale in resets:
-        _forget(stale)
+        forget(stale)
     st.query_params[name] = memory.query[name]
 
 
-def _read(name: str, default: T, parse: Callable[[str], T]) -> T:
+def read(name: str, default: T, parse: Callable[[str], T]) -> T:
+    """The URL's value. One that `parse` refuses is left out, with a warning."""
     if (text := st.query_params.get(name)) is not None:
         try:
             value = parse(text)
@@ -124,10 +125,10 @@ def _read(name: str, default: T, parse: Callable[[str], T]) -> T:
         else:
             _memory().query[name] = text
             return value
-    _forget(name)
+    forget(name)
     return default
 
 
-def _forget(name: str) -> None:
+def forget(name: str) -> None:
     _memory().query.pop(name, None)
     st.query_params.pop(name, None)

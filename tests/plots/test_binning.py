@@ -44,9 +44,9 @@ def test_names_in_a_hover_stay_text():
     assert figure.data[1].text[0][1] == "&lt;b&gt;x&lt;/b&gt; – &#36;y&#36;"
 
 
-def test_separate_panels_are_square_and_share_the_first_one_s_scale():
+def test_pictures_side_by_side_are_square_and_share_the_first_one_s_scale():
     network = lfbm.Network(np.eye(3, k=1))
     pictures = {"Original": np.eye(3), "Faint": np.eye(3) / 4}
-    panels = matrices.panels(network, binning.arrange(network), pictures)
-    assert [panel.data[0].z.max() for panel in panels] == [1, 0.5]
-    assert all(panel.layout.yaxis.scaleanchor == "x" for panel in panels)
+    figure = matrices.side_by_side(network, binning.arrange(network), pictures)
+    assert [each.z.max() for each in figure.select_traces({"type": "heatmap"})] == [1, 0.5]
+    assert [axis.scaleanchor for axis in figure.select_yaxes()] == ["x", "x2"]

@@ -1,9 +1,12 @@
 """What the Compare page is asked for, and the work that answers it."""
 
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from lfbm.errors import InputError
 from lfbm.evaluation import comparison
@@ -12,17 +15,16 @@ from lfbm.evaluation.experiment import Experiment, Outcomes
 from lfbm.evaluation.paired import CALLS
 from lfbm.models.bayesian import BayesianLFBM
 from lfbm.models.registry import DEFAULT_MODELS, MODELS, PAPER_MODELS
+from lfbm.network import needs_weights
 from lfbm.runtime import Steps
 from lfbm.ui import linked
-from lfbm.ui.compare import options, running
+from lfbm.ui.compare import options, running, scene
 from lfbm.ui.workspace import Workspace
 
 PAGE = "compare"
 _REPEATS = 3  # as many as the usual rivals finish in ten seconds, on the network that opens first
 _LINE_UPS = {"The usual rivals": DEFAULT_MODELS, "The paper's five": PAPER_MODELS, "All": MODELS}
-_MOST_POSTERIOR_SECONDS = (
-    10  # for one split. Beyond it, the verdict would wait minutes on one model
-)
+_MOST_POSTERIOR_SECONDS = 10  # a split; beyond it, the verdict would wait minutes on one model
 
 
 class Request(NamedTuple):
@@ -31,31 +33,38 @@ class Request(NamedTuple):
     tune: bool
 
 
-def controls(workspace: Workspace) -> Request:
+def controls(workspace: Workspace, row: DeltaGenerator, about: DeltaGenerator) -> Request:
+    """The menu goes in `row`, and the words on the contest in `about`."""
     seconds = _posterior_seconds(workspace)
-    is_slow = seconds > _MOST_POSTERIOR_SECONDS
-    usual = [name for name in DEFAULT_MODELS if name != "posterior" or not is_slow]
-    with st.container(horizontal=True, vertical_alignment="center"):
-        about = st.container(width="stretch")
-        with st.popover("Models and splits", icon=":material/tune:"):
-            models = options.models(usual)
-            with st.container(horizontal=True):
-                for title, names in _LINE_UPS.items():
-                    chosen = ("models", list(names))
-                    st.button(title, on_click=linked.put, args=chosen, icon=":material/groups:")
-            with st.container(horizontal=True, vertical_alignment="bottom"):
-                repeats, tune = options.repeats(_REPEATS), options.tune()
-    about.markdown(_contest(workspace.hidden, repeats))
-    if is_slow and models == usual:
+    usual = _ours_first(DEFAULT_MODELS)
+    if needs_weights(workspace.network):  # no rival can learn from weights alone
+        usual = [name for name in usual if MODELS[name].build(workspace.model()).learns_weights]
+    elif seconds > _MOST_POSTERIOR_SECONDS:
+        usual.remove("posterior")
+    with row, st.popover("Models and splits", icon=":material/tune:"):
+        models = options.models(usual)
+        with st.container(horizontal=True):
+            for title, names in _LINE_UPS.items():
+                chosen = ("models", _ours_first(names))
+                st.button(title, on_click=linked.put, args=chosen, icon=":material/groups:")
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            repeats, tune = options.repeats(_REPEATS), options.tune()
+    about.caption(_contest(workspace.hidden, repeats), width="stretch")
+    if seconds > _MOST_POSTERIOR_SECONDS and "posterior" not in usual and models == usual:
         about.button(
             f"Add the {MODELS['posterior'].title} (about {running.duration(seconds * repeats)})",
             on_click=linked.put,
-            args=("models", list(DEFAULT_MODELS)),
+            args=("models", [*usual, "posterior"]),
             help=f"{MODELS['posterior'].description} It is left out here because it is slow.",
             type="tertiary",
             icon=":material/add:",
         )
     return Request(tuple(models), repeats, tune)
+
+
+def _ours_first(names: Iterable[str]) -> list[str]:
+    """Its groups may give the pictures their order."""
+    return sorted(names, key=lambda name: name != "lfbm")
 
 
 def _posterior_seconds(workspace: Workspace) -> float:
@@ -69,10 +78,10 @@ def _posterior_seconds(workspace: Workspace) -> float:
 def _contest(hidden: float, repeats: int) -> str:
     if not hidden:
         return "No pairs of nodes are hidden, so the models are judged only on their groups."
-    again = f", and it is done {repeats} times" if repeats > 1 else ""
+    again = f", done {repeats} times" if repeats > 1 else ""
     return (
         f"We hide {100 * hidden:g}% of the pairs of nodes. Each model learns from the rest, and "
-        f"then says which hidden pairs are links. That is one *split*{again}."
+        f"says which hidden pairs are links. That is one *split*{again}."
     )
 
 
@@ -81,7 +90,17 @@ def task(workspace: Workspace, request: Request) -> running.Task:
     arguments = (workspace.network, models, workspace.hidden, repeats, tune)
     settings = workspace.parameters | (workspace.sampler or {})
     plan = partial(comparison.plan, *arguments, **settings)
-    return running.experiment_task(PAGE, workspace, (workspace.signature, request), plan, _steps)
+    fits = running.experiment_task(PAGE, workspace, (workspace.signature, request), plan, _steps)
+    return replace(fits, steps=partial(_with_pictures, fits.steps))
+
+
+def _with_pictures(steps: Callable[[], Steps[None]]) -> Steps[None]:
+    """Each report holds a scene in place of the bare results."""
+    shown = None
+    for progress in steps():
+        if progress is not None:
+            shown = yield from scene.following(progress.results, shown)
+        yield progress and replace(progress, results=shown)
 
 
 def _steps(experiment: Experiment, known: Outcomes) -> Steps[Comparison]:

@@ -145,7 +145,9 @@ class _Memory:
         self.light, self.latest = dict([*older, *new.items()][-MOST_REMEMBERED:]), good
 
 
-def follow(task: Task, unit: str, draw: Callable[[Any, State], None]) -> Any:
+def follow(
+    task: Task, unit: str, draw: Callable[[Any, State], None], every: float = _REDRAW_SECONDS
+) -> Any:
     """Show progress and `draw(results, state)` while the work goes on.
 
     Returns the results so far once it has ended or paused; else None.
@@ -157,14 +159,14 @@ def follow(task: Task, unit: str, draw: Callable[[Any, State], None]) -> Any:
         if st.session_state.pop(_REDRAW_PAGE, False) and was_active:
             st.rerun()
         at = job.latest
-        with st.container():
+        with st.container(key="status"):
             _status(task, job, unit)
         if at is not None:
             state: State = "done" if job.ending == "done" else "stopped"
             draw(at.results, "running" if was_active else state)
 
     if was_active:
-        work.follow(job, redraw, _REDRAW_SECONDS)
+        work.follow(job, redraw, every)
         if not job.active:  # it ended in between, so nothing would redraw the page
             st.rerun()
         return None
