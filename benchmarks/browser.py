@@ -1,6 +1,7 @@
 """How long a visitor waits, in Chromium, on a warm server. Medians of five visits."""
 
 from time import perf_counter
+from typing import Any
 
 import click
 import numpy as np
@@ -8,6 +9,10 @@ from playwright.sync_api import Browser, Page
 
 from benchmarks.common import markdown, write_into
 from benchmarks.server import chromium, running_app
+
+_FIRST_CURVE = "Opening Compare to its first ROC curve"
+_EVERY_PICTURE = "Opening Compare to every model's picture"
+_FLOORS = {_FIRST_CURVE: 2.0, _EVERY_PICTURE: 6.0}  # the most seconds that each may take
 
 # Notes when each new run is first drawn, and when a key was last pressed, by the page's own clock.
 _WATCH = """{
@@ -80,17 +85,32 @@ def _visit(browser: Browser, address: str, seed: int) -> dict[str, float]:
     _until(page, "lfbmBoard.run.isPooled && lfbmBoard.run.state === 'done'")
     waits["Picking Cora to its finished fit"] = perf_counter() - began
 
-    began = perf_counter()
-    page.goto(f"{address}/compare?network=school&seed={seed}", wait_until="commit")
+    waits |= _compare(page, f"{address}/compare?network=school&seed={seed}", sent)
+    page.close()
+    return waits
+
+
+def _compare(page: Page, address: str, sent: list[Any]) -> dict[str, float]:
+    waits, began = {}, perf_counter()
+    page.goto(address, wait_until="commit")
     stages = {
-        "first results": page.get_by_text("Predicting links (AUC"),
-        "verdict on the finished comparison": page.get_by_text("Side by side"),
-        "pictures of the models": page.locator(".st-key-reconstructions").get_by_text("Original"),
+        _FIRST_CURVE: page.locator("#roc [data-model] polyline"),
+        _EVERY_PICTURE: page.locator("#tiles:has([data-model]):not(:has(.awaited))"),
+        "Opening Compare to its verdict": page.locator(".st-key-verdict p"),
     }
     for stage, sign in stages.items():
-        sign.first.wait_for(timeout=120_000)
-        waits[f"Opening Compare to its {stage}"] = perf_counter() - began
-    page.close()
+        sign.first.wait_for(state="attached", timeout=120_000)
+        waits[stage] = perf_counter() - began
+    page.get_by_role("button", name="Runs (CSV)").wait_for()
+    page.wait_for_timeout(1000)
+    sent.clear()
+    for row in page.locator(".ranking .row").all():
+        row.hover()
+    waits["A step of Compare's threshold to its picture"] = page.locator("#threshold").evaluate(
+        _DRAG
+    )
+    if sent:
+        raise click.ClickException("Pointing or the threshold sent a message to the server.")
     return waits
 
 
@@ -99,10 +119,15 @@ def _visit(browser: Browser, address: str, seed: int) -> dict[str, float]:
 def main(write: bool) -> None:
     with running_app() as (address, _), chromium() as browser:
         visits = [_visit(browser, address, seed) for seed in range(1, 7)][1:]  # one warms it
-    rows = [[wait, f"{np.median([each[wait] for each in visits]):.2f}"] for wait in visits[0]]
+    medians = {wait: np.median([each[wait] for each in visits]) for wait in visits[0]}
+    rows = [[wait, f"{seconds:.2f}"] for wait, seconds in medians.items()]
     print(table := markdown(["From, to", "Seconds"], rows))
     if write:
         write_into("docs/benchmarks.md", "browser", table)
+    if late := [
+        f"{wait} took over {most:g} s." for wait, most in _FLOORS.items() if medians[wait] > most
+    ]:
+        raise click.ClickException(" ".join(late))
 
 
 if __name__ == "__main__":

@@ -18,12 +18,13 @@ from lfbm.evaluation.node_columns import BLOCK, LINKS
 from lfbm.export.page import KINDS, USUAL_WIDTH
 from lfbm.models.base import Model
 from lfbm.network import Network, as_network
-from lfbm.plots import binning, comparison, drawing
+from lfbm.plots import binning, drawing, glance
+from lfbm.plots.comparison import precision_recall_curves, roc_curves
 from lfbm.plots.matrices import of_fit
 from lfbm.plots.nodes import Dots, Frame
 from lfbm.runtime import finish
 
-__all__ = ["curves", "matrices", "network", "save"]
+__all__ = ["comparison", "curves", "matrices", "network", "save"]
 
 _TEMPLATE = "plotly_white"  # Plotly's usual blue ground would pass for links
 
@@ -153,11 +154,33 @@ def curves(result: Comparison, kind: str = "roc") -> go.Figure:
     >>> lfbm.plot.curves(result).layout.xaxis.title.text
     'False positive rate'
     """
-    kinds = {"roc": comparison.roc_curves, "precision-recall": comparison.precision_recall_curves}
+    kinds = {"roc": roc_curves, "precision-recall": precision_recall_curves}
     check_choice("kind", kind, tuple(kinds))
-    if not isinstance(result, Comparison):
-        raise InputError(f"Expected the result of lfbm.compare, not a {type(result).__name__}.")
-    return kinds[kind](result).update_layout(template=_TEMPLATE)
+    return kinds[kind](_as_comparison(result)).update_layout(template=_TEMPLATE)
+
+
+def comparison(result: Comparison) -> go.Figure:
+    """Draw a comparison at a glance, as the Compare page saves it.
+
+    Parameters
+    ----------
+    result : the result of `lfbm.compare`
+        Each model is fitted once more to the first split, for its picture of the links.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        The verdict, the ROC curves, the models in order of their scores, and the network's matrix
+        beside each model's probabilities, all in one order and on one scale.
+
+    Examples
+    --------
+    >>> import lfbm
+    >>> result = lfbm.compare(lfbm.load_dataset("karate"), ["lfbm", "sbm"], repeats=1)
+    >>> [title.text for title in lfbm.plot.comparison(result).layout.annotations]
+    ['Data', 'LFBM', 'SBM']
+    """
+    return finish(glance.figure(_as_comparison(result))).update_layout(template=_TEMPLATE)
 
 
 def save(figure: go.Figure, path: str | os.PathLike[str], width_mm: float = USUAL_WIDTH) -> None:
@@ -189,6 +212,12 @@ def save(figure: go.Figure, path: str | os.PathLike[str], width_mm: float = USUA
     if (kind := file.suffix.lower().removeprefix(".")) not in KINDS:
         raise InputError(f"The file's name must end in .svg, .png or .pdf, unlike {file.name!r}.")
     write_together({file: to_image(figure, kind, width_mm)})
+
+
+def _as_comparison(result: Any) -> Comparison:
+    if not isinstance(result, Comparison):
+        raise InputError(f"Expected the result of lfbm.compare, not a {type(result).__name__}.")
+    return result
 
 
 def _model_and_network(data: Any) -> tuple[Model | None, Network]:

@@ -13,9 +13,10 @@ row = st.container(key="headline", horizontal=True, vertical_alignment="center",
 row.title("Is the LFBM better than the alternatives?", anchor=False, width="stretch")
 about = st.container(key="contest", horizontal=True, vertical_alignment="center")
 request = comparing.controls(workspace, row, about)
-if options.asks_for_a_model(request.models):
-    st.stop()
-shown = running.follow(comparing.task(workspace, request), "fits", screen.draw, every=0.4)
+shown = None
+if not options.asks_for_a_model(request.models):
+    shown = running.follow(comparing.task(workspace, request), "fits", screen.draw, every=0.4)
+shell.show_settings()
 if shown is not None and (found := shown.found.so_far).finished:
     with row:
         screen.offer_figure(found)

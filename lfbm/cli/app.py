@@ -6,6 +6,7 @@ import socket
 from streamlit import net_util
 from streamlit.web import cli
 
+import lfbm.ui.compare.screen
 import lfbm.ui.explore.player  # noqa: F401  (so that the first visitor does not wait for imports)
 from lfbm.errors import InputError
 from lfbm.paths import APP_ROOT

@@ -1,6 +1,7 @@
 """A comparison at a glance: what the Compare page shows, and the same as one figure."""
 
 import re
+import textwrap
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -21,6 +22,8 @@ from lfbm.runtime import Steps
 _MOST_BINS = 120
 _DRAWS_A_PICTURE = 16  # where a cell pools pairs, more would look the same
 _PER_ROW = 6  # pictures
+_FOR_NAMES = 0.21  # of the width
+_LINE = 105  # letters
 _Box = tuple[float, float, float, float]  # left, right, bottom and top, as shares of a figure
 
 
@@ -104,10 +107,12 @@ def figure(found: Comparison) -> Steps[go.Figure]:
     strip = yield from reconstructions(found, _PER_ROW)
     n_rows = -(-len(strip.layout.annotations) // _PER_ROW)
     upper = max(16 * len(found.experiment.contenders), 170)
-    gap, lower = 85, 135 * n_rows - 25  # pixels
+    gap, lower = 70, 115 * n_rows - 15  # pixels
     height = upper + gap + lower
-    whole = go.Figure(layout={"height": height + 20, "showlegend": True})
+    whole = go.Figure(layout={"showlegend": True})
     panels = [roc_curves(found, bands=False)] * ("auc" in found.measures)
+    for curves in panels:
+        curves.update_traces({"legendrank": None}, {"name": "Guessing"})
     panels += [_dots(found, ranking) for ranking in rankings(found)]
     for panel, (left, right) in zip(panels, _columns(len(panels)), strict=True):
         _place(whole, panel, (left, right, 1 - upper / height, 1))
@@ -118,22 +123,31 @@ def figure(found: Comparison) -> Steps[go.Figure]:
     strip.update_traces(showlegend=False, meta=None)
     share = min(len(strip.layout.annotations) / _PER_ROW, 1)
     _place(whole, strip, (0, share, 0, lower / height))
-    top = binning.top_of_scale(binning.observed(found.experiment.network, shared_order(found)[0]))
-    notes = [
-        "Bars run from the worst split to the best" * (found.experiment.repeats > 1),
-        f"Pictures: the first split, with nodes by {shared_order(found)[1]}",
-        f"Full blue is a link probability of {top:.2g}",
-    ]
-    for note in filter(None, notes):
-        style.add_to_key(whole, style.literal(note), "notes", marker={"color": "rgba(0,0,0,0)"})
-    title = {"text": style.literal(found.setup), "font": {"size": 14}}
-    return whole.update_layout(title=title, legend=style.KEY_BELOW)
+    _add_notes(whole, found)
+    verdict = [line for each in found.findings for line in textwrap.wrap(each, _LINE)]
+    title = {"text": "<br>".join(map(style.literal, verdict)), "font": {"size": 13}}
+    margin = {"l": 50, "r": 10, "t": 30 + 18 * len(verdict), "b": 10}
+    height += 130 + margin["t"]
+    return whole.update_layout(title=title, legend=style.KEY_BELOW, margin=margin, height=height)
+
+
+def _add_notes(whole: go.Figure, found: Comparison) -> None:
+    """In the key, so that they go wherever the figure does."""
+    layout, order = shared_order(found)
+    top = binning.top_of_scale(binning.observed(found.experiment.network, layout))
+    bars = " Bars run from the worst split to the best." * (found.experiment.repeats > 1)
+    note = (
+        f"Settings: {found.setup}.{bars} The pictures are of the first split, with the nodes in "
+        f"order of {order}. Full blue is a link probability of {top:.2g}, on a square-root scale."
+    )
+    lines = "<br>".join(map(style.literal, textwrap.wrap(note, _LINE)))
+    style.add_to_key(whole, lines, "notes", marker={"color": "rgba(0,0,0,0)"})
 
 
 def _columns(count: int) -> Iterator[tuple[float, float]]:
     """Left and right edges, with room between them for the models' names."""
     for k in range(count):
-        yield k * 1.17 / count, (k + 1) * 1.17 / count - 0.17
+        yield k * (1 + _FOR_NAMES) / count, (k + 1) * (1 + _FOR_NAMES) / count - _FOR_NAMES
 
 
 def _dots(found: Comparison, ranking: Ranking) -> go.Figure:

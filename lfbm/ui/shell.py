@@ -51,8 +51,8 @@ def run() -> None:
     workspace = st.session_state[_WORKSPACE] = _workspace()
     if workspace is None:
         return
-    # Explore sends its pictures first, as the controls take longer to send than a small fit.
-    notes = {} if page.url_path in ("", "explore") else show_settings()
+    # These send their pictures first, as the controls take longer to send than a small fit.
+    notes = {} if page.url_path in ("", "explore", "compare") else show_settings()
     before = workspace.recording()
     _run_page(page)
     if workspace.recording() is not before:

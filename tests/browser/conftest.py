@@ -40,3 +40,20 @@ def page(browser):
     exceptions = page.get_by_test_id("stException").all_inner_texts()
     context.close()
     assert not exceptions
+
+
+@pytest.fixture
+def cut_connection(page):
+    """A call that drops the page's connection, and waits until it has made another."""
+    page.add_init_script("""{
+      window.sockets = [];
+      window.WebSocket = class extends WebSocket {
+        constructor(...all) { super(...all); window.sockets.push(this); }
+      };
+    }""")
+
+    def cut():
+        count = page.evaluate("(sockets.at(-1).close(), sockets.length)")
+        page.wait_for_function(f"sockets[{count}] && sockets.at(-1).readyState == WebSocket.OPEN")
+
+    return cut

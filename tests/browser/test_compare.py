@@ -1,4 +1,4 @@
-"""What only a browser can show of the Compare and Sweep pages: downloads, and clicks on charts."""
+"""What only a browser can show of the Compare and Sweep pages."""
 
 import re
 
@@ -6,13 +6,25 @@ import pandas as pd
 from playwright.sync_api import expect
 
 
-def test_a_comparison_ends_in_a_verdict_and_a_download(server, page):
-    page.goto(f"{server}/compare?network=karate&models=lfbm,pagerank&repeats=2")
+def test_pointing_the_threshold_and_a_pair_on_one_screen(server, page):
+    page.set_viewport_size({"width": 1280, "height": 720})
+    page.goto(f"{server}/compare?network=karate&models=lfbm,sbm,pagerank&repeats=2")
     expect(page.get_by_text("At predicting links (AUC), LFBM")).to_be_visible()
-    expect(page.locator(".st-key-reconstructions").get_by_text("Original")).to_be_visible()
+    expect(page.locator(".screen")).to_be_in_viewport(ratio=1)
+    page.locator(".tile[data-model=sbm]").hover()
+    expect(page.locator("#explanation")).to_contain_text("The stochastic blockmodel")
+    expect(page.locator(".lit[data-model=sbm]")).to_have_count(4)
+    page.locator("#threshold").press("End")
+    expect(page.locator("#counts")).to_contain_text("0 links missed")
+
+    for name in ("sbm", "lfbm"):
+        page.locator(f".row[data-model={name}]").first.click()
+    expect(page).to_have_url(re.compile("first=sbm&second=lfbm"))
+    page.reload()
+    expect(page.locator("#quarrels tbody tr")).to_have_count(15)
     with page.expect_download() as download:
         page.get_by_role("button", name="Runs (CSV)").click()
-    assert pd.read_csv(download.value.path())["model"].tolist() == ["lfbm", "pagerank"] * 2
+    assert pd.read_csv(download.value.path())["model"].tolist() == ["lfbm", "sbm", "pagerank"] * 2
 
 
 def test_a_click_on_the_map_applies_that_setting(server, page):

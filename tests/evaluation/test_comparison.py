@@ -8,6 +8,7 @@ from sklearn.base import BaseEstimator
 import lfbm
 from lfbm.evaluation import comparison, scoring
 from lfbm.evaluation.paired import Difference, paired, standing
+from lfbm.evaluation.threshold import calls
 from lfbm.models.registry import TUNING_MULTIPLES
 from lfbm.runtime import finish
 
@@ -159,6 +160,19 @@ def test_the_curves_have_the_areas_in_the_table(result):
     assert area == pytest.approx(outcome.scores["auc"], abs=0.01)
     precision = outcome.curves.precisions.mean()
     assert precision == pytest.approx(outcome.scores["average_precision"], abs=0.02)
+
+
+def test_a_threshold_s_hits_and_false_alarms_lie_on_the_roc_curve():
+    held_out = lfbm.split(NETWORK, 0.2, 0)
+    scores = NETWORK.true_probabilities(held_out.pairs)
+    found, rates = calls(held_out, scores), scoring.FALSE_POSITIVE_RATES
+    for step in (10, 40, 100):
+        is_called = scores >= found.least_scores[step]
+        assert (is_called == (found.called_from <= step)).all()
+        assert found.hits[step] == (is_called & held_out.is_link).sum()
+        assert found.false_alarms[step] == int(rates[step] * (~held_out.is_link).sum() + 1e-9)
+    tied = calls(held_out, np.zeros(len(scores)))  # the links come first, which must not help
+    assert tied.hits[50] / tied.hits[100] == pytest.approx(rates[50], abs=0.1)
 
 
 def test_attributes_are_declared_and_can_be_switched_off_for_all():

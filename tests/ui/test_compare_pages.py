@@ -1,11 +1,16 @@
+import base64
 import io
+import json
+import zlib
 from contextlib import redirect_stdout
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from lfbm.evaluation import experiment
 from lfbm.plots.sweep import evidence_map
+from lfbm.ui import adapter
 from lfbm.ui.compare import running
 from lfbm.ui.server import visitors
 
@@ -53,25 +58,74 @@ def printed_by_the_code(app):
     return output.getvalue()
 
 
-def test_the_code_shown_gives_the_numbers_shown(settled):
-    app = settled(
-        "compare", models="lfbm,mlfm,sbm", d=0, seed=3, hidden=0.3, repeats=2, view="gaps"
+def table_of(app):
+    return app.table[0].value.map(lambda cell: cell.replace("\\", "").replace("\u2060", ""))
+
+
+@pytest.fixture
+def screen(monkeypatch):
+    """What the screen was last sent, and its callback."""
+    last = {}
+    monkeypatch.setattr(
+        adapter, "show", lambda view, key, data, **on: last.update(json.loads(data), **on)
     )
-    table, output = app.dataframe[0].value, printed_by_the_code(app)
-    assert table["Model"].tolist() == ["LFBM", "MLFM", "SBM"]
-    cells = [*table["AUC"], *table["Log-loss"], *table["NMI"], *texts(app.info).split("  \n")]
-    assert all(cell in output for cell in cells)
+    return last
 
 
-def test_compare_calls_each_rival_explains_it_and_offers_more_splits(settled, fitted):
+def cells(picture):
+    packed = base64.b64decode(picture["packed"])
+    found = np.frombuffer(packed if picture["isRaw"] else zlib.decompress(packed), "u1")
+    return found.reshape(picture["height"], picture["width"])
+
+
+def test_the_code_shown_gives_the_numbers_shown(settled, screen):
+    query = {"solver": "posterior", "draws": 12, "d": 0, "seed": 3, "hidden": 0.3, "repeats": 2}
+    app = settled("compare", models="lfbm,mlfm,posterior", **query)
+    table, output = table_of(app), printed_by_the_code(app)
+    assert table["Model"].tolist() == ["LFBM", "MLFM", "LFBM posterior"]
+    assert all(cell in output for cell in [*table["AUC"], *table["Log-loss"], *table["AMI"]])
+    assert "draws = 12" in texts(app.caption) and "n_draws=12" in app.main.code[0].value
+    verdict = next(each for each in app.markdown if each.value.startswith("At predicting"))
+    assert texts([verdict]) in output.replace("\n", " ")
+    dots = [f"{row['spans'][0][0]:.4f}" for row in screen["rankings"][0]["rows"]]
+    assert dots == sorted((cell.split()[0] for cell in table["AUC"]), reverse=True)
+
+
+def test_compare_explains_each_rival_and_offers_more_splits(settled, fitted, screen):
     app = settled("compare", network="football", models="nmf,lfbm,sbm", repeats=2)
-    rows = app.table[0].value.set_index("Model")
-    assert rows.index[-1] == "NMF" and "LFBM wins" in rows.loc["NMF"].iloc[-1]
-    assert "too close to call" in rows.loc["SBM"].iloc[-1]
-    assert "Non-negative matrix factorisation" in texts(app.caption)
+    about = {model["name"]: model["about"] for model in screen["models"]}
+    assert about["nmf"].startswith("Non-negative") and "beats it at groups" in about["nmf"]
+    assert "too close to call at groups" in about["sbm"]
     fitted.clear()
     button(app, "Use 4 splits").click().run()
     assert fitted == ["nmf", "lfbm", "sbm"] * 2
+
+
+@pytest.mark.parametrize(("network", "cells_a_pair"), [("karate", 2), ("planted", 1), ("davis", 1)])
+def test_the_matrix_marks_the_hits_and_false_alarms_that_are_counted(
+    settled, screen, network, cells_a_pair
+):
+    shape = {"nodes": 40, "directed": True} if network == "planted" else {}
+    settled("compare", network=network, models="sbm,pagerank", **shape)
+    for model in screen["models"]:
+        calls = model["calls"]
+        for step in (0, 30, 100):
+            marked = [
+                (cells(calls[kind]) <= round(2.54 * step)).sum() for kind in ("links", "others")
+            ]
+            assert marked == [cells_a_pair * calls[kind][step] for kind in ("hits", "falseAlarms")]
+        assert calls["hits"][100] == screen["matrix"]["nHiddenLinks"]
+
+
+def test_work_that_was_stopped_says_how_many_splits_it_holds(settled, monkeypatch):
+    def stop_at_five(job):
+        job.pace = lambda n_reports: (job.latest.done == 5 and job.stop()) or 0.0
+
+    monkeypatch.setattr(running, "_pause_if_long", stop_at_five)
+    app = settled("compare", models="sbm,pagerank", repeats=20)
+    assert "5 of 40 fits done" in texts(app.markdown) and "; 2 splits" in texts(app.caption)
+    assert "repeats=2," in app.main.code[0].value
+    assert all(cell in printed_by_the_code(app) for cell in table_of(app)["AUC"])
 
 
 @pytest.mark.parametrize(("network", "is_included"), [("karate", True), ("cora", False)])
@@ -86,23 +140,28 @@ def test_the_posterior_is_compared_unless_slow_and_then_is_offered(
         assert "posterior" in app.multiselect[0].value
 
 
-def test_two_models_disagreements_are_shown_without_another_fit(settled, fitted):
+def test_two_models_stand_side_by_side_without_another_fit(settled, fitted, screen):
     app = settled("compare", models="lfbm,sbm,pagerank", view="disagreements", second="sbm")
-    assert list(app.dataframe[0].value)[2:] == ["The truth", "LFBM", "SBM", "Closer"]
-    next(box for box in app.selectbox if box.label == "One model").select("pagerank").run()
-    assert "Personalised PageRank: rank" in app.dataframe[0].value
+    pair, (ours, theirs, _) = screen["pair"], screen["models"]
+    assert pair["names"] == ["lfbm", "sbm"] and pair["pairs"][0]["answers"][0].endswith("%")
+    assert pair["nApart"] == np.not_equal(*pair["groups"]).sum() < 34 / 2
+    ours_is_likelier = cells(ours["picture"]) > cells(theirs["picture"])
+    assert ours_is_likelier.any() and (cells(pair["difference"])[ours_is_likelier] >= 127).all()
+    app.query_params["first"] = "pagerank"
+    app.run()
+    assert screen["pair"]["pairs"][0]["answers"][0].startswith("#")
+    assert screen["pair"]["groups"][0] is None and "difference" not in screen["pair"]
     assert fitted == ["lfbm", "sbm", "pagerank"]
 
 
 def test_long_work_waits_for_a_click_and_no_fit_is_repeated(settled, fitted, monkeypatch):
     monkeypatch.setattr(running, "UNASKED_SECONDS", -1)
     app = settled("compare", models="sbm", repeats=2)
-    assert not fitted and not app.info
+    assert not fitted and not app.table
     monkeypatch.setattr(running, "UNASKED_SECONDS", 1e9)
     button(app, "Go on").click().run()
     app.multiselect[0].select("louvain").run()
     assert fitted == ["sbm", "sbm", "louvain", "louvain"]
-    assert "No probabilities come from Louvain." in texts(app.caption)
     assert app.query_params["models"] in ("sbm,louvain", ["sbm,louvain"])
 
 
@@ -116,7 +175,7 @@ def test_no_fit_is_repeated_after_a_reload(settled, fitted, monkeypatch, page):
 
 def test_applying_the_best_setting_moves_the_sidebar_and_keeps_the_sweep(settled, fitted):
     app = settled("sweep", network="football", vary="K", K_values="1, 4", K=2, d=0)
-    assert all(cell in printed_by_the_code(app) for cell in app.dataframe[0].value["AUC"])
+    assert all(cell in printed_by_the_code(app) for cell in table_of(app)["AUC"])
     fitted.clear()
     button(app, "Use K").click().run()
     assert app.session_state["workspace"].parameters["n_blocks"] == 4
@@ -126,7 +185,7 @@ def test_applying_the_best_setting_moves_the_sidebar_and_keeps_the_sweep(settled
 def test_a_sweep_tunes_the_posterior_in_use_and_tries_its_automatic_prior(settled, fitted):
     query = {"solver": "posterior", "draws": 20, "vary": "lambda_uv", "lambda_uv_values": 1000}
     app = settled("sweep", **query, lambda_u=0.01, lambda_v=0.01)
-    table = app.dataframe[0].value
+    table = table_of(app)
     assert fitted == ["posterior"] * 3 and table.iloc[:, 1].tolist() == ["auto", "0.01", "1000"]
     assert "n_draws=20" in app.main.code[0].value
     assert all(cell in printed_by_the_code(app) for cell in table["AUC"])

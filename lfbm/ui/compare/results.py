@@ -4,6 +4,7 @@ from collections import defaultdict
 from functools import partial
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from lfbm.evaluation.comparison import Comparison
@@ -54,16 +55,15 @@ def table(results: Comparison | Sweep) -> None:
         columns[MEASURES[name]] = with_spread(summary, name)
     if results.counts_steps:
         columns[EFFORT["steps"]] = list(map(steps_taken, summary["steps"], summary["converged"]))
-    columns |= {"Seconds": summary["seconds"].map("{:.2f}".format), "Splits": summary["repeats"]}
+    columns |= {
+        "Seconds": summary["seconds"].map("{:.2f}".format),
+        "Splits": summary["repeats"].map(str),
+    }
     if results.experiment.network.has_attributes:
         columns["Attributes"] = summary["used_attributes"].map({True: "used", False: "not used"})
-    height: Any = "content" if len(summary) <= _MOST_ROWS_SHOWN else "auto"
-    # Streamlit sizes columns by the first rows that it gets, and later ones may be longer.
-    wide = {
-        title: st.column_config.Column(width=_width([title, *map(str, cells)]))
-        for title, cells in columns.items()
-    }
-    st.dataframe(columns, hide_index=True, height=height, column_config=wide)
+    height: Any = "content" if len(summary) <= _MOST_ROWS_SHOWN else 600
+    # Unlike a data frame's, these cells wrap, and so never hide a digit.
+    st.table(pd.DataFrame(columns).map(plain), border="horizontal", height=height, hide_index=True)
     notes = ["Mean ± standard deviation over the splits, and the median time of a fit."]
     n_scored = results.runs.dropna(subset="auc")["repeat"].nunique()
     done, total = results.progress
@@ -79,11 +79,6 @@ def table(results: Comparison | Sweep) -> None:
     if results.experiment.network.weights is not None and "weight_error" not in results.measures:
         notes.append("The links have weights. To score them too, switch them on in the sidebar.")
     st.caption(" ".join(notes))
-
-
-def _width(texts: list[str]) -> int:
-    """In pixels, with room for the widest digits."""
-    return round(22 + 7.6 * max(map(len, texts)))
 
 
 def _block_rules(results: Comparison | Sweep) -> list[str]:

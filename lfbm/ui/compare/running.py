@@ -25,7 +25,7 @@ UNASKED_SECONDS = 8.0
 MOST_FITS = 1_000
 MOST_REMEMBERED = 2_000  # outcomes for each visitor and page, at about 2 kB each
 _REDRAW_SECONDS = 1.0
-_BRIEF_SECONDS = 0.4
+_BRIEF_SECONDS = 0.3
 _REDRAW_PAGE = "redraw-page"
 
 State = Literal["running", "stopped", "done"]

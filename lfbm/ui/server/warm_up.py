@@ -5,6 +5,9 @@ import threading
 from functools import cache
 
 from lfbm import LFBM, load_dataset, split
+from lfbm.engine.model.posterior_settings import LEAST_DRAWS
+from lfbm.evaluation.contenders import changed
+from lfbm.models.registry import DEFAULT_MODELS, MODELS
 from lfbm.plots.layouts import link_layout
 from lfbm.runtime import finish
 
@@ -23,3 +26,11 @@ def _fit_each_path() -> None:
     # The libraries' objects last for ever. Set aside, they no longer slow or delay collections.
     gc.collect()
     gc.freeze()
+    # Then the sampler and the usual rivals, on links without a direction and with one.
+    for network in (split(load_dataset("school", n_nodes=30)).train, train):
+        for name in sorted(DEFAULT_MODELS, key=lambda name: name != "posterior"):
+            brief = {"n_draws": LEAST_DRAWS, "max_iter": 2}
+            model = changed(MODELS[name].build(LFBM()), brief)
+            finish(model.steps(network))
+            if model.predicts_links():
+                model.link_scores(network.links)
