@@ -11,6 +11,7 @@ from typing import Any
 import joblib
 import numpy as np
 
+from lfbm.engine.model.block_counts import as_given
 from lfbm.engine.model.settings import MOST_FACTORS
 from lfbm.errors import InputError, check_choice, check_integer, check_number
 from lfbm.evaluation.contenders import CEILING, OF_THE_SAMPLER, Contender, changed, varied
@@ -21,7 +22,7 @@ from lfbm.models.registry import Entry
 from lfbm.models.selection import SIZES, choose, is_auto
 from lfbm.network import Network, check_learnable, needs_weights
 from lfbm.network.splits import MOST_SEED, Split, split
-from lfbm.runtime import Steps
+from lfbm.runtime import Steps, quietly
 
 MOST_REPEATS = 1000
 MOST_RUNS = 100_000
@@ -226,12 +227,22 @@ class Experiment:
 
 def _sizes(run: Run, network: Network, hidden: float) -> Steps[dict[str, int] | str]:
     train, template = blindfolded(split(network, hidden, run.seed).train), run.undecided
+    assert template is not None
+    sizes: dict[str, Any] = {}
     try:
         check_learnable(train, needs_weights(network))
-        choice = yield from choose(template, train, run.seed)
+        if template.blocks == "groups" and is_auto(template.n_blocks):
+            grouped = changed(template, {"n_factors": 0, "max_iter": 1})
+            yield from quietly(grouped.steps(train))
+            sizes["n_blocks"] = as_given(grouped.n_blocks_)
+        if left := [
+            name for name in SIZES if is_auto(getattr(template, name)) and name not in sizes
+        ]:
+            choice = yield from choose(changed(template, sizes), train, run.seed)
+            sizes |= {name: getattr(choice, name) for name in left}
     except (InputError, MemoryError) as error:
         return reason(error)
-    return {name: getattr(choice, name) for name in SIZES if is_auto(getattr(template, name))}
+    return sizes
 
 
 def _template(contenders: Sequence[Contender], settings: Mapping[str, Any]) -> LFBM:

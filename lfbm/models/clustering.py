@@ -45,8 +45,13 @@ def spectral_points(network: Network, count: int, rng: np.random.Generator) -> n
 class Louvain(Model):
     """Communities of high modularity, as many as it finds. Each is cut in two if bipartite."""
 
-    def __init__(self, *, random_state: int | None = 0) -> None:
+    def __init__(self, *, use_weights: bool = False, random_state: int | None = 0) -> None:
+        self.use_weights = use_weights
         self.random_state = random_state
+
+    @property
+    def learns_weights(self) -> bool:
+        return self.use_weights
 
     def check(self, network: Network) -> None:
         if (size := network.n_nodes + network.n_links) > MOST_LOUVAIN_SIZE:
@@ -56,7 +61,9 @@ class Louvain(Model):
             )
 
     def _fit_steps(self, network: Network, seed: int) -> Steps[None]:
-        graph = nx.from_scipy_sparse_array(either_way(network))
+        weights = network.weights if self.use_weights else None
+        ties = either_way(network) if weights is None else weights + weights.T
+        graph = nx.from_scipy_sparse_array(ties)
         z = np.zeros(network.n_nodes, dtype=np.int32)
         yield None
         for communities in nx.community.louvain_partitions(graph, seed=seed):

@@ -139,10 +139,18 @@ def _mmsb(template: LFBM) -> Model:
     return _matching(MMSB, "n_blocks")(template).set_params(block_rule="links")
 
 
+def _by_the_default_solver(template: LFBM) -> LFBM:
+    solving = {name: SETTINGS[name].default for name in of_terms(SETTINGS, [Term.SOLVER])}
+    return clone(template).set_params(**solving)
+
+
+def _finding_groups(template: LFBM) -> Model:
+    return _by_the_default_solver(template).set_params(n_blocks="auto", blocks="groups")
+
+
 def _stack(template: LFBM) -> Model:
     """Its LFBM is fitted several times over, so by the default solver, which is the quickest."""
-    solving = {name: SETTINGS[name].default for name in of_terms(SETTINGS, [Term.SOLVER])}
-    model = clone(template).set_params(**solving)
+    model = _by_the_default_solver(template)
     return _matching(Stack, "use_attributes")(template).set_params(model=model)
 
 
@@ -173,6 +181,16 @@ MODELS: dict[str, Entry] = {
         BayesianLFBM.like,
         settles_sizes=True,
         uses_attributes=True,
+    ),
+    "find-groups": Entry(
+        "LFBM with own K",
+        "This is find_groups, which first searches for the groups and their number, and then fits "
+        "the LFBM around them.",
+        "#B5179E",
+        _finding_groups,
+        settles_sizes=True,
+        uses_attributes=True,
+        tuning=_factor_penalties,
     ),
     "nmf": Entry(
         "NMF",
@@ -269,15 +287,17 @@ MODELS: dict[str, Entry] = {
     ),
     "louvain": Entry(
         "Louvain",
-        "It looks for tightly knit groups, as many as it finds, and predicts no links.",
+        "This standard method looks for tightly knit groups, as many as it finds, and predicts no "
+        "links.",
         "#7C848F",
-        _matching(Louvain),
+        _matching(Louvain, "use_weights"),
+        settles_sizes=True,
         predicts_links=False,
     ),
     "spectral": Entry(
         "Spectral clustering",
         "It groups nodes by the main patterns (eigenvectors) of the links, and predicts none.",
-        "#AA4499",
+        "#5B4BB5",
         _matching(Spectral, "n_blocks"),
         predicts_links=False,
     ),
@@ -293,4 +313,4 @@ MODELS: dict[str, Entry] = {
 }
 
 PAPER_MODELS = ("nmf", "mmsb", "mlfm", "glfm", "lfbm")
-DEFAULT_MODELS = (*PAPER_MODELS, "sbm", "mlfm-wide", "stack", "posterior")
+DEFAULT_MODELS = (*PAPER_MODELS, "sbm", "mlfm-wide", "stack", "find-groups", "louvain", "posterior")

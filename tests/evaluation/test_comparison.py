@@ -261,6 +261,8 @@ def test_weights_are_scored_where_they_are_used_even_if_all_pairs_are_links():
     assert (
         result.naive_weight_error == pytest.approx(1, abs=0.15) and "off by ×1." in result.verdict
     )
+    labelled = lfbm.Network(weights, weighted=True, labels=sides)
+    assert compare(["louvain"], labelled, use_weights=True).summary["ami"].item() == 1
     with pytest.raises(lfbm.InputError, match="Use the weights"):
         compare(["lfbm"], network)
 
@@ -269,6 +271,17 @@ def test_auto_is_settled_once_a_split_for_all_named_models():
     network = lfbm.load_dataset("paper", n_nodes=45)
     runs = compare(["lfbm", "sbm"], network, repeats=1, n_factors=0, n_blocks="auto").runs
     assert runs["chosen"].tolist() == ["n_blocks=3"] * 2
+
+
+def test_models_that_choose_their_own_k_ignore_the_one_given_and_are_judged_by_ami():
+    football = lfbm.load_dataset("football")
+    result = compare(["lfbm", "find-groups", "louvain"], football, repeats=1, n_blocks=2)
+    found = lfbm.find_groups(lfbm.split(football, 0.2, 0).train)
+    ami = metrics.adjusted_mutual_info_score(football.labels, found.labels_)
+    assert result.summary.loc["find-groups", "ami"] == pytest.approx(ami)
+    assert "(AMI), LFBM trails" in result.verdict and result.summary["ami"].iloc[1:].min() > 0.7
+    alike = compare(["sbm"], football, repeats=1, n_blocks="auto", blocks="groups")
+    assert alike.runs["chosen"].item() == f"n_blocks={found.n_blocks_}"
 
 
 def test_with_nothing_hidden_only_blocks_are_judged():

@@ -14,6 +14,8 @@ from lfbm.evaluation.comparison import Comparison
 from lfbm.evaluation.experiment import Experiment, Outcomes
 from lfbm.evaluation.paired import CALLS
 from lfbm.models.bayesian import BayesianLFBM
+from lfbm.models.clustering import MOST_LOUVAIN_SIZE
+from lfbm.models.lfbm import LFBM
 from lfbm.models.registry import DEFAULT_MODELS, MODELS, PAPER_MODELS
 from lfbm.network import needs_weights
 from lfbm.runtime import Steps
@@ -36,10 +38,8 @@ class Request(NamedTuple):
 def controls(workspace: Workspace, row: DeltaGenerator, about: DeltaGenerator) -> Request:
     """The menu goes in `row`, and the words on the contest in `about`."""
     seconds = _posterior_seconds(workspace)
-    usual = _ours_first(DEFAULT_MODELS)
-    if needs_weights(workspace.network):  # no rival can learn from weights alone
-        usual = [name for name in usual if MODELS[name].build(workspace.model()).learns_weights]
-    elif seconds > _MOST_POSTERIOR_SECONDS:
+    usual = [name for name in _ours_first(DEFAULT_MODELS) if _suits(name, workspace)]
+    if is_slow := seconds > _MOST_POSTERIOR_SECONDS and "posterior" in usual:
         usual.remove("posterior")
     with row, st.popover("Models and splits", icon=":material/tune:"):
         models = options.models(usual)
@@ -50,7 +50,7 @@ def controls(workspace: Workspace, row: DeltaGenerator, about: DeltaGenerator) -
         with st.container(horizontal=True, vertical_alignment="bottom"):
             repeats, tune = options.repeats(_REPEATS), options.tune()
     about.caption(_contest(workspace.hidden, repeats), width="stretch")
-    if seconds > _MOST_POSTERIOR_SECONDS and "posterior" not in usual and models == usual:
+    if is_slow and models == usual:
         about.button(
             f"Add the {MODELS['posterior'].title} (about {running.duration(seconds * repeats)})",
             on_click=linked.put,
@@ -60,6 +60,16 @@ def controls(workspace: Workspace, row: DeltaGenerator, about: DeltaGenerator) -
             icon=":material/add:",
         )
     return Request(tuple(models), repeats, tune)
+
+
+def _suits(name: str, workspace: Workspace) -> bool:
+    """Whether one of the usual models would have anything to show for this network."""
+    network, entry = workspace.network, MODELS[name]
+    if not entry.predicts_links and network.labels is None:
+        return False
+    if needs_weights(network):
+        return entry.build(LFBM(use_weights=True)).learns_weights
+    return name != "louvain" or network.n_nodes + network.n_links <= MOST_LOUVAIN_SIZE
 
 
 def _ours_first(names: Iterable[str]) -> list[str]:

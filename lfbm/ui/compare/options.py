@@ -14,7 +14,8 @@ _MODELS = Control(
     "models",
     "",
     "Models",
-    f"Every model takes its number of factors d and of blocks K from the sidebar.\n\n{_GLOSSARY}",
+    f"Models take the number of factors d and of blocks K from the sidebar, unless they choose "
+    f"their own K.\n\n{_GLOSSARY}",
     choices={name: entry.title for name, entry in MODELS.items()},
 )
 _REPEATS = Control(

@@ -23,7 +23,7 @@ function placed(made, style) {
 
 const cells = (texts) => element("span", texts.map((text) => element("span", [text])), "values");
 
-export function ranking({ title, hint, about, measures, of, digits, ceiling, rows }, { models, reference }) {
+export function ranking({ title, hint, about, measures, of, digits, ceiling, rows }, { models, reference, rankings }) {
   const [low, high] = rangeOf([...rows.flatMap((row) => row.spans.flat()), ...(rows.length && ceiling ? [ceiling] : [])]);
   const share = (value) => `${(100 * (value - low)) / (high - low)}%`;
   const isOfGroups = of === "groups";
@@ -36,7 +36,7 @@ export function ranking({ title, hint, about, measures, of, digits, ceiling, row
   };
   const row = (model, spans) => {
     const dotted = ceiling && rows.length ? [placed(element("i", [], "ceiling"), { left: share(ceiling) })] : [];
-    const values = measures.map((_, k) => (spans[k] ? number(spans[k][0], digits) : "…"));
+    const values = measures.map((_, k) => (spans[k] ? number(spans[k][0], digits) : model.isAwaited ? "…" : "–"));
     return standFor(model, model.name === reference ? "row reference" : "row", [
       element("span", named(model)),
       element("span", [...dotted, ...spans.flatMap(marks)], "track"),
@@ -50,6 +50,9 @@ export function ranking({ title, hint, about, measures, of, digits, ceiling, row
   const meaning = isOfGroups ? `${about} K is the number of groups.` : about;
   for (const each of [caption, head]) each.dataset.about = meaning;
   caption.tabIndex = 0;
+  // A model that no ranking holds stands at the foot of the first, where it can still be chosen.
+  const isRanked = (model) => rankings.some((each) => each.rows.some(({ name }) => name === model.name));
+  const hasNoScore = (model) => (model.isAwaited ? model.answers[of] : title === rankings[0].title && !isRanked(model));
   const note = models.some((model) => model.usedAttributes) ? "* used attributes" : "";
   const room = cells(headings.map(() => ""));
   return element(
@@ -58,7 +61,7 @@ export function ranking({ title, hint, about, measures, of, digits, ceiling, row
       caption,
       head,
       ...rows.map(({ name, spans }) => row(models.find((model) => model.name === name), spans)),
-      ...models.filter((model) => model.isAwaited && model.answers[of]).map((model) => row(model, [])),
+      ...models.filter(hasNoScore).map((model) => row(model, [])),
       element("div", [element("span", [note]), element("span", ticks, "track"), room], "head axis"),
     ],
     `ranking ${of}`,
