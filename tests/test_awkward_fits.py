@@ -55,5 +55,5 @@ def test_the_roc_curve_of_a_heuristic_that_scores_most_pairs_zero_reaches_the_co
     held_out = lfbm.split(lfbm.load_dataset("football"))
     scores = np.zeros(len(held_out.pairs))
     scores[:3] = 1
-    rates = scoring._curves(held_out, scores).true_positive_rates
+    rates = scoring.curves_of(held_out, scores).true_positive_rates
     assert (scoring.FALSE_POSITIVE_RATES[-1], rates[-1]) == (1, 1) and rates[0] < 0.1

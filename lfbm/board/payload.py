@@ -4,6 +4,7 @@ Every message holds all of it, within a bound, so a browser that misses one lack
 """
 
 import hashlib
+import json
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,12 @@ from lfbm.runtime import Steps
 MOST_BYTES = 800_000  # of the frames in one message
 _MOST_POOLED_FRAMES = 12  # each takes about a tenth of a second to draw
 _MOST_TRACE_POINTS = 300
+ORDERS = {
+    "blocks": "Sorted by found group",
+    "labels": "Sorted by known label",
+    "degree": "Sorted by links",
+    "given": "Not sorted",
+}
 _ENDINGS = {
     Stop.CONVERGED: "Converged",
     Stop.ITERATION_LIMIT: "Out of steps",
@@ -31,7 +38,9 @@ def identity(key: object) -> str:
     return hashlib.sha256(repr(key).encode()).hexdigest()[:16]
 
 
-def message(recording: Recording | None, order: str, **about: Any) -> bytes:
+def message(
+    recording: Recording | None, order: str, most_bytes: float = MOST_BYTES, **about: Any
+) -> bytes:
     """`about` is what the page knows and the recording does not. Texts stay texts."""
     members = [scene.as_json(about | {"order": order})[1:-1]]
     if recording is not None:
@@ -42,7 +51,7 @@ def message(recording: Recording | None, order: str, **about: Any) -> bytes:
         _drawn(recording, recording.frames[-1], order)
         frames = ",".join(
             _drawn(recording, frame, order)
-            for frame in _chosen(recording, order)
+            for frame in _chosen(recording, order, most_bytes)
             if not _is_slow_to_draw(recording, frame, order)
         )
         members += [
@@ -52,6 +61,14 @@ def message(recording: Recording | None, order: str, **about: Any) -> bytes:
             f'"frames":[{frames}]',
         ]
     return ("{" + ",".join(members) + "}").encode()
+
+
+def whole(recording: Recording, order: str, most_bytes: float = MOST_BYTES) -> Steps[Any]:
+    """A finished run's message with no frame left for later, to be put in a file."""
+    for frame in _chosen(recording, order, most_bytes):
+        _drawn(recording, frame, order)
+        yield None
+    return json.loads(message(recording, order, most_bytes, state="done"))
 
 
 def undrawn(recording: Recording, order: str) -> list[Frame]:
@@ -69,8 +86,8 @@ def _is_slow_to_draw(recording: Recording, frame: Frame, order: str) -> bool:
     return scene.is_pooled(recording.trial.network) and order not in frame.drawn
 
 
-def _chosen(recording: Recording, order: str) -> tuple[Frame, ...]:
-    most = MOST_BYTES / len(_drawn(recording, recording.frames[-1], order))
+def _chosen(recording: Recording, order: str, most_bytes: float = MOST_BYTES) -> tuple[Frame, ...]:
+    most = most_bytes / len(_drawn(recording, recording.frames[-1], order))
     if scene.is_pooled(recording.trial.network):
         most = min(most, _MOST_POOLED_FRAMES)
     return thinned(recording.frames, most)

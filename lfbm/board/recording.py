@@ -11,8 +11,11 @@ from scipy.special import expit, logit
 from lfbm.engine.result.snapshot import Snapshot
 from lfbm.evaluation import metrics
 from lfbm.evaluation.diagnosis import training_sample
-from lfbm.evaluation.trial import Trial
+from lfbm.evaluation.trial import Source, Trial
 from lfbm.models.bayesian import BayesianLFBM
+from lfbm.models.lfbm import LFBM
+from lfbm.network import Network
+from lfbm.network.splits import split
 from lfbm.plots.binning import MOST_UNBINNED
 from lfbm.runtime import Steps
 
@@ -59,6 +62,31 @@ def thinned(frames: Sequence[Frame], most: float) -> tuple[Frame, ...]:
         steps = np.array([frame.step for frame in kept])
         del kept[1 + int(np.argmin((steps[2:] - steps[:-2]) / (steps[1:-1] + _EARLY_STEPS)))]
     return tuple(kept)
+
+
+def of_settings(
+    source: Source,
+    network: Network,
+    hidden: float,
+    seed: int,
+    parameters: dict[str, Any],
+    sampler: dict[str, Any] | None = None,
+) -> Steps[Trial]:
+    """`fitting`, from LFBM's arguments and, for a posterior, from its further ones."""
+    held_out, model, posterior = split(network, hidden, seed), LFBM(**parameters), None
+    if sampler is not None:
+        posterior = BayesianLFBM.like(model).set_params(**sampler)
+        sizes = posterior.resolve(held_out.train, seed)  # its "auto" sizes need no search
+        model.set_params(n_factors=sizes.n_factors, n_blocks=sizes.n_blocks)
+    return fitting(Trial(source, network, hidden, seed, held_out, model), posterior)
+
+
+def last_of(recordings: Steps[Trial]) -> Steps[Recording]:
+    for each in recordings:
+        if each is not None:
+            last = each
+        yield None
+    return last
 
 
 def fitting(unfitted: Trial, posterior: BayesianLFBM | None = None) -> Steps[Trial]:

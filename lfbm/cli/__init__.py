@@ -17,6 +17,7 @@ COMMANDS = {
     "fit": "Fit the model to a network, and score it on hidden pairs.",
     "compare": "Score the model and its rivals on the same hidden pairs.",
     "sweep": "Score models at several settings.",
+    "publish": "Write Explore as one HTML file that needs no server.",
 }
 
 

@@ -106,7 +106,7 @@ def judge(
             scores["average_precision"] = metrics.average_precision(held_out, link_scores)
             if (chances := _probabilities(model, held_out, link_scores)) is not None:
                 scores["log_loss"] = metrics.log_loss(held_out, chances)
-            curves = _curves(held_out, link_scores) if rules.curves else None
+            curves = curves_of(held_out, link_scores) if rules.curves else None
         has_blocks = contender.entry is None or contender.entry.finds_blocks
         if has_blocks and hasattr(model, "labels_"):
             blocks = np.asarray(model.labels_)
@@ -215,7 +215,7 @@ def _timed(steps: Steps[T]) -> Steps[tuple[T, float]]:
         yield None
 
 
-def _curves(held_out: Split, scores: np.ndarray) -> Curves:
+def curves_of(held_out: Split, scores: np.ndarray) -> Curves:
     false_rates, recalls, _ = roc_curve(
         held_out.is_link, scores, sample_weight=held_out.weights, drop_intermediate=False
     )

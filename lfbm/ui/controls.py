@@ -14,6 +14,7 @@ from lfbm.network.splits import MOST_SEED
 UPLOAD = "upload"  # stands for the visitor's own network
 POSTERIOR = "posterior"  # offered beside the solvers, though it is a model of its own
 _MOST_LETTERS = 5000
+SYMBOLS = {"eta": "η", "lambda_u": "λ_U", "lambda_v": "λ_V", "lambda_c": "λ_C"}
 _YES_NO = {"true": True, "false": False, "1": True, "0": False}
 
 

@@ -33,14 +33,18 @@ def for_network(name: str, network: Network, saved: Trial | None) -> dict[str, A
             given = {k: v for k, v in given.items() if v is not None} | {"solver": POSTERIOR}
         return as_controls(given) | {"hidden": saved.hidden, "seed": saved.seed}
     parameters = starting_settings(network, CATALOGUE.get(name))
-    if network.n_nodes <= MOST_NODES_FOR_MM:
-        parameters["solver"] = "mm"
+    parameters["solver"] = single_solver(network)
     if name not in CATALOGUE and network.n_nodes <= _MOST_POSTERIOR_NODES:
         if network not in _posterior_sizes:
             _posterior_sizes[network] = _posterior_if_quick(network, parameters)
         parameters |= _posterior_sizes[network]
     parameters |= _TO_BE_WATCHED.get(name, {})
     return as_controls(parameters) | {"hidden": _HIDDEN, "seed": 0}
+
+
+def single_solver(network: Network) -> str:
+    """The paper's, whose steps can be watched, where that is quick enough."""
+    return "mm" if network.n_nodes <= MOST_NODES_FOR_MM else SETTINGS["solver"].default
 
 
 def _posterior_if_quick(network: Network, parameters: dict[str, Any]) -> dict[str, Any]:

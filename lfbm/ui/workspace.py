@@ -13,7 +13,6 @@ from lfbm.evaluation.trial import Source, Trial
 from lfbm.models.bayesian import BayesianLFBM
 from lfbm.models.lfbm import LFBM
 from lfbm.network import Network
-from lfbm.network.splits import split
 from lfbm.runtime import Steps
 from lfbm.ui.server import work
 from lfbm.ui.server.pool import Job
@@ -83,12 +82,8 @@ class Workspace:
         return work.wait_for(job, FIT, "Fitting")
 
     def _fitting(self) -> Steps[Trial]:
-        held_out, model = split(self.network, self.hidden, self.seed), self.model()
-        if (posterior := self.posterior()) is not None:  # its "auto" sizes need no search
-            sizes = posterior.resolve(held_out.train, self.seed)
-            model.set_params(n_factors=sizes.n_factors, n_blocks=sizes.n_blocks)
-        trial = Trial(self.source, self.network, self.hidden, self.seed, held_out, model)
-        return recording.fitting(trial, posterior)
+        settings = self.hidden, self.seed, self.parameters, self.sampler
+        return recording.of_settings(self.source, self.network, *settings)
 
 
 def _say_meanwhile(job: Job) -> None:

@@ -21,8 +21,8 @@ def recorded(network, posterior=None, **settings):
     return list(filter(None, recording.fitting(trial, posterior)))
 
 
-def sent(record):
-    return json.loads(payload.message(record, "blocks"))
+def sent(record, most_bytes=payload.MOST_BYTES):
+    return json.loads(payload.message(record, "blocks", most_bytes))
 
 
 def cells(picture, kind="u1"):
@@ -38,8 +38,7 @@ def test_frames_are_bounded_and_the_curves_keep_every_step(monkeypatch):
     assert len(steps) == 8 and (steps[0], steps[-1]) == (0, 30)
     assert sent(last)["curves"]["step"] == list(range(31))
     assert last.points[-1].auc == pytest.approx(last.trial.scores["auc"])
-    monkeypatch.setattr(payload, "MOST_BYTES", 0)
-    assert [frame["step"] for frame in sent(last)["frames"]] == [0, 30]
+    assert [frame["step"] for frame in sent(last, 0)["frames"]] == [0, 30]
 
 
 def test_a_posterior_starts_from_the_best_fit_and_its_terms_add_up_to_its_mean():

@@ -7,7 +7,7 @@ import streamlit as st
 
 from lfbm.board import BOARD, payload
 from lfbm.ui import adapter, choices, findings, linked, shell
-from lfbm.ui.controls import MODEL, OPTIONS, RARE, SAMPLER, as_text
+from lfbm.ui.controls import MODEL, OPTIONS, RARE, SAMPLER, SYMBOLS, as_text
 from lfbm.ui.scenarios import SCENARIOS
 from lfbm.ui.server import turns, work
 from lfbm.ui.server.pool import Job
@@ -19,12 +19,6 @@ _FILM = "film"
 _FIRST_FRAME_SECONDS = 0.15  # worth waiting for, as the next look comes a tick later
 _HEAD_START_SECONDS, _FIRST_HEAD_START_SECONDS = 0.12, 0.8  # the first also loads its scripts
 _LONG_SECONDS = 1.0  # a fit that has computed for this long gets a button to stop it
-_ORDERS = {
-    "blocks": "Sorted by found group",
-    "labels": "Sorted by known label",
-    "degree": "Sorted by links",
-    "given": "Not sorted",
-}
 _INVITATION = (
     "Point at a dot or a cell to see how the pictures match. Then move a setting, and the last "
     "run stays as a dashed curve."
@@ -104,7 +98,7 @@ def _offer_scenarios() -> None:
 
 def _order(workspace: Workspace) -> str:
     has_labels = workspace.network.labels is not None
-    orders = {name: text for name, text in _ORDERS.items() if name != "labels" or has_labels}
+    orders = {name: text for name, text in payload.ORDERS.items() if name != "labels" or has_labels}
     return linked.choice("box", "order", "The order of the nodes in the tables", orders, "blocks")
 
 
@@ -131,13 +125,12 @@ def _draw(workspace: Workspace, job: Job, order: str) -> None:
 
 def _settings(workspace: Workspace) -> dict[str, object]:
     """By the names that the board uses to say how two runs differ."""
-    symbols = {"eta": "η", "lambda_u": "λ_U", "lambda_v": "λ_V", "lambda_c": "λ_C"}
     given = workspace.parameters | (workspace.sampler or {})
     named: dict[str, object] = {"network": workspace.source.name}
     for control in (*MODEL, *RARE, *SAMPLER):
         if control.argument in given:
             value = given[control.argument]
-            named[symbols.get(control.name, control.name)] = "auto" if value is None else value
+            named[SYMBOLS.get(control.name, control.name)] = "auto" if value is None else value
     values = choices.current().values
     named |= {each.name: values[each.name] for each in OPTIONS if each.name in values}
     if workspace.sampler is not None:

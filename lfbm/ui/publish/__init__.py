@@ -1,0 +1,1 @@
+"""Explore as one file that needs no server. Only `share` imports Streamlit."""
