@@ -1,7 +1,7 @@
 """Figures of networks, fits and comparisons.
 
-Each function returns a Plotly figure, which a notebook shows and ``figure.show()`` opens in a
-browser. `save` writes one as a file for print.
+`replay` plays a fit in a notebook. The others return a Plotly figure, which a notebook shows and
+``figure.show()`` opens in a browser, and which `save` writes as a file for print.
 """
 
 import os
@@ -12,11 +12,14 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from lfbm.board.replay import Replay, replaying
 from lfbm.errors import InputError, check_choice, check_integer, check_path
 from lfbm.evaluation.comparison import Comparison
 from lfbm.evaluation.node_columns import BLOCK, LINKS
 from lfbm.export.page import KINDS, USUAL_WIDTH
 from lfbm.models.base import Model
+from lfbm.models.bayesian import BayesianLFBM
+from lfbm.models.lfbm import LFBM
 from lfbm.network import Network, as_network
 from lfbm.plots import binning, drawing, glance
 from lfbm.plots.comparison import precision_recall_curves, roc_curves
@@ -24,7 +27,7 @@ from lfbm.plots.matrices import of_fit
 from lfbm.plots.nodes import Dots, Frame
 from lfbm.runtime import finish
 
-__all__ = ["comparison", "curves", "matrices", "network", "save"]
+__all__ = ["comparison", "curves", "matrices", "network", "replay", "save"]
 
 _TEMPLATE = "plotly_white"  # Plotly's usual blue ground would pass for links
 
@@ -125,10 +128,8 @@ def matrices(
     >>> [title.text for title in lfbm.plot.matrices(model).layout.annotations]
     ['Observed', 'Reconstruction']
     """
-    check_choice("order", order, binning.ORDERS)
     model, whole = _model_and_network(data)
-    if order == "labels" and whole.labels is None:
-        raise InputError("This network has no known labels to order by. Choose another order.")
+    _check_order(order, whole)
     return of_fit(whole, model, order, block_names).update_layout(template=_TEMPLATE)
 
 
@@ -183,6 +184,49 @@ def comparison(result: Comparison) -> go.Figure:
     return finish(glance.figure(_as_comparison(result))).update_layout(template=_TEMPLATE)
 
 
+def replay(
+    model: LFBM | BayesianLFBM, network: Any = None, *, hidden: float = 0.2, order: str = "blocks"
+) -> Replay:
+    """Play a fit step by step in a notebook, on the board of the app's Explore page.
+
+    A copy of the model is fitted, so `model` itself is left as it is.
+
+    Parameters
+    ----------
+    model : LFBM or BayesianLFBM
+        Fitted or not. Its ``random_state`` also decides which pairs are hidden. The default fit
+        is over in a few steps: ``solver="mm", eta=0.5, init="rough"`` gives more to watch.
+    network : Network, networkx graph or adjacency matrix, optional
+        By default, the one that the model was fitted to.
+    hidden : float, default=0.2
+        The share of pairs that are kept from the fit, to score each step on. With 0, the last step
+        is the fit that ``model.fit(network)`` makes.
+    order : {"blocks", "labels", "degree", "given"}, default="blocks"
+        The order of the rows and columns, as for `matrices`.
+
+    Returns
+    -------
+    Replay
+        A notebook shows it, and needs no kernel to play it. Its ``html`` is the same board as a
+        whole page, which can be written to a file. Either contains the network.
+
+    Examples
+    --------
+    >>> import lfbm
+    >>> lfbm.plot.replay(lfbm.LFBM(1, 2), lfbm.load_dataset("karate"))
+    Replay(about='A copy of the model, fitted to 80% of the pairs.')
+    """
+    if not isinstance(model, LFBM | BayesianLFBM):
+        raise InputError(
+            f"replay(model, network) plays an LFBM or a BayesianLFBM, not a {type(model).__name__}."
+        )
+    if network is None and not hasattr(model, "network_"):
+        raise InputError("The model is not fitted, so give a network too: replay(model, network).")
+    whole = model.network_ if network is None else as_network(network)
+    _check_order(order, whole)
+    return finish(replaying(model, whole, hidden, order))
+
+
 def save(figure: go.Figure, path: str | os.PathLike[str], width_mm: float = USUAL_WIDTH) -> None:
     """Write a figure for print, on white and with its full key. It needs no browser.
 
@@ -218,6 +262,12 @@ def _as_comparison(result: Any) -> Comparison:
     if not isinstance(result, Comparison):
         raise InputError(f"Expected the result of lfbm.compare, not a {type(result).__name__}.")
     return result
+
+
+def _check_order(order: str, whole: Network) -> None:
+    check_choice("order", order, binning.ORDERS)
+    if order == "labels" and whole.labels is None:
+        raise InputError("This network has no known labels to order by. Choose another order.")
 
 
 def _model_and_network(data: Any) -> tuple[Model | None, Network]:

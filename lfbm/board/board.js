@@ -160,6 +160,7 @@ class Board {
     this.part("play").querySelector("path").setAttribute("d", ICONS[action]);
     this.part("slow").ariaPressed = Boolean(isSlow);
     Object.assign(this.part("pin"), { ariaPressed: Boolean(pinned), textContent: pinned ? "Unpin" : "Pin this run" });
+    this.part("pin").hidden = Boolean(run?.isAlone); // no other run will come
     this.part("pin").disabled = !pinned && run?.state !== "done";
     const [lead, rest] = this.status;
     this.part("status").replaceChildren(element("b", [lead]), ` ${rest}`);

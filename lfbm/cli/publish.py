@@ -58,10 +58,14 @@ def command(
     planning = demo.planning(source, network, opening, grid.parse(vary, network), scenarios)
     plan = common.run_with_progress(planning, "Trying one fit")
     click.echo(f"Making {plan.estimate}.")
-    page = common.run_with_progress(demo.writing(plan, title, text), "Fitting")
+    page = common.run_with_progress(demo.writing(plan, title, text), "Fitting", _share_done)
     write_together({out: page})
     click.echo(f"Wrote {out} ({len(page) / 1e6:.1f} MB).")
     click.echo(f"The file contains the data: {demo.contents(network)}. Share it as you would them.")
+
+
+def _share_done(report: tuple[float, demo.Estimate]) -> str:
+    return f"{report[0]:.0%}"
 
 
 def _check_out(out: Path) -> None:

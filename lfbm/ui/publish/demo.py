@@ -154,7 +154,7 @@ def _timed(steps: Steps[T]) -> Steps[tuple[T, float]]:
 
 
 def writing(plan: Plan, title: str = "", text: str = "") -> Steps[bytes]:
-    """The file. It yields the share that is done."""
+    """The file. It reports the share that is done, with the estimate."""
     total, packed = plan.estimate.n_fits, list[str]()
     store = fits.Store(_USUAL_BYTES / total / _COMPRESSION)
     firsts = [(0, _opening(plan.sheets[0].grid)), *plan.scenarios.values()]
@@ -174,7 +174,7 @@ def writing(plan: Plan, title: str = "", text: str = "") -> Steps[bytes]:
                     raise InputError(f"At {at}: {error}") from None
                 places[key] = len(packed)
                 packed.append((yield from store.packed(each, values, run, key in seen_first)))
-                yield len(packed) / total
+                yield len(packed) / total, plan.estimate
         sheets.append(_described(source, each) | {"fits": [places[key] for key in keys]})
     title = title.strip() or "Watch a model find the groups in a network"
     data = {

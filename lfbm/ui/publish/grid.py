@@ -128,7 +128,7 @@ def _usual_values(name: str, opening: Values, network: Network) -> list[Any]:
     elif control.limits is None:
         values = control.choices or (False, True)
     else:
-        raise InputError(f"{name} has no usual values. List some, as in --vary {name}=A,B,C.")
+        raise InputError(f"{name} has no usual values. List some, as in {name}=A,B,C.")
     distinct = list(dict.fromkeys([*values, now]))
     return distinct if control.choices else sorted(distinct, key=_size)
 
@@ -140,17 +140,19 @@ def _size(value: Any) -> float:
 def parse(texts: Iterable[str], network: Network) -> Axes:
     """From `--vary NAME=A,B`, or `--vary NAME,NAME` for their usual values."""
     by_argument = {each.argument: name for name, each in VARIABLE.items() if name != BOTH_PRIORS}
+    del by_argument[""]
     axes: Axes = {}
-    for text in (part for each in texts for part in ([each] if "=" in each else each.split(","))):
+    parts = (part for each in texts for part in ([each] if "=" in each else each.split(",")))
+    for text in filter(str.strip, parts):
         word, has_values, listed = (part.strip() for part in text.partition("="))
-        name = {"k": "K", "η": "eta"}.get(word, word.replace("-", "_"))
-        if (name := by_argument.get(name, name) if name else "") not in VARIABLE:
+        name = {"k": "K", "η": "eta", "λ": BOTH_PRIORS}.get(word, word.replace("-", "_"))
+        if (name := by_argument.get(name, name)) not in VARIABLE:
             raise InputError(f"{word!r} is no setting. Vary any of {', '.join(VARIABLE)}.")
         if name in axes:
-            raise InputError(f"{word} is given twice. Write it once, as --vary {word}=A,B,C.")
+            raise InputError(f"{word} is given twice. Write it once, as {word}=A,B,C.")
         words = listed.replace(",", " ").split()
         if has_values and not words:
-            raise InputError(f"--vary {word}= lists no value. Write --vary {word}=A,B,C.")
+            raise InputError(f"{word}= lists no value. Write {word}=A,B,C.")
         axes[name] = list(dict.fromkeys(checked(VARIABLE[name], each, network) for each in words))
     if BOTH_PRIORS in axes and axes.keys() & {"lambda_u", "lambda_v"}:
         raise InputError(f"{BOTH_PRIORS} sets both lambda_u and lambda_v. Leave one of them out.")
