@@ -23,10 +23,14 @@ lint: .venv/dev-ready
 	$(BIOME) lint --error-on-warnings
 
 # The README is the site's first page.
-docs: .venv/docs-ready
+docs: .venv/docs-ready build/docs/demo.html
 	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --conf-dir docs . build/docs
 	cp build/docs/README.html build/docs/index.html
 	@echo "Open build/docs/index.html"
+
+build/docs/demo.html: $(shell find lfbm -name '*.py' -o -name '*.js' -o -name '*.css' -o -name '*.html') | .venv/run-ready
+	mkdir -p $(@D)
+	$(BIN)/lfbm publish school --out $@
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "lfbm needs Python 3.11 or later. Name one: make run PYTHON=python3.12")'

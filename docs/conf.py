@@ -36,5 +36,13 @@ def add_contents(app, page, source):
             source[0] += f"\n```{{toctree}}\n:hidden:\n:caption: {part}\n{pages}\n```\n"
 
 
+def add_demo(app, page, source):
+    """Link the demo, which `make docs` writes beside the first page, from that page's top."""
+    link = '<a href="demo.html"><b>Try the demo</b></a> in your browser. It needs no installation.'
+    if page == root_doc:
+        source[0] = source[0].replace("\n```", f"\n<p>{link}</p>\n\n```", 1)
+
+
 def setup(app):
     app.connect("source-read", add_contents)
+    app.connect("source-read", add_demo)

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from lfbm import display
 from lfbm.errors import InputError, check_choice
 from lfbm.evaluation import runner
 from lfbm.evaluation.contenders import CEILING, Contender, Models, contenders
@@ -256,6 +257,9 @@ class Comparison(Results):
     def tables(self) -> dict[str, pd.DataFrame]:
         summary = self.summary.reset_index()
         return {"summary": summary, "runs": self.runs, "differences": self.differences}
+
+    def _repr_html_(self) -> str:
+        return display.as_html(self)
 
     def __repr__(self) -> str:
         lines = self._printed(self.tables["summary"])

@@ -110,4 +110,5 @@ def _facts(rows: Mapping[str, str]) -> str:
 def _table(frame: pd.DataFrame) -> str:
     rows = "".join(map(_row, frame.head(_MOST_ROWS).itertuples(index=False)))
     more = [f"And {len(frame) - _MOST_ROWS:,} more."] * (len(frame) > _MOST_ROWS)
-    return f"<table><thead>{_row(frame.columns, 'th')}</thead><tbody>{rows}</tbody></table>{_lines(more)}"
+    head = _row(frame.columns, "th")
+    return f"<table><thead>{head}</thead><tbody>{rows}</tbody></table>{_lines(more)}"

@@ -11,6 +11,7 @@ from scipy.special import expit
 from sklearn.base import BaseEstimator
 from sklearn.exceptions import ConvergenceWarning, NotFittedError
 
+from lfbm import display
 from lfbm.engine.model.block_counts import is_pair
 from lfbm.engine.model.settings import MOST_BLOCKS, MOST_FACTORS, SETTINGS
 from lfbm.engine.result.snapshot import stop_message
@@ -151,6 +152,17 @@ class Model(BaseEstimator):
     def _scores(self, pairs: np.ndarray) -> np.ndarray:
         """(m,) float64 for checked pairs; the same either way round unless directed."""
         raise NotImplementedError
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, str]:
+        """In a notebook a fitted model shows what it found, and any other its settings."""
+        bundle = super()._repr_mimebundle_(**options)
+        return (
+            bundle | {"text/html": display.as_html(self)} if hasattr(self, "network_") else bundle
+        )
+
+    def _repr_html_inner(self) -> str:
+        """Behind scikit-learn's `_repr_html_`, for programs that ask for nothing else."""
+        return self._repr_mimebundle_()["text/html"]
 
     def _fitted_network(self) -> Network:
         if not hasattr(self, "network_"):

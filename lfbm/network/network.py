@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from lfbm import display
 from lfbm.errors import InputError, check_choice
 from lfbm.network import doubts, frames, graph_attributes, link_values, validation
 from lfbm.network.alignment import Aligner
@@ -364,6 +365,9 @@ class Network:
         bare.features, bare.feature_names = None, []
         bare.attribute_types, bare.covariates = {}, {}
         return bare
+
+    def _repr_html_(self) -> str:
+        return display.as_html(self)
 
     def __repr__(self) -> str:
         kind = "bipartite" if self.bipartite else "directed" if self.directed else "undirected"
