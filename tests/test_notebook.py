@@ -41,10 +41,11 @@ def test_the_example_notebook_runs_and_each_cell_shows_something(shell):
     outputs = []
     for cell in (each for each in notebook.cells if each.cell_type == "code"):
         with capture_output() as captured:
-            shell.run_cell(cell.source).raise_error()
-        (output,) = captured.outputs
+            ran = shell.run_cell(cell.source)
+        ran.raise_error()
+        bundles = [each.data for each in captured.outputs]  # a figure displays itself
         outputs.append(
-            output.data.get("text/html") or output.data["application/vnd.plotly.v1+json"]
+            bundles[0]["application/vnd.plotly.v1+json"] if bundles else shown(ran.result)
         )
     network, fit, _, _, board, comparison, _ = outputs
     school, result = shell.user_ns["school"], shell.user_ns["result"]

@@ -55,6 +55,8 @@ def command(
     for name, control in grid.VARIABLE.items():
         if name in opening and (value := given.get(control.argument or name)) is not None:
             opening[name] = grid.checked(control, as_text(value), network)
+    if given["effects"]:
+        opening["effects"] = given["effects"]
     planning = demo.planning(source, network, opening, grid.parse(vary, network), scenarios)
     plan = common.run_with_progress(planning, "Trying one fit")
     click.echo(f"Making {plan.estimate}.")

@@ -28,7 +28,7 @@ ECHO_SECONDS = 2.0
 class Choices:
     values: dict[str, Any] = field(default_factory=lambda: {"network": DEMO})
     shown: list[str] | None = None
-    scenario: str | None = None  # whose line is shown, until the network changes
+    scenario: str | None = None  # which the visitor set out from, until the network changes
     awaiting_upload: dict[str, Any] = field(default_factory=dict)  # from a link to an upload
     notices: list[str] = field(default_factory=list)  # shown until the next change
     in_url: dict[str, str] | None = None

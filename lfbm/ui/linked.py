@@ -41,7 +41,9 @@ def _memory() -> _Memory:
 def restore(page: str) -> None:
     """Put back what the URL lost to a page switch, or to a browser that is a change behind."""
     memory, in_url, visit = _memory(), st.query_params.to_dict(), visitors.current().visit
-    if went_back() or memory.visit is not visit:  # the address is the visitor's own, and whole
+    known = memory.queries.get(page, {}) if page != memory.page else {}
+    is_link = any(in_url.get(name, text) != text for name, text in known.items())
+    if is_link or went_back() or memory.visit is not visit:  # the address is meant, and whole
         memory.page, memory.changed_at, memory.visit = page, -math.inf, visit
         memory.queries[page] = {name: in_url[name] for name in memory.query if name in in_url}
     if page == memory.page and time.monotonic() - memory.changed_at > ECHO_SECONDS:

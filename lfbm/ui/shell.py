@@ -62,8 +62,9 @@ def run() -> None:
 def show_settings() -> sidebar.Notes:
     workspace, chosen = st.session_state[_WORKSPACE], choices.current()
     with st.sidebar:
-        notes = sidebar.settings(chosen, workspace.network, _starting(chosen, workspace.network))
-        sidebar.footer(chosen)
+        starting = _starting(chosen, workspace.network)
+        notes = sidebar.settings(chosen, workspace.network, starting)
+        sidebar.footer(chosen, workspace.source, workspace.network, starting)
     sidebar.show_automatic(notes, workspace.recording())
     return notes
 

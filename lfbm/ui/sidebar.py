@@ -13,6 +13,7 @@ from lfbm.datasets.catalogue import CATALOGUE
 from lfbm.engine.model.attributes import encode
 from lfbm.engine.model.settings import SETTINGS
 from lfbm.errors import InputError
+from lfbm.evaluation.trial import Source
 from lfbm.network import Network
 from lfbm.ui import choices, defaults, networks, shelf
 from lfbm.ui.choices import EARLIER, Choices
@@ -29,6 +30,7 @@ from lfbm.ui.controls import (
     Control,
     as_text,
 )
+from lfbm.ui.publish import share
 from lfbm.ui.server import visitors
 from lfbm.ui.shelf import Shelved
 from lfbm.ui.text import plain
@@ -114,17 +116,25 @@ def checked_values(chosen: Choices, network: Network, starting: dict[str, Any]) 
     return starting | chosen.values
 
 
+def _applicable(chosen: Choices, network: Network, values: dict[str, Any]) -> list[str]:
+    """The controls that this network and this solver have."""
+    has = dict.fromkeys((each.name for each in OPTIONS), False)
+    has |= {each.name: True for each in networks.option_controls(chosen.values["network"])}
+    has |= {"weights": network.weights is not None, "attributes": network.has_attributes}
+    has["effects"] = network.has_attributes
+    has |= {each.name: values["solver"] == POSTERIOR for each in SAMPLER}
+    return [name for name in CONTROLS if has.get(name, True)]
+
+
 def settings(chosen: Choices, network: Network, starting: dict[str, Any]) -> Notes:
     controls, values = _controls(network), starting | chosen.values
     idle = defaults.idle_controls(values, network)
     notes: Notes = {}
     is_posterior = values["solver"] == POSTERIOR
-    has = {"weights": network.weights is not None, "attributes": network.has_attributes}
-    has["effects"] = network.has_attributes
-    has |= {control.name: is_posterior for control in SAMPLER}
+    applicable = _applicable(chosen, network, values)
 
     def offered(names: Sequence[str]) -> list[str]:
-        return [name for name in names if chosen.shows(name) and has.get(name, True)]
+        return [name for name in names if chosen.shows(name) and name in applicable]
 
     def draw(name: str) -> None:
         is_learnt = is_posterior and name == "lambda_beta" and values[name] == starting[name]
@@ -174,13 +184,17 @@ def _keep_within_limits(chosen: Choices, controls: Sequence[Control], why: str) 
             )
 
 
-def footer(chosen: Choices) -> None:
+def footer(chosen: Choices, source: Source, network: Network, starting: dict[str, Any]) -> None:
+    values = starting | chosen.values
     with st.container(horizontal=True):
         if chosen.shown is not None:
             st.button("Show all controls", on_click=choices.show_all_controls, type="tertiary")
             return
-        with st.popover("Share", icon=":material/link:", type="tertiary"):
-            _share(chosen)
+        look: dict[str, Any] = {"icon": ":material/link:", "type": "tertiary"}
+        with (menu := st.popover("Share", **look, key="share", on_change="rerun")):
+            if menu.open:
+                _share(chosen, _applicable(chosen, network, values))
+                share.show(source, network, values)
         st.button(
             "Defaults",
             on_click=choices.restore_defaults,
@@ -204,11 +218,11 @@ def offer_to_forget(place: str) -> None:
         st.button("Forget it all", f"forget-{place}", on_click=visitors.forget_me, type="primary")
 
 
-def _share(chosen: Choices) -> None:
+def _share(chosen: Choices, names: list[str]) -> None:
     st.caption("This link opens this page with these settings.")
     shown = st.multiselect(
         "For a class: show only these controls",
-        list(CONTROLS),
+        names,
         format_func=lambda name: CONTROLS[name].label,
         placeholder="All controls",
         key="share-shown",

@@ -6,7 +6,7 @@ from pathlib import Path
 import streamlit as st
 
 from lfbm.board import BOARD, payload
-from lfbm.ui import adapter, choices, findings, linked, shell
+from lfbm.ui import adapter, choices, defaults, findings, linked, shell
 from lfbm.ui.controls import MODEL, OPTIONS, RARE, SAMPLER, SYMBOLS, as_text
 from lfbm.ui.scenarios import SCENARIOS
 from lfbm.ui.server import turns, work
@@ -29,15 +29,15 @@ def show(workspace: Workspace) -> None:
     job = workspace.fit()
     st.html(Path(__file__).with_name("page.css"))
     _introduce()
+    scenario = _scenario_on_screen(workspace)
     with st.container(key="scenarios", horizontal=True, vertical_alignment="center", gap="xsmall"):
-        _offer_scenarios()
+        _offer_scenarios(scenario)
         st.space("stretch")
         with st.container(key="order", width=190):
             order = _order(workspace)
     advice, stage = st.container(key="advice", gap="xsmall"), st.container(key="stage")
-    chosen = choices.current()
-    if chosen.scenario is not None:
-        advice.markdown(SCENARIOS[chosen.scenario].watch)
+    if scenario is not None:
+        advice.markdown(SCENARIOS[scenario].watch)
     else:
         advice.container(key="invitation").caption(_INVITATION)
     last_row = st.container(horizontal=True)
@@ -80,13 +80,22 @@ def _introduce() -> None:
         )
 
 
-def _offer_scenarios() -> None:
+def _scenario_on_screen(workspace: Workspace) -> str | None:
+    """Its line is true of its own settings only."""
     chosen = choices.current()
-    if chosen.shown is not None:  # a teacher's link has set the exercise
+    if chosen.scenario is None:
+        return None
+    its_own = SCENARIOS[chosen.scenario].values
+    usual = defaults.for_network(its_own["network"], workspace.network, None)
+    return chosen.scenario if usual | chosen.values == usual | its_own else None
+
+
+def _offer_scenarios(on_screen: str | None) -> None:
+    if choices.current().shown is not None:  # a teacher's link has set the exercise
         return
     st.caption("Try", width="content")
     for name, scenario in SCENARIOS.items():
-        is_on = name == chosen.scenario
+        is_on = name == on_screen
         st.button(
             scenario.title,
             f"scenario-{name}",

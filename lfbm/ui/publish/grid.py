@@ -17,7 +17,7 @@ Axes = dict[str, list[Any]]
 BOTH_PRIORS = "lambda_uv"
 _MOST_NODES_FOR_ALL = 150  # a larger network's usual grid is coarser
 _PRIORS_HELP = "A prior holds the model back. If weak, it learns noise. If strong, nothing."
-VARIABLE = {each.name: each for each in (*MODEL, *SPLIT, *RARE)} | {
+VARIABLE = {each.name: each for each in (*MODEL, *SPLIT, *RARE) if not each.is_text} | {
     BOTH_PRIORS: replace(
         CONTROLS["lambda_u"], name=BOTH_PRIORS, label="Prior on traits: λ", help=_PRIORS_HELP
     ),
