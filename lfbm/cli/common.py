@@ -187,8 +187,7 @@ def open_network(given: dict[str, Any]) -> tuple[Source, Network]:
         if options:
             raise InputError(f"A saved fit is opened as it is. Leave out {', '.join(options)}.")
         trial = saved_fit.open_trial(name)
-        # To a script, lfbm.load gives only the training pairs, so it must start from the origin.
-        return trial.source if trial.hidden else Source("saved", name), trial.network
+        return trial.source, trial.network
     reading = read(name, **options)
     network, refusal = reading.network, reading.refusal
     if network is None:

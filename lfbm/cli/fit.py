@@ -78,7 +78,7 @@ def command(
     if all_data:
         trial = common.run_with_progress(on_all_data(trial), "Fitting to all the data", str)
     result = _result(trial, time.perf_counter() - began)
-    write = partial(_write, trial, out, given["name_or_file"], figure_width) if out else None
+    write = partial(_write, trial, out, figure_width) if out else None
     lines = _lines(trial, result) + [_which_fit(trial)] * bool(out)
     common.deliver(result if as_json else "\n".join(lines), write)
 
@@ -106,10 +106,10 @@ def _which_fit(trial: Trial) -> str:
     return text + " For the scored fit, leave out --all-data." * (trial.held_out is not None)
 
 
-def _write(trial: Trial, out: Path, opened: str, width_mm: float) -> list[Path]:
+def _write(trial: Trial, out: Path, width_mm: float) -> list[Path]:
     from lfbm.export.folder import write_fit  # it loads the plotting libraries
 
-    return write_fit(trial, out, opened, width_mm)
+    return write_fit(trial, out, width_mm)
 
 
 def _result(trial: Trial, seconds: float) -> dict[str, Any]:

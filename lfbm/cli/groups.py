@@ -48,13 +48,13 @@ def command(
     common.run_with_progress(quietly(model.steps(nothing_hidden.train)), "Finding groups")
     trial = Trial(source, network, 0.0, seed, nothing_hidden, model)
     result = _result(trial) if as_json else "\n".join(_lines(trial))
-    common.deliver(result, partial(_write, trial, out, given["name_or_file"]) if out else None)
+    common.deliver(result, partial(_write, trial, out) if out else None)
 
 
-def _write(trial: Trial, out: Path, opened: str) -> list[Path]:
+def _write(trial: Trial, out: Path) -> list[Path]:
     from lfbm.export.folder import write_fit  # it loads the plotting libraries
 
-    return write_fit(trial, out, opened)
+    return write_fit(trial, out)
 
 
 def _agreement(network: Network, labels: np.ndarray) -> float | None:

@@ -6,25 +6,20 @@ the same settings and sees everything.
 
 import copy
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
 
-from lfbm.engine.result.top_links import TopLinks, likeliest_links, ranked, still_open
+from lfbm.engine.result.top_links import TopLinks, likeliest_links
+from lfbm.evaluation import metrics
 from lfbm.evaluation.block_summary import block_name, count_between, kind_of
 from lfbm.evaluation.stability import SURE
 from lfbm.evaluation.trial import Trial
-from lfbm.models import walks
-from lfbm.models.cells import oriented
 from lfbm.models.stack import Stack
 from lfbm.network.splits import split
 from lfbm.runtime import Steps, quietly
 
-MOST_STACKED_CELLS = 400_000  # about a second's work; past this, the stack ranks a shortlist
-_SHORTLIST = 20_000  # pairs from each source
-_MOST_TWO_STEP_WALKS = 20_000_000  # what fits in a few hundred megabytes
 _SAME_GROUP = 0.5  # of two groups' members together; no two blocks can both share more with one
 
 
@@ -60,51 +55,26 @@ def stack_of(trial: Trial) -> Steps[Stack]:
     return stack
 
 
+def with_stack(trial: Trial) -> Steps[Trial]:
+    """The trial with a stack, and the score of a twin that is fitted without the hidden pairs."""
+    scored, stack = trial.scored, (yield from stack_of(trial))
+    if metrics.why_undefined(scored.split):
+        return replace(trial, stack=stack)
+    tested = stack if scored is trial else (yield from stack_of(scored))
+    auc = metrics.auc(scored.split, tested.link_scores(scored.split.pairs))
+    return replace(trial, stack=stack, stack_auc=auc)
+
+
 def missing_links(trial: Trial, count: int, node: int | None = None) -> Steps[TopLinks]:
     """The likeliest pairs that the data do not list, by the trial's stack if it has one."""
-    network, predictor = trial.network, trial.model.predictor_
-    if trial.stack is None:
-        return (yield from likeliest_links(predictor, network, count, node))
-    n_cells = len(network.mask.senders) * len(network.mask.receivers)
-    if node is not None or n_cells <= MOST_STACKED_CELLS:
-        return (yield from likeliest_links(_AsRanker(trial.stack), network, count, node))
-    by_model = yield from likeliest_links(predictor, network, max(count, _SHORTLIST))
-    pairs = np.vstack([by_model.pairs, _close_pairs(trial)])
-    pairs = np.unique(np.column_stack(oriented(network, pairs)), axis=0)
-    yield None
-    note = f"The stack ranked the {len(pairs):,} most promising pairs, so a likelier one may exist."
-    return ranked(network, pairs, trial.stack.link_scores(pairs), count, note)
+    if trial.stack is not None:
+        return trial.stack.likeliest(trial.network, count, node)
+    return likeliest_links(trial.model.predictor_, trial.network, count, node)
 
 
 def link_intervals(trial: Trial, pairs: np.ndarray) -> np.ndarray | None:
     """(m, 2) bounds on probabilities, if whatever gives the probabilities has bounds."""
     return None if trial.stack else trial.model.predictor_.intervals(pairs)
-
-
-@dataclass(frozen=True)
-class _AsRanker:
-    stack: Stack
-
-    def log_odds(self, pairs: np.ndarray) -> np.ndarray:
-        return self.stack.link_scores(pairs)
-
-    def grid(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        pairs = np.column_stack([np.repeat(rows, len(columns)), np.tile(columns, len(rows))])
-        scores, is_pair = np.zeros(len(pairs)), pairs[:, 0] != pairs[:, 1]
-        scores[is_pair] = self.log_odds(pairs[is_pair])
-        return scores.reshape(len(rows), len(columns))
-
-
-def _close_pairs(trial: Trial) -> np.ndarray:
-    """What the stack may like and the model not: unreturned links, and shared neighbours."""
-    network = trial.network
-    pairs = still_open(network, network.links[:, ::-1])
-    if network.bipartite or walks.three_step_work(network) > _MOST_TWO_STEP_WALKS:
-        return pairs
-    links = walks.either_way(network)
-    shared = sparse.coo_array(walks.scaled(links, columns=1 / network.degrees.clip(1)) @ links)
-    closest = np.column_stack(shared.coords)[np.argsort(-shared.data, kind="stable")]
-    return np.vstack([pairs, still_open(network, closest)[:_SHORTLIST]])
 
 
 class NamedGroup(NamedTuple):

@@ -23,6 +23,7 @@ class Source:
     kind: Literal["catalogue", "file", "saved"]
     name: str  # in the catalogue, or of the file
     options: dict[str, Any] = field(default_factory=dict)  # keywords, `nodes` and `pairs` too
+    opened: str = field(default="", compare=False)  # the saved fit that it came out of this time
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +39,7 @@ class Trial:
     held_out: "Trial | None" = None  # the same settings with pairs hidden, if this fit saw them
     stack: Stack | None = None  # fitted as `model` was; it ranks the missing links if it is there
     block_names: Mapping[int, str] = field(default_factory=dict)  # those that the user gave
+    stack_auc: float | None = None  # of the stack's twin, fitted without the hidden pairs
 
     @property
     def scored(self) -> "Trial":

@@ -1,6 +1,7 @@
 """The container of a saved fit: a zip file of JSON and plain arrays, read within bounds."""
 
 import copy
+import hashlib
 import io
 import json
 import math
@@ -17,7 +18,7 @@ from lfbm.errors import InputError
 MOST_BYTES = 2**30  # of the file, and of all that it unpacks to
 _MOST_HEADER_BYTES = 2**24
 _MOST_MEMBERS = 65_000
-HEADER = "fit.json"
+HEADER, _SEAL = "fit.json", "seal"
 
 
 def _plain(value: Any) -> Any:
@@ -26,6 +27,15 @@ def _plain(value: Any) -> Any:
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     raise InputError(f"{value!r} cannot be saved: only numbers, text and lists of them can.")
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def _seal(header: dict[str, Any]) -> str:
+    rest = {name: value for name, value in header.items() if name != _SEAL}
+    return _digest(json.dumps(rest, sort_keys=True).encode())
 
 
 class Writer:
@@ -49,8 +59,11 @@ class Writer:
         self._members[f"{self.folder}{name}.jsonl"] = "".join(lines).encode()
 
     def finish(self, header: dict[str, Any]) -> bytes:
-        header = header | {"members": list(self._members)}
-        members = {HEADER: json.dumps(header, indent=1, default=_plain).encode()} | self._members
+        digests = [_digest(data) for data in self._members.values()]
+        header = header | {"members": list(self._members), "digests": digests}
+        header = json.loads(json.dumps(header, default=_plain))
+        header[_SEAL] = _seal(header)
+        members = {HEADER: json.dumps(header, indent=1).encode()} | self._members
         file = io.BytesIO()
         with zipfile.ZipFile(file, "w") as archive:
             for name, data in members.items():
@@ -68,6 +81,7 @@ class Reader:
         self._room, self.folder = MOST_BYTES, ""
         self._members = set(self._archive.namelist())
         self.unread: set[str] = set()  # of the members that the header lists
+        self._digests: dict[str, str] = {}  # of all that has been read
         if len(entries) > _MOST_MEMBERS or sum(entry.file_size for entry in entries) > MOST_BYTES:
             raise too_large()
 
@@ -100,10 +114,22 @@ class Reader:
         if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise ValueError(f"{member} is packed by an unusual method")
         with self._archive.open(entry) as stream:
-            return stream.read(entry.file_size)
+            data = stream.read(entry.file_size)
+        self._digests[member] = _digest(data)
+        return data
 
     def header(self) -> Any:
-        return json.loads(self._read(HEADER, _MOST_HEADER_BYTES))
+        self._header = self._read(HEADER, _MOST_HEADER_BYTES)
+        return json.loads(self._header)
+
+    def check_digests(self) -> None:
+        """Once all is read: that the header and every member are those that were saved together."""
+        header = json.loads(self._header)
+        for member, digest in zip(header["members"], header["digests"], strict=True):
+            if self._digests[member] != digest:
+                raise ValueError(f"{member} is not the one that was saved with it")
+        if header[_SEAL] != _seal(header):
+            raise ValueError(f"{HEADER} has been changed")
 
     def array(self, name: str, kind: type, *shape: int | None) -> np.ndarray:
         """Finite numbers of the kind int or float. None in the shape allows any length."""

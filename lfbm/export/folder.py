@@ -117,10 +117,9 @@ def check_folder(folder: str | os.PathLike[str]) -> Path:
 
 
 def write_fit(
-    trial: Trial, folder: str | os.PathLike[str], opened: str = "", width_mm: float = USUAL_WIDTH
+    trial: Trial, folder: str | os.PathLike[str], width_mm: float = USUAL_WIDTH
 ) -> list[Path]:
-    """opened: the saved fit that the network came out of, if its source is another file."""
-    _spare([check_folder(folder) / name for name in EXPORTS], [opened])
+    _spare([check_folder(folder) / name for name in EXPORTS], [trial.source.opened])
     contents = {name: export.make(trial) for name, export in EXPORTS.items()}
     figures = {name: finish(make(trial)) for name, (_, make) in FIGURES.items()}
     return write_files(contents, figures, trial.source, folder, width_mm)
@@ -138,6 +137,7 @@ def write_files(
     files = {path / name: data for name, data in contents.items()}
     for name, figure in figures.items():
         files |= {path / f"{name}.{kind}": to_image(figure, kind, width_mm) for kind in KINDS}
+    _spare(files, [source.opened])
     if source.kind != "catalogue":
         _spare(files, [source.name, source.options.get("nodes"), source.options.get("pairs")])
     write_together(files)

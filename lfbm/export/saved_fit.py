@@ -8,6 +8,9 @@ a folder with ``cells.npy`` (m × 2) and ``values.npy``. The first member, ``fit
     "lfbm-fit", 3, and the release that wrote the file.
 ``members``
     The names of all other members. A file that lacks one, or lists an unknown one, is refused.
+``digests``, ``seal``
+    The SHA-256 of each member, in the same order, and that of the rest of this header as Python's
+    ``json.dumps`` writes it with sorted keys. A file that does not match them is refused.
 ``source``
     The ``kind`` ("catalogue", "file" or "saved"), ``name`` and ``options`` of the network, or null.
 ``split``
@@ -19,19 +22,22 @@ a folder with ``cells.npy`` (m × 2) and ``values.npy``. The first member, ``fit
 ``scored``
     If the model saw all the data and a second fit was scored, that fit's ``hidden`` share and its
     own ``model``, whose members are under ``scored/``. Otherwise null.
+``stack``
+    The header of the stack, if one ranks the missing links. Otherwise null.
 
-Files of version 1 lack ``members`` and the model's ``resolved``, have ``seed`` and ``converged`` in
-place of ``stop``, and give only the names of the covariates. They open whole, as do those of
-version 2, which lack only what the modules that write each part say is new.
+Files of version 2 lack the digests, the seal and the stack, and what the modules that write each
+part say is new. Those of version 1 also lack ``members`` and the model's ``resolved``, have
+``seed`` and ``converged`` in place of ``stop``, and give only the names of the covariates. Both
+open whole.
 """
 
 import os
 import zipfile
 import zlib
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from tokenize import TokenError
-from typing import IO, Any
+from typing import IO, Any, Literal, overload
 
 from lfbm import __version__
 from lfbm.errors import InputError, check_choice, check_path
@@ -40,13 +46,17 @@ from lfbm.export import archive, saved_version_1
 from lfbm.export.saved_covariates import read_covariates
 from lfbm.export.saved_model import read_model, write_model
 from lfbm.export.saved_network import read_network, write_network
+from lfbm.export.saved_stack import with_stack, write_stack
 from lfbm.export.writing import write_together
 from lfbm.models.bayesian import BayesianLFBM
 from lfbm.models.lfbm import LFBM
+from lfbm.models.stack import Stack
+from lfbm.network import Network
 from lfbm.network.splits import split
 
 FORMAT, VERSION = "lfbm-fit", 3
 _SCORED = "scored"  # the folder of the second fit, if the first saw all the data
+_STACK = "stack"
 _DAMAGE = (
     *(ValueError, LookupError, TypeError, AttributeError, ArithmeticError),
     *(RuntimeError, EOFError, OSError, SyntaxError, TokenError, zipfile.BadZipFile, zlib.error),
@@ -83,18 +93,30 @@ def save(model: LFBM | BayesianLFBM, path: str | os.PathLike[str]) -> None:
     write_together({Path(path): to_bytes(_alone(model, ""))})
 
 
-def load(path: str | os.PathLike[str] | IO[bytes]) -> LFBM | BayesianLFBM:
+_File = str | os.PathLike[str] | IO[bytes]
+
+
+@overload
+def load(path: _File, part: Literal["model"] = ...) -> LFBM | BayesianLFBM: ...
+@overload
+def load(path: _File, part: Literal["network"]) -> Network: ...
+@overload
+def load(path: _File, part: Literal["stack"]) -> Stack: ...
+def load(path: _File, part: str = "model") -> LFBM | BayesianLFBM | Network | Stack:
     """Open a fit that this or any earlier release of lfbm saved. Nothing is fitted again.
 
     Parameters
     ----------
     path : str, path or binary file
         What `save`, the command or the app wrote.
+    part : {"model", "network", "stack"}, default="model"
+        The fitted model; the whole network, with any pairs that were hidden from the model; or
+        the stack, if one ranked the missing links in the app.
 
     Returns
     -------
-    LFBM or BayesianLFBM
-        The fitted model. Its `network_` is the network that it was fitted to.
+    LFBM, BayesianLFBM, Network or Stack
+        A model's `network_` is the network that it was fitted to.
 
     Examples
     --------
@@ -105,7 +127,10 @@ def load(path: str | os.PathLike[str] | IO[bytes]) -> LFBM | BayesianLFBM:
     ...     lfbm.load(f"{folder}/karate.lfbm").network_
     <Network: 34 nodes, 78 links, undirected>
     """
-    return open_trial(path).model
+    check_choice("part", part, ("model", "network", "stack"))
+    if (found := getattr(open_trial(path), part)) is None:
+        raise InputError("This fit was saved without a stack. Fit one with lfbm.Stack.")
+    return found
 
 
 def _alone(model: LFBM | BayesianLFBM, name: str) -> Trial:
@@ -114,18 +139,20 @@ def _alone(model: LFBM | BayesianLFBM, name: str) -> Trial:
 
 
 def to_bytes(trial: Trial) -> bytes:
-    writer = archive.Writer()
+    writer, source = archive.Writer(), trial.source
+    origin = {"kind": source.kind, "name": source.name, "options": source.options}
     data = writer.finish(
         {
             "format": FORMAT,
             "version": VERSION,
             "lfbm": __version__,
-            "source": asdict(trial.source) if trial.source.name else None,
+            "source": origin if source.name else None,
             "split": {"hidden": float(trial.hidden), "seed": trial.seed},
             "network": write_network(trial.network, writer),
             "model": write_model(trial.model, writer),
             "block_names": sorted(trial.block_names.items()),
             "scored": trial.held_out and _write_scored(trial.held_out, writer.within(_SCORED)),
+            "stack": trial.stack and write_stack(trial, writer.within(_STACK)),
         }
     )
     from_bytes(data, "The fit")  # better to refuse now than on the day it is needed
@@ -143,7 +170,7 @@ def _read_scored(header: dict[str, Any], whole: Trial, reader: archive.Reader) -
     return replace(whole, hidden=float(header["hidden"]), split=held_out, model=model)
 
 
-def open_trial(file: str | os.PathLike[str] | IO[bytes]) -> Trial:
+def open_trial(file: _File) -> Trial:
     is_path = isinstance(file, str | os.PathLike)
     given = str(file if is_path else getattr(file, "name", type(file).__name__))
     try:
@@ -155,7 +182,7 @@ def open_trial(file: str | os.PathLike[str] | IO[bytes]) -> Trial:
     except (OSError, ValueError, AttributeError) as error:
         cause = getattr(error, "strerror", None) or "it is not a path or a binary file"
         raise InputError(f"Cannot open {given!r}: {cause}. Check the path.") from None
-    return from_bytes(data, Path(given).name)
+    return from_bytes(data, given if is_path else Path(given).name)
 
 
 def is_saved_fit(data: bytes) -> bool:
@@ -204,18 +231,22 @@ def _trial(header: dict[str, Any], reader: archive.Reader, name: str) -> Trial:
         covariates = saved_version_1.covariates(described["covariates"], network)
         described = saved_version_1.completed(described, held_out.train, reader)
     model = read_model(described, held_out.train, covariates, reader)
-    source = Source("saved", name)
+    source = Source("saved", name, opened=name)
     if (origin := header["source"]) is not None:
         check_choice("The kind of source", origin["kind"], ("catalogue", "file", "saved"))
-        source = Source(origin["kind"], str(origin["name"]), dict(origin["options"]))
+        source = Source(origin["kind"], str(origin["name"]), dict(origin["options"]), name)
     trial = Trial(source, network, float(hidden), seed, held_out, model)
     if header.get("scored"):
         trial = replace(
             trial, held_out=_read_scored(header["scored"], trial, reader.within(_SCORED))
         )
+    if header.get("stack"):
+        trial = with_stack(header["stack"], trial, reader.within(_STACK))
     if reader.unread:
         raise InputError(
             f"{name!r} holds {min(reader.unread)!r}, which this lfbm cannot read. Upgrade lfbm."
         )
+    if header["version"] > 2 or "digests" in header:
+        reader.check_digests()
     names = {int(block): str(text) for block, text in header.get("block_names", ())}
     return replace(trial, block_names=names)

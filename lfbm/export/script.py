@@ -45,19 +45,37 @@ def script(trial: Trial) -> str:
             "ari = metrics.adjusted_rand_score(labels, blocks)",
             _print("ARI", "ari", scores["ari"]),
         ]
+    if trial.stack is not None:
+        lines += ["", "# The missing links are ranked by a stack on the model.", *_stacking(trial)]
     imports = ["import lfbm"]
     if any(score is not None for score in scores.values()):
         imports.append("from sklearn import metrics")
     return "\n".join([f"# Written by lfbm {__version__}.", *imports, "", *lines, ""])
 
 
-def _fitting(trial: Trial) -> list[str]:
-    model, train = trial.model, "split.train" if trial.hidden else "network"
+def _making(name: str, model: Any) -> str:
     defaults = type(model)().get_params()
     settings = {"n_factors": model.n_factors, "n_blocks": model.n_blocks}
-    settings |= {name: v for name, v in model.get_params().items() if v != defaults[name]}
+    settings |= {key: v for key, v in model.get_params().items() if v != defaults[key]}
     settings["random_state"] = model.settings_.seed
-    made = call(f"model = lfbm.{type(model).__name__}", [], settings)
+    return call(f"{name} = lfbm.{type(model).__name__}", [], settings)
+
+
+def _stacking(trial: Trial) -> list[str]:
+    stack: Any = trial.stack
+    settings = {"use_attributes": stack.use_attributes, "random_state": stack.random_state}
+    return [
+        _making("base", stack.model_),
+        call("stack = lfbm.Stack", ["base"], settings),
+        f"stack.fit({'split.train' if trial.hidden else 'network'})",
+        f"missing_links = stack.top_links(1000{', known=network' * bool(trial.hidden)})",
+        "print(missing_links.head(10))",
+    ]
+
+
+def _fitting(trial: Trial) -> list[str]:
+    model, train = trial.model, "split.train" if trial.hidden else "network"
+    made = _making("model", model)
     added, stop = getattr(model, "continued_", []), model.snapshot_.iteration
     lines = [made, f"model.fit({train})", *(f"model.sample_more({count})" for count in added)]
     if model.stop_reason_:
@@ -81,8 +99,8 @@ def network_line(source: Source) -> str:
     if source.kind == "catalogue":
         return call("network = lfbm.load_dataset", [repr(source.name)], source.options)
     reminder = "# Files are looked for from the folder that the script is run in.\n"
-    if source.kind == "saved":
-        return f"{reminder}network = lfbm.load({source.name!r}).network_"
+    if source.opened or source.kind == "saved":  # its reader may have none of the first files
+        return f'{reminder}network = lfbm.load({source.opened or source.name!r}, "network")'
     options = {name: value for name, value in source.options.items() if value is not None}
     return reminder + call("network = lfbm.read_network", [repr(source.name)], options)
 

@@ -1,22 +1,24 @@
 """A logistic regression over a model's scores, neighbourhood counts and attribute similarities."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from sklearn.base import clone
 from sklearn.linear_model import LogisticRegression
 from sklearn.preprocessing import StandardScaler
 
+from lfbm.engine.result.top_links import TopLinks
 from lfbm.errors import InputError, check_choice
-from lfbm.models import stack_inputs
+from lfbm.models import stack_inputs, stack_ranking
 from lfbm.models.additive import AdditiveModel
 from lfbm.models.base import Model
 from lfbm.models.cells import oriented
 from lfbm.models.stack_inputs import Input
 from lfbm.network import Network, check_learnable
 from lfbm.network.splits import MOST_SEED, Split, split
-from lfbm.runtime import Steps, quietly
+from lfbm.runtime import Steps, finish, quietly
 
 MODEL_INPUT = "model"
 _INNER_HIDDEN = 0.1
@@ -24,6 +26,12 @@ _ENOUGH_LINKS = 1000  # inner splits are drawn until they have hidden so many
 _MOST_SPLITS, _MOST_DRAWS = 4, 100
 _MOST_LINKS, _NON_LINKS = 20_000, 20_000  # examples from one inner split
 _PENALTY = 3.0
+
+
+class Regression(NamedTuple):
+    intercept: float
+    coefficients: np.ndarray  # of the inputs
+    means: np.ndarray  # of the inputs, over all pairs
 
 
 class Stack(Model):
@@ -81,12 +89,7 @@ class Stack(Model):
         self.model.check(network)
 
     def _fit_steps(self, network: Network, seed: int) -> Steps[None]:
-        self._whole = network if self.use_attributes else network.without_attributes()
-        self._seed, self._inputs = seed, None
-        self.model_ = yield from _fitted(self.model, self._whole)
-        converged = getattr(self.model_, "converged_", True)
-        self.converged_ = getattr(self.model_, "predictions_settled_", converged)
-        self.stop_reason_ = getattr(self.model_, "stop_reason_", "")
+        self._build_on(network, seed, (yield from _fitted(self.model, self._seen(network))))
         tables, answers, weights = [], [], []
         for inner in _inner_splits(self._whole, seed):
             model = yield from _fitted(self._for_inner_splits(), inner.train)
@@ -102,9 +105,67 @@ class Stack(Model):
                 "The stack learns from links that it holds out, and this network has too few."
             )
         X = np.vstack(tables)
-        self._coef, self._intercept = _regress(X, np.hstack(answers), np.hstack(weights))
-        self._means = np.average(X, axis=0, weights=np.hstack(weights))
-        self.weights_ = dict(zip(columns, (self._coef * X.std(axis=0)).tolist(), strict=True))
+        coef, intercept = _regress(X, np.hstack(answers), np.hstack(weights))
+        self.regression_ = Regression(intercept, coef, np.average(X, 0, np.hstack(weights)))
+        self.weights_ = dict(zip(columns, (coef * X.std(axis=0)).tolist(), strict=True))
+
+    def _seen(self, network: Network) -> Network:
+        return network if self.use_attributes else network.without_attributes()
+
+    def _build_on(self, network: Network, seed: int, model: Model | None) -> None:
+        self._whole, self._seed, self._inputs, self.model_ = self._seen(network), seed, None, model
+        converged = getattr(model, "converged_", True)
+        self.converged_ = getattr(model, "predictions_settled_", converged)
+        self.stop_reason_ = getattr(model, "stop_reason_", "")
+
+    def adopt(
+        self,
+        network: Network,
+        seed: int,
+        model: Model,
+        regression: Regression,
+        weights: dict[str, float],
+    ) -> None:
+        """Take on a fit that was made earlier."""
+        self._build_on(network, seed, model)
+        self.network_, self.regression_, self.weights_ = network, regression, weights
+
+    def top_links(self, n: int = 10, *, known: Network | None = None) -> pd.DataFrame:
+        """The likeliest missing links: pairs that are not links in the fitted network.
+
+        Parameters
+        ----------
+        n : int, default=10
+            How many pairs to return.
+        known : Network, optional
+            The whole network, if the stack was fitted to a split of it. Its links are left out too.
+
+        Returns
+        -------
+        DataFrame
+            As from `LFBM.top_links`. Of a large network only the most promising pairs are ranked,
+            and a column ``note`` says so.
+
+        Examples
+        --------
+        >>> import lfbm
+        >>> stack = lfbm.Stack(lfbm.LFBM(1, 2)).fit(lfbm.load_dataset("karate"))
+        >>> stack.top_links(3).columns.tolist()
+        ['source', 'target', 'probability', 'log_odds']
+        """
+        network = self._fitted_network() if known is None else known
+        if getattr(network, "names", None) != self._fitted_network().names:
+            raise InputError("known must be a Network with the nodes that the stack was fitted to.")
+        found = finish(self.likeliest(network, n))
+        source, target = np.array(network.names, dtype=object)[found.pairs.T]
+        table = pd.DataFrame({"source": source, "target": target})
+        table = table.assign(probability=found.probabilities, log_odds=found.log_odds)
+        return table.assign(note=found.note) if found.note else table
+
+    def likeliest(self, network: Network, count: int, node: int | None = None) -> Steps[TopLinks]:
+        """`top_links` in steps, overall or at one node."""
+        quick = getattr(self.model_, "predictor_", None)
+        return stack_ranking.likeliest(self.link_scores, quick, network, count, node)
 
     def _for_inner_splits(self) -> Any:
         """An "auto" is chosen once, so that the weights are learnt for the model they weigh."""
@@ -126,8 +187,9 @@ class Stack(Model):
         if self._inputs is None:
             self._inputs = list(self._inputs_of(self._whole, self.model_))
         ends = oriented(self._whole, pairs)
-        terms = {"average pair": np.full(len(pairs), self._intercept + self._coef @ self._means)}
-        for weight, mean, (term, _, of) in zip(self._coef, self._means, self._inputs, strict=True):
+        intercept, coefficients, means = self.regression_
+        terms = {"average pair": np.full(len(pairs), intercept + coefficients @ means)}
+        for weight, mean, (term, _, of) in zip(coefficients, means, self._inputs, strict=True):
             terms[term] = terms.get(term, 0) + weight * (of(*ends) - mean)
         return terms
 

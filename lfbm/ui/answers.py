@@ -2,14 +2,12 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple
 
 import streamlit as st
 
-from lfbm.evaluation import answers, metrics
+from lfbm.evaluation import answers
 from lfbm.evaluation.answers import NamedGroup
 from lfbm.evaluation.trial import Trial
-from lfbm.models.stack import Stack
 from lfbm.network import Network
 from lfbm.runtime import Steps
 from lfbm.ui import choices, linked
@@ -38,6 +36,9 @@ class Kept:
 
     whole: Trial | None = None  # the latest fit to all the data
     as_saved: Trial | None = None  # a reopened fit that came without one
+    stacked: Trial | None = None  # the latest fit that was given a stack
+    by_stack: bool = False  # whether the stack is chosen to rank the missing links
+    first_ranker: str = _MODEL  # a saved fit opens as it was saved
     # With a hash of the nodes' names, so that they outlast reading a file again.
     groups: tuple[tuple[int, NamedGroup], ...] = ()
 
@@ -49,6 +50,13 @@ class Kept:
     def named(self, trial: Trial) -> Trial:
         names = answers.names_of_blocks(self._groups_of(trial.network), trial.model.labels_)
         return trial if names == trial.block_names else replace(trial, block_names=names)
+
+    def as_chosen(self, trial: Trial) -> Trial:
+        """With its names, and with its stack if it has one and that is chosen."""
+        found = self.stacked if self.by_stack else None
+        if found is None or found.model is not trial.model:
+            return replace(self.named(trial), stack=None, stack_auc=None)
+        return replace(self.named(trial), stack=found.stack, stack_auc=found.stack_auc)
 
     def rename(self, trial: Trial, block: int, name: str) -> None:
         nodes = _nodes_key(trial.network)
@@ -73,6 +81,8 @@ def reopen(saved: Trial) -> None:
     """Take over what a saved fit holds besides its scored fit."""
     mine = kept()
     mine.whole, mine.as_saved = (None, saved) if saved.hidden else (saved, None)
+    if saved.stack is not None:
+        mine.stacked, mine.by_stack, mine.first_ranker = saved, True, _STACK
     for block, name in saved.block_names.items():
         mine.rename(saved, block, name)
 
@@ -88,24 +98,22 @@ def wants_all_data(scored: Trial) -> bool:
     return linked.choice("box", "fit", "Answers from", options, default, _WHICH_FIT) == _ALL
 
 
-class Stacked(NamedTuple):
-    stack: Stack
-    auc: float | None  # of its twin that was fitted without the hidden pairs
-
-
 def current(workspace: Workspace, scored: Trial, all_data: bool) -> Trial | None:
     """Waited for. None, with the reason shown, if there is none."""
     if (trial := _on_all_data(workspace, scored) if all_data else scored) is None:
         return None
-    stacked = None
-    if st.query_params.get(_RANKER) == _STACK and not is_standing_in(workspace, trial):
-        stacked = work.result_of(_STACK, trial, partial(_stacking, trial), "Fitting the stack")
-    named = kept().named(trial)
+    mine, state = kept(), visitors.state()
+    mine.by_stack = st.query_params.get(_RANKER, mine.first_ranker) == _STACK
+    is_wanted = mine.by_stack and not is_standing_in(workspace, trial)
+    if is_wanted and (mine.stacked is None or mine.stacked.model is not trial.model):
+        steps, label = partial(answers.with_stack, trial), "Fitting the stack"
+        mine.stacked = work.result_of(_STACK, trial, steps, label) or mine.stacked
+    chosen = mine.as_chosen(trial)
     # The same object from one run of the page to the next, so that work on it is not redone.
-    identity = trial, stacked, named.block_names
-    state = visitors.state()
-    if state.get("answering", (None,))[0] != identity:
-        state["answering"] = identity, replace(named, stack=stacked and stacked.stack)
+    if state.get("answering", (None,))[0] != (
+        identity := (trial, chosen.stack, chosen.block_names)
+    ):
+        state["answering"] = identity, chosen
     return state["answering"][1]
 
 
@@ -146,26 +154,17 @@ def sample_more(workspace: Workspace, trial: Trial) -> None:
     if trial.held_out is None:
         workspace.sample_more()
     else:
-        bare = replace(trial, stack=None, block_names={})
+        bare = replace(trial, stack=None, stack_auc=None, block_names={})
         work.start(_ALL_DATA, trial.held_out, partial(answers.sampled_more, bare))
-
-
-def _stacking(trial: Trial) -> Steps[Stacked]:
-    scored, stack = trial.scored, (yield from answers.stack_of(trial))
-    if metrics.why_undefined(scored.split):
-        return Stacked(stack, None)
-    tested = stack if scored is trial else (yield from answers.stack_of(scored))
-    return Stacked(stack, metrics.auc(scored.split, tested.link_scores(scored.split.pairs)))
 
 
 def choose_ranker(trial: Trial) -> str:
     """The choice of what ranks missing links. Returns how the two did, once both are known."""
     options = {_MODEL: "The model", _STACK: "The stack, our best predictor"}
-    linked.choice("box", _RANKER, "Predicted by", options, _MODEL, _WHICH_RANKER)
-    job = work.job(_STACK)
-    if trial.stack is None or job is None or job.result.auc is None:
+    linked.choice("box", _RANKER, "Predicted by", options, kept().first_ranker, _WHICH_RANKER)
+    if trial.stack_auc is None:
         return ""
     return (
-        f"On hidden pairs the stack's AUC is {job.result.auc:.3f}, and the model's is "
+        f"On hidden pairs the stack's AUC is {trial.stack_auc:.3f}, and the model's is "
         f"{trial.scores['auc']:.3f}."
     )

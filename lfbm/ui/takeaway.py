@@ -43,7 +43,7 @@ class _Offer(NamedTuple):
 
     def steps(self, export: Export) -> Steps[bytes]:
         trial = (yield from self.kept.on_all_data(self.trial)) if self.refit else self.trial
-        return (yield from export.steps(self.kept.named(trial)))
+        return (yield from export.steps(self.kept.as_chosen(trial)))
 
 
 def fit_downloads(workspace: Workspace, answering: Trial | None = None) -> None:

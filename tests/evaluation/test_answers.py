@@ -10,6 +10,7 @@ import lfbm
 from lfbm.evaluation import answers
 from lfbm.evaluation.explanation import explain
 from lfbm.evaluation.trial import Source, Trial
+from lfbm.models import stack_ranking
 from lfbm.runtime import finish
 
 
@@ -57,8 +58,8 @@ def test_missing_links_are_the_likeliest_pairs_that_the_file_lacks(stacked, with
 
 def test_a_shortlist_finds_the_stacks_best_and_says_that_it_is_one(stacked, monkeypatch):
     exact = finish(answers.missing_links(stacked, 5))
-    monkeypatch.setattr(answers, "MOST_STACKED_CELLS", 0)
-    monkeypatch.setattr(answers, "_SHORTLIST", 300)
+    monkeypatch.setattr(stack_ranking, "MOST_STACKED_CELLS", 0)
+    monkeypatch.setattr(stack_ranking, "_SHORTLIST", 300)
     found = finish(answers.missing_links(stacked, 5))
     assert found.log_odds == pytest.approx(exact.log_odds)
     assert "most promising" in found.note

@@ -5,7 +5,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from lfbm.evaluation.answers import on_all_data
+import lfbm
+from lfbm.evaluation.answers import on_all_data, with_stack
 from lfbm.export import graphs, report, saved_fit, tables
 from lfbm.export.script import script
 from lfbm.runtime import finish
@@ -38,3 +39,21 @@ def test_the_script_scores_one_fit_and_answers_from_the_other(whole, capsys):
     exec(script(whole), made := {})
     assert f"AUC: {whole.scores['auc']:.4f}" in capsys.readouterr().out
     assert np.array_equal(made["model"].sender_factors_, whole.model.sender_factors_)
+
+
+@pytest.mark.parametrize("name", ["whole", "table"])
+def test_the_stacks_links_are_in_the_saved_fit_and_the_script(whole, trials, name, tmp_path):
+    plain = whole if name == "whole" else trials(name)
+    trial = finish(with_stack(plain))
+    expected, data = tables.new_links_table(trial, 20), saved_fit.to_bytes(trial)
+    assert not np.allclose(expected.probability, tables.new_links_table(plain, 20).probability)
+
+    (path := tmp_path / "fit.lfbm").write_bytes(data)
+    again = saved_fit.open_trial(path)
+    assert tables.new_links_table(again, 20).equals(expected) and again.stack_auc == trial.stack_auc
+    exec(script(again), made := {})
+    loaded = lfbm.load(path, "stack").top_links(20, known=trial.network)
+    for found in (made["missing_links"][:20], loaded):
+        assert found.equals(expected[found.columns])
+    with pytest.raises(lfbm.InputError, match="without a stack"):
+        lfbm.load(io.BytesIO(saved_fit.to_bytes(plain)), "stack")

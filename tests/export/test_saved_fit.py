@@ -90,6 +90,7 @@ def test_a_file_that_lacks_a_later_setting_opens_with_its_default(make_trial, aw
     header = json.loads(contents["fit.json"])
     for part in ("settings", "resolved"):
         del header["model"][part]["block_prior"]
+    header["seal"] = archive._seal(header)
     model = lfbm.load(io.BytesIO(zipped(contents | {"fit.json": json.dumps(header)})))
     assert model.block_prior == model.settings_.block_prior == lfbm.LFBM().block_prior
 
@@ -146,6 +147,24 @@ def test_a_failed_save_leaves_the_old_file_and_nothing_else(awkward, tmp_path, m
 def test_a_cut_foreign_or_newer_file_is_refused(contents, spoil, message):
     with pytest.raises(InputError, match=message):
         lfbm.load(io.BytesIO(spoil(contents)))
+
+
+def test_no_member_and_no_value_can_come_from_another_file(make_trial, trials):
+    karate = trials("undirected")
+    other = lfbm.Network(karate.network.weights.power(2), weighted=True, labels=[*"ab" * 17])
+    ours, theirs = (
+        members(to_bytes(make_trial(karate.source, network, use_weights=True)))
+        for network in (karate.network, other)
+    )
+    differing = [name for name in ours.keys() & theirs.keys() if ours[name] != theirs[name]]
+    assert {"network/weights.npy", "model/weights/sender.npy", "network/labels.jsonl"} < set(
+        differing
+    )
+    mixed = [zipped(ours | {name: theirs[name]}) for name in differing]
+    noise = json.loads(theirs["fit.json"])["model"]["weights"]
+    for data in [*mixed, with_header(ours, ["model", "weights"], noise)]:
+        with pytest.raises(InputError):
+            from_bytes(data, "fit.lfbm")
 
 
 def test_a_small_file_that_stands_for_a_huge_one_takes_no_memory(contents, monkeypatch):

@@ -8,7 +8,7 @@ import pytest
 import lfbm
 from lfbm.evaluation.trial import Source
 from lfbm.export import report
-from lfbm.export.saved_fit import open_trial
+from lfbm.export.saved_fit import open_trial, to_bytes
 from lfbm.export.script import script
 
 
@@ -51,6 +51,14 @@ def test_the_script_of_a_saved_model_starts_from_its_file(awkward, tmp_path, mon
     monkeypatch.chdir(tmp_path)
     lfbm.save(awkward.model, "mine.lfbm")
     assert_reproduces(open_trial("mine.lfbm"), capsys)
+
+
+def test_the_script_of_a_reopened_fit_needs_only_that_file(awkward, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "sent.lfbm").write_bytes(to_bytes(awkward))
+    again = open_trial("sent.lfbm")
+    assert again.hidden and again.source == awkward.source
+    assert_reproduces(again, capsys)
 
 
 def test_names_from_a_file_never_become_code(awkward):

@@ -144,3 +144,13 @@ def test_no_work_on_an_upload_or_a_saved_fit_is_shared(app, submitted, monkeypat
 
     picker(app).set_value("davis").run()  # the control
     assert {"fit", "network"} <= {key[0] for key in submitted if key}
+
+
+def test_a_fit_that_was_saved_with_the_stack_reopens_with_its_links(app, open_app):
+    listed = visit(app, "inspect", view="links", ranker="stack").dataframe[0].value
+    saved = saved_fit.to_bytes(app.session_state["visitor"].kept["answering"][1])
+    again = visit(upload(open_app("data"), "sent.lfbm", saved), "inspect", view="links")
+    assert again.dataframe[0].value.equals(listed)
+    assert "stack" not in again.session_state["visitor"].jobs
+    assert any("sent.lfbm" in code.value and "lfbm.Stack" in code.value for code in again.code)
+    assert not visit(again, "inspect", ranker="model").dataframe[0].value.equals(listed)
