@@ -1,7 +1,6 @@
 """The benchmark networks, and what the benchmarks share."""
 
 import re
-import resource
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -10,6 +9,7 @@ from typing import Any, NamedTuple
 import click
 import numpy as np
 import pandas as pd
+import psutil
 from scipy import sparse
 
 import lfbm
@@ -86,6 +86,10 @@ def peak_megabytes() -> float:
     """Of this process. Linux's getrusage would count what its parent held."""
     if (status := Path("/proc/self/status")).exists():
         return float(status.read_text().split("VmHWM:")[1].split()[0]) / 1000
+    if sys.platform == "win32":
+        return psutil.Process().memory_info().peak_wset / 1e6
+    import resource
+
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 

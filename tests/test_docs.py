@@ -4,6 +4,7 @@ import doctest
 import inspect
 import re
 import shlex
+import shutil
 from pkgutil import resolve_name
 from urllib.parse import urlsplit
 
@@ -54,7 +55,7 @@ def check_session(text, name, names):
 @pytest.fixture
 def clone(tmp_path, monkeypatch):
     """An empty folder to work in, with the files to which the manual refers."""
-    (tmp_path / "sample_data").symlink_to(APP_ROOT / "sample_data")
+    shutil.copytree(APP_ROOT / "sample_data", tmp_path / "sample_data")
     monkeypatch.chdir(tmp_path)
 
 

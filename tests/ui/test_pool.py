@@ -285,3 +285,10 @@ def test_the_limit_of_any_control_group_above_the_server_counts(tmp_path, groups
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(f"{text}\n")
     assert list(memory._cgroup_limits(tmp_path)) == [27]
+
+
+@pytest.mark.parametrize(("installed", "bound"), [(1, 0.9), (2, 1), (2.7, 1.7), (3.5, 2), (16, 8)])
+def test_the_default_bound_leaves_a_small_machine_room_to_spare(monkeypatch, installed, bound):
+    monkeypatch.delenv("LFBM_MEMORY", raising=False)
+    monkeypatch.setattr(memory, "_installed", lambda: installed * 1e9)
+    assert memory.bound() == pytest.approx(bound * 1e9)

@@ -19,16 +19,20 @@ from lfbm.network import Network
 
 VARIABLE = "LFBM_MEMORY"  # gigabytes
 AT_REST = 0.4e9  # the libraries and the compiled engine, which nothing can free
-_LEAST_BOUND, _LEAST_DEFAULT = 0.8e9, 2e9
+_LEAST_BOUND, _AMPLE, _SPARE = 0.8e9, 2e9, 1e9
 # A fit's peak, as benchmarks.scale measures it. The solver keeps many copies of each parameter.
 _FIT_BYTES_PER_LINK, _FIT_BYTES_PER_PARAMETER = 700, 150
 _OPEN_FILES = 8192
 
 
 def bound() -> float:
-    """In bytes: what the host has set, or else half of the machine's memory."""
+    """In bytes: what the host has set, or else half of the machine's memory.
+
+    A small machine gives more than half if that leaves room for a step to pass the bound.
+    """
     if not (text := os.environ.get(VARIABLE)):
-        return min(max(_installed() / 2, _LEAST_DEFAULT), 0.9 * _installed())
+        least = 0.9 * min(_installed(), _SPARE)
+        return max(_installed() / 2, min(_installed() - _SPARE, _AMPLE), least)
     with suppress(ValueError):
         if 0 < float(text) < math.inf:
             return float(text) * 1e9
