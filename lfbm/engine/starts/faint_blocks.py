@@ -28,7 +28,7 @@ def partition(
     `wide` is a fit with d + K factors and no blocks.
     """
     network, K = problem.network, problem.settings.n_blocks
-    if network.n_nodes > _MOST_NODES or network.bipartite or problem.attributes.covariates:
+    if network.n_nodes > _MOST_NODES or network.bipartite or problem.links.pair_covariates:
         return None
     if not _differ(known[0], known[1], K):
         return None
