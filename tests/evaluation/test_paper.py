@@ -132,9 +132,8 @@ def test_on_synthetic_blocks_all_are_at_the_ceiling_and_only_blockmodels_find_th
 
 @pytest.mark.parametrize("name", ["social", "coauthor", "cora"])
 def test_the_long_experiments_were_saved_with_the_models_as_they_are(name):
-    """A rerun takes minutes, so stale results are reported here, as they are in the app."""
-    if changed := finish(paper.outdated(name)):
-        pytest.xfail(f"Run `{paper.command(name)}`, as these have changed: {'; '.join(changed)}")
+    changed = finish(paper.outdated(name))
+    assert not changed, f"Run `{paper.command(name)}`, as these have changed: {'; '.join(changed)}"
 
 
 def test_the_published_margins_do_not_appear_on_the_stand_ins():
