@@ -70,6 +70,22 @@ def test_with_no_latent_terms_it_is_logistic_regression(solver):
 
 
 @pytest.mark.parametrize("make", [lfbm.LFBM, posterior])
+def test_with_no_latent_terms_the_weights_follow_least_squares(make):
+    """Two effects are left out, which terms for the nodes would stand in for."""
+    network, x = planted(complete=True)
+    model = make(**NO_LATENT, effects=EFFECTS[2:], use_weights=True).fit(network)
+    X = np.column_stack([np.ones(network.n_links), x[tuple(network.links.T)][:, 2:]])
+    y = np.log(network.weights_of(network.links))
+    peer, squares = np.linalg.lstsq(X, y)[:2]
+    errors = np.sqrt(np.diag(np.linalg.inv(X.T @ X)) * squares / len(y))
+    table = model.summary()
+    assert (abs(table["estimate"] - peer) < 0.25 * errors).all()
+    assert not model.weight_terms_.sender.any()
+    if make is posterior:
+        assert (table["high"] - table["low"]).tolist() == pytest.approx(3.29 * errors, rel=0.2)
+
+
+@pytest.mark.parametrize("make", [lfbm.LFBM, posterior])
 @pytest.mark.parametrize("complete", [False, True])
 def test_the_weights_have_the_effects_too(make, complete):
     network, x = planted(complete=complete)

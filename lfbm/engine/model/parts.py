@@ -43,5 +43,8 @@ def state_model(
     of_links, of_weights = (
         attributes.covariates if given is None else given for given in (of_links, of_weights)
     )
-    weights = LogWeights(network, of_weights) if settings.use_weights else None
+    # With nothing latent in the links, a regression is what is asked for, of the weights too.
+    has_latent = settings.n_factors > 0 or settings.n_blocks > 1 or settings.degree_terms
+    is_plain = bool(of_weights) and not has_latent
+    weights = LogWeights(network, of_weights, is_plain) if settings.use_weights else None
     return Statement(network, attributes, Links(network, of_links, settings.degree_terms), weights)

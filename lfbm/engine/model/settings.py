@@ -31,6 +31,13 @@ WEIGHTS = Need(lambda _, network: network.weights is not None, "This network has
 NON_LINKS = Need(
     lambda _, network: not is_complete(network), "Every pair is a link, so only weights are fitted."
 )
+# Even there, d = 0, K = 1 and no degree terms together ask for a plain regression.
+NON_LINKS_OR_REGRESSION = Need(
+    lambda given, network: (
+        NON_LINKS.is_met(given, network) or (network.has_attributes and given["n_blocks"] == 1)
+    ),
+    NON_LINKS.otherwise,
+)
 MM = Need(lambda given, _: given["solver"] == "mm", "Only the paper's solver takes steps of η.")
 
 _PENALTY = {"limits": (0.0, MOST_PENALTY), "automatic": (None,)}
@@ -48,7 +55,7 @@ class Settings:
         limits=(0, MOST_FACTORS),
         automatic=("auto",),
         other_flags=("-d",),
-        needs=(NON_LINKS,),
+        needs=(NON_LINKS_OR_REGRESSION,),
     )
     n_blocks: int = setting(
         3,
@@ -162,7 +169,7 @@ class Settings:
         "Degree terms",
         "Whether each node has its own activity and popularity, so that the blocks need not "
         "explain why some nodes have more links than others.",
-        needs=(NON_LINKS,),
+        needs=(NON_LINKS_OR_REGRESSION,),
     )
     block_structure: str = setting(
         "free",
