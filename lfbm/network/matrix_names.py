@@ -113,7 +113,7 @@ def _by_position(
     order, names = list(range(n)), list(rows)
     pairs = list(zip(rows, columns, strict=True))
     if is_numbering(rows) != is_numbering(columns):  # as R and pandas do where there are no names
-        prior, names = 0.5, list(columns if is_numbering(rows) else rows)
+        prior, names = 3.0, list(columns if is_numbering(rows) else rows)
     elif n_same >= n / 2 and not all(_shortens(*pair) for pair in pairs):
         odd = [pair for pair in pairs if pair[0] != pair[1]]
         is_slip = all(SequenceMatcher(None, *pair).ratio() >= 0.5 for pair in odd)

@@ -24,6 +24,10 @@ def words(text: str) -> tuple[str, ...]:
 
 MISSING = frozenset(("", *words("na n/a nan ? null none <na> #n/a . - – —")))
 TRUTH = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
+# What people put in a matrix by hand for a link, and for none.
+TICKS = dict.fromkeys(words("x X × ✓ ✔ + * • ● Y y"), "1") | dict.fromkeys(
+    ("", *words("- – — − . N n")), "0"
+)
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060\u200e\u200f")) | {0xA0: " ", 0x202F: " "}
 _TYPOGRAPHY = str.maketrans("‘’“”–—", "''\"\"--")
 _NUMBER = re.compile(r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)

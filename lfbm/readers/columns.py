@@ -20,6 +20,8 @@ MOMENT = re.compile(
     r"\d{4}([-/.])\d\d?\1\d\d?(\b|T)|\d\d?([-/.])\d\d?\3(\d{4}|\d\d)(?![\d.])|\d\d?:\d\d\b"
     r"|\d\d?[- ][^\W\d]{3,9}\.?[- ]\d{2,4}\b|[A-Z][a-z]{2,8} \d\d?,? \d{4}\b"
 )
+# Too long for a whole number of ours, or so long that a spreadsheet has rounded it.
+LONG_ID = re.compile(r"\d{19,}|[1-9]([.,]\d+)?[Ee]\+?(1[1-9]|2\d)")
 # Years, and the seconds or milliseconds from 1970 to the years 1995 to 2039.
 _CLOCKS = ((1800, 2100), (8 * 10**8, 22 * 10**8), (8 * 10**11, 22 * 10**11))
 
@@ -72,7 +74,8 @@ class Column:
     def is_measure(self) -> bool:
         """Fractions, amounts, dates or times of day, which are seldom the names of nodes."""
         is_moment = 2 * sum(bool(MOMENT.match(value)) for value in self._tried) > len(self._tried)
-        return is_moment or (self.is_numeric and not self.whole_numbers)
+        n_ids = sum(is_integer(value) or bool(LONG_ID.fullmatch(value)) for value in self._tried)
+        return is_moment or (self.is_numeric and n_ids < 0.7 * len(self._tried))
 
     @cached_property
     def is_named_measure(self) -> bool:

@@ -22,7 +22,8 @@ _MARKS = ("#", "%")
 # A name in quotes is no comment. An invisible sign hides its mark until the cell is cleaned.
 _QUOTED_MARK, _JOINER = re.compile(r'(?<![^\s,;|])"(?=[#%])'), "\u2060"
 _NETWORKX_REMARK = re.compile(r"#.*\n# GMT ")  # the command that wrote the file, and when
-_COMMENT = re.compile(r"\s*(?:[#%](?:[\s#%]|$)|%(?:a?sym|bip) |//\s|$)")
+# But not a header whose first column is "#".
+_COMMENT = re.compile(r"(?!#[,;\t]\S)\s*(?:[#%](?:[\s#%]|$)|%(?:a?sym|bip) |//\s|$)")
 
 
 def read_delimited(text: str, reading: Reading, main: bool) -> Grid:
@@ -77,8 +78,7 @@ def _character(delimiter: str) -> str:
 def _leading_comments(all_lines: Iterator[str]) -> tuple[list[str], Iterator[str]]:
     comments: list[str] = []
     for line in all_lines:
-        numbers_its_rows = re.match(r"#[,;\t]\S", line)  # a header whose first column is "#"
-        if numbers_its_rows or not _COMMENT.match(line) or len(comments) > 100_000:
+        if not _COMMENT.match(line) or len(comments) > 100_000:
             return comments, chain([line], all_lines)
         comments.append(line)
     return comments, all_lines
@@ -130,7 +130,7 @@ def _sample_rows(sample: list[str], delimiter: str) -> list[list[str]]:
 
 
 def _sniff(sample: list[str]) -> str:
-    sample = [line for line in sample if not line.startswith(_MARKS)] or sample
+    sample = [line for line in sample if not line.startswith(_MARKS) or line[1:2] == "\t"] or sample
     sample = sample[: max(5, 200_000 // max(map(len, sample), default=1))]
     rows = {sign: _sample_rows(sample, sign) for sign in DELIMITERS.values()}
     scores = {sign: _regularity(rows[sign]) for sign in rows}
@@ -143,7 +143,8 @@ def _sniff(sample: list[str]) -> str:
         return " " if spaced and not is_one_column and scores[" "] > scores[best] else best
     if best == "\t" and spaced and all(is_number(cell) for row in spaced for cell in row):
         has_gaps = any("" in row[:-1] for row in rows["\t"])
-        return "\t" if has_gaps else " "  # tabs and spaces mixed
+        has_names = len(rows[" "][0]) > len(rows["\t"][0]) == len(spaced[0])  # with spaces in them
+        return "\t" if has_gaps or has_names else " "  # or else tabs and spaces mixed
     if best == "\t" and len({len(row) for row in rows["\t"]}) > 1:
         is_aligned = len({len(row) for row in rows[" "]}) == 1 and len(rows[" "][0]) > 1
         return " " if is_aligned and any("" in row[:-1] for row in rows["\t"]) else "\t"

@@ -1,6 +1,8 @@
 """What a file says about the direction of its links: in a remark, a header or a column."""
 
 import re
+from collections.abc import Iterable
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -8,7 +10,7 @@ import pandas as pd
 
 from lfbm.readers.cells import key
 from lfbm.readers.graph import Graph, state_direction
-from lfbm.readers.vocabulary import header_words
+from lfbm.readers.vocabulary import ONE_WAY, RELATION, header_words, named_ends, series, stem
 
 # The word for "directed" in the languages that Gephi writes, and what negates it.
 _DIRECTED = (
@@ -21,13 +23,9 @@ _WORD = re.compile(
     rf"\b({_NOT})?(?:{_DIRECTED})\b(?:\W{{1,3}}(false|no|0(?![\d.]))\b)?|([无無무])[向방]|有向|\b(mutual)\b",
     re.IGNORECASE,
 )
+_SETTING = re.compile("(graph|network)(type|direct(ion|edness))|directedness")
 _STATED = dict.fromkeys(("true", "yes", "1", "directed", "mixed"), True)
 _STATED |= dict.fromkeys(("false", "no", "0", "undirected", "mutual"), False)
-# Ends whose names are two roles, so that a link cannot be turned round.
-_ROLES = re.compile(
-    r"\b(cit(ing|ed|er)|follow(er|ee|ed|s|ing)|send(er)?|rece?i(ver?|pient)|predator|prey|winner|"
-    r"loser|call(er|ee)|[ei][xm]porter|nomin(ator|ee)|regulator|lender|borrower|reports to)\b"
-)
 
 
 def stated_direction(value: Any) -> bool | None:
@@ -45,9 +43,23 @@ def take_from_remarks(graph: Graph, remarks: list[str], titles: tuple[str, str] 
     meanings = [_meaning(match) for match in _WORD.finditer(text) if not match[4]]
     if meanings and not meanings[0]:
         graph.directed = False
-    elif meanings or any(_ROLES.search(" ".join(header_words(each))) for each in titles or ()):
+    elif meanings or any(map(_names_role, titles or ())):
         # SNAP also says "directed" of undirected networks, which it lists both ways.
         graph.leans_directed = True
+    elif titles and series(titles[0]) != series(titles[1]) and not named_ends(titles):
+        is_mutual = any(RELATION.search(key(title)) or len(title) < 2 for title in titles)
+        graph.roles = () if is_mutual or stem(titles[0]) == stem(titles[1]) else titles
+
+
+def _names_role(title: str) -> bool:
+    return key(title) == "reportsto" or not set(header_words(title)).isdisjoint(ONE_WAY)
+
+
+def take_from_sheets(graph: Graph, rows: Iterable[list[str]]) -> None:
+    """From a setting on another sheet, such as NodeXL's "Graph Type" beside "Directed"."""
+    for name, value in (pair for row in rows for pair in pairwise(row)):
+        if _SETTING.fullmatch(key(name[:50])) and (stated := _of_cell(value, False)) is not None:
+            graph.directed = stated
 
 
 def take_from_columns(graph: Graph, columns: dict[str, Any]) -> None:

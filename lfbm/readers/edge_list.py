@@ -18,6 +18,7 @@ from lfbm.readers.cells import (
     whole_ids,
     whole_number,
 )
+from lfbm.readers.columns import LONG_ID
 from lfbm.readers.graph import Graph, factorize, two_sided, without_ids
 from lfbm.readers.grid import Grid
 from lfbm.readers.limits import check_limit
@@ -46,6 +47,11 @@ def read_edge_list(grid: Grid, table: pd.DataFrame, header: bool, reading: Readi
     check_limit("nodes", len(ids))
     if blanks := missing_codes.blank_ends(codes, ids, header, reading):
         codes, ids = without_ids(codes, ids, blanks)
+    if rounded := [id_ for id_ in ids if "E+" in id_ and LONG_ID.fullmatch(id_)]:
+        reading.warn(
+            f"A spreadsheet has rounded long ids, as in {listing(rounded, 2)}, which may have made "
+            "several nodes one. If you have the original, save its ids as text."
+        )
     whole = (codes >= 0).all(axis=1)
     if not whole.any():
         raise InputError(f"No row has both a {source!r} and a {target!r}, so there are no links.")

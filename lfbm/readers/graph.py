@@ -21,9 +21,11 @@ class Graph:
     weights: np.ndarray | None = None  # (m,); NaN is an unobserved pair
     directed: bool | None = None  # None if the file does not say
     leans_directed: bool = False  # if it is directed unless every pair is listed both ways
+    roles: tuple[str, ...] = ()  # the headers of the two ends, if they name unlike things
     two_way: np.ndarray | None = None  # (m,) the undirected links of a directed file
     sides: np.ndarray | None = None
     node_columns: dict[str, np.ndarray] = field(default_factory=dict)  # text, "" where blank
+    node_matrices: dict[str, Any] = field(default_factory=dict)  # numbers, one row a node
     link_columns: dict[str, np.ndarray] = field(default_factory=dict)  # the same, one row a link
     is_matrix: bool = False  # whether the file states the non-links too
     n_coded: int = 0  # the NaN weights that the file gave as a code, such as 99

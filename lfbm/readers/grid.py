@@ -10,7 +10,17 @@ import pandas as pd
 
 from lfbm.errors import InputError
 from lfbm.network.matrix_names import counts_up
-from lfbm.readers.cells import clean, is_integer, is_number, key, listing, shown, unique_names
+from lfbm.readers.cells import (
+    TICKS,
+    TRUTH,
+    clean,
+    is_integer,
+    is_number,
+    key,
+    listing,
+    shown,
+    unique_names,
+)
 from lfbm.readers.limits import check_limit
 from lfbm.readers.reading import Reading
 from lfbm.readers.vocabulary import ID, LABEL, TOTALS, first_named, named_ends
@@ -69,6 +79,10 @@ def make_grid(rows: Iterable[tuple[int, Sequence[str]]], reading: Reading) -> Gr
     if _header_omits_row_names(grid):
         grid.cells[0] = ["", *grid.cells[0, :-1]]
         grid.widths[0] += 1
+    for at in np.flatnonzero(np.isin(grid.cells[0, :3], ["No", "no", "NO"])):
+        if len(grid.cells) > 2 and not any(cell.lower() in TRUTH for cell in grid.cells[1:200, at]):
+            is_over_ids = all(cell[-1:].isdigit() for cell in grid.cells[1:200, at])
+            grid.cells[0, at] += "." * is_over_ids  # short for "number", and not the answer
     grid.titles = titles
     return grid
 
@@ -137,7 +151,14 @@ def _count_titles(cells: np.ndarray) -> int:
         texts = list(filter(None, row))
         is_short = n_filled == 1 < usual or (n_filled == 2 and usual > 4)
         heads_one_column = len(row) == 2 and not row[0]
-        is_node = texts and texts[0] in top[count + 1 :]
+        # Among rows of uneven length, a lone name is a node without neighbours.
+        has_like = len(texts) == 1 and (
+            len(set(filled)) > 3 or (len(set(filled)) > 2 and 1 in filled[count + 2 : -1])
+        )
+        is_node = texts and (
+            texts[0] in top[count + 1 :]
+            or (has_like and texts[0].count(" ") <= top[-1, 0].count(" "))
+        )
         if not is_short or heads_one_column or is_node or all(map(is_number, texts)):
             break
         if key(texts[0]) in ID:
@@ -154,12 +175,19 @@ def _is_banner(top: np.ndarray) -> bool:
     if any(map(is_number, [*banner, *names])) or len(set(names)) < max(len(names), 3):
         return False
     is_header = len(names) - len(banner) > 1 or named_ends(list(top[1])) or key(names[0]) in ID
-    return bool(is_header) and {*banner, *names}.isdisjoint(top[2:].ravel())
+    return bool(is_header) and all(stands_apart(row, top[2:]) for row in top[:2])
+
+
+def stands_apart(row: Iterable[str], below: np.ndarray) -> bool:
+    """Whether its words head the rows below. In a wide table, a few may be values too."""
+    names = list(filter(None, row))
+    n_recurring = len(set(below.ravel()).intersection(names))
+    return 4 * n_recurring < len(names) and set(names[:2]).isdisjoint(below[:, :2].ravel())
 
 
 def _is_surely_header(row: list[str], below: np.ndarray, stands_out: bool) -> bool:
     below = below[(below != row).any(axis=1)]  # the header may come again
-    if set(row) & set(below.ravel()) - {""}:
+    if not stands_apart(row, below):
         return False
     if named_ends(row, strict=True):
         return True
@@ -205,4 +233,4 @@ def _header_omits_row_names(grid: Grid) -> bool:
         return counts_up(row_names) or (
             is_matrix and (width > 3 or set(body.ravel()) == {"0", "1"})
         )
-    return all(map(is_number, cells[1:20, 1]))
+    return all(is_number(cell) or cell in TICKS for cell in cells[1:20, 1])

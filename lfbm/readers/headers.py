@@ -11,7 +11,7 @@ from lfbm.network.matrix_names import counts_up
 from lfbm.readers import vocabulary
 from lfbm.readers.cells import is_missing, is_number, listing
 from lfbm.readers.columns import MOMENT
-from lfbm.readers.grid import Grid
+from lfbm.readers.grid import Grid, stands_apart
 from lfbm.readers.matrix_block import are_names
 from lfbm.readers.reading import Reading
 from lfbm.readers.vocabulary import named_ends, names_two_kinds, stem
@@ -163,7 +163,7 @@ def _are_headings(cells: np.ndarray, count: int) -> bool:
     is_named = stems is not None and stems.isdisjoint(map(stem, filter(None, last[:2])))
     # Such as "string,string", which would not even be a link.
     names_types = len(body) >= 8 and all(len(row) > 1 and row[0] == row[1] != "" for row in top)
-    return (over_numbers or is_named or names_types) and texts.isdisjoint(body.ravel())
+    return (over_numbers or is_named or names_types) and all(stands_apart(row, body) for row in top)
 
 
 def _stands_out(ends: np.ndarray) -> bool:

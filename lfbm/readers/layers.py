@@ -37,7 +37,7 @@ class Layers:
 
     def chosen(self, reading: Reading) -> Graph:
         """The layer to model. Its fellows, at the innermost level, are offered as covariates."""
-        fellows = list(reading.offers.get("layer", ()))
+        fellows = reading.fellows or list(reading.offers.get("layer", ()))
         graph = replace(self.whole, node_columns=dict(self.whole.node_columns))
         if graph.layers is not None:
             fellows = [_within(self.outer, name) for name in graph.layers.categories]
@@ -178,8 +178,8 @@ def _sign(graph: Graph, reading: Reading) -> Graph:
 
 def _choose_covariates(fellows: list[str], own: str | None, reading: Reading) -> None:
     asked = reading.options["covariate_layers"] or []
-    if own not in fellows:
-        if asked and fellows:
+    if own not in fellows or len(fellows) < 2:
+        if asked and len(fellows) > 1:
             raise InputError("With the layers merged, none can be a covariate. Set layer to one.")
         return
     at = fellows.index(own)

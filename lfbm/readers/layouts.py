@@ -7,7 +7,7 @@ import pandas as pd
 from lfbm.errors import InputError
 from lfbm.network.doubts import Candidate
 from lfbm.readers import rosters
-from lfbm.readers.cells import is_integer, is_missing, key
+from lfbm.readers.cells import is_integer, is_missing, is_number, key
 from lfbm.readers.columns import Column, profile
 from lfbm.readers.edge_list import read_edge_list, tidied_list
 from lfbm.readers.ends import NAMED, candidate_ends, loop_share
@@ -60,7 +60,7 @@ def read_table(grid: Grid, reading: Reading) -> Graph:
         return read_edge_list(found.grid, found.table, found.header, reading)
     if 0 < best.evidence <= _FAINT and found.header and not reading.doubts:
         reading.warn(
-            "The table has one row a node, and only small numbers suggest that a column names "
+            "The table has one row a node, and little suggests that a column names "
             "other nodes. If it does not, give the table as nodes, beside a file of links.",
             best,
         )
@@ -75,9 +75,9 @@ def read_table(grid: Grid, reading: Reading) -> Graph:
     return rosters.read_roster(found.table, found.header, reading)
 
 
-def network_evidence(grid: Grid, reading: Reading) -> float:
-    """That a sheet or a file holds links at all, however it is laid out."""
-    return max(candidate.evidence for candidate in _layouts(grid, None, reading).candidates)
+def best_reading(grid: Grid, reading: Reading) -> Candidate:
+    """Its evidence is that a sheet or a file holds links at all, however it is laid out."""
+    return max(_layouts(grid, None, reading).candidates, key=lambda each: each.evidence)
 
 
 def _layouts(grid: Grid, kind: str | None, reading: Reading) -> _Layouts:
@@ -208,30 +208,52 @@ def _has_header(grid: Grid, kind: str | None, reading: Reading) -> bool:
 
 def _unless_ragged(found: _Layouts, best: Candidate, reading: Reading) -> Candidate:
     """Rows of uneven length are lists of neighbours, links with more to them, or split names."""
-    grid, widths = found.grid, found.grid.widths[found.grid.widths > 1]
-    if found.header or reading.options["format"] or not grid.delimiter or not len(widths):
+    grid = found.grid
+    if found.header or reading.options["format"] or best.evidence >= NAMED:
         return best
-    if widths.min() == widths.max() or best.evidence >= NAMED:
+    sizes = (grid.cells != "").sum(axis=1)
+    if len(set(sizes)) == 1 or sizes.max() < 3:
         return best
     first, second, *rest = profile(found.table)
     ids = first.counts.keys() | second.counts.keys()
+    dropped = {value for column in rest for value in column.counts}  # by a list of links
+    are_like_ids = (
+        all(map(is_integer, dropped)) if first.is_numeric else not any(map(is_number, dropped))
+    )
+    is_packed = ((grid.cells[:, 1:] != "") <= (grid.cells[:, :-1] != "")).all()
+    question = f"The rows have from {sizes.min()} to {sizes.max()} cells."
+    if dropped and are_like_ids and is_packed and first.distinct_share == 1:
+        # Whole numbers that are all ids may as well be weights.
+        evidence = (2.0 if first.is_numeric else 3.0) * len(dropped & ids) / len(dropped) - 1.0
+        evidence += 1.5 * (len(set(sizes)) > 2) + 1.0 * (sizes.min() == 1)
+        if not _may_split_names(grid, first):
+            reading.doubts[:] = [each for each in reading.doubts if best not in each.candidates]
+            taken = reading.weigh(question, [replace(_NEIGHBOURS, evidence=evidence), _LIST])
+            return best if taken is _LIST else taken
+    widths = grid.widths[grid.widths > 1]
+    if not grid.delimiter or widths.min() == widths.max():
+        return best
     extras = [column for column in rest if column.at >= widths.min()]
     values = {value for column in extras for value in column.counts}
     if widths.max() <= 4 and all(column.is_numeric or not column.counts for column in extras):
-        # Whole numbers that are all ids may as well be neighbours as weights.
-        if not values <= ids or first.distinct_share < 1:
-            return best
-    else:
-        may_be_split = grid.delimiter != "\t" and not first.is_numeric and widths.min() == 2
-        is_list = best.evidence >= 3 and len(values & ids) <= len(values) / 10
-        if is_list and not may_be_split and len(first.cells) >= _LEAST_ROWS:
-            return best
+        return best
+    may_be_split = grid.delimiter != "\t" and not first.is_numeric and widths.min() == 2
+    is_list = best.evidence >= 3 and len(values & ids) <= len(values) / 10
+    if is_list and not may_be_split and len(first.cells) >= _LEAST_ROWS:
+        return best
     short, long = (grid.line_numbers[grid.widths == w][0] for w in (widths.min(), widths.max()))
     question = (
         f"Line {short} has {widths.min()} cells and line {long} has {widths.max()}. If names hold "
         "the delimiter, put quotes round them."
     )
     return reading.weigh(question, [_NEIGHBOURS, _LIST], refuse=True)
+
+
+def _may_split_names(grid: Grid, first: Column) -> bool:
+    """As "Lee, Ann" or "Ann Lee" without quotes would, where every row is two names."""
+    sizes = (grid.cells != "").sum(axis=1)
+    is_possible = grid.delimiter in (",", " ") and not first.is_numeric
+    return is_possible and sizes.min() > 1 and sizes.max() < 5
 
 
 def _check_is_network(found: _Layouts, best: Candidate, reading: Reading) -> None:

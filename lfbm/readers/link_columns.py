@@ -154,7 +154,7 @@ def _words(name: str) -> str:
 def _usual_weight(columns: dict[str, Any], header: bool) -> str:
     """By its name, or by its place in a list that has no header."""
     for name in first_named(columns, WEIGHT):
-        if key(name) == "weight" or not numbers(columns[name]).wrong.any():
+        if key(name) == "weight" or (any(columns[name]) and not numbers(columns[name]).wrong.any()):
             return name
     for name in list(columns)[:_COLUMNS_TRIED]:
         if {cell.lower() for cell in columns[name][:_SAMPLE]} in _SIGNS:
@@ -166,8 +166,8 @@ def _usual_weight(columns: dict[str, Any], header: bool) -> str:
     last = list(columns)[-1]
     if header:  # pandas numbers a third column that has no name
         return last if last in ("0", "2") and not numbers(columns[last]).wrong.any() else ""
-    is_numeric = "column 3" in columns and numbers(columns["column 3"][:_SAMPLE]).wrong.mean() < 0.5
-    return "column 3" if is_numeric else ""
+    values, wrong, _ = numbers(columns.get("column 3", [""])[:_SAMPLE])
+    return "column 3" if wrong.sum() < (~np.isnan(values)).sum() else ""
 
 
 def _listed_share(graph: Graph) -> float:

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from lfbm.network import link_values, validation
 from lfbm.network.doubts import Candidate
-from lfbm.readers.cells import counted
+from lfbm.readers.cells import counted, listing, shown
 from lfbm.readers.graph import Graph
 from lfbm.readers.reading import Reading
 
@@ -152,6 +152,12 @@ def _direction(
         return True
     if wanted is None and graph.directed is None:
         directed, reason = _infer(graph, patterns, gaps, counts)
+        if graph.roles and counts[0][0] and not directed:
+            reading.warn(
+                f"The headers {listing(graph.roles)} may be the two roles in a one-way link.",
+                Candidate("links without a direction", {"directed": False}),
+                Candidate(f"links from {shown(graph.roles[0])}", {"directed": True}),
+            )
         reading.note(
             f"The file does not say whether it is directed. {reason}, so it was read as "
             f"{'directed' if directed else 'undirected'}. The directed option overrides this."

@@ -20,6 +20,7 @@ from lfbm.readers.limits import check_limit
 from lfbm.readers.matrix_block import tidied
 from lfbm.readers.matrix_layout import margins
 from lfbm.readers.reading import Reading
+from lfbm.readers.vocabulary import names_target
 
 _MOST_STACKED = 100
 
@@ -61,6 +62,9 @@ def read_matrix(grid: Grid, reading: Reading) -> Graph:
     if not rows:
         values = _one_of_stack(values, reading)
     graph = matrix_graph(values, rows, columns, reading)
+    if graph.sides is None and any(map(names_target, skipped)):
+        reading.note("By their heading the rows receive the links, so these run from the columns.")
+        graph.ends = graph.ends[:, ::-1]
     if node_columns and header:
         reading.note(f"Read as what the nodes are like, and not as nodes: {listing(node_columns)}.")
         blanks = np.full(len(graph.ids) - len(body), "", dtype=object)

@@ -5,13 +5,14 @@ from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from lfbm.network.matrix_names import counts_up
-from lfbm.readers.cells import is_integer, is_missing, is_number, key, numbers, unique_names
+from lfbm.readers.cells import TICKS, is_integer, is_missing, is_number, key, numbers, unique_names
 from lfbm.readers.vocabulary import TOTALS
 
 SAMPLE = 200
-_TICKS = ["x", "X", "×", "✓", "✔"]
+_MOST_HEADINGS = 4  # rows or columns, that of the names among them
 # Web forms head each column of a grid with the question, and then the name.
 _ASKED = re.compile(r"(.+?)(?: \[(.+)\]| - (.+))", re.DOTALL)
 
@@ -25,13 +26,18 @@ class Block(NamedTuple):
 
 def tidied(cells: np.ndarray) -> Block:
     n_above = int(_is_numbered_above(cells))
-    cells, column = _without_totals(cells[n_above:])
+    cells, n_headings, groups = _without_headings(cells[n_above:])
+    titles = [each[0] for name, each in groups.items() if len(set(each)) == 1]
+    cells, column = _without_totals(cells)
     turned, row = _without_totals(cells.T)
     cells, described = _without_descriptions(turned.T)
     totals = [name for name in described if key(name) in TOTALS]
     described = {name: each for name, each in described.items() if name not in totals}
-    skipped = list(dict.fromkeys([*column, *row, *totals]))
-    return Block(_ticks_as_ones(cells), n_above, skipped, described)
+    skipped = list(dict.fromkeys([*filter(None, titles), *column, *row, *totals]))
+    described |= {
+        name: each[: len(cells) - 1] for name, each in groups.items() if len(set(each)) > 1
+    }
+    return Block(_ticks_as_ones(cells), n_above + n_headings, skipped, described)
 
 
 def are_names(cells: np.ndarray) -> bool:
@@ -40,14 +46,63 @@ def are_names(cells: np.ndarray) -> bool:
 
 
 def _ticks_as_ones(cells: np.ndarray) -> np.ndarray:
-    """A named matrix filled in by hand, with a tick for each link and nothing else."""
-    marks = set(cells[1:SAMPLE, 1:].ravel()) - {""}
-    if not marks or not marks <= set(_TICKS) or min(cells.shape) < 3:
+    """A named matrix that was filled in by hand. Among blanks, + and - are signs."""
+    marks = set(cells[1:SAMPLE, 1:].ravel())
+    if not marks <= TICKS.keys() or "1" not in map(TICKS.get, marks) or min(cells.shape) < 3:
         return cells
     cells = cells.copy()
     body = cells[1:, 1:]
-    body[np.isin(body, _TICKS)], body[body == ""] = "1", "0"
+    is_signed = "+" in marks and len(marks) > 2 and (body == "").sum() > len(body)
+    for mark in TICKS.keys() & set(body.ravel()):
+        body[body == mark] = "-1" if is_signed and mark in tuple("-–−") else TICKS[mark]
     return cells
+
+
+def _without_headings(cells: np.ndarray) -> tuple[np.ndarray, int, dict[str, np.ndarray]]:
+    """Without the headings of groups above and beside its names. Also the number of rows that
+    were left out, and each node's groups."""
+    top = cells[:SAMPLE, :SAMPLE]
+    if min(top.shape) < 5:
+        return cells, 0, {}
+    is_value = np.isin(top, [*TICKS]) | ~numbers(top).wrong
+    row, n_rows = _line_of_names(top, is_value)
+    column, n_columns = _line_of_names(top.T, is_value.T)
+    body = top[n_rows:, n_columns:]
+    if max(n_rows, n_columns) < 2 or min(n_rows, n_columns) < 1 or min(body.shape) < 3:
+        return cells, 0, {}
+    is_empty = np.nan_to_num(numbers(body).values) == 0
+    is_full_square = set(top[row, n_columns:]) == set(top[n_rows:, column])
+    is_block = is_value[n_rows:, n_columns:].all() and (is_empty.mean(axis=0) > 0.1).mean() > 0.7
+    if not (is_block or is_full_square) or (n_rows == 1 and column == 0):
+        return cells, 0, {}
+    others = [at for at in range(n_columns) if at != column][::-1]
+    titles = unique_names(cells[row, at] or "group" for at in others)
+    beside = pd.DataFrame(cells[n_rows:, others], columns=titles, dtype=object)
+    filled = beside.mask(beside == "").ffill().fillna("")  # a merged cell has its text only once
+    groups = {title: filled[title].to_numpy(object) for title in titles}
+    kept = cells[
+        np.ix_([row, *range(n_rows, len(cells))], [column, *range(n_columns, cells.shape[1])])
+    ]
+    return kept, n_rows - 1, groups
+
+
+def _line_of_names(top: np.ndarray, is_value: np.ndarray) -> tuple[int, int]:
+    """Which of the first rows has a name for every column, and how many rows precede the values."""
+    start = min(_MOST_HEADINGS, top.shape[1] - 3)
+    across = [list(row[start:]) for row in top[:_MOST_HEADINGS]]
+    is_full = [all(row) and len(set(row)) == len(row) for row in across]
+    is_worded = [not row.all() for row in is_value[: len(across), start:]]
+    names = [
+        at for at in range(len(across)) if is_full[at] and (is_worded[at] or _are_ids(across[at]))
+    ]
+    if not names:
+        return 0, 0
+    at = next((at for at in names if is_worded[at]), names[0])
+    return at, max([at, *np.flatnonzero(is_worded)]) + 1
+
+
+def _are_ids(cells: list[str]) -> bool:
+    return all(map(is_integer, cells)) and (np.diff(list(map(int, cells))) == 1).all()
 
 
 def _is_numbered_above(cells: np.ndarray) -> bool:
@@ -130,7 +185,7 @@ def _beside_square(cells: np.ndarray, header: np.ndarray, at: int, asked: np.nda
         name, column = header[other], cells[1:SAMPLE, other]
         if not name or key(name) in TOTALS or (are_numbered and not is_number(name)):
             return True
-        is_text = are_names(column) and not set(column) <= {*_TICKS, ""}
+        is_text = are_names(column) and not set(column) <= TICKS.keys()
         return is_text or 0 < highest < np.nan_to_num(numbers(column).values).mean()
 
     unlike = set(filter(is_unlike, others))

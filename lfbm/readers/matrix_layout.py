@@ -19,7 +19,7 @@ def matrix_evidence(grid: Grid, header: bool | None) -> float:
     values = np.nan_to_num(numbers(body[:SAMPLE, :SAMPLE]).values)
     is_binary = np.isin(values, (0, 1)).all()
     is_named = top and left and len(body) > 4 and set(cells[1:, 0]) <= set(cells[0, 1:])
-    return 10.0 if len(body) == body.shape[1] or is_named else 8.0 if is_binary else 3.0
+    return 25.0 if is_named else 10.0 if len(body) == body.shape[1] else 8.0 if is_binary else 3.0
 
 
 def looks_like_matrix(grid: Grid, header: bool | None) -> bool:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from lfbm.network.attribute_types import TYPES, type_of
 from lfbm.network.doubts import Candidate
@@ -19,7 +20,8 @@ from lfbm.readers.cells import (
     numbers,
     whole_number,
 )
-from lfbm.readers.graph import Graph
+from lfbm.readers.graph import Graph, numbered
+from lfbm.readers.limits import check_limit
 from lfbm.readers.node_values import (
     as_attribute,
     as_labels,
@@ -40,8 +42,8 @@ _UNNAMED = re.compile(r"column \d+")
 def describe_nodes(graph: Graph, side_column: str | None, reading: Reading) -> dict[str, Any]:
     """The names, labels and features of a Network."""
     columns = graph.node_columns
-    reading.offer(list(columns), "name_column", "label_column", "attribute_columns")
-    reading.offer(list(columns), "attribute_types")
+    reading.offer(list(columns), "name_column", "label_column", "attribute_types")
+    reading.offer([*columns, *graph.node_matrices], "attribute_columns")
     if columns and "nodes" not in reading.previews:
         top = {name: column[:PREVIEW_ROWS] for name, column in columns.items()}
         reading.preview("nodes", pd.DataFrame({"id": graph.ids[:PREVIEW_ROWS]} | top, dtype=object))
@@ -64,7 +66,9 @@ def describe_nodes(graph: Graph, side_column: str | None, reading: Reading) -> d
     guess = None
     if reading.options["attribute_columns"] is None:
         guess = _guess_attributes(free, columns.get(label), graph, reading)
-    attributes = reading.choose("attribute_columns", guess)
+        guess += graph.node_matrices
+    chosen = reading.choose("attribute_columns", guess)
+    attributes = [each for each in chosen if each in columns]
     if label in attributes:
         reading.note(f"{label!r} is also an attribute, so agreement with the labels means little.")
     if idle := [each for each in stated if each not in attributes]:
@@ -79,14 +83,34 @@ def describe_nodes(graph: Graph, side_column: str | None, reading: Reading) -> d
         [each for each in attributes if _holds_codes(each, columns[each])], stated, reading
     )
     names = as_names(graph.ids, name, columns.get(name), reading)
+    table = pd.DataFrame(features, range(len(names))).set_axis(pd.Index(names, dtype=object))
+    matrices = {each: graph.node_matrices[each] for each in chosen if each not in columns}
     return {
         "names": names,
         "labels": as_labels(columns[label], reading) if label else None,
-        "features": pd.DataFrame(features).set_axis(pd.Index(names, dtype=object))
-        if features
-        else None,
         "attribute_types": types,
+        **_with_matrices(table, matrices, reading),
     }
+
+
+def _with_matrices(
+    table: pd.DataFrame, matrices: dict[str, Any], reading: Reading
+) -> dict[str, Any]:
+    if not matrices:
+        return {"features": None if table.empty else table}
+    parts = [sparse.csr_array(each, dtype=np.float64) for each in matrices.values()]
+    joined = sparse.hstack(parts, format="csr")
+    check_limit("attributes", joined.shape[1])
+    joined.resize(len(table), joined.shape[1])  # a node table may have added nodes
+    names = [f"{name} {at}" for name in matrices for at in numbered(matrices[name].shape[1])]
+    reading.note(
+        f"The {len(names):,} columns of {listing(matrices)} are node attributes. "
+        "See attribute_columns."
+    )
+    if table.empty:
+        return {"features": joined, "feature_names": names}
+    check_limit("cells", len(table) * len(names))
+    return {"features": table.join(pd.DataFrame(joined.toarray(), table.index, names))}
 
 
 def _holds_codes(name: str, column: np.ndarray) -> bool:
@@ -132,6 +156,12 @@ def _guess_name(columns: Columns, ids: list[str], reading: Reading) -> str:
             continue
         is_numeric = all(map(is_number, filled_cells(column)))
         if _UNNAMED.fullmatch(name) and (is_numeric or _is_prose(column)):
+            continue
+        if (
+            is_numeric
+            and reading.choices["id_column"]
+            and (key(name) == "id" or not is_number(ids[0]))
+        ):
             continue
         if key(name) == "title" and not all(map(is_integer, ids)):
             continue

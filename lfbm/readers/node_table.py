@@ -1,7 +1,7 @@
 """Joining a node table to the nodes that the links name."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,17 @@ from lfbm.errors import InputError
 from lfbm.network.doubts import Candidate
 from lfbm.network.matrix_names import counts_up
 from lfbm.readers import vocabulary
-from lfbm.readers.cells import counted, folded, is_integer, is_number, key, listing, whole_ids
+from lfbm.readers.cells import (
+    MISSING,
+    counted,
+    folded,
+    is_integer,
+    is_missing,
+    is_number,
+    key,
+    listing,
+    whole_ids,
+)
 from lfbm.readers.graph import Graph, numbered
 from lfbm.readers.grid import Grid
 from lfbm.readers.limits import check_limit
@@ -55,23 +65,28 @@ def join_node_table(graph: Graph, grid: Grid, reading: Reading) -> None:
         _warn_if_named_otherwise(table, graph, reading)
         table = table.set_axis(pd.Index(ids, dtype=object))
     else:
-        table = _by_id(table, id_column, reading)
+        table = _by_id(table, id_column, known, reading)
         if not table.index.isin(known).all():
             _warn_if_off_by_one(list(table.index), graph, reading)
     positions = locate(list(table.index), graph, "node table", reading)
     if len(set(positions)) < len(positions):
         raise InputError("Two rows of the node table stand for the same node. Keep one of them.")
     absent = np.setdiff1d(np.arange(len(graph.ids)), positions)
-    if len(absent):
+    is_one_side = (
+        graph.sides is not None and not np.isin(graph.sides[absent], graph.sides[positions]).any()
+    )
+    if len(absent) and not is_one_side:
         reading.note(
             f"Kept, though not in the node table: {counted(len(absent), 'node')} "
             f"({listing([graph.ids[position] for position in absent])})."
         )
     check_limit("cells", len(graph.ids) * len(table.columns))
     for name in table:
-        if name in graph.node_columns:
+        earlier = graph.node_columns.get(name)
+        if earlier is not None and any(earlier[positions]):
             reading.note(f"{name!r} of the node table replaces that of the network file.")
-        graph.node_columns[name] = np.full(len(graph.ids), "", dtype=object)
+        if earlier is None or any(earlier[positions]):
+            graph.node_columns[name] = np.full(len(graph.ids), "", dtype=object)
         graph.node_columns[name][positions] = table[name].to_numpy()
     if not graph.lists_nodes:
         graph.reorder(np.concatenate([positions, absent]))
@@ -189,7 +204,8 @@ def _guess_id_column(table: pd.DataFrame, known: dict[str, int], graph: Graph) -
     matches = {
         name: len({_loosely(cell) for cell in set(table[name])} & loose)
         for name in dict.fromkeys([*named, *table.columns[:50]])
-        if name in named or table[name].nunique() > len(table) / 2
+        if name in named
+        or 2 * table[name].nunique() > (~table[name].str.lower().isin(MISSING)).sum()
     }
     most = max(matches.values(), default=0)
     is_stated = bool(named) and key(named[0]) in ("id", "nodeid")
@@ -219,11 +235,13 @@ def _ids_by_row(graph: Graph, n_rows: int) -> list[str] | None:
     return graph.ids if graph.lists_nodes else None
 
 
-def _by_id(table: pd.DataFrame, id_column: str, reading: Reading) -> pd.DataFrame:
-    blank = table[id_column] == ""
+def _by_id(
+    table: pd.DataFrame, id_column: str, known: Container[str], reading: Reading
+) -> pd.DataFrame:
+    blank = table[id_column].map(lambda id_: is_missing(id_) and id_ not in known).astype(bool)
     if blank.any():
         reading.note(
-            f"Skipped in the node table, as {id_column!r} is blank: "
+            f"Skipped in the node table, as {id_column!r} is blank or NA: "
             f"{counted(int(blank.sum()), 'row')}, first on line {table.index[blank][0]}."
         )
     table = table[~blank]

@@ -13,17 +13,19 @@ from lfbm.readers.files import File, PathOrStream, open_files
 from lfbm.readers.formats import arrays, detect
 from lfbm.readers.graph import Graph
 from lfbm.readers.grid import Grid, make_grid
-from lfbm.readers.layouts import network_evidence
+from lfbm.readers.layouts import best_reading
 from lfbm.readers.options import checked_options
 from lfbm.readers.reading import Reading
+from lfbm.readers.vocabulary import named_ends
 from lfbm.readers.workbook import Sheet, read_sheet, sheets
 
 _TOP_BYTES = 2**17  # of a file, by which it is judged
 _MOST_JUDGED = 40
 _ENOUGH_ROWS = 12  # any few rows of words look like links
 _CONVINCING = 6.5  # beyond this evidence, one table is no more a network than another
-_LINKS = re.compile(r"edge|link|arcs|\bties|relation|adjacency|matrix|^out\.|\.cites$")
-_NODES = re.compile(r"node(?!xl)|vertex|vertices|attribute|\.content$")
+_LINKS = re.compile(r"edge|link|arcs|\bties|relation|connection|adjacency|matrix|^out\.|\.cites$")
+_NODES = re.compile(r"node(?!xl)|vertex|vertices|^elements|attribute|\.content$")
+_PLAIN_NAME = re.compile(r"^(edges|links|nodes|vertices)(\.\w+)?$")  # and not "Group Edges"
 _PAIRS = re.compile("pair|dyad|covariate")
 _ABOUT = re.compile(r"readme|licen[cs]e|citing|^(about|notes?|info)\b|^meta\.|\.(md|html?|pdf)$")
 
@@ -64,7 +66,9 @@ class Part:
         """That it holds the links, by what it is called."""
         if self.matches(_ABOUT) or (self.sheet and self.sheet.is_hidden):
             return -8.0
-        return 4.0 if self.matches(_LINKS) else -6.0 * self.matches(_NODES) - self.matches(_PAIRS)
+        if self.matches(_LINKS):
+            return 4.0 + 5.0 * self.matches(_PLAIN_NAME)
+        return -6.0 * self.matches(_NODES) - self.matches(_PAIRS)
 
     @property
     def content_evidence(self) -> float:
@@ -72,8 +76,11 @@ class Part:
             grid = self.top()
             if grid is None:
                 return 12.0
-            evidence = network_evidence(grid, _aside())
-            return min(evidence, evidence * len(grid.cells) / _ENOUGH_ROWS, _CONVINCING)
+            best = best_reading(grid, _aside())
+            evidence = min(best.evidence, best.evidence * len(grid.cells) / _ENOUGH_ROWS)
+            if "target_column" in best.options and named_ends(list(best.options.values())):
+                return 2.0 + min(max(evidence, 3.0), _CONVINCING)
+            return min(evidence, _CONVINCING)
         except InputError:
             return -8.0
 
@@ -111,27 +118,48 @@ def network_parts(source: PathOrStream, reading: Reading) -> tuple[Part, list[Pa
     return links, [part for part in parts if part is not links]
 
 
-def packed_node_table(parts: list[Part], graph: Graph, reading: Reading) -> Part | None:
-    """The node table beside the links: by its name, or as the sheet with a row for each node."""
+def packed_node_tables(parts: list[Part], graph: Graph, reading: Reading) -> list[Part]:
+    """The node table beside the links, by its name and its rows; or one for each of two sides."""
     parts = [part for part in parts if not part.matches(_ABOUT) and not part.matches(_LINKS)]
-    found = [part for part in parts if part.matches(_NODES)]
-    found = found or [part for part in parts[:_MOST_JUDGED] if _lists_nodes(part, graph)]
-    if len(found) > 1:
-        names = listing([part.name for part in found])
-        reading.note(f"{names} may each be a node table, so none was read. Give one as nodes.")
-    return found[0] if len(found) == 1 else None
+    listed = [(part, _listed_nodes(part, graph)) for part in parts[:_MOST_JUDGED]]
+    found = [(part, nodes) for part, nodes in listed if nodes or part.matches(_NODES)]
+    found = [(part, nodes) for part, nodes in found if not part.sheet or len(part.sheet.top) > 2]
+
+    def evidence(each: tuple[Part, set[str]]) -> int:
+        return 2 * each[0].matches(_NODES) + 2 * each[0].matches(_PLAIN_NAME) + bool(each[1])
+
+    taken: list[Part] = []
+    while found:
+        best, nodes = first = max(found, key=evidence)
+        alike = [each for each in found if not nodes or not each[1] or nodes & each[1]]
+        found = [each for each in found if each not in alike]
+        if sum(evidence(each) == evidence(first) for each in alike) > 1:
+            names = listing([part.name for part, _ in alike])
+            reading.note(f"{names} may each be a node table, so none was read. Give one as nodes.")
+        else:
+            taken.append(best)
+    return taken
 
 
-def _lists_nodes(part: Part, graph: Graph) -> bool:
-    if part.sheet is None or part.sheet.is_hidden or part.content_evidence >= _CONVINCING:
-        return False
+def _listed_nodes(part: Part, graph: Graph) -> set[str]:
+    """The nodes that it has a row for, if it has one row a node."""
+    is_named = part.matches(_NODES)
+    if not is_named and (
+        not part.sheet or part.sheet.is_hidden or part.content_evidence > _CONVINCING
+    ):
+        return set()
     try:
-        cells = make_grid(part.sheet.top, _aside()).cells[1:]
+        grid = part.top()
     except InputError:
-        return False
+        return set()
     ids = set(graph.ids)
-    least = max(0.7 * min(len(cells), len(ids)), 2)
-    return any(len(set(c)) == len(c) and len(ids.intersection(c)) >= least for c in cells.T[:5])
+    for column in grid.cells[1:].T[:5] if grid else ():
+        nodes = ids.intersection(column)
+        if len(set(column)) == len(column) and len(nodes) >= max(
+            0.7 * min(len(column), len(ids)), 2
+        ):
+            return nodes
+    return set()
 
 
 def table_grid(source: PathOrStream, table: str, reading: Reading) -> Grid:

@@ -14,6 +14,7 @@ from lfbm.readers.builder import from_networkx
 from lfbm.readers.cells import shown
 from lfbm.readers.decoding import decode
 from lfbm.readers.delimited import read_delimited
+from lfbm.readers.direction import take_from_sheets
 from lfbm.readers.files import PathOrStream
 from lfbm.readers.formats import GRAPH_FORMATS, arrays, detect
 from lfbm.readers.graph import Graph, preview_links, settle_case
@@ -26,7 +27,7 @@ from lfbm.readers.node_roles import describe_nodes
 from lfbm.readers.node_table import join_node_table
 from lfbm.readers.options import OPTIONS, checked_options
 from lfbm.readers.pair_table import covariates, read_pairs
-from lfbm.readers.parts import Part, network_parts, packed_node_table, table_grid
+from lfbm.readers.parts import Part, network_parts, packed_node_tables, table_grid
 from lfbm.readers.pausing import in_steps
 from lfbm.readers.reading import Reading
 from lfbm.readers.sides import settle_sides
@@ -148,12 +149,14 @@ def _assemble(
     reading.offer(FORMATS, "format")
     part, others = (source, []) if isinstance(source, nx.Graph) else network_parts(source, reading)
     whole = _checked_graph(part, reading)
+    if whole.directed is None:
+        take_from_sheets(whole, (row for each in others if each.sheet for _, row in each.sheet.top))
     layers = Layers(whole, reading.choices["layer"], partial(_checked_graph, part))
     graph = layers.chosen(reading)
     with _blaming("node table"):
         if nodes is not None:
             join_node_table(graph, table_grid(nodes, "node", reading), reading)
-        elif packed := packed_node_table(others, graph, reading):
+        for packed in packed_node_tables(others, graph, reading) if nodes is None else ():
             reading.note(f"The node table was read from {packed.name!r}.")
             join_node_table(graph, packed.grid(reading), reading)
     with _blaming("pair table"):

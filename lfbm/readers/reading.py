@@ -26,6 +26,7 @@ class Reading:
     previews: "links", "nodes" or "pairs" -> the first rows and columns, as text.
     weights: of the listed pairs before the threshold; None if the links have none.
     doubts: what may have been misread. After an error, the last may be the cause of it.
+    fellows: the offered layers that have the same nodes as the chosen one, if not all have.
     uncomputed: the formulas of a workbook that have no stored value, and stand in their cells.
     """
 
@@ -38,6 +39,7 @@ class Reading:
     weights: np.ndarray | None = None
     notes: list[str] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
+    fellows: list[str] | None = None
     uncomputed: set[str] = field(default_factory=set)
 
     @property

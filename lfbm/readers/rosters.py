@@ -43,6 +43,7 @@ SURE = 8.0  # the evidence from which a roster explains its columns better than 
 _ID_COLUMNS_TRIED = 12
 _ROWS_TRIED = 1_000
 _LEAST_ROWS = 5  # in fewer, a column has no repeats by chance
+_USUAL_REACH = 0.5  # the share of the rows that a roster links, at the least
 _SEPARATORS = (r"[;|\n、，；]", r",|\s(?:and|&|und|et|y|e|en|и)\s", r"/|\+", r"\s+")
 
 
@@ -163,12 +164,16 @@ class _Question:
         links = validation.pattern(codes[:, 0], codes[:, 1], len(nodes))
         return len(pairs) == len(nodes) - connected_components(links, directed=False)[0]
 
+    @property
+    def n_repeats(self) -> int:
+        return sum(len(set(names)) < len(names) for _, names in self.answers)
+
     @cached_property
     def evidence(self) -> float:
         """That these columns name the neighbours of each row's node; 0 if they do not."""
         owner, width = self.ids.column, len(self.columns)
         sizes = [len(names) for _, names in self.answers]
-        n_repeats = sum(len(set(names)) < len(names) for _, names in self.answers)
+        n_repeats = self.n_repeats
         n_selves = sum(node in names for node, names in self.answers)
         if not self.named or n_repeats > 0.1 * len(sizes) + 1 or n_selves > 0.3 * len(sizes):
             return 0.0
@@ -246,15 +251,17 @@ def _candidates_of(
         return
     ids = _Ids(owner)
     if not header and len(others) > 1:
-        # Without a header, the columns that name no row are what the nodes are like.
+        # Without a header, the full columns that name no row are what the nodes are like.
         naming = [
             each
             for each in others
-            if each.filled_share < 0.5 or _Question([each], ids, False).known
+            if each.filled_share < 0.9 or _Question([each], ids, False).known
         ]
         if not owner.is_numeric or len(naming) > 1:
             groups = defaultdict(list, {True: naming} if naming else {})
-    questions = [_Question(group, ids, header) for group in groups.values()]
+    questions = [
+        each for group in groups.values() for each in _by_wave(_Question(group, ids, header))
+    ]
     questions = [each for each in questions if each.evidence and (each.has_lists or not named)]
     if not questions:
         return
@@ -263,7 +270,7 @@ def _candidates_of(
     questions = [
         each for each in questions if each.evidence >= min(SURE, evidence) or each in alike
     ]
-    evidence = max(evidence, together_evidence)
+    evidence = max(evidence, together_evidence) * min(1.0, _reach(questions) / _USUAL_REACH) ** 2
     choices = [each.columns for each in questions]
     is_single = all(len(each.columns) == 1 and not each.has_lists for each in questions)
     if len(choices) > 1:
@@ -282,6 +289,29 @@ def _candidates_of(
         if not header and len(names) == len(others):
             options, words = {"format": "adjacency-list"}, "a node and its neighbours on each row"
         yield Candidate(words, options, evidence)
+
+
+def _reach(questions: list[_Question]) -> float:
+    """The share of the rows that get a link. A reading that leaves most without one loses."""
+    answers = [answer for each in questions for answer in each.answers]
+    linked = {name for node, names in answers if names for name in (node, *names)}
+    return float(np.mean([node in linked for node, _ in answers]))
+
+
+def _by_wave(question: _Question) -> list[_Question]:
+    """ "pal11" to "pal23" are numbered by wave and by rank. Nobody is named twice within a wave."""
+    digits = {column: re.findall(r"\d", column.name) for column in question.columns}
+    ways = [[question]]
+    if question.header and len(digits) > 3 and all(len(each) > 1 for each in digits.values()):
+        for place in (0, -1):
+            waves = defaultdict(list)
+            for column, each in digits.items():
+                waves[each[place]].append(column)
+            if len(waves) > 1 and min(map(len, waves.values())) > 1:
+                ways.append([_Question(group, question.ids, True) for group in waves.values()])
+    return (
+        min(ways, key=lambda way: sum(each.n_repeats for each in way)) if ways[1:] else [question]
+    )
 
 
 def _unnumbered_series(questions: list[_Question]) -> tuple[list[_Question], float]:

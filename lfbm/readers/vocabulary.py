@@ -13,16 +13,18 @@ LABEL = words(
     "gruppe groupe grupo klasse classe clase target mltarget y"
 )
 OTHER_LABELLING = re.compile(
-    "modularity|communit|cluster|partition|membership|louvain|leiden|label|^(class|group|block)"
+    "modularity|communit|cluster|partition|membership|louvain|leiden|label|^(class|(vertex)?group|block)"
     "(es|s|id|name|no|number)?[0-9]*$"
 )
 LAYOUT = re.compile(
     "^([xyzrgb]|[xyz](pos|coord|fact)|(pos|position|coord)[xyz]?|size|radius|width|shape|fill|"
     "alpha|opacity|selected|hidden|fixed|[fvp][xy]|timeset|interval|image|icon|url|tooltip)$"
-    "|colou?r$|^viz|^graphics"
+    "|colou?r$|^viz|^graphics|^(polar(r|angle)|label(position|fontsize)|layoutorder|locked|marked|"
+    "visibility|imagefile|subgraph|dynamicfilter)$|^custommenuitem"
 )
 FROM_LINKS = re.compile(
     "^(weighted|total|node)?(in|out)?deg(ree)?(in|out|all|layout)?$|centrality|betweenness|"
+    "reciproc|clusteringcoef|^top.+by(count|salience)$|"
     "closeness|pagerank|eccentricity|eigenvector|shortestpath|neighbou?rhoodconnectivity|"
     "^(authority|hub)(score)?$|^(numberof(un)?directededges|partnerofmultiedgednodepairs)$|"
     "^(triangles|coreness|kcore|corenumber|component(number|id)?|strongcompnum|btw|eigen|eig|"
@@ -42,7 +44,8 @@ ROW_NUMBER = words("column1 unnamed0 id index edgeid no x")
 # What one person is to another. A column named so holds nodes of the same kind as the rows.
 RELATION = re.compile(
     "friend|neighbo|contact|nomin|reportsto|manager|supervis|boss|parent|mother|father|mentor|"
-    "advis[oe]|partner|spouse|alter[0-9]|peer|colleague|coauthor|follow|cit(ed|ing)|refer|reply|"
+    "advis[oe]|partner|spouse|alter[0-9]|peer|buddy|^pals?[0-9]*$|colleague|coauthor|"
+    "follow|cit(ed|ing)|refer|reply|"
     "knows|freund|^amie?s?[0-9]*$|amig|amic|vriend|друг|朋友|友"
 )
 _MEASURES = words(
@@ -91,12 +94,20 @@ _NEXT: dict[str, Sequence[str]] = {
     "x": "yz",
     "one": ("two", "three"),
 }
-_ROLES = (
-    "v n x var col column protein gene character interactor friend employee manager mentor mentee "
-    "advisor advisee teacher predator prey buyer seller supplier caller callee winner loser "
-    "respondent nominee partner coauthor contact exporter importer"
+# The ends of a link that cannot be turned round.
+ONE_WAY = words(
+    "citing cited citer follower followee followed follows following send sender receive receiver "
+    "reciever recipient predator prey resource consumer food eater winner loser caller callee "
+    "exporter importer nominator nominee regulator lender borrower creditor debtor donor payer "
+    "payee mentor mentee advisor advisee supervisor supervisee manager boss subordinate parent "
+    "child attacker aggressor victim dominant upstream downstream predecessor successor "
+    "prerequisite buyer seller supplier cause effect teacher pupil employer parasite presynaptic"
 )
-NODE_WORDS = (*ID, *ACTORS, *words(_ROLES))
+_ROLES = (
+    "v n x var col column protein gene character interactor friend employee respondent "
+    "partner coauthor contact"
+)
+NODE_WORDS = (*ID, *ACTORS, *ONE_WAY, *words(_ROLES))
 
 
 def first_named(columns: Iterable[str], vocabulary: Sequence[str]) -> list[str]:
@@ -155,6 +166,10 @@ def names_measure(column: str) -> bool:
     parts = header_words(column)
     is_short = 0 < len(parts) <= 3 and parts[-1] not in ("id", "name")
     return key(column) in WEIGHT or (is_short and not set(parts).isdisjoint(_MEASURES))
+
+
+def names_target(heading: str) -> bool:
+    return bool(re.fullmatch(f"({_TARGET})s?", key(heading)))
 
 
 def names_waves(column: str) -> bool:

@@ -206,11 +206,11 @@ def test_hidden_weights_do_not_reach_a_fit():
 
 def test_weights_that_cannot_be_modelled_are_refused_with_the_reason():
     path = np.eye(5, k=1) + np.eye(5, k=-1)
-    signed = nx.Graph([("a", "b", {"weight": 2}), ("b", "c", {"weight": -3}), ("c", "d")])
+    weightless = nx.Graph([("a", "b", {"weight": 2}), ("b", "c", {"weight": 0}), ("c", "d")])
     for network, reason in [
         (path, "no weights"),
         (lfbm.Network(4 * path, weighted=True), "the same weight, 4"),
-        (signed, "1 of the 3 links: 'b' to 'c' has -3"),
+        (weightless, "1 of the 3 links: 'b' to 'c' has 0"),
     ]:
         with pytest.raises(lfbm.InputError, match=reason):
             lfbm.LFBM(1, 2, use_weights=True).fit(network)

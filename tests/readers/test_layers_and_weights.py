@@ -8,7 +8,7 @@ from lfbm import InputError, InputWarning
 pytestmark = pytest.mark.filterwarnings("error::lfbm.InputWarning")
 # The waves come out of order, and as text 10 would come before 9.
 WAVES = "from,to,wave\na,b,10\nb,a,10\nc,d,10\na,b,9\nb,c,9\na,c,2\nd,a,2\n"
-TIES = "relation;who;whom\nwork;a;b\nwork;b;c\nwork;c;d\nkin;a;d\nkin;b;c\n"
+TIES = "relation;person a;person b\nwork;a;b\nwork;b;c\nwork;c;d\nkin;a;d\nkin;b;c\n"
 PAJEK = '*Vertices 4\n*Edges :1 "work"\n1 2\n2 3\n3 4\n*Edges :2 "kin"\n1 4\n2 3\n'
 PROJECT = (
     "*Network work\n*Vertices 4\n1 a\n2 b\n3 c\n4 d\n*Edges\n1 2\n2 3\n3 4\n"

@@ -20,7 +20,7 @@ class GraphFormat:
 GRAPH_FORMATS = {
     "graphml": GraphFormat(graphml.read, (".graphml",), graphml.SIGNATURE),
     "gexf": GraphFormat(gexf.read, (".gexf",), gexf.SIGNATURE),
-    "json": GraphFormat(node_link.read, (".json", ".cyjs"), node_link.SIGNATURE),
+    "json": GraphFormat(node_link.read, (".json", ".cyjs", ".cx", ".cx2"), node_link.SIGNATURE),
     "matrix-market": GraphFormat(matrix_market.read, (".mtx",), matrix_market.SIGNATURE),
     "pajek": GraphFormat(pajek.read, (".net", ".paj"), pajek.SIGNATURE),
     "ucinet": GraphFormat(ucinet.read, (".dl",), ucinet.SIGNATURE),
@@ -61,6 +61,8 @@ def detect(text: str, suffix: str) -> str | None:
             f"A {suffix} file is usually {_UNREAD_SUFFIXES[suffix]}. Save the network as CSV, "
             'GraphML or GEXF, or if this one has one link a row, set format to "edge-list".'
         )
+    if suffix == ".mtx" and not matrix_market.has_size_line(start):
+        return None
     for name, format_ in GRAPH_FORMATS.items():
         if suffix in format_.suffixes and suffix not in _LOOSELY_USED:
             return name

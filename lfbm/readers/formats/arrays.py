@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 import struct
 import warnings
 import zipfile
@@ -25,17 +26,25 @@ from lfbm.readers.reading import Reading
 
 FORMATS = ("matlab", "numpy")
 _NETWORK_NAMES = words("a w g net network graph adj adjacency adjmatrix edgeindex edges links")
-_NODE_NAMES = words("x attr attributes attrmatrix features feat localinfo")
+_NODE_NAMES = words(
+    "x attr attributes attrmatrix features feat "
+    "feats fea attrb attrs feature nodefeatures nodeattributes localinfo"
+)
 _LABEL_NAMES = (*vocabulary.LABEL, "gnd")
 _COLUMN_NAMES = {"gnd": "label", "names": "name", "nodes": "name", "labels": "label"}
+_NO_ATTRIBUTES = "coord|^(xyz?|pos|position|layout)$|embed|mask|split|label"
+_MOST_COLUMNS = 20
 _SPARSE_PARTS = ("data", "indices", "indptr", "shape", "format", "row", "col", "coords", "offsets")
 _MATRIX, _COMPRESSED = 14, 15  # types of element in a MAT-file
 _PLAIN_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
+_CELL_BYTES = 8, 4, 4, 2, 2, 1  # for each precision of version 4
 _CELL, _OBJECT, _SPARSE, _LAST_NUMERIC = 1, 3, 5, 15  # classes of array
 
 
 def detect(file: File) -> str | None:
     if file.data.startswith(b"MATLAB ") and file.data[126:128] in (b"IM", b"MI"):
+        return "matlab"
+    if _end_of_version_4(file.data, 0):
         return "matlab"
     return "numpy" if file.data.startswith(b"\x93NUMPY") or file.is_numpy_archive else None
 
@@ -69,11 +78,44 @@ def from_variables(found: dict[str, Any], start: int, reading: Reading) -> Graph
         question = f"It is not clear which of {listing(names)} holds the links."
         names = [reading.choose("layer", reading.weigh(question, candidates).options["layer"])]
         reading.note(f"The links were read from {names[0]!r}, of {listing(found)}. See layer.")
-    graph = _graph(found.pop(names[0]), start, reading)
+    links = found.pop(names[0])
+    graph, unused = _graph(links, start, reading), []
+    n, layers = len(graph.ids), {names[0]}
     for name, array in found.items():
-        if (column := _node_column(name, array, len(graph.ids))) is not None:
+        last, is_table = (
+            key(name.rpartition(".")[2]),
+            array.ndim == 2 and array.dtype.kind in "biuf",
+        )
+        if (column := _node_column(name, array, n)) is not None:
             graph.node_columns[_COLUMN_NAMES.get(key(name), name)] = column
+        elif last not in _NODE_NAMES and (
+            array.shape == links.shape or (_is_list(array) and _is_list(links))
+        ):
+            layers.add(name)
+        elif (
+            is_table
+            and n in array.shape
+            and not re.search(_NO_ATTRIBUTES, last)
+            and last not in _LABEL_NAMES
+        ):
+            _add_attributes(graph, name, array if array.shape[0] == n else array.T, start)
+        elif math.prod(array.shape) > 1:
+            unused.append(name)
+    if unused:
+        reading.note(
+            f"Not used, being neither links nor attributes of the nodes: {listing(unused)}."
+        )
+    reading.fellows = [name for name in reading.offers.get("layer", ()) if name in layers]
     return graph
+
+
+def _add_attributes(graph: Graph, name: str, array: Any, start: int) -> None:
+    """A few columns are like a node table's. Many, such as counts of words, stay a matrix."""
+    if array.shape[1] > _MOST_COLUMNS:
+        graph.node_matrices[name] = array
+        return
+    for at, column in enumerate((array.toarray() if sparse.issparse(array) else array).T, start):
+        graph.node_columns[f"{name} {at}"] = np.array(list(map(as_text, column.tolist())), object)
 
 
 def _unstacked(found: dict[str, Any], start: int) -> Iterator[tuple[str, Any]]:
@@ -208,7 +250,13 @@ def _checked(matrix: Any) -> Any:
 def _matlab(data: bytes) -> Iterator[tuple[str, Any]]:
     if data.startswith(b"MATLAB 7.3"):
         raise InputError("This MATLAB file is of version 7.3. Save it again with the flag -v7.")
-    _check_elements(memoryview(data)[128:], "<" if data[126:128] == b"IM" else ">", [0, 0], 0)
+    if data.startswith(b"MATLAB "):
+        _check_elements(memoryview(data)[128:], "<" if data[126:128] == b"IM" else ">", [0, 0], 0)
+    else:
+        at = 0
+        while at < len(data):  # SciPy takes the memory that a header asks for
+            if not 0 < (at := _end_of_version_4(data, at)) <= len(data):
+                raise EOFError
     with warnings.catch_warnings(action="ignore"):
         variables = scipy_io.loadmat(io.BytesIO(data), spmatrix=True)
     waiting = [(name, value) for name, value in variables.items() if not name.startswith("__")]
@@ -223,6 +271,19 @@ def _matlab(data: bytes) -> Iterator[tuple[str, Any]]:
             waiting += [(f"{name}{{{at}}}", each) for at, each in enumerate(value.flat, 1)]
         elif not value.dtype.names:
             yield name, value
+
+
+def _end_of_version_4(data: bytes, at: int) -> int:
+    """Where the variable that starts here ends; 0 if none does. Version 4 has no signature."""
+    for machine, order in enumerate("<>" if len(data) > at + 20 else ""):
+        kind, n_rows, n_columns, is_complex, length = struct.unpack_from(f"{order}5I", data, at)
+        precision, class_ = divmod(kind - 1000 * machine, 10)
+        is_named = 1 < length < 100 and data[at + 19 + length : at + 20 + length] == b"\0"
+        if 0 <= precision < len(_CELL_BYTES) and class_ < 3 and is_complex < 2 and is_named:
+            check_limit("cells", n_rows * n_columns)
+            n_parts = 1 + (is_complex and class_ != 2)  # a sparse matrix has a column for that
+            return at + 20 + length + n_rows * n_columns * n_parts * _CELL_BYTES[precision]
+    return 0
 
 
 def _is_matrix(value: Any) -> bool:

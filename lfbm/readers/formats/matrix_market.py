@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from lfbm.errors import InputError
-from lfbm.readers.cells import integer, is_integer, numbers, shown
+from lfbm.readers.cells import integer, is_integer, is_number, numbers, shown
 from lfbm.readers.decoding import lines
 from lfbm.readers.graph import Graph, numbered, sided_matrix
 from lfbm.readers.limits import check_limit, check_rows
@@ -13,6 +13,19 @@ from lfbm.readers.matrix import matrix_graph
 from lfbm.readers.reading import Reading
 
 SIGNATURE: re.Pattern[str] = re.compile(r"\s*%+\s*MatrixMarket", re.IGNORECASE)
+
+
+def has_size_line(start: str) -> bool:
+    """Without a banner, only a first row that bounds the others tells the file from a list."""
+    rows = (line.replace(",", " ").strip("%# \t").split() for line in start.splitlines())
+    first, *rest = [row for row in rows if row and all(map(is_number, row))][:-1] or [[]]
+    if len(first) != 3 or not all(map(is_integer, first)) or int(first[2]) < len(rest):
+        return False
+    return all(
+        is_integer(cell) and int(cell) <= int(size)
+        for row in rest
+        for cell, size in zip(row[:2], first, strict=False)
+    )
 
 
 def read(text: str, reading: Reading) -> Graph:

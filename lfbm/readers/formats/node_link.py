@@ -10,7 +10,7 @@ from lfbm.errors import InputError
 from lfbm.readers.builder import GraphBuilder
 from lfbm.readers.cells import as_text, batches, is_integer, key, shown
 from lfbm.readers.direction import stated_direction
-from lfbm.readers.formats import arrays
+from lfbm.readers.formats import arrays, cx
 from lfbm.readers.formats.json_text import PYTHON, REMARKS, parse
 from lfbm.readers.graph import Graph, choose_layer
 from lfbm.readers.limits import check_limit
@@ -29,6 +29,8 @@ Record = dict[str, Any]
 
 def read(text: str, reading: Reading) -> Graph:
     document = parse(text)
+    if cx.is_cx(document):
+        return cx.read(document, reading)
     if found := _arrays(document):
         return arrays.from_variables(found, 0, reading)
     document = _find_graph(document, reading)

@@ -1,0 +1,184 @@
+"""Files as other tools and other people write them, each in several forms."""
+
+import io
+import json
+
+import numpy as np
+import openpyxl
+import pytest
+from scipy import io as scipy_io
+from scipy import sparse
+
+from lfbm import InputError, InputWarning
+
+pytestmark = pytest.mark.filterwarnings("error::lfbm.InputWarning")
+NAMES = ["ant", "bee", "cod", "doe", "eel", "fox", "gnu", "hen"]
+ARCS = [(i, i + step) for i in range(8) for step in (1, 3) if i + step < 8]
+CELLS = np.zeros((8, 8), dtype=int)
+CELLS[tuple(np.transpose(ARCS))] = 1
+LIST = [[NAMES[i], NAMES[j]] for i, j in ARCS]
+ONE_WAY, BOTH_WAYS = (" ".join(sorted(map(sign.join, LIST))) for sign in ">-")
+
+
+def text(rows, between=","):
+    return "\n".join(between.join(map(str, row)) for row in rows)
+
+
+def workbook(sheets):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(file)
+    return file.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("sheet", "setting", "expected"),
+    [
+        ("Overall Metrics", ["Graph Type", "Directed"], ONE_WAY),
+        ("Misc", ["Solid", None, "Graph Directedness", "Undirected"], BOTH_WAYS),
+    ],
+)
+def test_a_nodexl_workbook(load, links, sheet, setting, expected):
+    edges = [[None, None, "Other Columns"], ["Vertex 1", "Vertex 2", "ID", "Relationship", "Tweet"]]
+    vertices = [[None, "Graph Metrics"], ["Vertex", "Reciprocated Vertex Pair Ratio", "ID", "Age"]]
+    sheets = {
+        "Edges": edges + [[*ends, at, "Tweet", "hello"] for at, ends in enumerate(LIST)],
+        "Vertices": vertices + [[name, at / 9, at + 3, 9 * at] for at, name in enumerate(NAMES)],
+        "Group Vertices": [["Group", "Vertex"], *(["G1", name] for name in NAMES)],
+        "Group Edges": [["Group 1", "Group 2"], *([f"G{i}", f"G{j}"] for i, j in ARCS * 2)],
+        sheet: [["Name", "Value"], setting],
+    }
+    network = load(workbook(sheets))
+    assert (links(network), network.names, network.feature_names) == (expected, NAMES, ["Age"])
+
+
+def test_a_sheet_that_links_few_of_its_rows_loses(load, links):
+    people = [["Label", "See also"], ["ant", "cod|doe"], *([name] for name in NAMES[1:])]
+    people += [[f"other {letter}"] for letter in "abcdefghijkl"]
+    network = load(workbook({"One": people, "Two": LIST * 2}))
+    assert (links(network), network.n_nodes) == (BOTH_WAYS, 20)
+
+
+def test_each_side_may_have_a_sheet_of_its_own(load):
+    joined = [["person", "club"], *([name, f"club {at % 3}"] for at, name in enumerate(NAMES))]
+    people = [["name", "age"], *([name, 20 + at] for at, name in enumerate(NAMES))]
+    clubs = [["name", "fee"], ["club 2", 30], ["club 0", 10], ["club 1", 20]]
+    network = load(workbook({"Links": joined, "People": people, "Clubs": clubs}))
+    table = network.features.set_axis(network.names)
+    assert (table["age"]["hen"], table["fee"]["club 2"]) == (27, 30)
+    assert set(table["age"][network.sides == 1]) == {23.5}
+
+
+def test_relations_that_touch_few_nodes_are_one_network(load):
+    lines = "*Vertices 7\n*Edges :1\n1 2\n*Edges :2\n2 3\n3 4\n*Edges :3\n4 5\n5 6\n6 7"
+    with pytest.warns(InputWarning, match="read as all the layers merged"):
+        assert load(lines).n_links == 6
+
+
+@pytest.mark.parametrize("between", [",", ";", "\t", " "])
+def test_short_rows_of_neighbours(load, links, between):
+    network = load(text(["z", "ab", "bcd", "e", "fagh", "ij"], between))
+    assert (links(network), network.n_nodes) == ("a-b a-f b-c b-d f-g f-h i-j", 11)
+
+
+@pytest.mark.parametrize("corner", ["No", "", "#", "Predator"])
+def test_numbered_rows_under_named_columns(load, links, corner):
+    def table(cells):
+        return text([[corner, *NAMES], *([at, *row] for at, row in enumerate(cells, 1))], "\t")
+
+    assert links(load(table(CELLS), directed=True)) == ONE_WAY
+    with pytest.warns(InputWarning, match="read as one set of nodes"):
+        assert links(load(table(CELLS + np.diag([1, 0, 1, 0, 0, 0, 0, 0])))) == BOTH_WAYS
+
+
+@pytest.mark.parametrize("groups", [["A", "", "", "B", "", "", "C", ""], list("AAABBBCC")])
+@pytest.mark.parametrize(("heading", "cells"), [("Animals", CELLS), ("Receiver", CELLS.T)])
+def test_group_headings_round_a_matrix(load, links, groups, heading, cells):
+    rows = [[heading * (at == 0), groups[at], NAMES[at], *cells[at]] for at in range(8)]
+    network = load(text([["", "", "", *groups], ["", "", "", *NAMES], *rows]), directed=True)
+    assert (links(network), "".join(network.labels)) == (ONE_WAY, "AAABBBCC")
+
+
+@pytest.mark.parametrize("marks", [["–", "+"], ["", "✓"], ["N", "Y"]])
+def test_ticks_under_a_header_with_no_corner(load, marks):
+    rows = [[name, *np.take(marks, row[3:])] for name, row in zip(NAMES, CELLS, strict=True)]
+    network = load(text([["va", "wa", "xa", "ya", "za"], *rows], ";"))
+    assert (network.adjacency.toarray()[:8, 8:] == CELLS[:, 3:]).all()
+
+
+def test_headers_that_name_two_roles(load, links):
+    assert links(load(text([["resource", "consumer"], *LIST]))) == ONE_WAY
+    with pytest.warns(InputWarning, match="two roles.*directed=True"):
+        load(text([["inhibitor", "substrate"], *LIST]), header=True)
+
+
+def test_nominations_numbered_by_wave_and_rank(load, links):
+    rows = [[name, *[NAMES[(at + k) % 8] for k in (1, 2, 1, 3)]] for at, name in enumerate(NAMES)]
+    with pytest.warns(InputWarning, match=r"neighbour_columns=\['pal21', 'pal22'\]"):
+        network = load(text([["id", "pal11", "pal12", "pal21", "pal22"], *rows]))
+    assert network.n_links == 16 and "ant>cod" in links(network)
+
+
+def test_rounded_ids_are_ids_and_get_the_right_warning(load):
+    ids = [f"8.1{at}234E+17" if at % 2 else str(10**9 + at) for at in range(8)]
+    with pytest.warns(InputWarning, match="rounded long ids"):
+        assert load(text([ids[i], ids[j]] for i, j in ARCS)).n_links == len(ARCS)
+
+
+def test_an_mtx_file_may_lack_its_banner_and_its_size(load):
+    rows = [[j + 1, i + 1, 2] for i, j in ARCS]
+    assert load(text(rows, " "), name="a.mtx").n_links == len(ARCS)
+    assert load(text([[9, 9, len(ARCS)], *rows], " "), name="a.mtx").n_nodes == 9
+    with pytest.raises(InputError, match="cut short"):
+        load(text([[9, 9, 50], *rows], " "), name="a.mtx")
+
+
+def test_rows_of_a_node_table_without_an_id_are_skipped(load, notes):
+    ages = [["age", "handle"], *enumerate(["NA", "NA", *NAMES, *["n/a"] * 20], 20)]
+    network = load(text(LIST * 2), text(ages))
+    assert (network.names, network.features["age"][0]) == (NAMES, 22)
+    assert "22 rows" in notes(network)
+
+
+def test_cx_and_cx2(load, links):
+    ends = [{"s": 10 + i, "t": 10 + j} for i, j in ARCS]
+    first = [
+        {"numberVerification": [{"longNumber": 281474976710655}]},
+        {"edges": [{"@id": at} | each for at, each in enumerate(ends)]},
+        *({"nodes": [{"@id": 10 + at, "n": name}]} for at, name in enumerate(NAMES)),
+        {"nodeAttributes": [{"po": 10 + at, "n": "mass", "v": f"{at}.5"} for at in range(8)]},
+        {"edgeAttributes": [{"po": at, "n": "weight", "v": "3"} for at in range(len(ARCS))]},
+    ]
+    nodes = [{"id": 10 + at, "v": {"n": name, "mass": at + 0.5}} for at, name in enumerate(NAMES)]
+    second = [
+        {"CXVersion": "2.0"},
+        {"attributeDeclarations": [{"nodes": {"name": {"a": "n"}}, "edges": {"weight": {"v": 3}}}]},
+        {"nodes": nodes},
+        {"edges": ends},
+    ]
+    for document in (first, second):
+        network = load(json.dumps(document))
+        assert (links(network), set(network.weights.data)) == (BOTH_WAYS, {3})
+        assert network.features["mass"].tolist() == [at + 0.5 for at in range(8)]
+
+
+@pytest.mark.parametrize("kind", ["4", "5", "npz"])
+@pytest.mark.parametrize("width", [3, 30])
+def test_the_other_matrices_of_a_file_are_attributes_or_are_named(load, notes, kind, width):
+    file, words = io.BytesIO(), np.random.default_rng(0).random((8, width))
+    if kind == "npz":
+        np.savez(file, A=CELLS, X=words, other=np.ones((3, 5)))
+    else:
+        variables = {"A": sparse.csc_array(CELLS * 1.0), "X": words, "other": np.ones((3, 5))}
+        scipy_io.savemat(file, variables, format=kind)
+    network = load(file.getvalue())
+    features = network.features.toarray() if width > 20 else network.features
+    assert network.n_links == len(ARCS) and np.allclose(features, words)
+    assert "nor attributes of the nodes: 'other'" in notes(network)
+    assert load(file.getvalue(), attribute_columns=[]).features is None
+    with pytest.raises(InputError, match="cut short"):
+        load(file.getvalue()[:-9])
