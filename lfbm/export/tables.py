@@ -92,7 +92,7 @@ def coefficients_table(trial: Trial) -> pd.DataFrame:
     predictor, rows = trial.model.predictor_, []
     for each in coefficients(predictor):
         if each.term == INTERCEPT and each.covariate is None and each.part == "links":
-            each = each._replace(term="bias", draws=predictor.values("bias"))
+            each = each._replace(term="bias")
         elif each.covariate is not None:
             each = each._replace(draws=each.draws * each.covariate.unit / each.covariate.coef_unit)
         rows.append((each.term, each.estimate, *each.bounds(), each.part))

@@ -10,7 +10,7 @@ from sklearn.base import clone
 from lfbm.engine.kernels.pairs import is_symmetric
 from lfbm.engine.model.block_counts import as_given
 from lfbm.engine.model.setting_table import Table
-from lfbm.engine.result.coefficients import link_coefficients
+from lfbm.engine.result.coefficients import link_coefficients, link_intercepts
 from lfbm.engine.result.predictor import Predictor
 from lfbm.engine.result.snapshot import Snapshot
 from lfbm.engine.result.top_links import likeliest_links
@@ -76,7 +76,7 @@ class AdditiveModel(Model):
     receiver_factors_ = fitted(lambda self: self.predictor_.parameters.V)
     sender_terms_ = fitted(lambda self: _degree_terms(self)[0])
     receiver_terms_ = fitted(lambda self: _degree_terms(self)[1])
-    intercept_ = fitted(lambda self: self.predictor_.parameters.bias)
+    intercept_ = fitted(lambda self: float(link_intercepts(self.predictor_).mean()))
     coef_ = fitted(lambda self: link_coefficients(self.predictor_).mean(axis=0))
     coef_names_ = fitted(lambda self: [each.name for each in self.predictor_.covariates])
     reciprocity_ = fitted(lambda self: self.predictor_.parameters.reciprocity)

@@ -62,7 +62,8 @@ class LFBM(AdditiveModel):
     intercept_ : float
         The log-odds that every pair starts from.
     coef_, coef_names_ : ndarray and list of length n_covariates
-        The effect of each covariate, which is a number known for each pair, and its name.
+        The effect of each covariate, which is a number known for each pair, and its name. It is
+        NaN if the links cannot tell it. `summary` gives a fuller table.
     weight_terms_ : WeightTerms or None
         With ``use_weights=True``, the terms of a link's log weight: ``mean``, ``sender`` and
         ``receiver`` for each node, ``blocks`` for each pair of blocks, the factors ``P`` and

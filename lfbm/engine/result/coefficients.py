@@ -57,6 +57,15 @@ def link_coefficients(predictor: Predictor) -> np.ndarray:
     return predictor.values("beta") / units
 
 
+def link_intercepts(predictor: Predictor) -> np.ndarray:
+    """(draws,) the log-odds where every attribute is 0. The bias is where they are average."""
+    return _uncentred(predictor.values("bias"), predictor.values("beta"), predictor.covariates)
+
+
+def _uncentred(bias: np.ndarray, beta: np.ndarray, covariates: Sequence[Covariate]) -> np.ndarray:
+    return bias + beta @ np.array([each.origin for each in covariates])
+
+
 def _has_only_weights(predictor: Predictor) -> bool:
     assert predictor.network is not None
     return predictor.draws[0].weights is not None and is_complete(predictor.network)
@@ -69,7 +78,7 @@ def _of_part(
     covariates: Sequence[Covariate],
     pairs: np.ndarray,
 ) -> Iterator[Coefficient]:
-    yield Coefficient(part, INTERCEPT, bias + beta @ np.array([x.origin for x in covariates]))
+    yield Coefficient(part, INTERCEPT, _uncentred(bias, beta, covariates))
     reasons = _reasons(covariates, pairs, "pair" if part == "links" else "link")
     for covariate, draws, reason in zip(covariates, beta.T, reasons, strict=True):
         unit = np.nan if reason else covariate.unit
