@@ -107,7 +107,7 @@ def figure(found: Comparison) -> Steps[go.Figure]:
     strip = yield from reconstructions(found, _PER_ROW)
     n_rows = -(-len(strip.layout.annotations) // _PER_ROW)
     upper = max(16 * len(found.experiment.contenders), 170)
-    gap, lower = 70, 115 * n_rows - 15  # pixels
+    gap, lower = 70, 105 * n_rows - 15  # pixels
     height = upper + gap + lower
     whole = go.Figure(layout={"showlegend": True})
     panels = [roc_curves(found, bands=False)] * ("auc" in found.measures)
@@ -120,6 +120,7 @@ def figure(found: Comparison) -> Steps[go.Figure]:
         title.update(text=title.text.replace(" + ", "<br>+ "), font_size=11)
     strip.update_xaxes(title_text="").update_yaxes(title_text="")
     strip.update_traces({"showscale": False}, {"type": "heatmap"})
+    strip.update_traces({"line_width": 0.25}, {"fill": None, "mode": "lines"})
     strip.update_traces(showlegend=False, meta=None)
     share = min(len(strip.layout.annotations) / _PER_ROW, 1)
     _place(whole, strip, (0, share, 0, lower / height))

@@ -88,7 +88,7 @@ def _posterior_seconds(workspace: Workspace) -> float:
 def _contest(hidden: float, repeats: int) -> str:
     if not hidden:
         return "No pairs of nodes are hidden, so the models are judged only on their groups."
-    again = f", done {repeats} times" if repeats > 1 else ""
+    again = f", of which there are {repeats}" if repeats > 1 else ""
     return (
         f"We hide {100 * hidden:g}% of the pairs of nodes. Each model learns from the rest, and "
         f"says which hidden pairs are links. That is one *split*{again}."

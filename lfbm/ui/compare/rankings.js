@@ -8,9 +8,9 @@ import { named, standFor } from "./parts.js";
 function rangeOf(values) {
   if (!values.length) return [0, 1];
   const [low, high] = [Math.min(...values), Math.max(...values)];
-  const reach = Math.max(high - low, 0.02 * Math.abs(high), 1e-6);
-  const power = 10 ** Math.floor(Math.log10(reach / 2));
-  const unit = reach > 10 * power ? 5 * power : power;
+  const reach = Math.max(high - low, 0.05 * Math.abs(high), 1e-6);
+  const power = 10 ** Math.floor(Math.log10(reach / 5));
+  const unit = reach > 15 * power ? 5 * power : power;
   const from = Math.floor(low / unit + 1e-9) * unit;
   const to = Math.ceil(high / unit - 1e-9) * unit;
   return (from < to ? [from, to] : [from - unit, to]).map((end) => Number(end.toPrecision(6)));

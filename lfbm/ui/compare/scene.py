@@ -1,5 +1,6 @@
 """What the screen draws, as JSON: all that pointing and the threshold need, so they ask nothing."""
 
+import time
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
@@ -143,7 +144,7 @@ def message(scene: Scene, found: Comparison, is_running: bool, **more: Any) -> b
     """`found` is the scene's comparison, or the part of it that is whole."""
     network = found.experiment.network
     data = {
-        "isRunning": is_running,
+        "sentAt": time.time(),
         "nSplits": found.experiment.repeats,
         "reference": found.reference.name,
         "models": [_model(scene, found, each, is_running) for each in found.experiment.contenders],

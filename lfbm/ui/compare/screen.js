@@ -15,7 +15,7 @@ const ON_MARKS = "Each coloured cell is a pair of nodes that was hidden from the
 class Screen {
   constructor(root, host) {
     host.memory.comparison ??= { step: null };
-    Object.assign(this, { root, host, memory: host.memory.comparison, chosen: [], unpacked: new Map(), nReceived: 0 });
+    Object.assign(this, { root, host, memory: host.memory.comparison, chosen: [], unpacked: new Map(), newest: 0 });
     this.part = (id) => root.querySelector(`#${id}`);
     this.roc = new Roc(root.querySelector("svg"));
     this.pair = new Pair(this.part("pair"), (words) => this.explain(words));
@@ -44,7 +44,8 @@ class Screen {
   }
 
   async update(data) {
-    const mine = ++this.nReceived;
+    // Messages can overtake each other while this module loads, and while they are unpacked.
+    this.newest = Math.max(this.newest, data.sentAt);
     const pictures = [data.matrix.observed, data.pair?.difference, ...data.models.flatMap((model) => [model.picture, model.calls?.links, model.calls?.others])];
     const [known, unpacked] = [this.unpacked, new Map()];
     await Promise.all(
@@ -53,7 +54,7 @@ class Screen {
         unpacked.set(picture.packed, picture.cells);
       }),
     );
-    if (mine !== this.nReceived) return;
+    if (data.sentAt < this.newest) return;
     if (String(data.chosen) !== String(this.data?.chosen) && (data.chosen.length || this.chosen.length > 1)) this.chosen = data.chosen;
     Object.assign(this, { data, unpacked });
     this.chosen = this.chosen.filter((name) => this.model(name));

@@ -9,7 +9,7 @@ import { N_STEPS } from "./roc.js";
 
 const [HIT, FALSE_ALARM, MISS] = [255, 254, 253]; // the bytes below these are the data's own shades
 const ORANGE = [230, 100, 0];
-const TILE = { least: 66, title: 18, gap: 6 }; // pixels
+const TILE = { least: 66, usual: 105, title: 18, gap: 6 }; // pixels
 const NARROW = 820; // as in screen.css, where the parts begin to stack
 
 export function shapeOf({ observed, rows, columns }) {
@@ -18,13 +18,14 @@ export function shapeOf({ observed, rows, columns }) {
 }
 
 // How many tiles go across, and how wide each is, so that they are as large as the room allows.
+// Without a height, or with too little, they run on downward.
 function tiling(count, shape, width, height) {
   const options = Array.from({ length: count }, (_, k) => {
     const [across, down] = [k + 1, Math.ceil(count / (k + 1))];
     return [across, Math.min((width + TILE.gap) / across - TILE.gap, (height / down - TILE.title) * shape)];
   });
   const [across, side] = options.reduce((best, each) => (each[1] > best[1] ? each : best));
-  return side >= TILE.least ? [across, side] : [Math.floor(width / (TILE.least + TILE.gap)) || 1, 2 * TILE.least];
+  return side >= TILE.least ? [across, side] : [Math.floor(width / (height ? TILE.least + TILE.gap : TILE.usual)) || 1, 2 * TILE.usual];
 }
 
 export function drawTiles(root, { models, matrix }, colours) {
@@ -36,7 +37,7 @@ export function drawTiles(root, { models, matrix }, colours) {
   root.querySelector("#scale").textContent =
     `Nodes go by ${matrix.order}. Full blue is a probability of ${Number(matrix.top.toPrecision(2))}.${pooling}`;
   place.replaceChildren();
-  const height = root.clientWidth > NARROW ? place.clientHeight : 480;
+  const height = root.clientWidth > NARROW ? place.clientHeight : 0;
   const [across, side] = tiling(shown.length + 1, shapeOf(matrix), place.clientWidth, height);
   place.style.cssText = `--across: ${across}; --side: ${Math.floor(side)}px`;
   const ofModel = (model) => standFor(model, model.picture ? "tile" : "tile awaited", tile(named(model), model.picture, colours.sequential));
