@@ -217,7 +217,7 @@ def test_weights_that_cannot_be_modelled_are_refused_with_the_reason():
     with pytest.raises(lfbm.InputError, match="use_weights=True"):
         lfbm.LFBM(1, 2).fit(planted(n=9, density=1.0))
     with pytest.raises(lfbm.InputError, match="no non-links by which to score models"):
-        lfbm.compare(planted(n=9, density=1.0), use_weights=True)
+        lfbm.compare(planted(n=9, density=1.0))
     with pytest.raises(lfbm.InputError, match="did not learn from weights"):
         lfbm.LFBM(1, 2).fit(path).link_weights([(0, 1)])
 
