@@ -25,6 +25,7 @@ from lfbm.runtime import Steps, quietly
 
 # An iteration of L-BFGS is several steps, so it may stop at a larger gain than a sweep of MM.
 _DEFAULT_TOLERANCE = {"lbfgs": 1e-2, "mm": 1e-3}
+_FOR_EFFECTS = 0.01  # of that tolerance, since coefficients settle long after predictions
 _IDLE_FACTOR = 0.02  # a factor this small on the links, in log-odds, changes no prediction
 
 
@@ -115,7 +116,7 @@ class LFBM(AdditiveModel):
         automatic: dict[str, Any] = {
             **default_penalties(network, d, K),
             "pairs": "sampled" if fitting.sampling_is_cheaper(network, values["init"]) else "all",
-            "tol": _DEFAULT_TOLERANCE[self.solver],
+            "tol": _DEFAULT_TOLERANCE[self.solver] * (_FOR_EFFECTS if values["effects"] else 1),
         }
         values |= {
             k: value for k, value in automatic.items() if SETTINGS[k].is_automatic(values[k])

@@ -53,16 +53,34 @@ class Links(LinkSums):
         self.node_design = np.array(points, np.float64).reshape(-1, 2, network.n_nodes)
 
     @cached_property
-    def moments(self) -> tuple[np.ndarray, np.ndarray]:
-        """Each pair covariate's mean over the links, and its variance, over non-links too."""
+    def _covariance(self) -> tuple[np.ndarray, np.ndarray]:
+        """The pair covariates' means over the links, and their covariance, over non-links too."""
         covariates = self.pair_covariates
-        shuffled = np.random.default_rng(0).permutation(self.j) if covariates else self.j
-        means, variances = np.zeros(len(covariates)), np.zeros(len(covariates))
-        for k, covariate in enumerate(covariates):
-            on_links = covariate.values(self.i, self.j).astype(np.float64)
-            elsewhere = covariate.values(self.i, shuffled).astype(np.float64)
-            means[k], variances[k] = on_links.mean(), max(on_links.var(), elsewhere.var())
-        return means, variances
+        if not covariates:
+            return np.zeros(0), np.zeros((0, 0))
+        shuffled = np.random.default_rng(0).permutation(self.j)
+        x, elsewhere = (
+            np.array([each.values(self.i, j) for each in covariates]) for j in (self.j, shuffled)
+        )
+        on_links, off_links = (np.atleast_2d(np.cov(each, bias=True)) for each in (x, elsewhere))
+        # Each variance is the larger of its two, as a covariate may be constant on the links.
+        covariance = (on_links + off_links) / 2
+        pooled, wanted = np.diag(covariance), np.maximum(np.diag(on_links), np.diag(off_links))
+        scales = np.sqrt(wanted / np.where(pooled > 0, pooled, 1))
+        return x.mean(axis=1, dtype=np.float64), covariance * np.outer(scales, scales)
+
+    @property
+    def moments(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each pair covariate's mean and variance."""
+        return self._covariance[0], np.diag(self._covariance[1])
+
+    @cached_property
+    def principal_axes(self) -> tuple[np.ndarray, np.ndarray]:
+        """The variances along the pair covariates' principal axes, and those axes as columns.
+        Coefficients of covariates that go together can be moved one at a time only along these."""
+        variances, axes = np.linalg.eigh(self._covariance[1])
+        signs = np.sign((axes**3).sum(axis=0) + 1e-9)  # the same on every machine
+        return variances.clip(min=0), axes * signs
 
     def with_node_effects(self, p: Parameters, coefficients: np.ndarray) -> Parameters:
         """A fit's parameters as a `Predictor` has them, with a coefficient for each covariate."""

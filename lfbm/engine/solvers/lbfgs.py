@@ -21,12 +21,14 @@ class _Packing:
     """Parameters as one vector: bias, β, C, a, U, and then b and V unless the pairs are folded.
 
     Folded, b is a, and each column of V stays the multiple of U's that it starts as.
-    The bias is taken at the covariates' means, which keeps the two from pulling at each other.
+    The bias is taken at the covariates' means, which keeps the two from pulling at each other,
+    and β along their principal axes.
     """
 
     def __init__(self, problem: Problem, start: Parameters) -> None:
         self.problem, self.folded = problem, problem.pairs.folded
-        self.means, self.spreads = problem.links.moments
+        self.means = problem.links.moments[0]
+        self.variances, self.axes = problem.links.principal_axes
         self.names = ("beta", "C", "a", "U") + (() if self.folded else ("b", "V"))
         self.shapes = [getattr(start, name).shape for name in self.names]
         self.cuts = np.cumsum([1, *(getattr(start, name).size for name in self.names)])
@@ -37,20 +39,21 @@ class _Packing:
         return np.concatenate([[bias], *(arrays[name].ravel() for name in self.names)], dtype=F)
 
     def pack(self, p: Parameters) -> np.ndarray:
-        return self._join(p.bias + p.beta @ self.means, vars(p))
+        return self._join(p.bias + p.beta @ self.means, vars(p) | {"beta": p.beta @ self.axes})
 
     def unpack(self, x: np.ndarray, z: np.ndarray) -> Parameters:
         spans = zip(self.names, self.cuts, self.cuts[1:], self.shapes, strict=False)
         arrays: dict[str, Any] = {
             name: x[first:last].reshape(shape) for name, first, last, shape in spans
         }
+        arrays["beta"] = (self.axes @ arrays["beta"]).astype(F)
         if self.folded:
             arrays |= {"b": arrays["a"], "V": arrays["U"] * self.ties}
         return Parameters(bias=float(x[0] - arrays["beta"] @ self.means), z=z, **arrays)
 
     def point(self, x: np.ndarray, state: State) -> Iterate[State]:
         g = self.problem.gradient(state)
-        arrays = vars(g) | {"beta": g.beta - g.bias * self.means}
+        arrays = vars(g) | {"beta": (g.beta - g.bias * self.means) @ self.axes}
         if self.folded:
             arrays |= {"C": (g.C + g.C.T) / 2, "a": g.a + g.b, "U": g.U + g.V * self.ties}
         return Iterate(x, state.objective, self._join(g.bias, arrays), state)
@@ -60,7 +63,7 @@ class _Packing:
         problem, links = self.problem, self.problem.links
         weight, n_links = F(arc_weight(problem.network, folded=False)), problem.network.n_links
         sums = {
-            "beta": n_links * self.spreads,
+            "beta": n_links * self.variances,
             "C": weight * links.between_blocks(p.z, p.n_blocks),
             "a": weight * links.out_degree,
             "U": weight * links.sum_over_receivers(p.V * p.V),
