@@ -17,11 +17,14 @@ const ICONS = {
   Replay: "M12 5V1L7 6l5 5V7a6 6 0 1 1-6 6H4a8 8 0 1 0 8-8z",
 };
 
+// A run that was continued keeps its id.
+const isSame = (run, other) => run.id === other?.id && run.lastStep === other.lastStep;
+
 function differences(run, other) {
   const names = Object.keys({ ...run.settings, ...other.settings });
   const differing = names.filter((name) => run.settings[name] !== other.settings[name]);
   if (differing.includes("network")) return run.settings.network;
-  return differing.map((name) => `${name} = ${run.settings[name] ?? "default"}`).join(", ");
+  return differing.map((name) => `${name} = ${run.settings[name] ?? "default"}`).join(", ") || counted(run.lastStep, "step");
 }
 
 class Board {
@@ -39,7 +42,7 @@ class Board {
     this.pinnedStage.root.hidden = true;
     const on = (id, act, kind = "click") =>
       this.part(id).addEventListener(kind, () => {
-        if (!memory.run) return;
+        if (!memory.run || this.part(id).ariaDisabled === "true") return;
         act();
         this.play(kind === "input" ? 0 : undefined);
       });
@@ -55,7 +58,11 @@ class Board {
       if (memory.isSlow && this.isAtEnd) this.goTo(0);
       memory.isPlaying ||= memory.isSlow;
     });
-    on("pin", () => (memory.pinned = memory.pinned ? null : memory.run));
+    on("pin", () => {
+      // Only the server can sort a large network's pictures, so it must keep that run too.
+      if ((memory.pinned ?? memory.run).isPooled) host.send("pinned", memory.pinned ? "" : memory.run.id);
+      memory.pinned = memory.pinned ? null : memory.run;
+    });
     on("swap", () => (memory.showsOther = !memory.showsOther));
     const redraw = () => {
       if (root.isConnected) return requestAnimationFrame(() => this.draw());
@@ -84,10 +91,14 @@ class Board {
   async update(data) {
     const count = ++this.nReceived;
     const run = data.frames && (await Run.read(data));
+    const { memory } = this;
+    const isUnsorted = data.pinned && data.pinned.id === memory.pinned?.id && data.order !== memory.pinned.order;
+    const sorted = isUnsorted && (await Run.read(data.pinned));
     if (count < this.nShown) return;
     Object.assign(this, { nShown: count, waiting: run ? null : data });
     if (!run) return this.play();
-    const { memory } = this;
+    if (isSame(run, memory.pinned) && run.state === "done") memory.pinned = run;
+    else if (sorted && memory.pinned) memory.pinned = Object.assign(sorted, { settings: memory.pinned.settings, network: memory.pinned.network });
     const before = memory.run;
     if (before?.id !== run.id) {
       if (before?.state === "done") memory.ghost = before;
@@ -95,7 +106,7 @@ class Board {
       Object.assign(memory, { step: isCalm() ? Infinity : 0, isPlaying: true, pace });
       clearTimeout(this.timer);
       this.timer = null;
-    } else if (memory.step >= before.frames.at(-1).step && before.state !== "fitting") {
+    } else if (memory.step >= before.lastStep && before.state !== "fitting") {
       memory.isPlaying = true; // a run that goes on after its end
     }
     memory.run = run;
@@ -132,10 +143,10 @@ class Board {
     if (!run) return;
     const { index } = this;
     const { step } = run.frames[index];
-    const beside = pinned && pinned.id !== run.id ? pinned : null;
+    const beside = pinned && !isSame(run, pinned) ? pinned : null;
     root.querySelector(".stages").classList.toggle("two", Boolean(beside));
     this.pinnedStage.root.hidden = !beside;
-    const other = [beside, ghost].find((each) => each?.network === run.network && each.id !== run.id);
+    const other = [beside, ghost].find((each) => each?.network === run.network && (each === beside || each.id !== run.id));
     const was = other === beside ? "pinned" : "was";
     drawMeasures(root, run, step, { other, was, showsOther: memory.showsOther });
     run.colourLike(null);
@@ -161,13 +172,14 @@ class Board {
     this.part("slow").ariaPressed = Boolean(isSlow);
     Object.assign(this.part("pin"), { ariaPressed: Boolean(pinned), textContent: pinned ? "Unpin" : "Pin this run" });
     this.part("pin").hidden = Boolean(run?.isAlone); // no other run will come
-    this.part("pin").disabled = !pinned && run?.state !== "done";
+    // Not `disabled`, which would take the keyboard's focus away.
+    this.part("pin").ariaDisabled = !pinned && run?.state !== "done";
     const [lead, rest] = this.status;
     this.part("status").replaceChildren(element("b", [lead]), ` ${rest}`);
     if (!run) return;
     Object.assign(this.part("timeline"), { max: run.last, value: this.index, ariaValueText: lead });
-    this.part("back").disabled = this.index === 0;
-    this.part("forward").disabled = this.index === run.last;
+    this.part("back").ariaDisabled = this.index === 0;
+    this.part("forward").ariaDisabled = this.index === run.last;
   }
 
   get status() {
@@ -175,12 +187,12 @@ class Board {
     if (this.waiting) return [this.waiting.note || "There is no fit to show.", ""];
     if (!run) return ["Starting…", ""];
     const { step, inUse } = run.frames[this.index];
-    const [lastStep, isFitting] = [run.frames.at(-1).step, run.state === "fitting"];
+    const [lastStep, isFitting] = [run.lastStep, run.state === "fitting"];
     let lead = isFitting ? `Step ${step}, fitting…` : `Step ${step} of ${lastStep}.`;
     if (this.isAtEnd) lead = `${run.ending ?? "Stopped"} at step ${step.toLocaleString("en")}.`;
     if (run.isPosterior && step === 0 && isFitting) return ["Warming up.", `The best single fit is shown meanwhile. ${run.note}`];
     if (run.isPosterior && step === 0) return ["Step 0.", "The best single fit, before any averaging."];
-    if (pinned?.id === run.id) return [lead, "Pinned. Move a setting to compare."];
+    if (isSame(run, pinned)) return [lead, "Pinned. Move a setting to compare."];
     const [K, d] = run.sizes;
     return [lead, run.note || `Uses ${inUse[0]} of ${counted(K, "block")}, ${d ? `${inUse[1]} of ${counted(d, "factor")}` : "no factors"}.`];
   }

@@ -112,7 +112,7 @@ export function drawMeasures(root, run, step, { other, was, showsOther }) {
     lines: [...(other?.isPosterior ? [] : ghost("objective", 0)), line("objective", "main")],
     caption: `What each step raises: the fit, less the priors' pull${run.isEstimate ? " (estimated)" : ""}.`,
   };
-  const until = run.state === "fitting" && step === run.frames.at(-1).step ? Infinity : step;
+  const until = run.state === "fitting" && step === run.lastStep ? Infinity : step;
   const traces = {
     title: "Searches: chains",
     lines: (chains?.values ?? []).map((values, k) => ({ steps: chains.steps, values, until, kind: `chain ${k % 2 ? "second" : "main"}` })),

@@ -54,6 +54,10 @@ export class Run {
     return this.frames.length - 1;
   }
 
+  get lastStep() {
+    return this.frames.at(-1).step;
+  }
+
   // The latest frame that is not past a step.
   indexAt(step) {
     return Math.max(this.frames.findLastIndex((frame) => frame.step <= step), 0);

@@ -46,7 +46,7 @@ def _of_model(model: Model) -> str:
     table, blocks = "", getattr(model, "labels_", None)
     if isinstance(model, AdditiveModel):
         title += f" with d = {model.n_factors_} and K = {model.n_blocks_}"
-        trial: Any = Trial(Source("file", ""), network, 0.0, 0, split(network, 0, 0), model)  # type: ignore[arg-type]
+        trial = Trial(Source("file", ""), network, 0.0, 0, split(network, 0, 0), model)
         sentences += [each for each in in_plain_words(trial) if "untested" not in each]
     elif blocks is not None and (nmi := metrics.nmi(network, blocks)) is not None:
         sentences.append(f"Its blocks match the known labels with an NMI of {nmi:.2f}.")

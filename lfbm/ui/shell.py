@@ -40,6 +40,7 @@ def run() -> None:
     page = _navigation()
     st.html(Path(__file__).with_name("shell.css"))
     adapter.call(Path(__file__).with_name("history.js"))
+    adapter.call(Path(__file__).with_name("input.js"), "st-key-")
     warm_up.begin()
     visitors.recognise(expects_own=st.query_params.get("network") == UPLOAD)
     is_lesson = page.url_path == "learn"  # lessons bring their own networks and controls

@@ -42,6 +42,7 @@ def test_the_timeline_and_the_pointer_need_no_server(server, page):
     expect(status(page)).to_contain_text("Step 1 of")
     press(page, "Step back")
     expect(status(page)).to_contain_text("Step 0 of")
+    expect(page.locator("#back")).to_be_focused()
     assert float(page.locator("#auc output").inner_text()) < float(last_auc) - 0.2
     page.locator(".fitted canvas").last.hover(position={"x": 60, "y": 150})
     expect(page.locator(".tooltip")).to_contain_text(re.compile("Blocks.*Factors.*Sum.*Chance"))
@@ -56,7 +57,10 @@ def test_the_timeline_and_the_pointer_need_no_server(server, page):
 def test_a_cure_keeps_the_last_run_in_view_and_back_undoes_it(server, page):
     page.set_viewport_size({"width": 1280, "height": 720})
     open_finished(page, server)
-    press(page, "A step too long")
+    scenario, advice = page.locator(".st-key-scenario-step button"), page.locator(".st-key-advice")
+    scenario.press("Enter")
+    expect(advice).to_contain_text("learning stops at once")
+    expect(scenario).to_be_focused()
     expect(page.locator(".st-key-warning")).to_contain_text("The step is too long")
     expect(page.locator("#auc svg")).to_contain_text("was 0.91")
     expect(page.locator(".measures")).to_be_in_viewport(ratio=1)
@@ -64,6 +68,7 @@ def test_a_cure_keeps_the_last_run_in_view_and_back_undoes_it(server, page):
     press(page, "Set η to 1")
     expect(page.locator(".stage h2")).to_have_text(["Pinned: η = 4", "This run: η = 1"])
     expect(page.locator(".st-key-warning")).to_have_count(0)
+    expect(advice).not_to_contain_text("learning stops at once")
     page.go_back()
     expect(status(page)).to_contain_text("Broke off")
     page.go_back()

@@ -1,6 +1,6 @@
 """Each lesson's takeaway, against what the engine gives at every setting of its controls."""
 
-from itertools import combinations
+from itertools import combinations, cycle, product
 
 import numpy as np
 import pandas as pd
@@ -41,7 +41,12 @@ def test_three_blocks_explain_the_twelve_and_one_of_them_has_no_friends_within()
     fans = people.positions("ADGJL")
     assert people.named("ADGJL") in result.takeaway(3)
     assert not result.fits[3].links[np.ix_(fans, fans)].any()
-    assert "Raise K" in result.takeaway(2) and "Spare blocks" in result.takeaway(5)
+    for K, n_wrong in zip(blocks.SIZES, wrong, strict=True):
+        said = result.takeaway(K)
+        assert f"wrong about {n_wrong} of" in said
+        assert ("Raise K" in said, "Spare blocks" in said) == (K < 3, K > 3)
+        sizes = np.bincount(result.fits[K].blocks)
+        assert (sizes > 1).sum() == min(K, 3)  # a spare block is empty, or holds one person
 
 
 def test_the_numbers_on_the_scale_give_the_fits_chances_and_a_second_one_helps():
@@ -51,6 +56,10 @@ def test_the_numbers_on_the_scale_give_the_fits_chances_and_a_second_one_helps()
         assert np.abs(result.fitted).max() < factors.MOST and result.order[0] == 0
         np.testing.assert_allclose(result.chances(best), result.fit.chances, atol=0.02)
         assert "on a scale" in result.takeaway(best) and "Move her" in result.takeaway(-best)
+        wrong_at_best = people.wrong_calls(result.fit.links, result.chances(best))[0].sum()
+        for place in product(np.arange(-22, 23) / 10, repeat=len(best)):
+            n_wrong = ((result.chances(place)[0] >= 0.5) != result.fit.links[0])[1:].sum()
+            assert ("Move her" in result.takeaway(place)) == (n_wrong > wrong_at_best)
     assert one.fit.n_wrong > 3 * two.fit.n_wrong
 
 
@@ -64,6 +73,16 @@ def test_two_new_friends_move_dev_alone_and_the_chances_of_other_pairs():
     assert "You unlinked Dev and Fay" in finish(toy.run(["DF", "DF"], 1, 2)).takeaway()
 
 
+@pytest.mark.parametrize(("n_factors", "n_blocks"), list(product(toy.FACTORS, toy.BLOCKS)))
+def test_the_toy_claims_evidence_only_where_other_chances_moved(n_factors, n_blocks):
+    edit = finish(toy.run(["AL"], n_factors, n_blocks))
+    moved = np.triu(abs(edit.after.chances - edit.before.chances) >= 0.05, 1)
+    moved[0, 11] = False
+    assert ("is evidence" in edit.takeaway()) == moved.any()
+    assert ("Nobody changed" in edit.takeaway()) == (edit.before.blocks == edit.after.blocks).all()
+    assert f"to {edit.after.chances[0, 11]:.0%}" in edit.takeaway()
+
+
 @pytest.mark.parametrize(
     ("name", "dense", "sparse"),
     [("paper", 2, 1), ("football", 12, 0), ("adjnoun", 0, 2), ("core-periphery", 1, 1)],
@@ -72,6 +91,12 @@ def test_reordering_reveals_blocks_that_need_not_be_dense(name, dense, sparse):
     result = finish(reordering.run(name))
     assert f"{dense} dense and {sparse} sparse" in result.takeaway(100)
     assert ("would miss it" in result.takeaway(100)) == (sparse > 0)
+    links, is_pair = result.network.adjacency.toarray(), ~np.eye(len(result.blocks), dtype=bool)
+    for block, kind in enumerate(result.kinds):
+        members = result.blocks == block
+        inside = links[np.outer(members, members) & is_pair].mean()
+        assert (inside > links[members][:, ~members].mean()) == (kind == "dense")
+    assert all("Slide on" in result.takeaway(percent) for percent in range(0, 100, 10))
     assert metrics.nmi(result.network, result.blocks) > 0.25
     assert (np.diff(result.order(0)) == 1).all()
     assert (np.diff(result.blocks[result.order(100)]) >= 0).all()
@@ -100,9 +125,16 @@ def test_the_bound_stays_under_the_objective_and_every_update_gains(eta):
         assert update.rise >= 0
         if update.part == "z":
             assert (np.diff(update.rises) > 0).all()
+            assert ("moves none" in climb.takeaway(update)) == (update.rise == 0)
             assert update.rises[-1] == pytest.approx(update.rise, abs=1e-3)
         else:
-            assert (update.bound <= update.rises + 1e-3).all()
+            figure = minorising._update_figure(update, eta, with_printed=True)
+            a_pixel = np.ptp(figure.layout.yaxis.range) / 300
+            assert (update.bound - update.rises).max() < min(a_pixel, 1e-3)
+            said = climb.takeaway(update)
+            assert ("curves are flat" in said) == (update.rises.max() < 3 * a_pixel)
+            if "no lower bound" in said:
+                assert (update.printed - update.rises).max() > a_pixel
             assert update.along[update.bound.argmax()] == pytest.approx(1)
             on_curve = np.interp(eta, update.along, update.rises)
             assert on_curve == pytest.approx(update.rise, abs=1e-3)
@@ -123,7 +155,10 @@ def test_a_weak_prior_flatters_training_pairs_and_fails_hidden_ones(n_factors):
     assert (np.diff(result.scores["training"]) < 0.002).all()
     assert (result.scores["training"] > result.scores["hidden"]).all()
     assert "underfitting" in result.takeaway(strongest)
-    assert "about the best" in result.takeaway(result.best)
+    for penalty, hidden in result.scores["hidden"].items():
+        said, is_near = result.takeaway(penalty), hidden > result.scores["hidden"].max() - 0.01
+        assert ("about the best" in said) == is_near and f"{hidden:.3f} on hidden" in said
+        assert ("Raise λ" in said) == (not is_near and penalty < result.best)
     # The network was drawn with two factors: only spare ones overfit.
     assert ("overfitting" in result.takeaway(weakest)) == (n_factors > 2)
 
@@ -137,6 +172,8 @@ def test_random_starts_lose_the_conferences_and_the_automatic_one_keeps_them(n_f
     for run in result.random:
         assert run.end["nmi"] < best["nmi"] - 0.05 and run.end["objective"] < best["objective"]
         assert run.history["objective"].is_monotonic_increasing
+    for n_tries, run in enumerate(result.random, 1):
+        assert f"{run.end['nmi']:.2f}. Try the next" in result.takeaway(n_tries)
     assert f"{best['nmi']:.2f} after the last" in result.takeaway(starts.N_RANDOM_STARTS + 1)
 
 
@@ -145,8 +182,13 @@ def test_many_fits_doubt_dev_most_and_keep_the_single_fits_colours():
     agreeing = result.shares(100)[np.arange(12), result.single.blocks]
     assert agreeing.argmin() == dev and 0.5 < agreeing[dev] < 0.9
     assert result.single.blocks[dev] == result.single.blocks[0]
-    with_ada = sum(blocks[dev] == blocks[0] for blocks in result.blocks)
-    assert f"{with_ada} agree" in result.takeaway(100)
+    with_ada = result.blocks[:, dev] == result.blocks[:, 0]
+    assert with_ada[0] and not with_ada[:3].all()  # so there is something to watch
+    for count in posterior.COUNTS:
+        said = result.takeaway(count)
+        assert f"{with_ada[:count].sum()} agree" in said
+        assert ("him with her" in said) == with_ada[count - 1]
+        assert abs(with_ada[:count].sum() - count * with_ada.mean()) <= 1  # a fair sample
     assert np.ptp(result.chances) > 0.5 and "Keep drawing" in result.takeaway(3)
 
 
@@ -161,7 +203,11 @@ def test_a_threshold_slides_along_the_curve_and_scrambling_lowers_nmi():
         assert np.linalg.norm(curve - point, axis=1).min() < 0.02
     nmis = [metrics.nmi(result.split.train, result.scrambled(share)) for share in (0, 50, 100)]
     assert nmis[0] > 0.9 > nmis[1] > 0.1 > nmis[2]
-    assert f"{nmis[1]:.2f} as scrambled" in result.takeaway(0.5, 50)
+    for threshold, percent in zip(np.arange(21) / 20, cycle(range(0, 101, 10))):
+        said, caught = result.takeaway(threshold, percent), result.calls(threshold).hit_rate
+        assert f"catches {caught:.0%}" in said and ("To catch more" in said) == (caught < 1)
+        nmi = metrics.nmi(result.split.train, result.scrambled(percent))
+        assert f"{nmi:.2f} as {'scrambled' if percent else 'fitted'}" in said
 
 
 def test_the_takeaway_on_the_paper_says_when_the_lfbm_ties_or_loses():

@@ -1,7 +1,10 @@
 """The Explore page: a headline, scenarios, any warning, and the board that plays the fit."""
 
+import json
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import streamlit as st
 
@@ -9,13 +12,13 @@ from lfbm.board import BOARD, payload
 from lfbm.ui import adapter, choices, defaults, findings, linked, shell
 from lfbm.ui.controls import MODEL, OPTIONS, RARE, SAMPLER, SYMBOLS, as_text
 from lfbm.ui.scenarios import SCENARIOS
-from lfbm.ui.server import turns, work
+from lfbm.ui.server import turns, visitors, work
 from lfbm.ui.server.pool import Job
 from lfbm.ui.takeaway import fit_downloads
 from lfbm.ui.text import show_error
 from lfbm.ui.workspace import FIT, Workspace
 
-_FILM = "film"
+_FILM, _PINNED = "film", "pinned"
 _FIRST_FRAME_SECONDS = 0.15  # worth waiting for, as the next look comes a tick later
 _HEAD_START_SECONDS, _FIRST_HEAD_START_SECONDS = 0.12, 0.8  # the first also loads its scripts
 _LONG_SECONDS = 1.0  # a fit that has computed for this long gets a button to stop it
@@ -113,23 +116,39 @@ def _order(workspace: Workspace) -> str:
 
 def _draw(workspace: Workspace, job: Job, order: str) -> None:
     state = "fitting" if job.active else job.ending
-    values = choices.current().values
+    values, run_id = choices.current().values, payload.identity(workspace.signature)
     adapter.show(
         BOARD,
         "board",
         payload.message(
             job.latest,
             order,
-            id=payload.identity(workspace.signature),
+            id=run_id,
+            pinned=_pinned(run_id, order),
             network=payload.identity(workspace.network_key),
             settings={name: as_text(value) for name, value in _settings(workspace).items()},
             isFirstPage=len(values) == 1,
             state=state,
             note=_note(workspace, job) if state == "fitting" else "",
         ),
+        pinned=partial(_pin, run_id, job),
     )
     if job.active and job.seconds > _LONG_SECONDS:
         st.button("Stop", "stop-explore", on_click=job.stop, icon=":material/stop:")
+
+
+def _pin(run_id: str, job: Job, asked: str) -> None:
+    """The browser tells only of a large network's run, which it cannot sort by itself."""
+    visitors.state().pop(_PINNED, None)
+    if asked == run_id and job.latest is not None:
+        visitors.state()[_PINNED] = run_id, replace(job.latest, frames=job.latest.frames[-1:])
+
+
+def _pinned(run_id: str, order: str) -> Any:
+    pinned_id, recording = visitors.state().get(_PINNED, (run_id, None))
+    if pinned_id == run_id:
+        return None
+    return json.loads(payload.message(recording, order, id=pinned_id, state="done"))
 
 
 def _settings(workspace: Workspace) -> dict[str, object]:

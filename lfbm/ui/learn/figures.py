@@ -10,6 +10,7 @@ from lfbm.network import Network
 from lfbm.plots import binning, matrices, style
 
 HEIGHT = 295
+PICKED = "#F2409B"  # lighter than style.HIGHLIGHT, as a lone mark must show on a dark page too
 CEILING = "Knowing the truth"
 
 
@@ -34,7 +35,7 @@ def curve(
 
 
 def mark(figure: go.Figure, x: float, y: float, name: str) -> None:
-    marker = {"color": style.HIGHLIGHT, "size": 14, "symbol": "diamond"}
+    marker = {"color": PICKED, "size": 14, "symbol": "diamond"}
     figure.add_scatter(x=[x], y=[y], name=name, mode="markers", marker=marker)
 
 

@@ -57,10 +57,13 @@ class Measures:
 
     def takeaway(self, threshold: float, percent: int) -> str:
         calls, network = self.calls(threshold), self.split.train
+        trade = "To catch more, you must accept more false alarms."
+        if calls.hit_rate == 1:
+            trade = "To be rid of the false alarms, you must miss some links."
         text = (
             f"A threshold of {threshold:g} catches {calls.hit_rate:.0%} of the hidden links and "
-            f"wrongly calls {calls.false_alarm_rate:.0%} of the other hidden pairs. To catch more, "
-            "you must accept more false alarms. **AUC scores that trade at all thresholds at "
+            f"wrongly calls {calls.false_alarm_rate:.0%} of the other hidden pairs. {trade} "
+            "**AUC scores that trade at all thresholds at "
             f"once**, and is {metrics.auc(self.split, self.probabilities):.3f} wherever you stand. "
             "**NMI scores how well the blocks match the true groups**, and is "
             f"{metrics.nmi(network, self.blocks):.2f} as fitted"
@@ -86,7 +89,7 @@ def _chances_figure(result: Measures, threshold: float) -> go.Figure:
     ):
         shares = np.histogram(result.probabilities[kind], edges)[0] / kind.sum()
         figure.add_bar(x=edges[:-1] + 0.025, y=shares, name=name, marker_color=colour, opacity=0.65)
-    figure.add_vline(threshold, line={"color": style.HIGHLIGHT, "width": 3}, opacity=1)
+    figure.add_vline(threshold, line={"color": figures.PICKED, "width": 3}, opacity=1)
     return figure.update_layout(barmode="overlay", bargap=0.05, yaxis_tickformat=".0%")
 
 

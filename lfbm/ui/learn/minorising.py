@@ -31,6 +31,7 @@ PART_NAMES = {
     "beta": "base rate",  # there are no covariates
     "z": "nodes' blocks",
 }
+_LEAST_GAIN = 0.01  # the objective is rounded at about a thousandth of this
 _START_SPREAD = 0.7
 _STEP_SIZES = np.linspace(0, 3.2, 33)
 
@@ -56,6 +57,11 @@ class Update:
     predictor: Predictor
 
     @property
+    def is_spent(self) -> bool:
+        """Whether the part is so near its best that a close look would show only rounding."""
+        return self.bound is not None and self.rises.max() < _LEAST_GAIN
+
+    @property
     def printed_fails(self) -> bool:
         """Whether the quadratic with 1/8 rises above the objective that it should stay under."""
         if self.printed is None:
@@ -71,6 +77,14 @@ class Climb:
     updates: list[Update]  # cut short by an update that would lower the objective
 
     def takeaway(self, update: Update) -> str:
+        if update.is_spent:
+            return (
+                f"The {PART_NAMES[update.part]} is already about as good as it can be: no step "
+                f"size gains even {_LEAST_GAIN}, so the curves are flat. **An update gains only "
+                "where there is something left to learn.**"
+            )
+        if update.bound is None and not update.along[-1]:
+            return "Each node is already in its best block, so this update moves none."
         if update.bound is None:
             return (
                 "A node is in one block or another, so this update has no step size: each node in "
@@ -108,7 +122,7 @@ def run(eta: float) -> Steps[Climb]:
     for part in islice(cycle(mm.PARTS), N_UPDATES):
         try:
             after = solver.update(state, part)
-            rise = after.objective - state.objective
+            rise = max(after.objective - state.objective, 0)  # any less is rounding
         except mm.Overshoot as overshoot:
             after, rise = state, -overshoot.fall
         along, rises, bound, printed = (
@@ -137,7 +151,8 @@ def _line(
     # Along a full step the bound's curvature equals its slope. 1/8 halves the data's share of it.
     prior = sum(problem.penalties.get(name, 0) * np.sum(each**2) for name, each in step.items())
     bound, printed = (slope * sizes - bend * sizes**2 / 2 for bend in (slope, (slope + prior) / 2))
-    return sizes, np.array([each.objective for each in values]) - state.objective, bound, printed
+    rises = np.array([each.objective for each in values]) - state.objective
+    return sizes, rises, bound, printed
 
 
 def _moves(
@@ -162,8 +177,9 @@ def _update_figure(step: Update, eta: float, with_printed: bool) -> go.Figure:
     if with_printed:
         figures.curve(figure, step.along, step.printed, "The paper's bound", style.NEUTRAL, "dot")
     figures.mark(figure, eta, step.rise, "This update")
-    top = max(step.rises.max(), step.printed.max(), 1e-9)
-    return figure.update_yaxes(range=[min(-0.5 * top, 1.2 * step.rise), 1.1 * top], zeroline=True)
+    top = 1 if step.is_spent else max(step.rises.max(), step.printed.max())
+    shown = [min(-0.5 * top, 1.2 * step.rise), 1.1 * top]
+    return figure.update_yaxes(range=shown, zeroline=True, hoverformat=".3f")
 
 
 def _climb_figure(result: Climb, n_done: int, usual: Climb) -> go.Figure:

@@ -17,6 +17,8 @@ function pointIn(svg, event) {
 
 function onDrag(shape, svg, move, drop) {
   shape.classList.add("draggable");
+  // Or the page would scroll: touch-action has no effect on the shapes inside an <svg>.
+  shape.addEventListener("touchstart", (event) => event.preventDefault(), { passive: false });
   shape.addEventListener("pointerdown", (event) => {
     shape.setPointerCapture(event.pointerId);
     shape.onpointermove = (moved) => move(pointIn(svg, moved));

@@ -16,6 +16,7 @@ N_BLOCKS = 3
 COUNTS = (*range(1, 11), 20, 50, 100)  # of draws, that the student can have seen
 ENOUGH = 20  # draws, for shares and a range that are worth quoting
 _TORN, _ASKED = people.INITIALS.index("D"), "DG"
+_WHERE = {True: "with", False: "apart from"}
 _ITERATIONS = 600  # a chain; the draws that are shown lie far apart in it
 
 
@@ -30,11 +31,14 @@ class Posterior:
         return np.eye(N_BLOCKS)[self.blocks[:n_draws]].mean(axis=0)
 
     def takeaway(self, n_draws: int) -> str:
-        name, blocks = people.NAMES[_TORN], self.blocks[:n_draws]
-        n_agreeing = int((blocks[:, _TORN] == blocks[:, people.INITIALS.index("A")]).sum())
+        name, ada = people.NAMES[_TORN], _is_with_ada(self.blocks[:n_draws])
+        is_with_ada = _is_with_ada(self.single.blocks)
+        n_agreeing = int((ada == is_with_ada).sum())
         text = (
-            f"The single fit puts {name} with Ada, and shows no doubt. Of {n_draws} plausible "
-            f"fit{'s' * (n_draws > 1)}, {n_agreeing} agree{'s' * (n_agreeing == 1)}. "
+            f"The single fit puts {name} {_WHERE[bool(is_with_ada)]} Ada, and shows no doubt. Fit "
+            f"number {n_draws} puts him {_WHERE[bool(ada[-1])]} her. Of {n_draws} plausible "
+            f"fit{'s' * (n_draws > 1)}, {n_agreeing} agree{'s' * (n_agreeing == 1)} with the "
+            "single one. "
         )
         if n_draws < ENOUGH:
             return text + "Keep drawing, or slide to the end."
@@ -48,6 +52,22 @@ class Posterior:
         )
 
 
+def _is_with_ada(blocks: np.ndarray) -> np.ndarray:
+    return blocks[..., _TORN] == blocks[..., people.INITIALS.index("A")]
+
+
+def _evenly_mixed(kinds: np.ndarray) -> np.ndarray:
+    """An order in which each of two kinds comes at even intervals, the rarer one from the start.
+
+    A student sees only a few draws, and by luck those could all be of one kind.
+    """
+    places = np.empty(len(kinds))
+    for members in (kinds, ~kinds):
+        places[members] = np.linspace(0, 1, members.sum(), endpoint=False)
+        places[members] += 1.5 / len(kinds) * (members.mean() < 0.5)
+    return np.argsort(places, kind="stable")
+
+
 def run() -> Steps[Posterior]:
     single = yield from people.fit(LINKS, 0, N_BLOCKS)
     model = BayesianLFBM.like(people.model(0, N_BLOCKS)).set_params(n_draws=_ITERATIONS)
@@ -56,6 +76,8 @@ def run() -> Steps[Posterior]:
     # In a random order, as neighbours in a chain are alike.
     picked = np.random.default_rng(0).permutation(len(predictor.draws))[: max(COUNTS)]
     blocks = np.array([predictor.draws[k].z for k in picked])
+    order = _evenly_mixed(_is_with_ada(blocks))
+    picked, blocks = picked[order], blocks[order]
     chances = np.array(
         [predictor.with_draws([predictor.draws[k]]).probabilities(asked)[0] for k in picked]
     )
@@ -102,7 +124,7 @@ LESSON = Lesson(
     title="Many fits",
     question="How sure is the model?",
     task="Dev has two friends in each of two blocks. The best fit must put him in one, but other "
-    "fits are nearly as good. :primary[**Draw some of them at random**], and watch Dev.",
+    "fits are nearly as good. :primary[**Draw some of them**], and watch Dev.",
     show=_show,
     background="All the plausible fits together, each counted by how well it suits the links and "
     "the priors, are called the **posterior**. One fit picked from it is a **draw**, and the "

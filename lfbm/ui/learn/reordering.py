@@ -75,14 +75,14 @@ class Reordering:
         dense, sparse = kinds.count("dense"), kinds.count("sparse")
         text = (
             "**Sorting changes no link, yet it turns speckle into rectangles.** The blocks here "
-            f"are {dense} dense and {sparse} sparse. A dense block's members link mostly to each "
-            "other. "
+            f"are {dense} dense and {sparse} sparse. In a dense block, two members are likelier to "
+            "be linked than a member and an outsider. "
         )
         if not sparse:
             return text + "Now try the words of a novel, whose blocks are of another kind."
         return text + (
-            "A sparse block's members link mostly to outsiders, so a search for circles of "
-            "friends would miss it."
+            "In a sparse block they are less likely to be, so a search for circles of friends "
+            "would miss it."
         )
 
 

@@ -14,7 +14,7 @@ from lfbm.ui.learn import people
 T = TypeVar("T")
 
 _VIEW = Path(__file__).with_suffix(".js")
-_COLOURS = {"link": style.ACCENT, "against": style.CONTRAST, "picked": style.HIGHLIGHT}
+_COLOURS = {"link": style.ACCENT, "against": style.CONTRAST, "highlight": style.HIGHLIGHT}
 # Where the toy's people are drawn: three rings, so placed that Dev's lines pass behind nobody.
 _ACROSS = (-0.95, -0.4, -0.22, -0.82, -0.02, -0.6, 0.0, 0.55, 0.82, 0.22, 0.4, 0.95)
 _DOWN = (-0.75, -0.95, -0.45, -0.15, 0.05, 0.65, 0.98, 0.62, -0.15, -0.45, -0.95, -0.75)
