@@ -84,9 +84,9 @@ def choice(
     resets: Iterable[str] = (),
 ) -> T:
     """`options` maps values to what is shown."""
-    values = {as_text(option): option for option in options}
+    values = {as_text(option).lower(): option for option in options}
     control = Control(name, "", label, help, {text: options[each] for text, each in values.items()})
-    value, tied = bound(control, default, lambda text: values[control.parse(as_text(text))], resets)
+    value, tied = bound(control, default, lambda text: values[control.parse(text)], resets)
     listed = list(options)
     tied["format_func"] = options.get
     if kind == "box":
