@@ -85,6 +85,19 @@ def test_with_no_latent_terms_the_weights_follow_least_squares(make):
         assert (table["high"] - table["low"]).tolist() == pytest.approx(3.29 * errors, rel=0.2)
 
 
+def test_with_effects_the_weights_have_only_the_hidden_terms_that_are_asked_for():
+    network, x = planted(complete=True)
+    trait = np.random.default_rng(3).normal(size=N)
+    weights = network.weights.toarray() * np.exp(np.outer(trait, trait))
+    network = lfbm.Network(weights, True, weighted=True, covariates={"trade": x[..., 4]})
+
+    def rank(d, effects):
+        model = lfbm.LFBM(d, 1, effects=effects, use_weights=True).fit(network)
+        return model.weight_terms_.P.shape[1]
+
+    assert rank(0, "trade") == 0 < rank(1, "trade") == rank(0, None)
+
+
 @pytest.mark.parametrize("make", [lfbm.LFBM, posterior])
 @pytest.mark.parametrize("complete", [False, True])
 def test_the_weights_have_the_effects_too(make, complete):

@@ -12,7 +12,7 @@ from lfbm.engine.model.attributes import Attributes, encode
 from lfbm.engine.model.covariates import Covariate
 from lfbm.engine.model.links import Links
 from lfbm.engine.model.settings import Settings
-from lfbm.engine.model.weights import LogWeights
+from lfbm.engine.model.weights import Latent, LogWeights
 from lfbm.network import Network, is_complete
 
 
@@ -43,8 +43,9 @@ def state_model(
     of_links, of_weights = (
         attributes.covariates if given is None else given for given in (of_links, of_weights)
     )
-    # With nothing latent in the links, a regression is what is asked for, of the weights too.
-    has_latent = settings.n_factors > 0 or settings.n_blocks > 1 or settings.degree_terms
-    is_plain = bool(of_weights) and not has_latent
-    weights = LogWeights(network, of_weights, is_plain) if settings.use_weights else None
+    asked = Latent(settings.degree_terms, settings.n_blocks > 1, settings.n_factors > 0)
+    # The weights learn which hidden terms they need, unless the fit is about their effects.
+    is_asked = bool(of_weights) and (settings.effects is not None or not any(asked))
+    latent = asked if is_asked else Latent()
+    weights = LogWeights(network, of_weights, latent) if settings.use_weights else None
     return Statement(network, attributes, Links(network, of_links, settings.degree_terms), weights)

@@ -31,10 +31,11 @@ WEIGHTS = Need(lambda _, network: network.weights is not None, "This network has
 NON_LINKS = Need(
     lambda _, network: not is_complete(network), "Every pair is a link, so only weights are fitted."
 )
-# Even there, d = 0, K = 1 and no degree terms together ask for a plain regression.
-NON_LINKS_OR_REGRESSION = Need(
+# Where a fit is about effects, d and the degree terms say which hidden terms the weights have too.
+NON_LINKS_OR_EFFECTS = Need(
     lambda given, network: (
-        NON_LINKS.is_met(given, network) or (network.has_attributes and given["n_blocks"] == 1)
+        NON_LINKS.is_met(given, network)
+        or (network.has_attributes and (given["effects"] is not None or given["n_blocks"] == 1))
     ),
     NON_LINKS.otherwise,
 )
@@ -55,7 +56,7 @@ class Settings:
         limits=(0, MOST_FACTORS),
         automatic=("auto",),
         other_flags=("-d",),
-        needs=(NON_LINKS_OR_REGRESSION,),
+        needs=(NON_LINKS_OR_EFFECTS,),
     )
     n_blocks: int = setting(
         3,
@@ -169,7 +170,7 @@ class Settings:
         "Degree terms",
         "Whether each node has its own activity and popularity, so that the blocks need not "
         "explain why some nodes have more links than others.",
-        needs=(NON_LINKS_OR_REGRESSION,),
+        needs=(NON_LINKS_OR_EFFECTS,),
     )
     block_structure: str = setting(
         "free",

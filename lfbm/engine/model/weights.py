@@ -40,14 +40,24 @@ class Incidence(NamedTuple):
     others: np.ndarray  # the node at its other end
 
 
+class Latent(NamedTuple):
+    """Which of the hidden terms the weights have."""
+
+    nodes: bool = True
+    cells: bool = True
+    factors: bool = True
+
+
+_ALL = Latent()
+
+
 class LogWeights:
     """The links of a network, each once, with log weights of mean 0 and variance 1."""
 
     def __init__(
-        self, network: Network, covariates: Sequence[Covariate] = (), is_plain: bool = False
+        self, network: Network, covariates: Sequence[Covariate] = (), latent: Latent = _ALL
     ) -> None:
-        """If `is_plain`, the covariates are the only terms."""
-        links, self.is_plain = network.links, is_plain
+        links, self.latent = network.links, latent
         logs = np.log(network.weights_of(links))
         self.n_nodes, self.symmetric = network.n_nodes, is_symmetric(network)
         self.i, self.j = np.ascontiguousarray(links.T, dtype=np.int64)
@@ -167,32 +177,31 @@ class WeightRegression:
         data, m = self.data, len(self.residuals)
         if len(self.beta):
             self._update_coefficients(rng)
-        if not data.is_plain:
-            self._update_latent_terms(rng)
+        if data.latent.cells:
+            self._update_cells(rng)
+        if data.latent.nodes:
+            self._update_by_node(self.nodes, rng)
+            if len(self.beta):
+                self._trade_with_nodes(rng)
+        for factor in self.factors:
+            self._update_by_node(factor, rng)
         shift = self.residuals.mean() + (
             0 if rng is None else rng.normal(0, (self.noise / m) ** 0.5)
         )
         self.mean += shift
         self.residuals -= shift
-        if not data.is_plain:
-            self._update_priors(rng)
+        if data.latent.cells:
+            self._centre(self.cells, self.links_in_cell[None] > 0, 1, rng)
+        if data.latent.nodes:
+            self._centre(self.nodes, data.degrees > 0, 2 if data.symmetric else 1, rng)
+        for effects in self._in_use():
+            used = self.links_in_cell[None] if effects is self.cells else data.degrees
+            effects.learn_variances(used > 0, rng)
         self.noise = _variance(self._squared_error(), m, rng)
 
-    def _update_latent_terms(self, rng: np.random.Generator | None) -> None:
-        self._update_cells(rng)
-        self._update_by_node(self.nodes, rng)
-        if len(self.beta):
-            self._trade_with_nodes(rng)
-        for factor in self.factors:
-            self._update_by_node(factor, rng)
-
-    def _update_priors(self, rng: np.random.Generator | None) -> None:
-        data = self.data
-        self._centre(self.cells, self.links_in_cell[None] > 0, 1, rng)
-        self._centre(self.nodes, data.degrees > 0, 2 if data.symmetric else 1, rng)
-        self.cells.learn_variances(self.links_in_cell[None] > 0, rng)
-        for effects in (self.nodes, *self.factors):
-            effects.learn_variances(data.degrees > 0, rng)
+    def _in_use(self) -> list[Effects]:
+        latent = self.data.latent
+        return [self.cells] * latent.cells + [self.nodes] * latent.nodes + self.factors
 
     def _cell_posterior(self) -> tuple[np.ndarray, np.ndarray]:
         """Each cell's sum of what the other terms leave, and the variance of its own term."""
@@ -204,7 +213,7 @@ class WeightRegression:
         """With the cells' terms summed out, since blocks can follow a covariate. They must be
         updated next."""
         design, (sums, variance) = self.data.design, self._cell_posterior()
-        explained = self._x_by_cell * variance / self.noise * (not self.data.is_plain)
+        explained = self._x_by_cell * variance / self.noise * self.data.latent.cells
         slope = (
             design.x @ self.residuals + self._x_by_cell @ self.cells.values[0] - explained @ sums
         )
@@ -277,8 +286,7 @@ class WeightRegression:
         """A lower bound on log p(weights | blocks), less that of one normal for all the links."""
         m = len(self.residuals)
         fit = (m - m * np.log(self.noise) - self._squared_error() / self.noise) / 2
-        latent = () if self.data.is_plain else (self.cells, self.nodes, *self.factors)
-        costs = [effects.cost() for effects in latent]
+        costs = [effects.cost() for effects in self._in_use()]
         costs.append(float(self.beta @ self.beta) / (2 * COEFFICIENT_SD**2))
         return float(fit - sum(costs) - _variance_cost(self.noise))
 
@@ -302,14 +310,15 @@ class WeightRegression:
             sums = np.bincount(where, left, n * K).reshape(n, K)
             unexplained = sums.sum(axis=1, keepdims=True) - counts @ table.T
             shrunk = degrees[:, None] + self.noise / self.nodes.variances[row]
-            gains += sums @ table.T - counts @ squares.T / 2 + unexplained**2 / (2 * shrunk)
+            gains += sums @ table.T - counts @ squares.T / 2
+            gains += unexplained**2 / (2 * shrunk) * self.data.latent.nodes
         gains = (gains - gains[np.arange(n), z, None])[:, :-1] / self.noise
         return gains * ~self.data.has_few_links[:, None]
 
     def settle(self, rng: np.random.Generator) -> Steps[None]:
         """Converge, then add factors one at a time for as long as each raises the bound."""
         yield from self._sweeps()
-        for _ in range(0 if self.data.is_plain else MOST_FACTORS):
+        for _ in range(MOST_FACTORS * self.data.latent.factors):
             before = self.bound()
             self._add_factor(rng)
             yield from self._sweeps()
