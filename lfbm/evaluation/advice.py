@@ -9,7 +9,7 @@ import pandas as pd
 from lfbm.evaluation.contenders import Contender
 from lfbm.evaluation.paired import LARGE_GAP, paired
 from lfbm.evaluation.results import in_symbols
-from lfbm.evaluation.scoring import LOWER_IS_BETTER
+from lfbm.evaluation.scoring import LOWER_IS_BETTER, MEASURES
 from lfbm.evaluation.sweeps import Point, Sweep
 from lfbm.models.selection import is_auto
 
@@ -60,6 +60,9 @@ def advise(sweep: Sweep, contender: Contender, in_use: Mapping[str, Any]) -> Adv
     if len(tied) > 1:
         kind = "quickest" if sweep.counts_steps else "simplest"
         why = f"{words} is the {kind} setting that did about as well as the best."
+    if present in scores and merits[point] > merits[present]:
+        was, will_be = (scores[each].mean() for each in (present, point))
+        why += f" Its {MEASURES[sweep.aim]} is {will_be:.3f}, against {was:.3f} now."
     if point not in cut_short and cut_short & {*tied, present}:
         why = f"{words} did about as well as the best, and converged."
     elif point in cut_short:
@@ -71,11 +74,15 @@ def _size(sweep: Sweep, point: Point, steps: dict[Point, pd.Series]) -> tuple[fl
     """Less is simpler: few factors and blocks, few steps, an automatic prior or a strong one."""
     if sweep.counts_steps and point in steps:
         return (steps[point].mean(),)
-    sizes = [
-        -math.inf if value is None or is_auto(value) else -value if "lambda" in name else value
+    sizes = {
+        name: -math.inf
+        if value is None or is_auto(value)
+        else -value
+        if "lambda" in name
+        else value
         for name, value in zip(sweep.swept, point, strict=True)
-    ]
-    return sum(sizes), *sizes
+    }
+    return sizes.get("n_factors", 0), *sizes.values()  # a factor adds a number to every node
 
 
 def _harm_to_groups(sweep: Sweep, contender: Contender, present: Point, point: Point) -> str:

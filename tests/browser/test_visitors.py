@@ -5,13 +5,6 @@ from playwright.sync_api import expect
 from benchmarks.server import CHROMIUM, OFFLINE
 
 RING = "source,target\n" + "".join(f"n{k},n{(k + 1) % 12}\n" for k in range(12))
-# Keeps the page's sockets within reach, so that a test can drop the connection.
-SOCKETS = """{
-  window.sockets = [];
-  window.WebSocket = class extends WebSocket {
-    constructor(...all) { super(...all); window.sockets.push(this); }
-  };
-}"""
 
 
 def upload(page, name):
@@ -24,14 +17,14 @@ def expect_network(page, name):
     expect(page.get_by_role("heading", name=name)).to_be_visible()
 
 
-def test_an_upload_outlives_a_drop_and_a_reload_for_its_own_tab_alone(page, browser, server):
-    page.add_init_script(SOCKETS)
+def test_an_upload_outlives_a_drop_and_a_reload_for_its_own_tab_alone(
+    page, browser, server, cut_connection
+):
     page.goto(f"{server}/data")
     upload(page, "first.csv")
     page.wait_for_url(lambda url: "network=upload" in url)
 
-    page.evaluate("sockets[0].close()")
-    page.wait_for_function("sockets.length > 1 && sockets.at(-1).readyState == WebSocket.OPEN")
+    cut_connection()
     expect_network(page, "first.csv")
 
     second_tab = page.context.new_page()
