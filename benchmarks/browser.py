@@ -15,11 +15,15 @@ _EVERY_PICTURE = "Opening Compare to every model's picture"
 _FLOORS = {_FIRST_CURVE: 2.0, _EVERY_PICTURE: 6.0}  # the most seconds that each may take
 
 # Notes when each new run is first drawn, and when a key was last pressed, by the page's own clock.
-_WATCH = """{
+WATCH = """{
   window.shown = [];
   addEventListener("keydown", () => (window.pressed = performance.now()), true);
+  const find = (root) => root.querySelector(".board") ?? [...root.querySelectorAll("div")]
+    .map((each) => each.shadowRoot && find(each.shadowRoot)).find(Boolean);
+  let board;
   const look = () => {
-    const id = window.lfbmBoard?.run?.id;
+    if (!board?.isConnected) board = find(document);
+    const id = board?.dataset.run;
     if (id && id !== shown.at(-1)?.id) shown.push({ id, at: performance.now() });
     requestAnimationFrame(look);
   };
@@ -47,7 +51,7 @@ def _open(page: Page, address: str) -> float:
 
 
 def _rest(page: Page) -> None:
-    _until(page, "lfbmBoard.run.state === 'done' && !lfbmBoard.isPlaying")
+    page.get_by_role("button", name="Replay").wait_for(timeout=120_000)
     page.wait_for_timeout(1000)
 
 
@@ -62,7 +66,7 @@ def _press(page: Page, control: str, key: str) -> float:
 def _visit(browser: Browser, address: str, seed: int) -> dict[str, float]:
     """With a seed of its own, a visit asks for fits that the server has not made before."""
     page, waits, sent = browser.new_page(viewport={"width": 1280, "height": 720}), {}, []
-    page.add_init_script(_WATCH)
+    page.add_init_script(WATCH)
     page.on("websocket", lambda socket: socket.on("framesent", lambda data: sent.append(data)))
     waits["Opening, with an empty browser cache, to the first picture"] = _open(page, address)
     page.goto("about:blank")
@@ -82,7 +86,7 @@ def _visit(browser: Browser, address: str, seed: int) -> dict[str, float]:
     picker.fill("cora")
     began = perf_counter()
     picker.press("Enter")
-    _until(page, "lfbmBoard.run.isPooled && lfbmBoard.run.state === 'done'")
+    page.locator(".board[data-state=done]", has_text="A cell pools").wait_for(timeout=120_000)
     waits["Picking Cora to its finished fit"] = perf_counter() - began
 
     waits |= _compare(page, f"{address}/compare?network=school&seed={seed}", sent)

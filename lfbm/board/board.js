@@ -141,6 +141,7 @@ class Board {
     this.host.mark("playing", isPlaying && !memory.isSlow && !waiting);
     this.drawTransport();
     if (!run) return;
+    Object.assign(root.dataset, { run: run.id, state: run.state });
     const { index } = this;
     const { step } = run.frames[index];
     const beside = pinned && !isSame(run, pinned) ? pinned : null;

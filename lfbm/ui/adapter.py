@@ -27,8 +27,10 @@ def show(view: Path, key: str, data: Any, **on: Callable[[Any], None]) -> None:
         f"lfbm_{view.parent.name}_{view.stem}",
         html=f"<div data-view>\n{loader.beside(view, '.html')}</div>",
         css=loader.beside(view, ".css") or None,
-        js=f"const [adapter, view] = await {loader.linked(_ADAPTER, view)};\n"
-        "export default adapter.default(view.default);",
+        # A module that awaited its imports could be handed two early messages in the wrong order.
+        js=f"const ready = {loader.linked(_ADAPTER, view)}"
+        ".then(([adapter, view]) => adapter.default(view.default));\n"
+        "export default (given) => { ready.then((render) => render(given)); };",
     )
     callbacks: dict[str, Any] = {f"on_{event}_change": partial(pass_on, event) for event in on}
     component(key=key, data=data, **callbacks)
