@@ -129,7 +129,8 @@ def words_on(app):
         del figure["layout"]["template"]
         texts += re.findall(r'"(?:text|name)": "([^"]*)"', json.dumps(figure, ensure_ascii=False))
     for sketch in app.get("bidi_component"):
-        texts += [f"{p['title']} {p['reading']}" for p in json.loads(sketch.proto.json)["panels"]]
+        panels = json.loads(sketch.proto.json).get("panels", [])
+        texts += [f"{panel['title']} {panel['reading']}" for panel in panels]
     # A formula's own variables are explained beside it.
     return re.sub(r"\$.*?\$|`.*?`", "", "\n".join(texts))
 
