@@ -49,6 +49,14 @@ def test_beside_a_bare_matrix_named_tables_agree_with_each_other():
     assert network.labels.tolist() == network.features["office"].tolist() == [1, 2, 10, 1, 2]
 
 
+def test_a_covariate_may_be_named_on_one_edge_alone():
+    gaps, order = GAPS + GAPS.T, sorted(NAMES)
+    given = pd.DataFrame(gaps.loc[order, order].to_numpy(), columns=order)
+    assert (
+        Network(LINKS, True, covariates={"x": given}).covariates["x"].toarray() == gaps.to_numpy()
+    ).all()
+
+
 def test_a_node_without_attributes_is_named():
     with pytest.raises(InputError, match="none for 'e'"):
         Network(LINKS, True, features=PEOPLE.drop("e"))

@@ -87,12 +87,25 @@ class Aligner:
             values = values.T if fits[1] > fits[0] else values
             if values.shape == (self.n, self.n) and not self._matches(values.index, ends[0]):
                 ends = [everyone, everyone]
+        if len(ends[0]) == self.n == len(values) == values.shape[1]:
+            values = self._named_both_ways(what, values)
         for axis, nodes in enumerate(ends):
             rows = self._rows(what, values.axes[axis], nodes)
             if rows is not None:
                 self._refuse_absent(what, np.isin(everyone, nodes[rows < 0]))
                 values = values.take(rows, axis=axis)
         return values
+
+    def _named_both_ways(self, what: str, square: pd.DataFrame) -> pd.DataFrame:
+        """With names on one edge alone, only symmetry shows that the other is in that order."""
+        named = [edge for edge in square.axes if not is_unnamed(edge)]
+        if len(named) != 1 or not self._matches(named[0], np.arange(self.n)):
+            return square
+        if np.array_equal(square.to_numpy(), square.to_numpy().T):
+            return square.set_axis(named[0], axis=0).set_axis(named[0], axis=1)
+        if edge_names(named[0]) != self._names(np.arange(self.n)):
+            self.warn(Doubt(f"{what} has names on one edge alone, so the other goes by position."))
+        return square
 
     def _of_pairs(self, what: str, values: pd.Series) -> np.ndarray:
         """One value for each pair of names. A pair that is not listed has 0."""
@@ -134,6 +147,8 @@ class Aligner:
 
     def _rows(self, what: str, index: pd.Index, nodes: np.ndarray) -> np.ndarray | None:
         """The row of each of these nodes, -1 where it has none. None means "by position"."""
+        if self.spellings and index.tolist() == self._names(nodes):
+            return np.arange(len(nodes))
         given, is_whole = edge_names(index), len(index) == len(nodes)
         is_counted = index.name is None and pd.api.types.is_integer_dtype(index)
         may_name_all = not is_counted and is_whole and len(nodes) == self.n and index.is_unique

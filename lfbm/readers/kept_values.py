@@ -11,9 +11,9 @@ from lfbm.network.graph_attributes import typed_column
 from lfbm.network.matrix_names import counts_up
 from lfbm.readers.cells import numbers
 from lfbm.readers.graph import Graph
-from lfbm.readers.node_table import ROW_ORDER
 from lfbm.readers.node_values import blank_cells
 from lfbm.readers.reading import Reading
+from lfbm.readers.vocabulary import first_named
 
 # No leading zero and no more digits than a float holds: "007" and long ids stay text.
 _WHOLE = re.compile(r"-?(0|[1-9][0-9]{0,17})")
@@ -26,9 +26,7 @@ _TRUTH = {"true": True, "false": False}
 
 def keep_values(network: Network, graph: Graph, reading: Reading) -> None:
     network.node_columns = _typed_table(graph.node_columns)
-    is_numbering = reading.choices["id_column"] in (None, ROW_ORDER) and counts_up(graph.ids)
-    if reading.choices["name_column"] and not is_numbering:
-        network.ids = graph.ids
+    network.ids = _ids(graph, reading)
 
     ends, columns = graph.ends, dict(graph.link_columns)
     weights = None if reading.weights is None else graph.weights
@@ -42,6 +40,15 @@ def keep_values(network: Network, graph: Graph, reading: Reading) -> None:
         weights = None if weights is None else weights[rows]
         table = None if table is None else table.iloc[rows]
     network.describe_links(ends, weights, table)
+
+
+def _ids(graph: Graph, reading: Reading) -> list[str] | None:
+    """Those of nodes that go by names, unless they only count the nodes of a graph file."""
+    is_given = reading.choices["id_column"] or reading.format == "adjacency-list"
+    if reading.choices["name_column"]:
+        return graph.ids if is_given or not counts_up(graph.ids) else None
+    own = first_named(graph.node_columns, ("id", "nodeid")) if is_given else []
+    return list(graph.node_columns[own[0]]) if own else None
 
 
 def _typed_table(columns: Mapping[str, np.ndarray]) -> pd.DataFrame | None:

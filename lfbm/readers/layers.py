@@ -98,7 +98,7 @@ def _relation(graph: Graph, reading: Reading) -> Graph:
     column, wanted = reading.choices["layer_column"], reading.options["covariate_layers"]
     name = _asked([*names, ALL], reading)
     holds = f"{shown(column)} divides the links into" if column else "The file holds"
-    holds += f" the layers {listing(names)}."
+    holds += f" {len(names):,} layers, each a network on the same nodes: {listing(names, 6)}."
     if name is None and wanted:
         name = next((each for each in reversed(names) if each not in wanted), names[-1])
     if name is None:

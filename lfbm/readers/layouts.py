@@ -18,7 +18,7 @@ from lfbm.readers.matrix import read_matrix
 from lfbm.readers.matrix_layout import matrix_evidence
 from lfbm.readers.reading import Reading
 from lfbm.readers.roster_shapes import turned, with_full_names
-from lfbm.readers.vocabulary import ID, NODE_WORDS, RELATION
+from lfbm.readers.vocabulary import ID, NODE_WORDS, RELATION, named_ends
 
 TABLE_FORMATS = ("edge-list", "matrix", "adjacency-list")
 _MATRIX = Candidate("a matrix, with one cell for each pair", {"format": "matrix"})
@@ -270,7 +270,11 @@ def _check_is_network(found: _Layouts, best: Candidate, reading: Reading) -> Non
                 "This looks like a node table. Give it as nodes, beside a file of links, or set "
                 "source_column and target_column."
             )
-    if best.evidence < 0 and len(first) >= _LEAST_ROWS:
+    # Two columns of a matrix give a few nodes, called 0 and 1, and drop all its other cells.
+    is_tiny = len(first) > 3 and len({*first[:200], *second[:200]}) < len(keys) - 1
+    if (best.evidence < 0 and len(first) >= _LEAST_ROWS) or (
+        is_tiny and not named_ends([source, target])
+    ):
         reading.doubts[:] = [each for each in reading.doubts if best not in each.candidates]
         others = [each for each in found.candidates if best.evidence - 1 < each.evidence][:3]
         reading.warn(

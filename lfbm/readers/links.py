@@ -144,10 +144,11 @@ def _direction(
         if wanted or graph.directed or both_ways:
             reading.note("A bipartite network has no direction, so that of its links was dropped.")
         return False
-    if wanted is None and graph.directed is None and graph.leans_directed and counts[0][0]:
+    is_never_returned = counts[0][0] and not counts[0][1]
+    if wanted is None and graph.directed is None and graph.leans_directed and is_never_returned:
         reading.note(
-            "By its headings the file's links run one way, so it was read as directed. "
-            "The directed option overrides this."
+            "By its headings or its other layers, the file's links run one way, so it was read as "
+            "directed. The directed option overrides this."
         )
         return True
     if wanted is None and graph.directed is None:

@@ -194,7 +194,7 @@ def _beside_square(cells: np.ndarray, header: np.ndarray, at: int, asked: np.nda
 
 
 def _beside_rectangle(cells: np.ndarray) -> list[int]:
-    """Words about each row, between its name and a rectangle that has many zeros."""
+    """Words about each row, before or after a rectangle that has many zeros."""
     header, top = cells[0], cells[1:SAMPLE, :SAMPLE]
     totals = [at for at, name in enumerate(header) if at and key(name) in TOTALS]
     if totals and len(cells) <= len(header) and are_names(header):
@@ -202,11 +202,16 @@ def _beside_rectangle(cells: np.ndarray) -> list[int]:
     names = set(top[:, 0])
     if len(header) < 6 or len(names) < max(len(top), 5) or not all(header[1:]):
         return []
-    worded = [at for at in range(1, min(len(header) - 4, 10)) if are_names(top[:, at])]
-    if not worded or not names.isdisjoint(top[:, worded].ravel()):
+    worded = [
+        at
+        for at in range(1, top.shape[1])
+        if are_names(top[:, at]) and not set(top[:, at]) <= TICKS.keys()
+    ]
+    start = max((at + 1 for at in worded if at < min(len(header) - 4, 10)), default=1)
+    stop = min((at for at in worded if at >= start), default=len(header))
+    if not worded or stop - start < 4 or not names.isdisjoint(top[:, worded].ravel()):
         return []
-    rest = top[:, worded[-1] + 1 :]
-    values, wrong, _ = numbers(rest)
+    values, wrong, _ = numbers(top[:, start:stop])
     is_block = not wrong.any() and ((values == 0).mean(axis=0) >= 0.1).all()
-    is_block = is_block and (values == 0).mean() >= 0.4
-    return list(range(1, worded[-1] + 1)) if is_block and not is_number(header[worded[0]]) else []
+    is_block = is_block and (values == 0).mean() >= 0.4 and not is_number(header[worded[0]])
+    return [*range(1, start), *range(stop, len(header))] if is_block else []

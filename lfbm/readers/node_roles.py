@@ -145,7 +145,8 @@ def _is_prose(column: np.ndarray) -> bool:
 
 def _guess_name(columns: Columns, ids: list[str], reading: Reading) -> str:
     # In a graph file a label is a name by the format's own rules, so it takes less to convince.
-    least = 0.75 if reading.choices["id_column"] else 0.5
+    id_column = reading.choices["id_column"] or ""
+    least = 0.75 if id_column else 0.5
     candidates = first_named(columns, vocabulary.NAME)
     if len(columns) <= 2:
         candidates += [name for name in columns if _UNNAMED.fullmatch(name)]

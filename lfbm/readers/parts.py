@@ -1,8 +1,13 @@
 """The sheets of a workbook or the files of an archive, and which of them holds what."""
 
+import io
+import os
 import re
 from dataclasses import dataclass
 from pathlib import PurePosixPath
+from typing import Any
+
+import pandas as pd
 
 from lfbm.errors import InputError
 from lfbm.network.doubts import Candidate
@@ -162,9 +167,32 @@ def _listed_nodes(part: Part, graph: Graph) -> set[str]:
     return set()
 
 
+def node_grids(source: Any, graph: Graph, reading: Reading) -> list[Grid]:
+    """The node table that the caller gave, or one for each of two sides."""
+    if source is None:
+        return []
+    is_list = isinstance(source, list | tuple)
+    if is_list and all(
+        isinstance(each, str | os.PathLike | pd.DataFrame | io.IOBase) for each in source
+    ):
+        return [table_grid(each, "node", reading) for each in source]
+    parts = _parts(source)
+    if graph.sides is not None and len(parts) > 1:
+        found = packed_node_tables(parts, graph, _aside())
+        if len(found) > 1:
+            reading.note(
+                f"The node tables were read from {listing([part.name for part in found])}."
+            )
+            return [part.grid(reading) for part in found]
+    return [_likeliest(parts, "node", reading)]
+
+
 def table_grid(source: PathOrStream, table: str, reading: Reading) -> Grid:
     """The grid of the "node" or "pair" table."""
-    parts = _parts(source)
+    return _likeliest(_parts(source), table, reading)
+
+
+def _likeliest(parts: list[Part], table: str, reading: Reading) -> Grid:
     data = [part for part in parts if not part.matches(_ABOUT)] or parts
     likely = [part for part in data if part.matches(_NODES if table == "node" else _PAIRS)] or data
     if len(parts) > 1:

@@ -27,7 +27,7 @@ from lfbm.readers.node_roles import describe_nodes
 from lfbm.readers.node_table import join_node_table
 from lfbm.readers.options import OPTIONS, checked_options
 from lfbm.readers.pair_table import covariates, read_pairs
-from lfbm.readers.parts import Part, network_parts, packed_node_tables, table_grid
+from lfbm.readers.parts import Part, network_parts, node_grids, packed_node_tables, table_grid
 from lfbm.readers.pausing import in_steps
 from lfbm.readers.reading import Reading
 from lfbm.readers.sides import settle_sides
@@ -52,7 +52,8 @@ def read_network(
     source : path, open file, DataFrame, array or networkx graph
         The links. A file may be gzipped or zipped. A frame is read as its CSV file would be.
     nodes : path, open file or DataFrame, optional
-        A table with one row a node: names, known labels and attributes.
+        A table with one row a node: names, known labels and attributes. Two sides can each have
+        one, as a list of two or as the sheets of a workbook.
     directed : bool, optional
         Whether a link runs one way. By default this is what the file says or shows.
     pairs : path, open file or DataFrame, optional
@@ -154,8 +155,8 @@ def _assemble(
     layers = Layers(whole, reading.choices["layer"], partial(_checked_graph, part))
     graph = layers.chosen(reading)
     with _blaming("node table"):
-        if nodes is not None:
-            join_node_table(graph, table_grid(nodes, "node", reading), reading)
+        for table in node_grids(nodes, graph, reading):
+            join_node_table(graph, table, reading)
         for packed in packed_node_tables(others, graph, reading) if nodes is None else ():
             reading.note(f"The node table was read from {packed.name!r}.")
             join_node_table(graph, packed.grid(reading), reading)

@@ -25,6 +25,15 @@ def test_the_text_gives_counts_first_links_and_notes(edges):
     assert "- Dropped 1 self-loop: the model has no diagonal." in lines
 
 
+def test_flags_choose_a_layer_its_covariates_and_a_type(tmp_path):
+    (links := tmp_path / "links.csv").write_text("from,to,wave\na,b,1\nb,c,1\na,c,2\na,b,2\na,b,2")
+    (nodes := tmp_path / "nodes.csv").write_text("id,office\na,1\nb,2\nc,1")
+    flags = "--layer 2 --covariate-layer previous --attribute-type office=category --json"
+    summary = json.loads(info(links, "--nodes", nodes, *flags.split()).output)
+    assert (summary["n_links"], summary["covariates"]) == (2, ["wave 1"])
+    assert summary["attribute_types"] == {"office": "category"}
+
+
 def test_flags_change_the_reading(edges):
     summary = json.loads(info(edges, "--threshold", 1, "--directed", "--json").output)
     assert (summary["kind"], summary["n_links"], summary["n_isolated"]) == ("directed", 2, 2)

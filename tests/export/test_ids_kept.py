@@ -2,11 +2,19 @@ import io
 
 import networkx as nx
 import pandas as pd
+import pytest
 
 import lfbm
 from lfbm.evaluation.trial import Source
 from lfbm.export import graphs, saved_fit, tables
 from lfbm.runtime import finish
+
+
+@pytest.mark.parametrize("ids", [["7", "3", "5"], ["p7", "p3", "p5"]])
+def test_ids_are_kept_when_the_links_use_the_names(ids):
+    nodes = pd.DataFrame({"id": ids, "name": ["Ann", "Bo", "Cy"]})
+    network = lfbm.read_network(io.StringIO("source,target\nBo,Ann\nBo,Cy"), nodes)
+    assert (network.names, network.ids) == (["Ann", "Bo", "Cy"], ids)
 
 
 def test_ids_reach_the_downloads_and_the_saved_fit(make_trial):

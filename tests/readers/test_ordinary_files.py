@@ -9,7 +9,7 @@ import pytest
 from scipy import io as scipy_io
 from scipy import sparse
 
-from lfbm import InputError, InputWarning
+from lfbm import InputError, InputWarning, read_network
 
 pytestmark = pytest.mark.filterwarnings("error::lfbm.InputWarning")
 NAMES = ["ant", "bee", "cod", "doe", "eel", "fox", "gnu", "hen"]
@@ -63,14 +63,19 @@ def test_a_sheet_that_links_few_of_its_rows_loses(load, links):
     assert (links(network), network.n_nodes) == (BOTH_WAYS, 20)
 
 
-def test_each_side_may_have_a_sheet_of_its_own(load):
+def test_each_side_may_have_a_sheet_of_its_own(load, upload):
     joined = [["person", "club"], *([name, f"club {at % 3}"] for at, name in enumerate(NAMES))]
     people = [["name", "age"], *([name, 20 + at] for at, name in enumerate(NAMES))]
     clubs = [["name", "fee"], ["club 2", 30], ["club 0", 10], ["club 1", 20]]
-    network = load(workbook({"Links": joined, "People": people, "Clubs": clubs}))
-    table = network.features.set_axis(network.names)
-    assert (table["age"]["hen"], table["fee"]["club 2"]) == (27, 30)
-    assert set(table["age"][network.sides == 1]) == {23.5}
+    tables = {"People": people, "Clubs": clubs}
+    for network in (
+        load(workbook({"Links": joined} | tables)),
+        load(text(joined), workbook(tables)),
+        read_network(upload(text(joined)), [upload(text(clubs)), upload(text(people))]),
+    ):
+        table = network.features.set_axis(network.names)
+        assert (table["age"]["hen"], table["fee"]["club 2"]) == (27, 30)
+        assert set(table["age"][network.sides == 1]) == {23.5}
 
 
 def test_relations_that_touch_few_nodes_are_one_network(load):
@@ -108,6 +113,12 @@ def test_ticks_under_a_header_with_no_corner(load, marks):
     rows = [[name, *np.take(marks, row[3:])] for name, row in zip(NAMES, CELLS, strict=True)]
     network = load(text([["va", "wa", "xa", "ya", "za"], *rows], ";"))
     assert (network.adjacency.toarray()[:8, 8:] == CELLS[:, 3:]).all()
+
+
+def test_words_after_a_matrix_describe_its_rows(load, links):
+    rows = [[at, *row, ("wild", "tame")[at % 2]] for at, row in enumerate(CELLS, 1)]
+    network = load(text([["No", *NAMES, "Life"], *rows]))
+    assert (links(network), network.feature_names) == (BOTH_WAYS, ["Life"])
 
 
 def test_headers_that_name_two_roles(load, links):

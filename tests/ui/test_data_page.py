@@ -28,6 +28,19 @@ def test_a_doubt_shows_its_candidates_and_a_click_settles_it(open_app):
     assert (n_links(app), list(app.warning), list(app.exception)) == ("12", [], [])
 
 
+def test_a_wave_learns_from_the_one_before_and_a_type_can_be_changed(open_app):
+    rows = [f"p{i},p{(i + wave) % 9},{wave}" for i in range(9) for wave in (1, 2, 3)]
+    app = pasted(open_app("data", network="karate"), "links", "\n".join(["from,to,wave", *rows]))
+    assert n_links(app) == "27"
+    app.selectbox("read-layer").select("2").run()
+    app.button("layers-(previous)").click().run()
+    pasted(app, "nodes", "id,office\n" + "".join(f"p{i},{i % 3 + 1}\n" for i in range(9)))
+    app.selectbox("read-type-office").select("category").run()
+    said = " ".join(caption.value for caption in app.caption).replace("\\", "")
+    assert "'office' as a category. Pair covariates: 'wave 1'." in said
+    assert (n_links(app), list(app.warning)) == ("9", [])
+
+
 def test_the_number_of_known_groups_is_offered_and_not_imposed(open_app):
     app = open_app("data", network="karate", K=5)
     offer = app.checkbox("known-blocks")
