@@ -17,26 +17,28 @@ OFFLINE = ["--disable-background-networking", "--disable-component-update", "--d
 
 
 @contextmanager
-def running_app() -> Iterator[tuple[str, int]]:
+def running_app(*options: str, open_files: int | None = None) -> Iterator[tuple[str, int]]:
     """Its address on 127.0.0.1, and its process id. Raises if it logged a traceback."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
-    command = [sys.executable, "-u", "-m", "lfbm", "--no-browser", "--port", str(port)]
+    command = [sys.executable, "-u", "-m", "lfbm", "--no-browser", "--port", str(port), *options]
+    if open_files is not None:
+        command = ["sh", "-c", f'ulimit -n {open_files} && exec "$@"', "sh", *command]
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder, "server.log")
         with log.open("w") as output:
             server = subprocess.Popen(command, cwd=folder, stdout=output, stderr=output)
         try:
-            while "URL" not in log.read_text():
+            while "URL" not in log.read_text("utf-8", "replace"):
                 if server.poll() is not None:
-                    raise RuntimeError(log.read_text())
+                    raise RuntimeError(log.read_text("utf-8", "replace"))
                 time.sleep(0.1)
             yield f"http://127.0.0.1:{port}", server.pid
         finally:
             server.kill()
             server.wait()
-        if "Traceback" in log.read_text():
-            raise RuntimeError(log.read_text())
+        if "Traceback" in log.read_text("utf-8", "replace"):
+            raise RuntimeError(log.read_text("utf-8", "replace"))
 
 
 @contextmanager

@@ -15,6 +15,8 @@ from lfbm.ui.choices import Choices
 from lfbm.ui.controls import MOST_DENSE_NODES, OPTIONS, UPLOAD, Control
 from lfbm.ui.server import work
 
+_BYTES_TO_DRAW = 120  # for each link of a synthetic network
+
 
 @dataclass(frozen=True, eq=False)
 class Loaded:
@@ -44,7 +46,9 @@ def load(choices: Choices) -> Loaded | None:
     }
     key = (name, *options.items())
     absent = any(downloads.find(file) is None for file in CATALOGUE[name].files)
-    job = work.ensure("network", key, partial(_steps, name, options), shared=True)
+    sizes = CATALOGUE[name].controls | options
+    needs = _BYTES_TO_DRAW * sizes.get("n_nodes", 0) * sizes.get("mean_degree", 0) / 2
+    job = work.ensure("network", key, partial(_steps, name, options), shared=True, needs=needs)
     network = work.wait_for(job, "network", f"{'Downloading' if absent else 'Loading'} {name}")
     return None if network is None else Loaded(Source("catalogue", name, options), network, key)
 

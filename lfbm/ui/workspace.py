@@ -14,7 +14,7 @@ from lfbm.models.bayesian import BayesianLFBM
 from lfbm.models.lfbm import LFBM
 from lfbm.network import Network
 from lfbm.runtime import Steps
-from lfbm.ui.server import work
+from lfbm.ui.server import memory, work
 from lfbm.ui.server.pool import Job
 
 FIT = "fit"
@@ -39,6 +39,11 @@ class Workspace:
         settings = self.parameters | (self.sampler or {})
         return self.network_key, self.hidden, self.seed, *settings.items()
 
+    @property
+    def needs(self) -> float:
+        """The bytes of memory that a fit with these settings is expected to take."""
+        return memory.for_fit(self.network, self.parameters, self.sampler is not None)
+
     def model(self) -> LFBM:
         """The point estimate, unfitted."""
         return LFBM(**self.parameters)
@@ -53,7 +58,8 @@ class Workspace:
         """The job that fits these settings, started if need be. It reports recordings."""
         if self.saved is not None:
             return work.ensure(FIT, self.signature, partial(recording.reopening, self.saved))
-        return work.ensure(FIT, self.signature, self._fitting, shared=not self.is_own)
+        steps, is_shared = self._fitting, not self.is_own
+        return work.ensure(FIT, self.signature, steps, shared=is_shared, needs=self.needs)
 
     def recording(self) -> Recording | None:
         """As far as the fit has come, without starting it."""
@@ -63,7 +69,8 @@ class Workspace:
     def sample_more(self) -> None:
         """Continue a finished posterior, for this visitor alone."""
         if (finished := self.recording()) is not None and finished.trial.model.snapshot_.stop:
-            work.start(FIT, self.signature, partial(recording.continuing, finished))
+            steps = partial(recording.continuing, finished)
+            work.start(FIT, self.signature, steps, needs=self.needs)
 
     def trial(self) -> Trial | None:
         """The fit, waited for. None, with the reason shown, if there is none."""

@@ -2,6 +2,7 @@ import pytest
 
 from lfbm.ui import choices
 from lfbm.ui.controls import CONTROLS, as_text
+from lfbm.ui.server import memory
 from lfbm.ui.text import plain
 
 
@@ -98,3 +99,13 @@ def test_a_download_that_fails_says_which_file_to_get(open_app):
 @pytest.mark.parametrize(("query", "name"), [({}, "school"), ({"K": 4}, "paper")])
 def test_a_link_with_settings_and_no_network_opens_the_paper_s(open_app, query, name):
     assert workspace(open_app(**query)).source.name == name
+
+
+@pytest.mark.parametrize("page", ["explore", "inspect", "compare"])
+def test_a_fit_that_is_too_large_is_refused_before_its_first_step(open_app, monkeypatch, page):
+    monkeypatch.setattr(memory, "used", lambda: 0.5e9)
+    monkeypatch.setenv("LFBM_MEMORY", "0.8")
+    app = open_app(page, network="communities", nodes=10_000, degree=2, d=100, K=100, models="lfbm")
+    jobs = app.session_state["visitor"].jobs.values()
+    assert [job.seconds for job in jobs if job.wait(60) and job.error] == [0]
+    assert "needs about 0.4 GB" in app.run().error[0].value.replace("\\", "")

@@ -26,7 +26,9 @@ def _model(workspace: Workspace) -> LFBM:
 def task(workspace: Workspace) -> running.Task:
     model = _model(workspace)
     signature = workspace.network_key, workspace.hidden, workspace.seed, *model.get_params().items()
-    return running.Task(sweeping.PAGE, signature, partial(_steps, workspace, model))
+    return running.Task(
+        sweeping.PAGE, signature, partial(_steps, workspace, model), workspace.needs
+    )
 
 
 def _steps(workspace: Workspace, model: LFBM) -> Steps[None]:

@@ -52,12 +52,13 @@ class Task:
     slot: str
     signature: Hashable
     steps: Callable[[], Steps[Any]]  # they report Progress
+    needs: float = 0  # bytes of memory
 
     def job(self) -> Job:
         """Started if need be."""
         found = work.job(self.slot)
         if found is None or found.signature != self.signature:
-            found = work.start(self.slot, self.signature, self._steps, _pause_if_long)
+            found = self._start(_pause_if_long)
             found.wait(_BRIEF_SECONDS)
         return found
 
@@ -65,7 +66,10 @@ class Task:
         if (found := work.job(self.slot)) is not None and found.paused:
             found.resume()
         else:
-            work.start(self.slot, self.signature, self._steps)
+            self._start()
+
+    def _start(self, prepare: Callable[[Job], None] | None = None) -> Job:
+        return work.start(self.slot, self.signature, self._steps, prepare, needs=self.needs)
 
     def _steps(self) -> Steps[None]:
         """The last report is repeated now and then, as only a report lets a job pause."""
@@ -103,7 +107,8 @@ def experiment_task(
     memory = visitors.state().get(f"{slot}-memory")
     if memory is None or memory.network_key != workspace.network_key:
         memory = visitors.state()[f"{slot}-memory"] = _Memory(workspace.network_key)
-    return Task(slot, (workspace.network_key, request), partial(memory.run, plan, steps))
+    run = partial(memory.run, plan, steps)
+    return Task(slot, (workspace.network_key, request), run, workspace.needs)
 
 
 class _Memory:

@@ -5,23 +5,29 @@ import gc
 import math
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import cache
 from pathlib import Path, PurePosixPath
 from types import FunctionType, ModuleType
+from typing import Any
 
 import numpy as np
 import psutil
 
+from lfbm.engine.sampler.cost import MOST_PAIRS
 from lfbm.errors import InputError
+from lfbm.models.selection import is_auto
 from lfbm.network import Network
 
 VARIABLE = "LFBM_MEMORY"  # gigabytes
 AT_REST = 0.4e9  # the libraries and the compiled engine, which nothing can free
 _LEAST_BOUND, _AMPLE, _SPARE = 0.8e9, 2e9, 1e9
-# A fit's peak, as benchmarks.scale measures it. The solver keeps many copies of each parameter.
-_FIT_BYTES_PER_LINK, _FIT_BYTES_PER_PARAMETER = 700, 150
+# Bytes at a fit's peak, measured on `communities` with 3,000 to 100,000 nodes.
+_FOR_A_LINK, _FOR_A_NODE, _FOR_ITS_FACTOR, _FOR_ITS_BLOCK = 350, 1500, 300, 65
+_FOR_A_CURVATURE = 16  # the paper's solver has d × d for each node
+_FOR_A_PAIR, _FOR_A_DRAWN_VALUE = 16, 800  # the posterior visits every pair, and keeps its draws
+_AUTO_FACTORS, _AUTO_BLOCKS = 8, 16  # a search seldom goes further
 _OPEN_FILES = 8192
 
 
@@ -50,10 +56,19 @@ def check_bound() -> None:
         )
 
 
-def for_fit(network: Network, n_factors: int, n_blocks: int) -> float:
-    """About how many bytes a fit takes at its peak."""
-    n_parameters = network.n_nodes * (2 * n_factors + n_blocks)
-    return _FIT_BYTES_PER_LINK * network.n_links + _FIT_BYTES_PER_PARAMETER * n_parameters
+def for_fit(network: Network, settings: Mapping[str, Any], is_posterior: bool = False) -> float:
+    """About how many bytes a fit takes at its peak. `settings` are an LFBM's."""
+    d, K = (
+        usual if is_auto(settings[name]) else np.sum(settings[name]).item()
+        for name, usual in (("n_factors", _AUTO_FACTORS), ("n_blocks", _AUTO_BLOCKS))
+    )
+    each = _FOR_A_NODE + _FOR_ITS_FACTOR * d + _FOR_ITS_BLOCK * K
+    each += _FOR_A_CURVATURE * d * d * (settings.get("solver") == "mm")
+    size = _FOR_A_LINK * network.n_links + each * network.n_nodes
+    if is_posterior and network.mask.n_possible <= MOST_PAIRS:  # or else it refuses by itself
+        size += _FOR_A_PAIR * network.mask.n_possible * (1 + network.has_attributes)
+        size += _FOR_A_DRAWN_VALUE * network.n_nodes * (2 * d + 3)
+    return size
 
 
 def used() -> int:

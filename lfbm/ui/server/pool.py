@@ -262,12 +262,15 @@ class Pool:
         small one: if they take too much, it is they that end.
         """
         with self.changed:
-            begun = [(run.needs, run.taken) for run in self._runs if run.has_begun]
+            begun = [(run.needs, run.taken) for run in self._at_work()]
         if needs > SMALL_BYTES:
             others = sum(max(expected - taken, 0) for expected, taken in begun)
         else:
             others = -sum(taken for _, taken in begun if taken > SMALL_BYTES)
         return self._come_down_to(_room_for(needs) - needs - others)
+
+    def _at_work(self) -> list[_Run]:
+        return [run for run in self._runs if run.has_begun and (run.active or run.on_thread)]
 
     def _come_down_to(self, most: float) -> bool:
         while memory.used() > most:
@@ -346,8 +349,7 @@ class Pool:
     def _is_largest(self, run: _Run) -> bool:
         """Growth is measured for the whole process, so a small job can be charged another's."""
         with self.changed:
-            at_work = [other for other in self._runs if other.active or other.on_thread]
-        rivals = [run, *(other for other in at_work if other.taken > SMALL_BYTES)]
+            rivals = [run, *(other for other in self._at_work() if other.taken > SMALL_BYTES)]
         return run is max(rivals, key=lambda each: each.needs + each.taken)
 
     def _clear_up(self, run: _Run) -> None:
