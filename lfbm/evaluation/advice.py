@@ -45,12 +45,26 @@ def advise(sweep: Sweep, contender: Contender, in_use: Mapping[str, Any]) -> Adv
             return False
         if point == present:  # it stays until something is shown to be better
             return gap.result == "tie" or abs(gap.difference) < LARGE_GAP
-        is_no_worse = point not in cut_short and present in cut_short
-        is_no_worse |= merits[point] >= merits.get(present, -math.inf)
-        return is_no_worse and abs(gap.difference) < LARGE_GAP
+        return abs(gap.difference) < LARGE_GAP and (point == best or is_worth_a_change(point))
+
+    def is_worth_a_change(point: Point) -> bool:
+        if present not in scores or (present in cut_short and point not in cut_short):
+            return True
+        gain = paired(scores[point], scores[present], is_loss)
+        return (
+            gain is not None
+            and gain.result in ("win", "unknown")
+            and merits[point] > merits[present]
+        )
+
+    def preference(point: Point) -> tuple[Any, ...]:
+        changed = {
+            name for name, new, old in zip(sweep.swept, point, present, strict=True) if new != old
+        }
+        return point in cut_short, "n_blocks" in changed, len(changed), _size(sweep, point, steps)
 
     steps, tied = sweep.scores_of(contender, "steps"), list(filter(ties, scores))
-    point = min(tied, key=lambda at: (at in cut_short, at != present, _size(sweep, at, steps)))
+    point = min(tied, key=preference)
     setting = dict(zip(sweep.swept, point, strict=True))
     words = in_symbols(setting)
     if point == present:
@@ -59,7 +73,8 @@ def advise(sweep: Sweep, contender: Contender, in_use: Mapping[str, Any]) -> Adv
     why = f"{words} did best."
     if len(tied) > 1:
         kind = "quickest" if sweep.counts_steps else "simplest"
-        why = f"{words} is the {kind} setting that did about as well as the best."
+        what = "change" if len(setting) > 1 else "setting"
+        why = f"{words} is the {kind} {what} that did about as well as the best."
     if present in scores and merits[point] > merits[present]:
         was, will_be = (scores[each].mean() for each in (present, point))
         why += f" Its {MEASURES[sweep.aim]} is {will_be:.3f}, against {was:.3f} now."

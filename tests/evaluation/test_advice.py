@@ -42,6 +42,18 @@ def test_ties_go_to_what_converged_then_what_is_in_use_then_the_simplest(
     assert found.why.startswith("Keep") == (expected == in_use)
 
 
+def test_of_two_settings_k_is_kept_where_that_does_as_well():
+    plan = sweeps.plan(NETWORK, {"n_factors": [2, 6], "n_blocks": [2, 12]}, "lfbm", 0.2, 3)
+    aucs = {(2, 2): 0.9, (2, 12): 0.7, (6, 2): 0.905, (6, 12): 0.9}
+    noise, outcomes = dict(zip(aucs, NOISE, strict=True)), {}
+    for run in plan.runs:
+        point = tuple(run.point.values())
+        outcomes[run.key] = Outcome({"auc": aucs[point] + noise[point][run.repeat]})
+    in_use = {"n_factors": 2, "n_blocks": 12}
+    found = advise(sweeps.Sweep(plan, outcomes), plan.contenders[0], in_use)
+    assert found.setting == {"n_factors": 6, "n_blocks": 12}
+
+
 def test_no_step_size_is_offered_if_none_converged():
     assert advice("eta", {4.0: 0.8, 6.0: 0.7}, 4.0, cut_short=(4.0, 6.0)) is None
 

@@ -194,11 +194,12 @@ def current(workspace: Workspace, arguments: list[str]) -> dict[str, Any]:
     return {name: values[name] for name in arguments if name in values}
 
 
-def use_button(workspace: Workspace, setting: dict[str, Any]) -> None:
+def use_button(workspace: Workspace, setting: dict[str, Any], is_safe: bool = True) -> None:
     in_use = current(workspace, list(setting)) == setting
     label = f"{'Using' if in_use else 'Use'} {plain(in_symbols(setting))}"
     help = "Puts this value in the sidebar, so that every page uses it."
-    st.button(label, on_click=apply, args=(setting,), type="primary", disabled=in_use, help=help)
+    look: Any = "primary" if is_safe else "secondary"
+    st.button(label, on_click=apply, args=(setting,), type=look, disabled=in_use, help=help)
 
 
 def clickable(figure: go.Figure, name: str, how: str, arguments: list[str]) -> None:
@@ -248,7 +249,7 @@ def _advise(workspace: Workspace, found: Sweep) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.info(text, icon=":material/flag:")
         if advice is not None:
-            use_button(workspace, advice.setting)
+            use_button(workspace, advice.setting, is_safe=not advice.warning)
     if advice is not None and advice.warning:
         st.warning(advice.warning, icon=":material/warning:")
 
