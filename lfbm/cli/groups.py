@@ -77,6 +77,7 @@ def _result(trial: Trial) -> dict[str, Any]:
         "group_sizes": np.bincount(model.labels_),
         "levels": model.levels_.to_dict("records"),
         "names": network.names,
+        **({} if network.ids is None else {"ids": network.ids}),
         "labels": model.labels_,
         "certainty": model.membership_.max(axis=1).round(4),
         "ami": _agreement(network, model.labels_),

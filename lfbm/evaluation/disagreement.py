@@ -34,7 +34,7 @@ def disagreements(models: Mapping[str, Any], held_out: Split, n: int) -> Steps[p
     top = top[gaps[top] != 0]
     names, is_link = np.array(held_out.train.names, dtype=object), held_out.is_link[top]
     quantity = "probability" if by_probability else "rank"
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             "source": names[held_out.pairs[top, 0]],
             "target": names[held_out.pairs[top, 1]],
@@ -44,3 +44,6 @@ def disagreements(models: Mapping[str, Any], held_out: Split, n: int) -> Steps[p
             "closer": np.where((gaps[top] > 0) == is_link, *models),
         }
     )
+    if (ids := held_out.train.ids) is not None:
+        table[["source_id", "target_id"]] = np.array(ids, dtype=object)[held_out.pairs[top]]
+    return table

@@ -132,6 +132,8 @@ def _links_in_words(trial: Trial, links: pd.DataFrame) -> pd.DataFrame:
     """Few enough columns for a page. The CSV file has the rest."""
     ends = ("From", "To") if trial.network.directed else ("Node", "Other node")
     table = links[["source", "target"]].set_axis(ends, axis=1)
+    if "source_id" in links:
+        table["Ids"] = links["source_id"] + ", " + links["target_id"]
     table["Probability"] = links["probability"].map(percent)
     if "low_90" in links:
         bounds = links[["low_90", "high_90"]].to_numpy()

@@ -158,11 +158,9 @@ def _guess_name(columns: Columns, ids: list[str], reading: Reading) -> str:
         is_numeric = all(map(is_number, filled_cells(column)))
         if _UNNAMED.fullmatch(name) and (is_numeric or _is_prose(column)):
             continue
-        if (
-            is_numeric
-            and reading.choices["id_column"]
-            and (key(name) == "id" or not is_number(ids[0]))
-        ):
+        if id_column and is_numeric and (key(name) == "id" or not is_number(ids[0])):
+            continue
+        if key(name) == "id" and key(id_column) in vocabulary.NAME:  # the links use the names
             continue
         if key(name) == "title" and not all(map(is_integer, ids)):
             continue
