@@ -18,7 +18,7 @@ from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileMan
 from streamlit.runtime.uploaded_file_manager import UploadedFile, UploadedFileRec
 
 from lfbm import ui
-from lfbm.ui.server import internals
+from lfbm.ui.server import internals, visitors
 
 PATIENCE = 60
 
@@ -62,7 +62,8 @@ def serving(tmp_path, monkeypatch):
     async def serve(page):
         monkeypatch.setitem(sys.modules, "tried_page", SimpleNamespace(draw=page))
         stores = MemoryMediaFileStorage("/media"), MemoryUploadedFileManager("/upload")
-        server = Runtime(RuntimeConfig(str(script), *stores))
+        with visitors._lock:  # or their tidying could meet a runtime that is half made
+            server = Runtime(RuntimeConfig(str(script), *stores))
         await server.start()
         try:
             yield server
