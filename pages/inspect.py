@@ -3,11 +3,21 @@
 import streamlit as st
 
 from lfbm.ui import answers, findings, linked, shell
-from lfbm.ui.inspect import blocks, checks, links, overview, pictures, stability, summary, zoom
-from lfbm.ui.takeaway import fit_downloads
+from lfbm.ui.inspect import (
+    blocks,
+    checks,
+    levels,
+    links,
+    overview,
+    pictures,
+    stability,
+    summary,
+    zoom,
+)
 
 VIEWS = {
     "answers": ("Answers", overview.show),
+    "groups": ("How many groups?", levels.show),
     "network": ("Drawing", pictures.show_network),
     "blocks": ("Blocks", blocks.show),
     "factors": ("Factors", pictures.show_factors),
@@ -18,14 +28,9 @@ VIEWS = {
 }
 
 workspace = shell.current()
-row = st.container(horizontal=True, horizontal_alignment="distribute", gap="xsmall")
-with row:
-    view = linked.tabs("view", {name: title for name, (title, _) in VIEWS.items()})
+view = linked.tabs("view", {name: title for name, (title, _) in VIEWS.items()})
 is_first_view = view == "answers"
-scored = workspace.trial()
-if scored and (trial := summary.answering(workspace, scored, in_words=is_first_view)):
-    with row:
-        fit_downloads(workspace, trial)
+if trial := summary.answering(workspace, in_words=is_first_view):
     is_final = not answers.is_standing_in(workspace, trial)
     with st.container():
         if is_final and not answers.is_sampling():

@@ -13,8 +13,10 @@ from lfbm.board import scene
 from lfbm.board.recording import Frame, Point, Recording, thinned
 from lfbm.engine.result.snapshot import Stop
 from lfbm.engine.sampler.traces import LOG_LIKELIHOOD
+from lfbm.evaluation.block_summary import block_name
 from lfbm.evaluation.stability import renumbering
 from lfbm.models.lfbm import blocks_in_use, factors_in_use
+from lfbm.plots import style
 from lfbm.plots.layouts import factor_axes
 from lfbm.runtime import Steps
 
@@ -69,6 +71,21 @@ def whole(recording: Recording, order: str, most_bytes: float = MOST_BYTES) -> S
         _drawn(recording, frame, order)
         yield None
     return json.loads(message(recording, order, most_bytes, state="done"))
+
+
+def shown_as(recording: Recording, numbers: list[int], names: list[str]) -> list[dict[str, Any]]:
+    """The colour and the name of each block of the last frame, given its number elsewhere."""
+    blocks, order = recording.trial.model.labels_, list(range(len(numbers)))
+    if scene.is_pooled(recording.trial.network):  # whose pictures number the blocks by size
+        order = np.argsort(-np.bincount(blocks, minlength=len(order)), kind="stable").tolist()
+    return [
+        {
+            "colour": style.block_colour(numbers[k]),
+            "name": names[k] or block_name(numbers[k]),
+            "isNamed": bool(names[k]),
+        }
+        for k in order
+    ]
 
 
 def undrawn(recording: Recording, order: str) -> list[Frame]:

@@ -76,8 +76,8 @@ def of_settings(
     held_out, model, posterior = split(network, hidden, seed), LFBM(**parameters), None
     if sampler is not None:
         posterior = BayesianLFBM.like(model).set_params(**sampler)
-        sizes = posterior.resolve(held_out.train, seed)  # its "auto" sizes need no search
-        model.set_params(n_factors=sizes.n_factors, n_blocks=sizes.n_blocks)
+        sizes = posterior.resolve(held_out.train, seed)
+        model.set_params(n_factors=sizes.n_factors, blocks="groups")
     return fitting(Trial(source, network, hidden, seed, held_out, model), posterior)
 
 

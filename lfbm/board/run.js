@@ -42,6 +42,8 @@ export class Run {
   constructor(data) {
     Object.assign(this, data);
     const { scene } = this;
+    // The app says how its other pages show each block.
+    if (this.shownAs) scene.blockColours = this.shownAs.map((block) => block.colour);
     this.isPooled = !scene.names;
     if (this.isPooled) return;
     this.isSymmetric = !scene.directed && !scene.bipartite;
@@ -56,6 +58,10 @@ export class Run {
 
   get lastStep() {
     return this.frames.at(-1).step;
+  }
+
+  blockName(block) {
+    return this.shownAs?.[block]?.name ?? `Block ${block + 1}`;
   }
 
   // The latest frame that is not past a step.
@@ -121,6 +127,10 @@ export class Run {
     }
     const spare = [...colours.keys()].filter((colour) => !colours.includes(colour));
     this.colours = colours.map((colour) => colour ?? spare.shift());
+    const { blockColours } = other.scene; // the two runs share one key
+    const left = this.scene.blockColours.filter((colour) => !blockColours.includes(colour));
+    this.scene.blockColours = this.scene.blockColours.map((colour, k) => blockColours[k] ?? left.shift() ?? colour);
+    this.shownAs = other.shownAs;
   }
 
   view(index, order) {

@@ -118,7 +118,7 @@ export class Stage {
     if (away(nearest) > REACH) return null;
     if (!this.view.graph) return nearest.node === undefined ? null : this.ofNode(nearest.node);
     const inside = this.view.graph.ties.find(([from, to]) => from === nearest.own && to === nearest.own);
-    const rows = [[`Group ${nearest.block + 1}`], [counted(nearest.size ?? 0, "node")]];
+    const rows = [[this.run.blockName(nearest.block)], [counted(nearest.size ?? 0, "node")]];
     return { blocks: [nearest.block], rows: [...rows, [`${percent(inside?.[3] ?? 0)} of its own pairs are linked`]] };
   }
 
@@ -127,8 +127,8 @@ export class Stage {
     const { names, labels, codes, degrees } = run.scene;
     const shares = view.frame.membership?.[node].map((share, block) => [view.colourOf(block), share]);
     const groups = shares
-      ? shares.filter(([, share]) => share >= 0.02).map(([block, share]) => [`In group ${block + 1}`, percent(share)])
-      : [["Found group", `${view.blocks[node] + 1}`]];
+      ? shares.filter(([, share]) => share >= 0.02).map(([block, share]) => [`In ${run.blockName(block)}`, percent(share)])
+      : [[`In ${run.blockName(view.blocks[node])}`]];
     const rows = [[names[node]], ["Links seen", `${degrees[node]}`], ...groups];
     if (labels[codes[node]] !== undefined) rows.push([`Known label: ${labels[codes[node]]}`]);
     const factors = view.frame[run.rowOf.has(node) ? "U" : "V"];
@@ -195,7 +195,9 @@ export class Stage {
       Object.assign(pen, { fillStyle: ink, globalAlpha: 0.7 }).fill(shapePath(code, 14, 15, 9));
       return pen.canvas;
     };
-    const items = [[...scene.blockColours.slice(0, scene.mostInLegend).map((each) => swatch(each)), "found groups"]];
+    const isNamed = this.run.shownAs?.some((block) => block.isNamed);
+    const key = (colour, k) => [swatch(colour), isNamed ? element("span", [this.run.blockName(k).slice(0, 24)]) : ""];
+    const items = [[...scene.blockColours.slice(0, scene.mostInLegend).flatMap(key), isNamed ? "" : "groups"]];
     if (frame.membership && !graph) items[0].push(" (split: unsure)");
     if (scene.sides && !graph && !hasShapes(scene)) items.push([0, 1].flatMap((side) => [shape(side), element("span", [scene.axisTitles[side].toLowerCase()])]));
     if (hasShapes(scene)) items.push(["Known:", ...scene.labels.flatMap((text, k) => [shape(k), element("span", [text])])]);

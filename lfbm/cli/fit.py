@@ -15,6 +15,7 @@ from lfbm.errors import InputError
 from lfbm.evaluation import metrics
 from lfbm.evaluation.answers import on_all_data
 from lfbm.evaluation.diagnosis import diagnose
+from lfbm.evaluation.grouping import how_many, origin_of_count
 from lfbm.evaluation.trial import Source, Trial
 from lfbm.export.page import LEAST_WIDTH, MOST_WIDTH, USUAL_WIDTH
 from lfbm.models.bayesian import BayesianLFBM
@@ -29,6 +30,7 @@ _SCORES = {
     "nmi": "NMI",
     "ari": "ARI",
 }
+_TO_FIND_GROUPS = " To find the number, use the command lfbm groups."
 _OF_THE_RUN = [name for name in POSTERIOR_SETTINGS if name not in SETTINGS]
 
 
@@ -125,6 +127,7 @@ def _result(trial: Trial, seconds: float) -> dict[str, Any]:
         "settings": model.get_params(),
         "n_factors": model.n_factors_,
         "n_blocks": model.n_blocks_,
+        "n_blocks_origin": origin_of_count(trial),
         "factors_in_use": factors_in_use(model.predictor_, model.network_),
         "blocks_in_use": blocks_in_use(model.predictor_),
         "block_sizes": np.bincount(model.labels_, minlength=model.n_blocks_).tolist(),
@@ -186,6 +189,7 @@ def _lines(trial: Trial, result: dict[str, Any]) -> list[str]:
         "Time": "{seconds:.2f} s",
     }
     lines = [f"{title:<19}{text.format(**result)}" for title, text in rows.items()]
+    lines.append(how_many(trial) + _TO_FIND_GROUPS * (trial.model.groups_ is None))
     lines += [trial.weight_error.sentence()] if trial.weight_error else []
     ending = trial.model.stop_reason_
     is_warned = any(ending in text for text in result["warnings"])

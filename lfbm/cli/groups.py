@@ -9,8 +9,9 @@ import numpy as np
 from sklearn.metrics import adjusted_mutual_info_score
 
 from lfbm.cli import common
-from lfbm.engine.groups import Groups, Level
+from lfbm.engine.groups import Groups
 from lfbm.engine.model.settings import SETTINGS
+from lfbm.evaluation.grouping import verdict
 from lfbm.evaluation.trial import Trial
 from lfbm.models.groups import group_model, settings_needed
 from lfbm.network import Network
@@ -87,27 +88,6 @@ def _result(trial: Trial) -> dict[str, Any]:
     }
 
 
-def _counted(level: Level) -> str:
-    if isinstance(level.size, tuple):
-        return "{} groups ({} on the first side and {} on the second)".format(
-            level.n_groups, *level.size
-        )
-    return f"{level.n_groups} group{'s' * (level.n_groups > 1)}"
-
-
-def _verdict(groups: Groups) -> str:
-    found = f"Found {_counted(groups.found)}, which hold {groups.found.share:.0%} of the pattern."
-    if not groups.beyond_chance:
-        found = "No groups beyond chance: a random network with these degrees would show as much."
-    if not groups.was_given:
-        return found
-    made = f"Made {_counted(groups.chosen)}, as you asked."
-    if not groups.beyond_chance:
-        return f"{made} {found}"
-    made += f" They hold {groups.chosen.share:.0%} of the pattern."
-    return f"{made} Left to itself, the search finds {_counted(groups.found)}."
-
-
 def _members(trial: Trial) -> list[str]:
     network, labels = trial.network, trial.model.labels_
     lines, by_degree = (
@@ -136,7 +116,7 @@ def _lines(trial: Trial) -> list[str]:
     model, network, groups = trial.model, trial.network, trial.model.groups_
     doubts, notes = common.doubts_and_notes(network)
     lines = [f"{trial.source.name}: {network.n_nodes:,} nodes, {network.n_links:,} links"]
-    lines += [*doubts, _verdict(groups)]
+    lines += [*doubts, verdict(groups)]
     if groups.chosen.n_groups > 1:
         lines += ["", *_members(trial)]
         if (ami := _agreement(network, model.labels_)) is not None:

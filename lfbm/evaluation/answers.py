@@ -10,24 +10,33 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from lfbm.engine.result.top_links import TopLinks, likeliest_links
 from lfbm.evaluation import metrics
 from lfbm.evaluation.block_summary import block_name, count_between, kind_of
+from lfbm.evaluation.grouping import how_many
 from lfbm.evaluation.stability import SURE
 from lfbm.evaluation.trial import Trial
 from lfbm.models.stack import Stack
 from lfbm.network.splits import split
 from lfbm.runtime import Steps, quietly
 
+_SAME_NETWORK = 0.8  # of the nodes, shared by name
 _SAME_GROUP = 0.5  # of two groups' members together; no two blocks can both share more with one
 
 
 def on_all_data(scored: Trial) -> Steps[Trial]:
-    """The same settings fitted with nothing hidden. A size that was chosen is not chosen again."""
+    """The same settings fitted with nothing hidden.
+
+    A size that was chosen to predict is not chosen again. Groups are sought anew, as the hidden
+    links bear on their number.
+    """
     if not scored.hidden:
         return scored
     model = scored.model.for_refit()
+    if scored.model.groups_ is not None:
+        model.set_params(n_blocks=scored.model.n_blocks)
     yield from _with_share_done(model.steps(scored.network))
     whole = split(scored.network, 0, scored.seed)
     return Trial(scored.source, scored.network, 0.0, scored.seed, whole, model, held_out=scored)
@@ -82,6 +91,17 @@ class NamedGroup(NamedTuple):
     members: np.ndarray  # node positions
 
 
+def carried(old_nodes: list[str], group: NamedGroup, nodes: list[str]) -> NamedGroup | None:
+    """The group among `nodes`, if they are those of its own network or of a corrected one."""
+    if old_nodes == nodes:
+        return group
+    places = pd.Index(nodes).get_indexer(pd.Index(old_nodes))
+    if np.count_nonzero(places >= 0) < _SAME_NETWORK * max(len(nodes), len(old_nodes)):
+        return None
+    members = places[group.members]
+    return NamedGroup(group.name, members[members >= 0]) if members.max() >= 0 else None
+
+
 def names_of_blocks(groups: Iterable[NamedGroup], blocks: np.ndarray) -> dict[int, str]:
     """A name stays with its members, whatever number another fit gives their block.
 
@@ -110,30 +130,23 @@ def renamed(
 
 def in_plain_words(trial: Trial) -> list[str]:
     """A few sentences on what the fit found. They hold nothing that a user wrote."""
-    texts = [_groups(trial), _sureness(trial), _agreement(trial), _skill(trial)]
+    texts = [how_many(trial), _kinds(trial), _sureness(trial), _agreement(trial), _skill(trial)]
     if error := trial.weight_error:
         texts += [error.sentence(), error.verdict()]
     return [text for text in texts if text]
 
 
-def _groups(trial: Trial) -> str:
+def _kinds(trial: Trial) -> str:
     network, blocks = trial.network, trial.model.labels_
     counts = count_between(network, blocks, trial.model.n_blocks_)
-    used = np.flatnonzero(counts.sizes).tolist()
-    if len(used) == 1:
-        return (
-            f"All {network.n_nodes:,} nodes are in one block, so this fit shows no groups. "
-            + "Raise K, the number of blocks, to look for some." * (trial.model.n_blocks_ == 1)
-        ).strip()
-    text = (
-        f"The model sorts the {network.n_nodes:,} nodes into {len(used)} groups, called blocks, "
-        "whose members link in the same way."
-    )
+    if len(used := np.flatnonzero(counts.sizes).tolist()) == 1:
+        return ""
+    text = "A group, or block, is a set of nodes that link alike."
     if network.bipartite or counts.links.sum() == counts.pairs.sum():
         return text
     n_dense = sum(kind_of(network, blocks, counts, block) == "dense" for block in used)
-    how_many = {0: "None is", 1: "One of them is", len(used): "Each is"}.get(n_dense)
-    return f"{text} {how_many or f'{n_dense} of them are'} more tightly linked inside than out."
+    which = {0: "none is", 1: "one is", len(used): "each is"}.get(n_dense, f"{n_dense} are")
+    return f"{text} Here {which} more tightly linked inside than out."
 
 
 def _sureness(trial: Trial) -> str:
@@ -141,8 +154,11 @@ def _sureness(trial: Trial) -> str:
     if model.membership_ is None or np.ptp(model.labels_) == 0:
         return ""
     n_sure = int((model.membership_.max(axis=1) >= SURE).sum())
-    how_many = {0: "none", len(model.labels_): "all"}.get(n_sure, f"{n_sure:,}")
-    return f"For {how_many} of the nodes, it is at least {SURE:.0%} sure of the block."
+    some = {0: "none", len(model.labels_): "all"}.get(n_sure, f"{n_sure:,}")
+    return (
+        f"Given that number, the model is at least {SURE:.0%} sure of the block for {some} of the "
+        f"{len(model.labels_):,} nodes."
+    )
 
 
 def _agreement(trial: Trial) -> str:

@@ -343,7 +343,8 @@ def _spare_blocks(fit: _Fit) -> Finding | None:
 
 def _faint_blocks(fit: _Fit) -> Finding | None:
     blocks, factors = fit.spreads["blocks"], fit.spreads["factors"]
-    if fit.model.n_blocks_ == 1 or fit.model.use_weights or blocks >= _NEXT_TO_NOTHING * factors:
+    are_fitted = fit.model.n_blocks_ > 1 and fit.model.groups_ is None  # found ones stand anyway
+    if not are_fitted or fit.model.use_weights or blocks >= _NEXT_TO_NOTHING * factors:
         return None
     fewer = fit.n_factors_used // 2
     return Finding(

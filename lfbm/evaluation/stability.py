@@ -61,15 +61,24 @@ def of_posterior(posterior: BayesianLFBM, blocks: np.ndarray) -> Stability:
     membership, draws = posterior.membership_, posterior.predictor_
     overlap = np.eye(membership.shape[1])[blocks].T @ membership
     order = linear_sum_assignment(overlap, maximize=True)[1]
-    others, own = membership[:, order], (np.arange(len(blocks)), blocks)
-    stays, others[own] = others[own], 0
+    stays, rival = _staying(membership[:, order], blocks)
     coefficients = dict(zip(posterior.coef_names_, draws.values("beta").T, strict=True))
     if posterior.network_.directed:
         coefficients[RECIPROCITY] = draws.values("reciprocity")
-    rival = np.where(others.any(axis=1), others.argmax(axis=1), -1)
     return Stability(
         stays, rival, coefficients, draws.values("C")[:, order][:, :, order], posterior
     )
+
+
+def of_groups(model: LFBM) -> Stability:
+    """By the search that found the groups, which tells each node's probability of each."""
+    return Stability(*_staying(model.membership_, model.labels_), {})
+
+
+def _staying(membership: np.ndarray, blocks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    others, own = membership.copy(), (np.arange(len(blocks)), blocks)
+    stays, others[own] = others[own], 0
+    return stays, np.where(others.any(axis=1), others.argmax(axis=1), -1)
 
 
 def refit(model: LFBM, seed: int, n_refits: int = N_REFITS) -> Steps[Stability]:

@@ -8,6 +8,7 @@ from typing import Any
 
 import jinja2
 import pandas as pd
+import plotly.graph_objects as go
 
 from lfbm import __version__
 from lfbm.evaluation import metrics
@@ -19,10 +20,12 @@ from lfbm.evaluation.block_summary import (
     members_by_block,
 )
 from lfbm.evaluation.diagnosis import diagnose
+from lfbm.evaluation.grouping import WHAT_A_SHARE_IS, origin_of_count
 from lfbm.evaluation.trial import Trial
 from lfbm.export import tables
 from lfbm.export.figures import to_image
 from lfbm.export.script import script
+from lfbm.plots import levels
 from lfbm.plots.of_trial import FIGURES
 from lfbm.plots.wording import percent
 from lfbm.readers.summary import facts, summarise
@@ -48,7 +51,10 @@ def html_steps(trial: Trial) -> Steps[str]:
     pictures = []
     for about, make in FIGURES.values():
         figure = yield from quietly(make(trial))
-        pictures.append((about, base64.b64encode(to_image(figure, "svg")).decode()))
+        pictures.append((about, _svg(figure)))
+    if (groups := trial.model.groups_) is not None and groups.beyond_chance:
+        figure = levels.splitting(trial.network, groups, trial.model.labels_)
+        pictures.insert(1, (f"{levels.HOW_TO_READ} {WHAT_A_SHARE_IS}", _svg(figure)))
     listed = yield from _tables(trial)
     template = jinja2.Template(
         Path(__file__).with_name("report.html").read_text("utf-8"),
@@ -79,18 +85,23 @@ def html_steps(trial: Trial) -> Steps[str]:
     )
 
 
+def _svg(figure: go.Figure) -> str:
+    return base64.b64encode(to_image(figure, "svg")).decode()
+
+
 def _outline(trial: Trial) -> str:
     model = trial.model
     ending = model.stop_reason_ or f"The fit was paused at step {model.snapshot_.iteration}."
+    blocks = f"K = {model.n_blocks_} blocks ({origin_of_count(trial)})"
     if model.predictor_.is_average:
         return (
             "The posterior of the Latent Factor Blockmodel, which is an average of many plausible "
-            f"fits, with up to d = {model.n_factors_} factors and K = {model.n_blocks_} blocks, "
+            f"fits, with up to d = {model.n_factors_} factors and {blocks}, "
             f"fitted to {trial.fitted_to}. {ending}"
         )
     return (
         f"The Latent Factor Blockmodel with d = {model.n_factors_} factors and "
-        f"K = {model.n_blocks_} blocks, fitted to {trial.fitted_to}. {ending}"
+        f"{blocks}, fitted to {trial.fitted_to}. {ending}"
     )
 
 

@@ -36,6 +36,8 @@ def script(trial: Trial) -> str:
     if scored is not trial:
         lines += ["", "# The answers come from a second fit, to all the data.", *_fitting(trial)]
         lines.append(_objective(trial))
+    if trial.network.sides is None and (np.diff(np.bincount(trial.model.labels_)) > 0).any():
+        lines.append("# The app gave these blocks other numbers, to keep their colours on Explore.")
     if scores["nmi"] is not None and scores["ari"] is not None:
         lines += [
             "known = [at for at, label in enumerate(network.labels) if label is not None]",

@@ -2,13 +2,17 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any, NamedTuple
 
+import numpy as np
 import streamlit as st
 
 from lfbm.evaluation import answers
 from lfbm.evaluation.answers import NamedGroup
+from lfbm.evaluation.numbering import numbered_like, numbers_like
 from lfbm.evaluation.trial import Trial
 from lfbm.network import Network
+from lfbm.network.splits import Split
 from lfbm.runtime import Steps
 from lfbm.ui import choices, linked
 from lfbm.ui.server import visitors, work
@@ -30,6 +34,14 @@ _WHICH_RANKER = (
 )
 
 
+class _Seen(NamedTuple):
+    """The blocks as the visitor last saw them. The other page's fit takes over their colours."""
+
+    split: Split  # which all fits with the same settings share
+    blocks: np.ndarray
+    is_answer: bool  # on Inspect or in a file, and not on Explore
+
+
 @dataclass
 class Kept:
     """Work on the pool is handed this, as it cannot reach the visitor's session."""
@@ -39,38 +51,55 @@ class Kept:
     stacked: Trial | None = None  # the latest fit that was given a stack
     by_stack: bool = False  # whether the stack is chosen to rank the missing links
     first_ranker: str = _MODEL  # a saved fit opens as it was saved
-    # With a hash of the nodes' names, so that they outlast reading a file again.
-    groups: tuple[tuple[int, NamedGroup], ...] = ()
+    # With the names of their network's nodes, so that they outlast reading a file again.
+    groups: tuple[tuple[list[str], NamedGroup], ...] = ()
+    seen: _Seen | None = None
+    numbered: tuple[Any, Any] = (None, None)  # a model as it was fitted, and as it is shown
 
     def on_all_data(self, scored: Trial) -> Steps[Trial]:
         if (whole := self.whole) is None or whole.scored is not scored:
             whole = self.whole = yield from answers.on_all_data(scored)
         return whole
 
-    def named(self, trial: Trial) -> Trial:
-        names = answers.names_of_blocks(self._groups_of(trial.network), trial.model.labels_)
-        return trial if names == trial.block_names else replace(trial, block_names=names)
+    def _seen_of(self, trial: Trial) -> _Seen | None:
+        return self.seen if self.seen and self.seen.split is trial.scored.split else None
+
+    def as_explored(self, trial: Trial) -> tuple[list[int], list[str]]:
+        """For each block of Explore's fit, the number to show it with, and the visitor's name."""
+        blocks, K, seen = trial.model.labels_, trial.model.n_blocks_, self._seen_of(trial)
+        if seen is not None and seen.is_answer:
+            numbers = numbers_like(seen.blocks, blocks, K)
+        else:
+            numbers, self.seen = np.arange(K), _Seen(trial.scored.split, blocks, False)
+        names = answers.names_of_blocks(self._groups_of(trial.network), blocks)
+        return numbers.tolist(), [names.get(block, "") for block in range(K)]
+
+    def as_fitted(self, trial: Trial) -> Trial:
+        """The reverse of `as_chosen`."""
+        fitted, shown = self.numbered
+        model = fitted if trial.model is shown else trial.model
+        return replace(trial, model=model, stack=None, stack_auc=None, block_names={})
 
     def as_chosen(self, trial: Trial) -> Trial:
-        """With its names, and with its stack if it has one and that is chosen."""
-        found = self.stacked if self.by_stack else None
-        if found is None or found.model is not trial.model:
-            return replace(self.named(trial), stack=None, stack_auc=None)
-        return replace(self.named(trial), stack=found.stack, stack_auc=found.stack_auc)
+        """With its blocks numbered and named as the visitor knows them, and any chosen stack."""
+        trial, seen, (fitted, shown) = self.as_fitted(trial), self._seen_of(trial), self.numbered
+        if fitted is not trial.model:
+            shown = numbered_like(seen.blocks, trial.model) if seen else trial.model
+            self.numbered = trial.model, shown
+        self.seen = _Seen(trial.scored.split, shown.labels_, True)
+        if self.by_stack and self.stacked is not None and self.stacked.model is trial.model:
+            trial = replace(trial, stack=self.stacked.stack, stack_auc=self.stacked.stack_auc)
+        names = answers.names_of_blocks(self._groups_of(trial.network), shown.labels_)
+        return replace(trial, model=shown, block_names=names)
 
     def rename(self, trial: Trial, block: int, name: str) -> None:
-        nodes = _nodes_key(trial.network)
+        nodes = trial.network.names
         own = answers.renamed(self._groups_of(trial.network), trial.model.labels_, block, name)
-        others = [each for each in self.groups if each[0] != nodes]
+        others = [each for each in self.groups if answers.carried(*each, nodes) is None]
         self.groups = (*others, *((nodes, group) for group in own))[-_MOST_NAMES:]
 
     def _groups_of(self, network: Network) -> list[NamedGroup]:
-        nodes = _nodes_key(network) if self.groups else None
-        return [group for key, group in self.groups if key == nodes]
-
-
-def _nodes_key(network: Network) -> int:
-    return hash(tuple(network.names))
+        return [*filter(None, (answers.carried(*each, network.names) for each in self.groups))]
 
 
 def kept() -> Kept:
@@ -83,6 +112,7 @@ def reopen(saved: Trial) -> None:
     mine.whole, mine.as_saved = (None, saved) if saved.hidden else (saved, None)
     if saved.stack is not None:
         mine.stacked, mine.by_stack, mine.first_ranker = saved, True, _STACK
+    mine.seen = _Seen(saved.scored.split, saved.model.labels_, True)
     for block, name in saved.block_names.items():
         mine.rename(saved, block, name)
 
@@ -111,7 +141,7 @@ def current(workspace: Workspace, scored: Trial, all_data: bool) -> Trial | None
     chosen = mine.as_chosen(trial)
     # The same object from one run of the page to the next, so that work on it is not redone.
     if state.get("answering", (None,))[0] != (
-        identity := (trial, chosen.stack, chosen.block_names)
+        identity := (trial, chosen.model, chosen.stack, chosen.block_names)
     ):
         state["answering"] = identity, chosen
     return state["answering"][1]
@@ -154,7 +184,7 @@ def sample_more(workspace: Workspace, trial: Trial) -> None:
     if trial.held_out is None:
         workspace.sample_more()
     else:
-        bare = replace(trial, stack=None, stack_auc=None, block_names={})
+        bare = kept().as_fitted(trial)
         work.start(_ALL_DATA, trial.held_out, partial(answers.sampled_more, bare))
 
 

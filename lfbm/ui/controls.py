@@ -13,6 +13,7 @@ from lfbm.network.splits import MOST_SEED
 
 UPLOAD = "upload"  # stands for the visitor's own network
 POSTERIOR = "posterior"  # offered beside the solvers, though it is a model of its own
+MOST_SIZE = 100  # of d and of K
 _MOST_LETTERS = 5000
 SYMBOLS = {"eta": "η", "lambda_u": "λ_U", "lambda_v": "λ_V", "lambda_c": "λ_C"}
 _YES_NO = {"true": True, "false": False, "1": True, "0": False}
@@ -85,14 +86,14 @@ _IN_THE_APP: dict[str, dict[str, Any]] = {
     "n_factors": {
         "name": "d",
         "label": "Hidden traits of each node: factors d",
-        "limits": (0, 100),
+        "limits": (0, MOST_SIZE),
         "stops": _SIZES,
         "of_network": True,
     },
     "n_blocks": {
         "name": "K",
         "label": "Groups to look for: blocks K",
-        "limits": (1, 100),
+        "limits": (1, MOST_SIZE),
         "stops": _SIZES[1:],
         "of_network": True,
     },
@@ -104,6 +105,7 @@ _IN_THE_APP: dict[str, dict[str, Any]] = {
     },
     "solver": {"choices": _SOLVERS, "help": _SOLVER_HELP, "of_network": True},
     "init": {"name": "start", "of_network": True},
+    "blocks": {"of_network": True},
     "n_chains": {"name": "chains", "limits": (2, 4), "stops": [2, 3, 4]},
     "n_draws": {"name": "draws", "limits": (10, 5000), "stops": [20, 100, 200, 500, 1000, 5000]},
     "use_attributes": {"name": "attributes"},

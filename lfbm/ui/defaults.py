@@ -17,6 +17,7 @@ from lfbm.ui.controls import MODEL, POSTERIOR, RARE, SAMPLER
 MOST_POSTERIOR_SECONDS = 10  # an own network starts with the posterior if that takes no longer
 _MOST_POSTERIOR_NODES = 5_000  # beyond this it never does, and the estimate itself takes time
 _HIDDEN = 0.2
+_FIND_GROUPS = {"blocks": "groups", "n_blocks": "auto"}
 # The automatic start leaves a solver next to nothing to do, so the demos begin further off.
 _TO_BE_WATCHED: dict[str, dict[str, Any]] = {
     "school": {"init": "rough", "eta": 0.5},
@@ -34,6 +35,8 @@ def for_network(name: str, network: Network, saved: Trial | None) -> dict[str, A
         return as_controls(given) | {"hidden": saved.hidden, "seed": saved.seed}
     parameters = starting_settings(network, CATALOGUE.get(name))
     parameters["solver"] = single_solver(network)
+    if name not in CATALOGUE:
+        parameters |= _FIND_GROUPS
     if name not in CATALOGUE and network.n_nodes <= _MOST_POSTERIOR_NODES:
         if network not in _posterior_sizes:
             _posterior_sizes[network] = _posterior_if_quick(network, parameters)
@@ -55,8 +58,7 @@ def _posterior_if_quick(network: Network, parameters: dict[str, Any]) -> dict[st
         return {}
     if model.estimate_seconds(network) > MOST_POSTERIOR_SECONDS:
         return {}
-    sizes = model.resolve(network, seed=0)
-    return {"solver": POSTERIOR, "n_factors": sizes.n_factors, "n_blocks": sizes.n_blocks}
+    return {"solver": POSTERIOR, "n_factors": model.resolve(network, seed=0).n_factors}
 
 
 def as_controls(parameters: dict[str, Any]) -> dict[str, Any]:
@@ -65,6 +67,8 @@ def as_controls(parameters: dict[str, Any]) -> dict[str, Any]:
     values = {each.name: (usual | parameters)[each.argument] for each in (*MODEL, *RARE, *SAMPLER)}
     if isinstance(values["effects"], list | tuple):
         values["effects"] = join_list(values["effects"])
+    if isinstance(values["K"], list | tuple):  # a number for each side
+        values["K"] = sum(values["K"])
     return {name: "auto" if value is None else value for name, value in values.items()}
 
 

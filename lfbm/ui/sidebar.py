@@ -20,6 +20,7 @@ from lfbm.ui.choices import EARLIER, Choices
 from lfbm.ui.controls import (
     CONTROLS,
     MODEL,
+    MOST_SIZE,
     NETWORK,
     OPTIONS,
     POSTERIOR,
@@ -97,7 +98,7 @@ def describe(name: str, network: Network) -> str:
 def _controls(network: Network) -> dict[str, Control]:
     controls = {control.name: control for control in (*MODEL, *SPLIT, *RARE, *SAMPLER)}
     for name, least in (("d", 0), ("K", 1)):
-        controls[name] = replace(controls[name], limits=(least, min(network.n_nodes, 100)))
+        controls[name] = replace(controls[name], limits=(least, min(network.n_nodes, MOST_SIZE)))
     return controls
 
 
@@ -165,6 +166,8 @@ def show_automatic(notes: Notes, recording: Recording | None) -> None:
         return
     model = recording.trial.model
     used = vars(model.settings_) | model.penalties_
+    if model.groups_ is not None:  # Inspect's fit sees more links, and may find another number
+        del used["n_blocks"]
     for name, place in notes.items():
         if (value := used.get(argument := CONTROLS[name].argument)) is not None:
             is_learnt = argument.startswith("lambda_") and bool(model.snapshot_.priors)

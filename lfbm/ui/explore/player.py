@@ -9,7 +9,7 @@ from typing import Any
 import streamlit as st
 
 from lfbm.board import BOARD, payload
-from lfbm.ui import adapter, choices, defaults, findings, linked, shell
+from lfbm.ui import adapter, answers, choices, defaults, findings, linked, shell
 from lfbm.ui.controls import MODEL, OPTIONS, RARE, SAMPLER, SYMBOLS, as_text
 from lfbm.ui.scenarios import SCENARIOS
 from lfbm.ui.server import turns, visitors, work
@@ -129,6 +129,7 @@ def _draw(workspace: Workspace, job: Job, order: str) -> None:
             settings={name: as_text(value) for name, value in _settings(workspace).items()},
             isFirstPage=len(values) == 1,
             state=state,
+            shownAs=_as_on_inspect(job),
             note=_note(workspace, job) if state == "fitting" else "",
         ),
         pinned=partial(_pin, run_id, job),
@@ -151,6 +152,12 @@ def _pinned(run_id: str, order: str) -> Any:
     return json.loads(payload.message(recording, order, id=pinned_id, state="done"))
 
 
+def _as_on_inspect(job: Job) -> list[dict[str, object]] | None:
+    if (latest := job.latest) is None:
+        return None
+    return payload.shown_as(latest, *answers.kept().as_explored(latest.trial))
+
+
 def _settings(workspace: Workspace) -> dict[str, object]:
     """By the names that the board uses to say how two runs differ."""
     given = workspace.parameters | (workspace.sampler or {})
@@ -170,8 +177,9 @@ def _note(workspace: Workspace, job: Job) -> str:
     if job.latest is not None:
         return work.delay(job)
     sizes = (workspace.parameters[name] for name in ("n_factors", "n_blocks"))
-    is_choosing = "auto" in sizes and workspace.sampler is None
-    doing = "Trying several values of d and K" if is_choosing else "Finding a start"
+    doing = "Trying several values of d and K" if "auto" in sizes else "Finding a start"
+    if workspace.sampler is not None or workspace.parameters["blocks"] == "groups":
+        doing = "Searching for groups"
     return work.delay(job) or f"{doing}… {job.seconds:.0f} s"
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import streamlit as st
 
 from lfbm.evaluation import block_summary
+from lfbm.evaluation.grouping import how_many
 from lfbm.evaluation.trial import Trial
 from lfbm.plots import blocks as plots
 from lfbm.plots.of_trial import block_matrix
@@ -38,7 +39,7 @@ def show(trial: Trial) -> None:
         table(described, "blocks", about, described[order])
 
     if trial.model.n_blocks_ == 1:
-        st.info("At K = 1 every node is in one block. Raise K to look for groups.")
+        st.info(f"Every node is in one block. {how_many(trial)}")
     else:
         _matrices(trial, counts)
 

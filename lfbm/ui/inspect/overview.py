@@ -11,9 +11,11 @@ from lfbm.plots import style
 from lfbm.plots.nodes import ALL_NAMED, Frame
 from lfbm.plots.of_trial import dots_of
 from lfbm.ui import answers
-from lfbm.ui.inspect import links, pictures
+from lfbm.ui.controls import Control
+from lfbm.ui.inspect import levels, links, pictures
 from lfbm.ui.inspect.parts import csv_button, heading
 from lfbm.ui.text import plain
+from lfbm.ui.widgets import key_for, was_moved
 
 _FRAME = Frame(570, 470)
 _N_NAMED = 14
@@ -42,7 +44,7 @@ def show(trial: Trial) -> None:
 def _groups(trial: Trial) -> None:
     network, blocks, names = trial.network, trial.model.labels_, trial.block_names
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        heading("The groups")
+        heading("The groups" if np.ptp(blocks) else "All in one group")
         name_blocks(trial)
         order = np.lexsort((-network.degrees, blocks))
         csv_button(lambda: list_members(network, blocks, order, names), "groups")
@@ -57,26 +59,34 @@ def _groups(trial: Trial) -> None:
         for block, name, count, first in glance.itertuples()
     )
     st.html(f"<div class='groups'>{''.join(rows)}</div>")
+    with st.container(horizontal=True, gap="xsmall"):
+        levels.offer_others(trial)
 
 
 def name_blocks(trial: Trial) -> None:
-    def rename(block: int, key: str) -> None:
-        if (name := st.session_state.get(key)) is not None:
-            answers.kept().rename(trial, block, name)
+    """A box belongs to its block's best linked member, so it outlasts the fit being replaced."""
+    network, blocks = trial.network, trial.model.labels_
+    by_degree = np.argsort(-network.degrees, kind="stable")
+
+    def rename(block: int, slot: str, key: str) -> None:
+        if was_moved(slot, key):
+            answers.kept().rename(trial, block, st.session_state[key])
 
     with st.popover("Name them", type="tertiary", icon=":material/edit:", key="name-blocks"):
         st.caption("The names go into every figure and file, and stay with the members.")
-        members = members_by_block(trial.network, trial.model.labels_, None, _N_AT_A_GLANCE)
+        members = members_by_block(network, blocks, None, _N_AT_A_GLANCE)
         for block, _, _, first in members.itertuples():
-            key = f"block-name-{block}-{id(trial.model)}"
+            slot = f"block-name-{by_degree[blocks[by_degree] == block][0]}"
+            name = trial.block_names.get(block, "")
+            key = key_for(Control(slot, "", "", ""), name)
             st.text_input(
                 f"**{block_name(block)}**: {plain(first)}",
-                trial.block_names.get(block, ""),
+                name,
                 _LONGEST_NAME,
                 key,
                 placeholder=block_name(block),
                 on_change=rename,
-                args=(block, key),
+                args=(block, slot, key),
             )
 
 

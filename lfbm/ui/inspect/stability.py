@@ -27,6 +27,10 @@ _POSTERIOR = (
     "Many fits explain a network almost equally well. Together they are called the *posterior*. "
     "What most of them agree on is sure, and what they differ on is not."
 )
+_SEARCH = (
+    "Many groupings explain a network almost equally well. With the number of groups held as it "
+    "is, the search tells how often each node stays with its group."
+)
 _REFITS = (
     "The posterior, which holds all the plausible fits, is out of reach here. So the model is "
     f"fitted {N_REFITS} more times, each from a new start and without a random {LEFT_OUT:.0%} of "
@@ -63,6 +67,9 @@ def _sureness(trial: Trial) -> Stability | None:
         st.markdown(_POSTERIOR)
         steps = work.at_once(stability.of_posterior, model, model.labels_)
         return work.result_of(_SLOT, model, steps, "Summing up the fits")
+    if model.groups_ is not None:
+        st.markdown(_SEARCH)
+        return stability.of_groups(model)
     if (posterior := stability.affordable_posterior(model)) is not None:
         st.markdown(f"{_POSTERIOR} Here they are drawn, and set against the fit's own blocks.")
         steps = partial(stability.sample, posterior, model)
@@ -98,7 +105,7 @@ def _blocks(trial: Trial, found: Stability) -> None:
     network, blocks, names = trial.network, trial.model.labels_, trial.block_names
     movers, fits = (
         np.flatnonzero(found.stays < SURE),
-        "plausible fits" if found.posterior else "refits",
+        "plausible fits" if found.posterior or trial.model.groups_ else "refits",
     )
     left, right = st.columns(2, gap="medium")
     with left:

@@ -3,19 +3,28 @@
 import streamlit as st
 
 from lfbm.evaluation.answers import in_plain_words, provenance
+from lfbm.evaluation.grouping import origin_of_count
 from lfbm.evaluation.trial import Trial
 from lfbm.ui import answers
+from lfbm.ui.takeaway import fit_downloads
 from lfbm.ui.text import plain
 from lfbm.ui.workspace import Workspace
 
 _WEIGHTS_IGNORED = " It learns from the weights only with “Use weights” on."
 
 
-def answering(workspace: Workspace, scored: Trial, in_words: bool) -> Trial | None:
-    """The fit that the views show, under a few sentences on it or else one line."""
-    above = st.container()
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        note = st.container().empty()
+def answering(workspace: Workspace, in_words: bool) -> Trial | None:
+    """The fit that the views show, under a few sentences on it or else one line.
+
+    Progress bars come and go inside containers. If what follows them moved, the browser would
+    build it anew, and lose any text that is being typed there.
+    """
+    above = st.container(gap="xsmall")
+    with above:
+        if (scored := workspace.trial()) is None:
+            return None
+    with (row := st.container(horizontal=True, vertical_alignment="center", gap="xsmall")):
+        note = st.container(key="provenance").empty()
         all_data = False
         if answers.has_two_fits(scored):
             with st.popover("Which fit?", type="tertiary", key="which-fit"):
@@ -26,6 +35,8 @@ def answering(workspace: Workspace, scored: Trial, in_words: bool) -> Trial | No
         name = f"**{plain(trial.source.name)}**"
         st.markdown(f"{name}. {_sentences(trial)}" if in_words else f"{name} {_facts(trial)}")
     note.caption(provenance(trial))
+    with row:
+        fit_downloads(workspace, trial)
     return trial
 
 
@@ -36,12 +47,11 @@ def _sentences(trial: Trial) -> str:
 
 def _facts(trial: Trial) -> str:
     model, scores, asked = trial.model, trial.scores, trial.scored.model
-    facts = [f"with d = {model.n_factors_} (factors) and K = {model.n_blocks_} (blocks)"]
-    if asked.selection_ is not None:
-        sizes = (("d", asked.n_factors), ("K", asked.n_blocks))
-        facts[0] += (
-            f", {' and '.join(name for name, size in sizes if size == 'auto')} chosen for you"
-        )
+    is_chosen = asked.selection_ is not None and asked.n_factors == "auto"
+    facts = [
+        f"with d = {model.n_factors_} (factors{', chosen to predict' * is_chosen}) and "
+        f"K = {model.n_blocks_} (blocks, {origin_of_count(trial)})"
+    ]
     if scores["auc"] is not None:
         facts.append(f"AUC {scores['auc']:.3f} on hidden pairs")
     if scores["nmi"] is not None:

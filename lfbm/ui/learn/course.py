@@ -11,6 +11,7 @@ from lfbm.ui.learn import (
     blocks,
     claims,
     factors,
+    groups,
     measures,
     minorising,
     posterior,
@@ -32,6 +33,7 @@ LESSONS = {
     "minorising": minorising.LESSON,
     "starts": starts.LESSON,
     "posterior": posterior.LESSON,
+    "groups": groups.LESSON,
     "paper": claims.LESSON,
 }
 _CONTROLS = {control for each in LESSONS.values() for control in each.controls}
