@@ -6,6 +6,7 @@ from lfbm.ui import answers, findings, linked, shell
 from lfbm.ui.inspect import (
     blocks,
     checks,
+    effects,
     levels,
     links,
     overview,
@@ -21,6 +22,7 @@ VIEWS = {
     "network": ("Drawing", pictures.show_network),
     "blocks": ("Blocks", blocks.show),
     "factors": ("Factors", pictures.show_factors),
+    "effects": ("What drives the links?", effects.show),
     "links": ("Why this link?", links.show),
     "zoom": ("Zoom", zoom.show),
     "checks": ("Does it fit?", checks.show),

@@ -12,7 +12,7 @@ from lfbm.cli import common
 from lfbm.engine.model.posterior_settings import POSTERIOR_SETTINGS
 from lfbm.engine.model.settings import SETTINGS
 from lfbm.errors import InputError
-from lfbm.evaluation import metrics
+from lfbm.evaluation import effects, metrics
 from lfbm.evaluation.answers import on_all_data
 from lfbm.evaluation.diagnosis import diagnose
 from lfbm.evaluation.grouping import how_many, origin_of_count
@@ -81,7 +81,12 @@ def command(
         trial = common.run_with_progress(on_all_data(trial), "Fitting to all the data", str)
     result = _result(trial, time.perf_counter() - began)
     write = partial(_write, trial, out, figure_width) if out else None
-    lines = _lines(trial, result) + [_which_fit(trial)] * bool(out)
+    lines = _lines(trial, result)
+    if model.effects is not None:
+        drivers = common.run_with_progress(effects.drivers(trial), "Fitting the effects")
+        result["effects"] = effects.table(drivers).to_dict("records")
+        lines += _effects(trial, drivers)
+    lines += [_which_fit(trial)] * bool(out)
     common.deliver(result if as_json else "\n".join(lines), write)
 
 
@@ -106,6 +111,22 @@ def _which_fit(trial: Trial) -> str:
     if trial.hidden:
         return f"{text} For groups and missing links from all the data, add --all-data."
     return text + " For the scored fit, leave out --all-data." * (trial.held_out is not None)
+
+
+def _effects(trial: Trial, drivers: list[effects.Driver]) -> list[str]:
+    if not drivers:
+        return []
+    table, has_bounds = effects.table(drivers), trial.model.predictor_.is_average
+    shown = table[["part", "term", "estimate", *["low", "high"] * has_bounds]]
+    about = f"Effects, in logs for one unit of each attribute, from the fit to {trial.fitted_to}."
+    about += " Low and high bound a 90% interval." * has_bounds
+    if any(each.plain for each in drivers):
+        shown = shown.assign(without=table["estimate_without_hidden_terms"])
+        about += " The last column is the estimate without the blocks and factors."
+    notes = [effects.ASSOCIATIONS, *["For intervals, add --posterior."] * (not has_bounds)]
+    notes += ["To use every pair, add --all-data."] * bool(trial.hidden)
+    text = shown.to_string(index=False, float_format="{:.3g}".format, na_rep="")
+    return ["", about, text, "", *table["in_words"], " ".join(notes)]
 
 
 def _write(trial: Trial, out: Path, width_mm: float) -> list[Path]:

@@ -8,6 +8,9 @@ from scipy.special import expit
 from lfbm.evaluation.trial import Trial
 from lfbm.models.additive import check_can_link
 
+NEGLIGIBLE = 0.005  # in log-odds; an explanation rounds it to 0
+_MOST_LINKS = 2_000
+
 
 @dataclass(frozen=True)
 class Explanation:
@@ -29,6 +32,13 @@ def explain(trial: Trial, first: int, second: int) -> Explanation:
     check_can_link(trial.network, pair)
     parts = (trial.stack or trial.model.predictor_).parts(pair)
     return Explanation({name: float(each[0]) for name, each in parts.items()}, _status(trial, pair))
+
+
+def factors_credited(trial: Trial) -> float:
+    """The typical size of the term "factors" in the explanations of links."""
+    links = trial.network.links
+    terms = trial.model.predictor_.parts(links[:: 1 + len(links) // _MOST_LINKS])["factors"]
+    return float(np.sqrt(np.mean(terms**2)))
 
 
 def _status(trial: Trial, pair: np.ndarray) -> str:

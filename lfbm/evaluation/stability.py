@@ -1,4 +1,4 @@
-"""How sure a fit's blocks and coefficients are: by the posterior, or else by refits."""
+"""How sure a fit's blocks are: by the posterior, or else by refits."""
 
 import copy
 from dataclasses import dataclass
@@ -17,7 +17,6 @@ from lfbm.runtime import Steps, quietly
 N_REFITS = 10
 LEFT_OUT = 0.2
 SURE = 0.9  # the share of fits that an interval holds, and from which a node's block is called sure
-RECIPROCITY = "reciprocity"
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +25,6 @@ class Stability:
 
     stays: np.ndarray  # (n,) the share of the fits in which each node is with its block
     rival: np.ndarray  # (n,) the other block that it is in most often; -1 if it never leaves
-    coefficients: dict[str, np.ndarray]  # a value for each fit
     block_matrices: np.ndarray | None = None  # (fits, K, K)
     posterior: BayesianLFBM | None = None  # if the fits are its draws
 
@@ -62,17 +60,12 @@ def of_posterior(posterior: BayesianLFBM, blocks: np.ndarray) -> Stability:
     overlap = np.eye(membership.shape[1])[blocks].T @ membership
     order = linear_sum_assignment(overlap, maximize=True)[1]
     stays, rival = _staying(membership[:, order], blocks)
-    coefficients = dict(zip(posterior.coef_names_, draws.values("beta").T, strict=True))
-    if posterior.network_.directed:
-        coefficients[RECIPROCITY] = draws.values("reciprocity")
-    return Stability(
-        stays, rival, coefficients, draws.values("C")[:, order][:, :, order], posterior
-    )
+    return Stability(stays, rival, draws.values("C")[:, order][:, :, order], posterior)
 
 
 def of_groups(model: LFBM) -> Stability:
     """By the search that found the groups, which tells each node's probability of each."""
-    return Stability(*_staying(model.membership_, model.labels_), {})
+    return Stability(*_staying(model.membership_, model.labels_))
 
 
 def _staying(membership: np.ndarray, blocks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -87,7 +80,7 @@ def refit(model: LFBM, seed: int, n_refits: int = N_REFITS) -> Steps[Stability]:
     Pairs are left out, not drawn with replacement, because the model has no repeated pairs.
     """
     blocks, n_blocks = model.labels_, model.n_blocks_
-    found, coefficients = [], []
+    found = []
     seeds = np.random.default_rng([seed, 7]).integers(MOST_SEED, size=n_refits).tolist()
     for done, own_seed in enumerate(seeds):
         again = clone(model).set_params(
@@ -100,15 +93,13 @@ def refit(model: LFBM, seed: int, n_refits: int = N_REFITS) -> Steps[Stability]:
         for _ in steps:
             yield done / n_refits
         found.append(renumbered_like(blocks, again.labels_, n_blocks))
-        coefficients.append(again.coef_)
     if len(found) < 2:
         raise InputError("The network is too small to be refitted without some of its pairs.")
     labels = np.array(found)
     moved = labels != blocks
     votes = np.array([((labels == each) & moved).sum(axis=0, dtype=np.int16) for each in labels])
     rival = labels[votes.argmax(axis=0), np.arange(len(blocks))]
-    by_name = dict(zip(model.coef_names_, np.transpose(coefficients), strict=True))
-    return Stability(1 - moved.mean(axis=0), np.where(moved.any(axis=0), rival, -1), by_name)
+    return Stability(1 - moved.mean(axis=0), np.where(moved.any(axis=0), rival, -1))
 
 
 def renumbered_like(reference: np.ndarray, blocks: np.ndarray, n_blocks: int) -> np.ndarray:

@@ -9,6 +9,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from lfbm.errors import InputError
+from lfbm.evaluation import effects
 from lfbm.evaluation.trial import Source, Trial
 from lfbm.export import graphs, report, saved_fit, tables
 from lfbm.export.figures import to_image
@@ -42,6 +43,10 @@ def _new_links(trial: Trial) -> Steps[bytes]:
     return tables.to_csv((yield from tables.new_links_steps(trial, N_NEW_LINKS)))
 
 
+def _effects(trial: Trial) -> Steps[bytes]:
+    return tables.to_csv(effects.table((yield from effects.drivers(trial))))
+
+
 def _report(trial: Trial) -> Steps[bytes]:
     return (yield from report.html_steps(trial)).encode(errors="replace")
 
@@ -61,6 +66,11 @@ EXPORTS = {
         "Coefficients",
         "The bias, and the coefficient of each covariate.",
         _csv(tables.coefficients_table),
+    ),
+    "effects.csv": Export(
+        "Effects",
+        "What drives the links: each effect with and without the blocks and factors.",
+        _effects,
     ),
     "new-links.csv": Export(
         "New links",

@@ -11,7 +11,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from lfbm import __version__
-from lfbm.evaluation import metrics
+from lfbm.evaluation import effects, metrics
 from lfbm.evaluation.answers import in_plain_words, provenance
 from lfbm.evaluation.block_summary import (
     block_name,
@@ -26,6 +26,7 @@ from lfbm.export import tables
 from lfbm.export.figures import to_image
 from lfbm.export.script import script
 from lfbm.plots import levels
+from lfbm.plots.effects import forest, how_to_read
 from lfbm.plots.of_trial import FIGURES
 from lfbm.plots.wording import percent
 from lfbm.readers.summary import facts, summarise
@@ -55,6 +56,7 @@ def html_steps(trial: Trial) -> Steps[str]:
     if (groups := trial.model.groups_) is not None and groups.beyond_chance:
         figure = levels.splitting(trial.network, groups, trial.model.labels_)
         pictures.insert(1, (f"{levels.HOW_TO_READ} {WHAT_A_SHARE_IS}", _svg(figure)))
+    drivers = (yield from effects.drivers(trial)) if effects.in_use(trial) else []
     listed = yield from _tables(trial)
     template = jinja2.Template(
         Path(__file__).with_name("report.html").read_text("utf-8"),
@@ -79,6 +81,8 @@ def html_steps(trial: Trial) -> Steps[str]:
         provenance=provenance(trial),
         figures=pictures,
         tables=listed,
+        effects=_effects(drivers),
+        about_effects=_about_effects(trial, drivers),
         settings=_settings(trial),
         script=script(trial),
         versions=f"Made with {', '.join(versions)} and Python {platform.python_version()}.",
@@ -87,6 +91,21 @@ def html_steps(trial: Trial) -> Steps[str]:
 
 def _svg(figure: go.Figure) -> str:
     return base64.b64encode(to_image(figure, "svg")).decode()
+
+
+def _effects(drivers: list[effects.Driver]) -> list[tuple[list[str], str, str]]:
+    """For the links and for their weights: the sentences, and a figure with its caption."""
+    return [
+        ([each.sentence() for each in own], how_to_read(own), _svg(forest(own)))
+        for own in effects.by_part(drivers).values()
+    ]
+
+
+def _about_effects(trial: Trial, drivers: list[effects.Driver]) -> str:
+    texts = [effects.ASSOCIATIONS, effects.WHY_BOTH * any(each.plain for each in drivers)]
+    if not trial.model.predictor_.is_average:
+        texts.append("They are single best estimates. The posterior adds intervals.")
+    return " ".join(texts)
 
 
 def _outline(trial: Trial) -> str:
@@ -124,8 +143,10 @@ def _tables(trial: Trial) -> Steps[dict[str, tuple[str, pd.DataFrame]]]:
             f"Among the pairs that are not links in the data, ranked by {ranker}. {note}",
             _links_in_words(trial, links),
         ),
-        "Coefficients": ("In log-odds.", tables.coefficients_table(trial).rename(columns=_heading)),
     }
+    if not effects.in_use(trial):
+        terms = tables.coefficients_table(trial).rename(columns=_heading)
+        listed["Coefficients"] = "In log-odds.", terms
     if trial.model.diagnostics_ is not None:
         listed["Do the chains agree?"] = (
             "R-hat is 1 if the independent runs agree fully. The effective size is how many "

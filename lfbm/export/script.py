@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from lfbm import __version__
+from lfbm.evaluation import effects
 from lfbm.evaluation.trial import Source, Trial
 
 _WIDTH = 88
@@ -47,6 +48,8 @@ def script(trial: Trial) -> str:
             "ari = metrics.adjusted_rand_score(labels, blocks)",
             _print("ARI", "ari", scores["ari"]),
         ]
+    if effects.in_use(trial):
+        lines += ["", "# What drives the links.", *_effects(trial)]
     if trial.stack is not None:
         lines += ["", "# The missing links are ranked by a stack on the model.", *_stacking(trial)]
     imports = ["import lfbm"]
@@ -59,8 +62,25 @@ def _making(name: str, model: Any) -> str:
     defaults = type(model)().get_params()
     settings = {"n_factors": model.n_factors, "n_blocks": model.n_blocks}
     settings |= {key: v for key, v in model.get_params().items() if v != defaults[key]}
-    settings["random_state"] = model.settings_.seed
+    settings["random_state"] = (
+        model.settings_.seed if hasattr(model, "settings_") else model.random_state
+    )
     return call(f"{name} = lfbm.{type(model).__name__}", [], settings)
+
+
+def _effects(trial: Trial) -> list[str]:
+    (adjusted, plain), train = (
+        effects.models_for(trial),
+        "split.train" if trial.hidden else "network",
+    )
+    lines = ["print(model.summary())"]
+    if adjusted is not None:
+        lines = ["# The blocks are fitted anew, so that they take no effect for their own."]
+        lines += [_making("adjusted", adjusted), f"print(adjusted.fit({train}).summary())"]
+    if plain is not None:
+        lines += ["# The same without the blocks and factors.", _making("plain", plain)]
+        lines.append(f"print(plain.fit({train}).summary())")
+    return lines
 
 
 def _stacking(trial: Trial) -> list[str]:

@@ -7,7 +7,7 @@ from plotly.subplots import make_subplots
 from lfbm.evaluation.block_summary import BlockNames
 from lfbm.evaluation.calibration import Calibration
 from lfbm.evaluation.simulation import Simulation
-from lfbm.evaluation.stability import SURE, Stability, mean_and_bounds
+from lfbm.evaluation.stability import SURE, Stability
 from lfbm.plots import style
 from lfbm.plots.wording import number, percent, wrapped
 
@@ -109,29 +109,6 @@ def statistics(simulation: Simulation) -> go.Figure:
         if each.real == 0 and np.isin(each.simulated, (0, 1)).all():  # no halves or negatives
             figure.update_xaxes(tickvals=[0, 1], range=[-0.1, 1.1], row=row)
     return figure
-
-
-def coefficients(found: Stability) -> go.Figure:
-    """Each one's mean over the fits, with a bar that holds most of them."""
-    means, bounds = mean_and_bounds(np.column_stack(list(found.coefficients.values())))
-    figure = style.figure("Added to the log-odds of a link", height=130 + 34 * len(means))
-    figure.add_scatter(
-        x=means,
-        y=np.arange(len(means)),
-        error_x={"array": bounds[:, 1] - means, "arrayminus": means - bounds[:, 0]},
-        mode="markers",
-        name=f"Mean, with {SURE:.0%} of the {'plausible fits' if found.posterior else 'refits'}",
-        marker={"color": style.ACCENT, "size": 9},
-        hovertext=[
-            f"{m:+.2f} ({a:+.2f} to {b:+.2f})" for m, (a, b) in zip(means, bounds, strict=True)
-        ],
-        hoverinfo="text",
-    )
-    figure.add_vline(0, line={"color": style.NEUTRAL, "width": 1}, opacity=1)
-    names = [wrapped(name[:1].upper() + name[1:]) for name in found.coefficients]
-    figure.update_yaxes(tickvals=np.arange(len(names)), ticktext=names, zeroline=False)
-    figure.update_yaxes(range=[len(names) - 0.5, -0.5]).update_xaxes(rangemode="tozero")
-    return figure.update_layout(showlegend=True)
 
 
 def _strips(rows: list[tuple[str, float, np.ndarray]], one: str, many: str) -> go.Figure:

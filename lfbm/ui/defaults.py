@@ -22,6 +22,7 @@ _FIND_GROUPS = {"blocks": "groups", "n_blocks": "auto"}
 _TO_BE_WATCHED: dict[str, dict[str, Any]] = {
     "school": {"init": "rough", "eta": 0.5},
     "paper": {"init": "random", "eta": 0.2},
+    "firm": {"solver": POSTERIOR},  # and the firm's effects need intervals
 }
 _posterior_sizes: WeakKeyDictionary[Network, dict[str, Any]] = WeakKeyDictionary()
 

@@ -106,12 +106,6 @@ def test_real_blocks_are_stable_and_blocks_of_noise_are_not():
     assert (noise.rival != model.labels_).all() and ((noise.rival >= 0) == (noise.stays < 1)).all()
 
 
-def test_refitted_coefficients_scatter_around_the_truth():
-    result = finish(stability.refit(fitted(with_covariate(), 0, 1).model, 100, n_refits=4))
-    assert result.coefficients["x"] == pytest.approx(np.full(4, 1.5), abs=0.2)
-    assert np.ptp(result.coefficients["x"]) > 0
-
-
 @pytest.fixture(scope="module")
 def mutual():
     """The posterior of two clear blocks, in which most links are returned."""
@@ -141,7 +135,7 @@ def test_the_posterior_judges_another_fits_blocks_whatever_their_numbers(mutual)
     assert found.block_matrices.mean(axis=0) == pytest.approx(
         mutual.block_matrix_[::-1, ::-1], 1e-4
     )
-    assert stability.mean_and_bounds(found.coefficients["reciprocity"])[1][0] > 1
+    assert mutual.reciprocity_interval()[0] > 1
 
 
 def test_renumbering_undoes_a_permutation():

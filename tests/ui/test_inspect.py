@@ -4,8 +4,10 @@ import pandas as pd
 import pytest
 
 import lfbm
+from lfbm.board import payload
 from lfbm.evaluation.trial import Source
 from lfbm.plots import layouts
+from lfbm.plots.style import block_colour
 from lfbm.plots.wording import percent
 from lfbm.ui.choices import OwnNetwork
 from lfbm.ui.inspect import parts, stability
@@ -73,15 +75,15 @@ def test_a_tiny_network_with_awkward_names_works_and_keeps_them_as_text(
         labels=[AWKWARD, AWKWARD, "b", None],
         features=pd.DataFrame({AWKWARD: [1.0, 2.0, 4.0, 9.0]}),
     )
-    app = use(open_app("inspect", network="karate"), network, d=1, K=2, hidden=0.0)
-    for view in VIEWS:
+    app = use(open_app("inspect", network="karate"), network, d=1, K=2, hidden=0.0, blocks="fitted")
+    for view in (*VIEWS, "groups", "effects"):
         turn_to(app, view)
         if view == "stability":
             app.button(key="refit").click().run()
-            assert "coefficients" in charts(app)
+            assert "block-stability" in charts(app)
         drawn = "".join(charts(app).values()).replace("\\u003c", "<")
         assert "<b>x" not in drawn and AWKWARD not in words(app)
-    assert downloadable() >= 10
+    assert "effects-on-links" in charts(app) and downloadable() >= 10
 
 
 def test_a_chosen_pair_is_explained_with_the_models_own_probability(open_app):
@@ -176,3 +178,68 @@ def test_the_posterior_gives_intervals_and_a_short_run_on_all_the_data_is_contin
     assert (longer.model.settings_.n_draws, short.model.settings_.n_draws) == (20, 10)
     assert longer.model.network_.n_links == 78 and longer.scored is short.scored
     assert "block-intervals" in charts(turn_to(app, "stability"))
+
+
+def shown_blocks(app):
+    return app.session_state["visitor"].kept["answering"][1].model.labels_
+
+
+def cliques():
+    """Two pairs of cliques of unequal sizes. Each clique is tied to the other of its pair."""
+    chances = np.kron(np.eye(2), [[0.75, 0.2], [0.2, 0.75]]) + 0.01
+    return lfbm.Network(
+        nx.to_numpy_array(nx.stochastic_block_model([15, 16, 17, 18], chances, seed=1))
+    )
+
+
+def test_an_own_network_starts_on_its_found_groups_and_another_level_is_a_setting(open_app, use):
+    network = cliques()
+    app = use(open_app("inspect", network="karate"), network, d=0)
+    assert "is not a finding" not in words(app)
+    found = lfbm.find_groups(network, n_factors=0)
+    assert f"Found {found.n_blocks_} groups" in words(app)
+    assert (shown_blocks(app) == found.labels_).all()
+    other = 6 - found.n_blocks_
+    turn_to(app, "groups").button(key=f"level-{other}").click().run()
+    assert f"Made {other} groups, as asked" in words(app) and "Found" not in words(app)
+    assert len(set(shown_blocks(app))) == other
+    app.button(key=f"level-{found.n_blocks_}").click().run()
+    assert "(blocks, found)" in words(app)
+
+
+def test_no_groups_is_an_answer_and_a_default_is_no_finding(open_app, use):
+    app = open_app("inspect", network="karate", solver="lbfgs", d=0)
+    assert "is not a finding" in words(app) and "Found" not in words(app)
+    use(app, lfbm.Network(nx.to_numpy_array(nx.gnm_random_graph(60, 240, seed=1))), d=0)
+    for view in ("answers", "groups", "blocks", "stability"):
+        assert "No groups beyond chance" in words(turn_to(app, view))
+
+
+@pytest.mark.parametrize("pages", [("explore", "inspect"), ("inspect", "explore")])
+def test_explore_and_inspect_give_a_block_one_colour_and_name(open_app, monkeypatch, pages):
+    """The two fits to the school number its three equal classes differently."""
+    told, shown_as = [], payload.shown_as
+    monkeypatch.setattr(payload, "shown_as", lambda *a: told.append(shown_as(*a)) or told[-1])
+    app = open_app(pages[0], network="school", solver="lbfgs", start="auto", seed=1)
+    visitor = app.session_state["visitor"]
+    assert visitor.jobs["fit"].wait(120)
+    app.run().switch_page(f"pages/{pages[1]}.py").run()
+    scored, whole = visitor.jobs["fit"].result.model, visitor.kept["answers"].whole.model
+    assert np.mean(scored.labels_ == whole.labels_) < 0.7
+    explored = np.array([each["colour"] for each in told[-1]])[scored.labels_]
+    assert np.mean(explored == [*map(block_colour, shown_blocks(app))]) > 0.9
+    app.switch_page("pages/inspect.py").run().main.text_input[0].set_value("Mine").run()
+    members = shown_blocks(app) == 0
+    app.switch_page("pages/explore.py").run()
+    assert told[-1][np.bincount(scored.labels_[members]).argmax()]["name"] == "Mine"
+
+
+def test_a_switch_adds_or_drops_its_effect(open_app):
+    app = open_app("inspect", network="firm", solver="lbfgs", view="effects")
+    assert "associations" in words(app) and "Having the same sport" in words(app)
+    switches = {each.label.replace("\\", ""): each for each in app.main.toggle}
+    switches["same(sport)"].set_value(False).run()
+    assert "Having the same sport" not in words(app) and "same office" in words(app)
+    switches = {each.label.replace("\\", ""): each for each in app.main.toggle}
+    switches["distance(years)"].set_value(True).run()
+    assert "difference in years" in words(app) and app.button(key="add-intervals")

@@ -109,6 +109,8 @@ TERMS = {
     "minorising": ["objective", "solver", "η", "bound"],
     "starts": ["local optimum"],
     "posterior": ["posterior", "point estimate", "interval"],
+    "groups": ["share of the pattern", "beyond chance"],
+    "effects": ["association", "confounder"],
     "paper": ["NMF", "MMSB", "GLFM", "stack"],
 }
 SYMBOL = re.compile(r"[α-ω]|\b[A-Z]{2,}\b|(?<![\w'’-])[b-zB-HJ-Z](?![\w'’-])")

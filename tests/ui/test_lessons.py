@@ -13,7 +13,9 @@ from lfbm.ui.learn import (
     balance,
     blocks,
     claims,
+    effects,
     factors,
+    groups,
     measures,
     minorising,
     people,
@@ -223,3 +225,16 @@ def test_the_takeaway_on_the_paper_says_when_the_lfbm_ties_or_loses():
         "AUC: NMF is highest, with 0.900. Ours has 0.895 at d = 4, within the spread of the "
         "repeats. Printed has 0.700, clearly lower.  \nIn the paper, LFBM is highest, with 0.87."
     )
+
+
+def test_a_season_has_its_groups_and_a_lottery_with_the_same_games_has_none():
+    real, lottery = (finish(groups.run(name, 4)) for name in groups.SEASONS)
+    assert (real.network.degrees == lottery.network.degrees).all()
+    assert real.groups.found.n_groups in groups.SIZES and "Ask for more" in real.takeaway()
+    assert not lottery.groups.beyond_chance and "never a finding" in lottery.takeaway()
+
+
+def test_the_effect_of_a_sport_goes_when_the_teams_are_fitted():
+    (_, before), (_, after) = (finish(effects.run(K)) for K in (1, effects.N_TEAMS))
+    assert before["same(sport)"].adjusted.bounds()[0] > 0
+    assert "has gone" in effects.takeaway(after, effects.N_TEAMS)

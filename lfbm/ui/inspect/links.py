@@ -13,6 +13,7 @@ from lfbm.evaluation.answers import link_intervals, missing_links
 from lfbm.evaluation.block_summary import block_name
 from lfbm.evaluation.explanation import explain, surprising_links
 from lfbm.evaluation.trial import Trial
+from lfbm.models.lfbm import factors_in_use
 from lfbm.plots import pairs as plots
 from lfbm.plots.wording import number, percent
 from lfbm.ui import answers, linked
@@ -166,8 +167,11 @@ def _explain(trial: Trial, suggested: np.ndarray) -> None:
         f"The {'stack' if trial.stack else 'fit'} gives this pair "
         f"**{percent(explanation.probability)}**{sure}. It is {explanation.status}.{weight}"
     )
+    terms = dict(_TERMS)
+    if trial.model.n_factors_ and not factors_in_use(trial.model.predictor_, trial.split.train):
+        terms["factors"] = "what faint hidden traits add, of which none is clear enough to draw"
     meanings = (
-        f"*{term.capitalize()}* is {_TERMS[term]}." for term in explanation.terms if term in _TERMS
+        f"*{term.capitalize()}* is {terms[term]}." for term in explanation.terms if term in terms
     )
     chart(
         plots.waterfall(explanation, network, (first, second)),

@@ -10,6 +10,7 @@ import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from lfbm.evaluation.explanation import NEGLIGIBLE, factors_credited
 from lfbm.evaluation.node_columns import BLOCK, LINKS, is_numeric
 from lfbm.evaluation.trial import Trial
 from lfbm.models.lfbm import factors_in_use
@@ -108,7 +109,7 @@ def show_factors(trial: Trial) -> None:
         return
     n_axes = min(len(found.shares), factors_in_use(trial.model.predictor_, trial.split.train))
     if n_axes == 0:
-        st.info("No factor is in use, so there is no space to draw.")
+        st.info(_why_no_space(trial))
         return
     st.markdown(
         "A factor is a hidden trait, learnt from the links, of which each node has more or less. "
@@ -144,6 +145,19 @@ def show_factors(trial: Trial) -> None:
                 continue
             figure = drawing.factor_space(dots, own, factors, found.shares, axes, HALF)
             chart(figure, ("sender-factors", "receiver-factors")[end], hows[end])
+
+
+def _why_no_space(trial: Trial) -> str:
+    size = factors_credited(trial)
+    if size < NEGLIGIBLE:
+        return "The factors add next to nothing to any link, so there is no space to draw."
+    why = "The plausible fits agree on no one factor"
+    if not trial.model.predictor_.is_average:
+        why = "No one factor is strong enough to draw"
+    return (
+        f"{why}, so there is no space to draw. Faint ones still add about ±{size:.2f} to a link's "
+        "log-odds, which is what “Why this link?” credits to the factors."
+    )
 
 
 def _axes(n_axes: int) -> tuple[int, ...]:

@@ -1,4 +1,4 @@
-"""How sure? The blocks and coefficients over the posterior, or over refits where it is too slow."""
+"""How sure? The blocks over the posterior, or over refits where it is too slow."""
 
 from collections.abc import Callable
 from functools import partial
@@ -8,6 +8,7 @@ import streamlit as st
 
 from lfbm.evaluation import stability
 from lfbm.evaluation.block_summary import block_name, list_members
+from lfbm.evaluation.grouping import how_many
 from lfbm.evaluation.stability import LEFT_OUT, N_REFITS, SURE, Stability
 from lfbm.evaluation.trial import Trial
 from lfbm.models.bayesian import BayesianLFBM
@@ -40,16 +41,15 @@ _REFITS = (
 
 def show(trial: Trial) -> None:
     model = trial.model
-    if model.n_blocks_ == 1 and not model.coef_names_ and not trial.network.directed:
-        st.info("With one block and no covariates, there is nothing to be unsure of. Raise K.")
+    if model.n_blocks_ == 1:
+        st.info(f"With one block, no node's block is in doubt. {how_many(trial)}")
         return
     if (found := _sureness(trial)) is None:
         return
     if found.posterior is not None and found.posterior is not model:
         _offer_more(trial, found.posterior)
-    if model.n_blocks_ > 1:
-        _blocks(trial, found)
-    _numbers(trial, found)
+    _blocks(trial, found)
+    _block_matrix(trial, found)
     if found.posterior is not None:
         with st.expander("Did the sampling settle?"):
             about = (
@@ -133,9 +133,9 @@ def _blocks(trial: Trial, found: Stability) -> None:
         table(frame, "least-sure-nodes", about, frame.head(_MOST_ROWS), **options)
 
 
-def _numbers(trial: Trial, found: Stability) -> None:
+def _block_matrix(trial: Trial, found: Stability) -> None:
     network, model = trial.network, trial.model
-    if found.block_matrices is not None and model.n_blocks_ > 1:
+    if found.block_matrices is not None:
         heading("How much does each pair of blocks count?")
         mean, bounds = stability.mean_and_bounds(found.block_matrices)
         chart(
@@ -145,14 +145,3 @@ def _numbers(trial: Trial, found: Stability) -> None:
             "Each cell's interval, written in it or shown when you point at it, holds 90% of the "
             "plausible fits.",
         )
-    if not found.coefficients:
-        return
-    heading("What else counts?")
-    how = "What one unit of each covariate, a number known for each pair, adds to the log-odds (β)."
-    if stability.RECIPROCITY in found.coefficients and found.posterior:
-        how += " Reciprocity is what the link back adds."
-    if found.posterior is None:
-        how += " The refits share most of their data, so the bars understate the uncertainty."
-    else:
-        how += " Each bar holds 90% of the plausible fits. If it crosses 0, the sign is unsure."
-    chart(plots.coefficients(found), "coefficients", how)

@@ -10,6 +10,7 @@ from lfbm.ui.learn import (
     balance,
     blocks,
     claims,
+    effects,
     factors,
     groups,
     measures,
@@ -34,6 +35,7 @@ LESSONS = {
     "starts": starts.LESSON,
     "posterior": posterior.LESSON,
     "groups": groups.LESSON,
+    "effects": effects.LESSON,
     "paper": claims.LESSON,
 }
 _CONTROLS = {control for each in LESSONS.values() for control in each.controls}
