@@ -69,10 +69,8 @@ def _making(name: str, model: Any) -> str:
 
 
 def _effects(trial: Trial) -> list[str]:
-    (adjusted, plain), train = (
-        effects.models_for(trial),
-        "split.train" if trial.hidden else "network",
-    )
+    adjusted, plain = effects.models_for(trial)
+    train = "split.train" if trial.hidden else "network"
     lines = ["print(model.summary())"]
     if adjusted is not None:
         lines = ["# The blocks are fitted anew, so that they take no effect for their own."]

@@ -45,7 +45,9 @@ def splitting(network: Network, groups: Groups, blocks: np.ndarray | None = None
             y=[len(each) / len(blocks) for each in members],
             base=tops[column],
             width=2 * _HALF_BAR,
-            marker_color=[style.block_colour(np.bincount(blocks[m]).argmax()) for m in members],
+            marker_color=[
+                style.block_colour(int(np.bincount(blocks[m]).argmax())) for m in members
+            ],
             unselected_marker_opacity=1,
             hovertext=[_named(network, level, each) for each in members],
             hoverinfo="text",

@@ -105,7 +105,7 @@ _IN_THE_APP: dict[str, dict[str, Any]] = {
     },
     "solver": {"choices": _SOLVERS, "help": _SOLVER_HELP, "of_network": True},
     "init": {"name": "start", "of_network": True},
-    "blocks": {"of_network": True},
+    "blocks": {"name": "grouping", "of_network": True},
     "n_chains": {"name": "chains", "limits": (2, 4), "stops": [2, 3, 4]},
     "n_draws": {"name": "draws", "limits": (10, 5000), "stops": [20, 100, 200, 500, 1000, 5000]},
     "use_attributes": {"name": "attributes"},

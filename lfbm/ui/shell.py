@@ -127,7 +127,7 @@ def _saved(chosen: choices.Choices) -> Trial | None:
 def _starting(chosen: choices.Choices, network: Network) -> dict[str, Any]:
     starting = defaults.for_network(chosen.values["network"], network, _saved(chosen))
     has_start = chosen.values.get("start", "auto") != "auto"  # which only fitted blocks can have
-    return starting | {"blocks": "fitted"} if has_start else starting
+    return starting | {"grouping": "fitted"} if has_start else starting
 
 
 def _with_settings(chosen: choices.Choices, loaded: networks.Loaded) -> Workspace:

@@ -75,7 +75,9 @@ def test_a_tiny_network_with_awkward_names_works_and_keeps_them_as_text(
         labels=[AWKWARD, AWKWARD, "b", None],
         features=pd.DataFrame({AWKWARD: [1.0, 2.0, 4.0, 9.0]}),
     )
-    app = use(open_app("inspect", network="karate"), network, d=1, K=2, hidden=0.0, blocks="fitted")
+    app = use(
+        open_app("inspect", network="karate"), network, d=1, K=2, hidden=0.0, grouping="fitted"
+    )
     for view in (*VIEWS, "groups", "effects"):
         turn_to(app, view)
         if view == "stability":

@@ -25,7 +25,7 @@ def show(workspace: Workspace) -> None:
         if n_blocks:
             choices.choose(K=n_blocks)
         elif to_answers and not workspace.is_own and "K" not in choices.current().values:
-            choices.choose(blocks="groups", K="auto")  # where an own network starts anyway
+            choices.choose(grouping="groups", K="auto")  # where an own network starts anyway
         st.switch_page(APP_ROOT / "pages" / ("inspect.py" if to_answers else "explore.py"))
 
 

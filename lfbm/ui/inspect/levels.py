@@ -22,14 +22,14 @@ _SHARED_SETTINGS = ("use_weights", "use_attributes", "attribute_term", "effects"
 
 def find_groups() -> None:
     """From a callback."""
-    choices.choose(blocks="groups", K="auto")
+    choices.choose(grouping="groups", K="auto")
 
 
 def _adopt(groups: Groups, level: Level) -> None:
     if level is groups.found:
         find_groups()
     elif level.n_groups <= MOST_SIZE:
-        choices.choose(blocks="groups", K=level.n_groups)
+        choices.choose(grouping="groups", K=level.n_groups)
 
 
 def offer_others(trial: Trial) -> None:

@@ -101,6 +101,6 @@ LESSON = Lesson(
     "own network.",
     controls=("season", "groups"),
     answer=setting(season="real", groups=12),
-    on_explore={"network": "football", "blocks": "groups", "K": "auto"},
+    on_explore={"network": "football", "grouping": "groups", "K": "auto"},
     what_to_try="There, K is “auto”, so the number of groups is found.",
 )
