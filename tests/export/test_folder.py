@@ -37,7 +37,7 @@ def no_drawing(monkeypatch):
 def test_the_report_stands_alone_and_keeps_names_as_text(awkward):
     page = Page(report.to_html(awkward))
     assert page.tags.isdisjoint({"script", "link", "a", "b", "i", "u"})
-    assert len(page.addresses) == len(FIGURES)
+    assert len(page.addresses) == len(FIGURES) + 1  # and the effects
     for address in page.addresses:
         svg = base64.b64decode(address.removeprefix("data:image/svg+xml;base64,"), validate=True)
         assert ElementTree.fromstring(svg).tag.endswith("svg")

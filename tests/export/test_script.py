@@ -15,7 +15,10 @@ from lfbm.export.script import script
 def assert_reproduces(trial, capsys):
     code = script(trial)
     exec(code, {})
-    printed = dict(line.split(": ") for line in capsys.readouterr().out.splitlines())
+    output = capsys.readouterr().out
+    scores, *tables = re.split(r" +part +term +estimate", output)
+    assert bool(tables) == bool(trial.model.coef_names_)
+    printed = dict(line.split(": ") for line in scores.splitlines())
     expected = {"Objective": f"{trial.model.objective_history_[-1]:.1f}"}
     titles = {"auc": "Held-out AUC", "average_precision": "Average precision"}
     for name, score in trial.scores.items():

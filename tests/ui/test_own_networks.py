@@ -41,7 +41,7 @@ def visit(app, page, **query):
 
 
 def name_box(app):
-    return next(box for box in app.text_input if box.key.startswith("block-name-0"))
+    return next(box for box in app.text_input if "block-name" in box.key)
 
 
 @pytest.fixture

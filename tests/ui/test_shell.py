@@ -12,7 +12,8 @@ def workspace(app):
 
 def test_every_stop_of_every_control_survives_the_url():
     for control in CONTROLS.values():
-        for value in control.stops or control.choices or control.limits or (True, False):
+        others = ("auto", "same(Office), a b") if control.is_text else (True, False)
+        for value in control.stops or control.choices or control.limits or others:
             assert control.parse(as_text(value)) == value
 
 
