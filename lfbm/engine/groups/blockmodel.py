@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import entr, gammaln
 
-from lfbm.engine.groups.link_counts import LinkCounts
+from lfbm.engine.groups.link_counts import LinkCounts, softmax
 from lfbm.engine.groups.value_counts import ValueCounts
 from lfbm.engine.kernels.arithmetic import F
 from lfbm.engine.model.block_counts import count_of
@@ -32,7 +32,7 @@ class Grouping:
     count: int
     evidence: float  # the log of how much likelier links and weights are than with no groups
     with_attributes: float  # the same, for the attributes too
-    explained: float  # the log-likelihood that it adds, with nothing charged
+    predictive: float  # the log-likelihood that it adds to links that are left out in turn
     entropy: float  # of the group at a link's end
     gap: float  # between groups and their nearest neighbours, in standard deviations
     heir: np.ndarray  # (n,) each node's second-best group
@@ -50,7 +50,7 @@ class Blockmodel:
         self.no_groups = np.zeros(network.n_nodes, np.int32)
         self._baseline = np.zeros(3)
         z = self.no_groups if self.sides is None else self.sides.astype(np.int32)
-        self._baseline = self._measures(one_hot(z, z.max() + 1), z)
+        self._baseline = self._measures(Q := one_hot(z, z.max() + 1), z, self._final_scores(Q, z))
 
     def fit(self, z: np.ndarray, most_steps: int = _MOST_STEPS) -> Steps[Grouping]:
         """The grouping that steps lead to from `z`. It may have fewer groups."""
@@ -97,15 +97,16 @@ class Blockmodel:
     def _final_scores(self, Q: np.ndarray, z: np.ndarray) -> np.ndarray:
         return self._scores(Q, [each.best_prior(Q)[1] for each in self.values], self._barred(z))
 
-    def _measures(self, Q: np.ndarray, z: np.ndarray) -> np.ndarray:
-        """A grouping's `evidence`, `with_attributes` and `explained`."""
-        evidence = explained = 0.0
+    def _measures(self, Q: np.ndarray, z: np.ndarray, scores: np.ndarray) -> np.ndarray:
+        """A grouping's `evidence`, `with_attributes` and `predictive`."""
+        evidence = predictive = 0.0
         if self.links is not None:
             tally = self.links.tally(Q)
-            evidence, explained = self.links.log_evidence(Q, tally), self.links.explained(tally)
+            evidence = self.links.log_evidence(Q, tally)
+            predictive = self.links.predictive(Q, tally, scores)
         if self.weights is not None:
             bound = self.weights.judge(z, Q.shape[1]).bound
-            evidence, explained = evidence + bound, explained + bound
+            evidence, predictive = evidence + bound, predictive + bound
         sizes = Q.sum(axis=0, dtype=np.float64)
         on_second = np.bincount(z, self.sides) > 0 if self.sides is not None else sizes < 0
         for among in (sizes[~on_second], sizes[on_second]):  # the cost of naming each node's group
@@ -114,7 +115,7 @@ class Blockmodel:
                 evidence += gammaln(K + 1)  # the groups' order means nothing
         evidence += entr(Q).sum(dtype=np.float64)
         of_values = sum(each.best_prior(Q)[0] for each in self.values)
-        return np.array([evidence, evidence + of_values, explained]) - self._baseline
+        return np.array([evidence, evidence + of_values, predictive]) - self._baseline
 
     def judge(self, z: np.ndarray, Q: np.ndarray | None = None) -> Grouping:
         """A partition with no empty group, as it stands."""
@@ -123,14 +124,14 @@ class Blockmodel:
             return Grouping(z, 1, 0.0, 0.0, 0.0, 0.0, 0.0, z, np.zeros(1))
         Q = one_hot(z, count) if Q is None else Q
         scores = self._final_scores(Q, z)
+        evidence, with_attributes, predictive = self._measures(Q, z, scores)
         gap, own = self._gap(scores, z), scores[nodes, z]
         scores[nodes, z] = -np.inf
         heir = scores.argmax(axis=1).astype(np.int32)
         losses = np.bincount(z, own - scores[nodes, heir])
         entropy = entr(np.bincount(z, self.degrees) / self.degrees.sum()).sum()
         entropy -= np.log(2) * (self.sides is not None)
-        evidence, with_attributes, explained = self._measures(Q, z)
-        return Grouping(z, count, evidence, with_attributes, explained, entropy, gap, heir, losses)
+        return Grouping(z, count, evidence, with_attributes, predictive, entropy, gap, heir, losses)
 
     def _gap(self, scores: np.ndarray, z: np.ndarray) -> float:
         """For two groups, each node leans toward one or the other by so much for each link. The gap
@@ -162,13 +163,3 @@ class Blockmodel:
             variances = self.links.variances(self.links.tally(Q), z, rival)
             scores /= np.maximum(np.sqrt(variances) / _LOGIT_PER_PROBIT, 1)[:, None]
         return softmax(scores)
-
-
-def softmax(scores: np.ndarray) -> np.ndarray:
-    """Of each row, in place. The floor keeps subnormal numbers, which are slow, out of the sums."""
-    scores -= scores.max(axis=1, keepdims=True)
-    barred = scores < -30
-    np.exp(scores.clip(-30, out=scores), out=scores)
-    scores[barred] = 0
-    scores /= (scores @ np.ones(scores.shape[1], scores.dtype))[:, None]
-    return scores

@@ -5,12 +5,14 @@ blockmodel that corrects for degrees is blind to groups that differ in little el
 and its periphery. Either kind counts only if its clusters are distinct.
 """
 
+from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import softmax
 
+from lfbm.engine.groups.choice import DISTINCT_GAP
 from lfbm.engine.kernels.pair_sampling import PILOT
 from lfbm.engine.model.block_counts import blocks_per_side
 from lfbm.engine.model.penalties import default_penalties
@@ -40,29 +42,40 @@ class Placing(NamedTuple):
     noise: float = 0.0  # the least variance that a cluster can have
 
     def clusters(self, rng: np.random.Generator, count: int | None = None) -> Clusters:
-        """As many as the points show, unless `count` says. Nodes with no link shape none."""
-        network, z = self.network, np.zeros(len(self.points), np.int32)
-        sides, is_linked = z.copy() if network.sides is None else network.sides, network.degrees > 0
-        wanted = (
-            [count] if count is None or network.sides is None else blocks_per_side(sides, count)
-        )
-        columns: list[np.ndarray] = []
-        gaps = []
-        for side in range(sides.max() + 1):
-            own = sides == side
-            placed = self.points[own & is_linked]
-            most = min(_MOST_GROUPS, max(len(placed) // _FEWEST_NODES, 1))
-            K = wanted[side % len(wanted)] or mixture.component_count(placed, most, rng)
-            scores = mixture.log_odds(self.points[own], is_linked[own], K, rng)
-            labels = scores.argmax(axis=1)
-            z[own] = labels + sum(column.shape[1] for column in columns)
-            columns.append(np.zeros((len(z), K)))
-            columns[-1][own] = softmax(scores, axis=1)
-            gaps += self._gaps(placed, labels[is_linked[own]], scores[is_linked[own]])
-        return Clusters(z, np.hstack(columns), min(gaps, default=0.0))
+        """As many distinct ones as the points show, unless `count` says how many."""
+        n, sides = len(self.points), self.network.sides
+        members = [np.ones(n, bool)] if sides is None else [sides == 0, sides == 1]
+        wanted: Sequence[int | None] = [count] * len(members)
+        if count is not None and sides is not None:
+            wanted = blocks_per_side(sides, count)
+        z, membership, gaps = np.zeros(n, np.int32), np.zeros((n, 0)), []
+        for own, K in zip(members, wanted, strict=True):
+            scores, gap = self._of_side(own, K, rng)
+            z[own] = membership.shape[1] + scores.argmax(axis=1)
+            membership = np.pad(membership, ((0, 0), (0, scores.shape[1])))
+            membership[own, -scores.shape[1] :] = softmax(scores, axis=1)
+            gaps += [gap] * (scores.shape[1] > 1)
+        return Clusters(z, membership, min(gaps, default=0.0))
 
-    def _gaps(self, points: np.ndarray, labels: np.ndarray, scores: np.ndarray) -> list[float]:
+    def _of_side(
+        self, own: np.ndarray, count: int | None, rng: np.random.Generator
+    ) -> tuple[np.ndarray, float]:
+        """Each node's log-odds of each cluster, and their gap. Nodes with no link shape none."""
+        points, is_linked = self.points[own], self.network.degrees[own] > 0
+        counts = [count] if count else []
+        if not counts:
+            most = min(_MOST_GROUPS, max(is_linked.sum() // _FEWEST_NODES, 1))
+            counts = list(range(mixture.component_count(points[is_linked], most, rng), 1, -1))
+        for K in counts:
+            scores = mixture.log_odds(points, is_linked, K, rng)
+            gap = min(self._gaps(points[is_linked], scores[is_linked]), default=0.0)
+            if count or gap >= DISTINCT_GAP:
+                return scores, gap
+        return np.zeros((len(points), 1)), 0.0
+
+    def _gaps(self, points: np.ndarray, scores: np.ndarray) -> list[float]:
         """For each two clusters, along the line that best tells them apart."""
+        labels = scores.argmax(axis=1)
         sizes = np.bincount(labels, minlength=scores.shape[1])
         if sizes.min() < max(_FEWEST_NODES, _LEAST_SHARE * len(labels)):
             return [0.0]

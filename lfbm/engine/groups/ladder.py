@@ -38,6 +38,8 @@ class Ladder:
 
     def extend(self, top: int) -> Steps[None]:
         """Add the rungs up to `top`, and let those below gain from them."""
+        if self.sides is not None and np.bincount(self.sides).min() < 2:
+            return
         yield from self._place(top)
         K, done = top, self.top
         while (2 if self.sides is None else 4) <= K:

@@ -1,9 +1,10 @@
 """The search for groups, from the ladder to the levels that are reported."""
 
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
-from sklearn.metrics import adjusted_mutual_info_score
+from sklearn.metrics import homogeneity_score
 
 from lfbm.engine.groups import chance, choice, hidden
 from lfbm.engine.groups.blockmodel import Grouping
@@ -18,7 +19,7 @@ from lfbm.runtime import Steps
 _FIRST_TOP, MOST_GROUPS = 16, 128
 _NEAR_THE_TOP = 0.7  # a choice above this share of the ladder doubles it
 _CLEAR_EVIDENCE, _CLEAR_EVIDENCE_PER_LINK = 20.0, 0.1  # with both, chance needs no test
-_SEEN_ALREADY = 0.5  # clusters that agree this well with the chosen rung are not hidden
+_SEEN_ALREADY = 0.5  # clusters are not hidden if the chosen rung tells this share of their entropy
 
 
 def search(
@@ -57,39 +58,29 @@ class _Search:
         self.network, self.ladder, self.model, self.rng = network, ladder, ladder.model, rng
         self.no_groups = _Option(self.model.judge(self.model.no_groups))
         self.found = self.no_groups
-        self.rungs: list[Grouping] = []  # that the network supports
         self.placing: hidden.Placing | None = None  # in which hidden groups were found
 
     def run(self) -> Steps[None]:
-        yield from self._climb()
-        rungs = list(self.ladder.rungs.values())
-        if rungs and (yield from self._is_beyond_chance(rungs)):
-            self.found, self.rungs = _Option(choice.best(rungs)), choice.supported(rungs)
-        if self.model.links is None or choice.is_distinct(self.found.grouping):
-            return
-        if self.rungs:
-            self._consider((yield from hidden.by_factors(self.network, self.rng)))
-        if self.placing is None:
-            self._consider(hidden.by_degrees(self.network))
-
-    def _climb(self) -> Steps[None]:
-        ladder, sides = self.ladder, self.network.sides
+        ladder, rungs = self.ladder, self.ladder.rungs.values()
         most = min(int(np.count_nonzero(self.network.degrees)) // 2, MOST_GROUPS)
-        if sides is not None and np.bincount(sides).min() < 2:
-            return
-        top = min(_FIRST_TOP, most)
-        while top > max(ladder.top, 1):
-            yield from ladder.extend(top)
-            if not ladder.rungs:
-                return
-            if choice.best(ladder.rungs.values()).count > _NEAR_THE_TOP * top:
-                top = min(2 * top, most)
-        yield from self._fill_in()
+        yield from ladder.extend(min(_FIRST_TOP, most))
+        if rungs and (yield from self._is_beyond_chance(max(rungs, key=attrgetter("evidence")))):
+            self.found = _Option(choice.best(rungs))
+        if self.model.links is not None and not choice.is_distinct(self.found.grouping):
+            if self.found is not self.no_groups:
+                self._consider((yield from hidden.by_factors(self.network, self.rng)))
+            if self.placing is None and not self._is_clear(self.found.grouping):
+                self._consider(hidden.by_degrees(self.network))
+        if self.found is not self.no_groups and self.placing is None:
+            while ladder.top < most and choice.best(rungs).count > _NEAR_THE_TOP * ladder.top:
+                yield from ladder.extend(min(2 * ladder.top, most))
+            yield from self._fill_in()
+            self.found = _Option(choice.best(rungs))
 
     def _fill_in(self) -> Steps[None]:
         """Close in on the choice where the rungs about it lie apart."""
         rungs, tried = self.ladder.rungs, set(self.ladder.rungs)
-        while rungs:
+        while True:
             K = choice.best(rungs.values()).count
             below = max((each for each in tried if each < K), default=K)
             above = min((each for each in tried if each > K), default=K)
@@ -99,11 +90,15 @@ class _Search:
                 tried.add(count)
                 yield from self.ladder.visit(count, afresh=not self.ladder.is_large)
 
-    def _is_beyond_chance(self, rungs: list[Grouping]) -> Steps[bool]:
-        best, weights = max(rungs, key=lambda rung: rung.evidence), self.model.weights
+    def _is_clear(self, grouping: Grouping) -> bool:
+        enough = max(_CLEAR_EVIDENCE, _CLEAR_EVIDENCE_PER_LINK * self.network.n_links)
+        return grouping.evidence > enough
+
+    def _is_beyond_chance(self, best: Grouping) -> Steps[bool]:
+        weights = self.model.weights
         if self.model.links is None:
             return best.evidence > 0
-        if best.evidence > max(_CLEAR_EVIDENCE, _CLEAR_EVIDENCE_PER_LINK * self.network.n_links):
+        if self._is_clear(best):
             return True
         if weights is not None and best.evidence > 0:
             gain = weights.judge(best.z, best.count).bound
@@ -117,7 +112,7 @@ class _Search:
         clusters = placing.clusters(self.rng)
         if clusters.gap < choice.DISTINCT_GAP:
             return
-        if adjusted_mutual_info_score(clusters.z, self.found.grouping.z) < _SEEN_ALREADY:
+        if homogeneity_score(clusters.z, self.found.grouping.z) < _SEEN_ALREADY:
             self.found, self.placing = _Option(self.model.judge(clusters.z), clusters), placing
 
     def exactly(self, count: int) -> Steps[_Option]:
@@ -140,9 +135,11 @@ class _Search:
         return (yield from self.exactly(count))
 
     def report(self, chosen: _Option, was_given: bool) -> Steps[Groups]:
-        listed = choice.worth_listing(self.rungs) if self.placing is None else []
+        rungs = self.ladder.rungs.values()
+        has_levels = self.found is not self.no_groups and self.placing is None
+        listed = choice.worth_listing(choice.supported(rungs)) if has_levels else []
         options = [*map(_Option, listed), self.found, chosen]
-        whole = max([1e-9, *(each.explained for each in (*self.rungs, self.found.grouping))])
+        whole = max([1e-9, *(each.predictive for each in (*rungs, self.found.grouping))])
         by_size = {as_given(each.grouping.count): each for each in options}
         levels = {size: self._level(each, whole) for size, each in by_size.items()}
         if chosen.clusters is None:
@@ -160,7 +157,7 @@ class _Search:
     def _level(self, option: _Option, whole: float) -> Level:
         grouping, has_pattern = option.grouping, self.found is not self.no_groups
         z = np.argsort(_largest_first(grouping.z)).astype(np.int32)[grouping.z]
-        share = np.clip(grouping.explained / whole, 0, 1) * has_pattern
+        share = np.clip(grouping.predictive / whole, 0, 1) * has_pattern
         is_distinct = (option.clusters or grouping).gap >= choice.DISTINCT_GAP and has_pattern
         return Level.of(z, self.network.sides, share, is_distinct)
 
