@@ -147,8 +147,11 @@ class LFBM(AdditiveModel):
             yield snapshot
 
     def _find_groups(self, network: Network, seed: int) -> Steps[Groups]:
-        count = None if is_auto(self.n_blocks) else check_n_blocks(self.n_blocks, network)
-        uses = {"use_weights": self.use_weights, "attribute_term": self.attribute_term}
+        settings = self.resolve(network, seed)
+        count = None if is_auto(self.n_blocks) else settings.n_blocks
+        uses = {
+            name: getattr(settings, name) for name in ("use_weights", "attribute_term", "effects")
+        }
         return search(self._seen(network), seed, count, **uses)
 
     def adopt(

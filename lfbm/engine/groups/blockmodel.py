@@ -18,7 +18,7 @@ from lfbm.engine.model.parameters import one_hot
 from lfbm.network import is_complete
 from lfbm.runtime import Steps
 
-_MOST_STEPS = 25
+MOST_STEPS = 25
 _SETTLED = 4e-3  # the share of the nodes that a step moves
 _STRIDE = F(0.7)  # all nodes move at once, so whole steps could swing back and forth
 _WORTH_A_PAUSE = 200_000  # nodes times groups
@@ -46,13 +46,15 @@ class Blockmodel:
         self.links = None if is_complete(network) else LinkCounts(network, problem.links)
         self.weights = problem.membership.weights
         counts = problem.attributes.counts if problem.settings.attribute_term else []
-        self.values = [ValueCounts(each.matrix) for each in counts]
+        self.values = [ValueCounts(each.matrix, each.is_words) for each in counts]
+        self.has_words = any(each.is_words for each in counts)
+        self.knows_more = bool(counts) or self.weights is not None  # than the links alone
         self.no_groups = np.zeros(network.n_nodes, np.int32)
         self._baseline = np.zeros(3)
         z = self.no_groups if self.sides is None else self.sides.astype(np.int32)
         self._baseline = self._measures(Q := one_hot(z, z.max() + 1), z, self._final_scores(Q, z))
 
-    def fit(self, z: np.ndarray, most_steps: int = _MOST_STEPS) -> Steps[Grouping]:
+    def fit(self, z: np.ndarray, most_steps: int = MOST_STEPS) -> Steps[Grouping]:
         """The grouping that steps lead to from `z`. It may have fewer groups."""
         Q = yield from self._settle(z, most_steps)
         while len(kept := np.unique(z := Q.argmax(axis=1))) < Q.shape[1]:
@@ -154,7 +156,7 @@ class Blockmodel:
         A blockmodel is surer than real links warrant: six links here and five there would read as
         certain. So each node's odds are softened by how much they rest on the luck of its links.
         """
-        Q, nodes = (yield from self._settle(z, _MOST_STEPS)), np.arange(len(z))
+        Q, nodes = (yield from self._settle(z, MOST_STEPS)), np.arange(len(z))
         scores = self._final_scores(Q, z).astype(np.float64)
         scores[nodes, z] = -np.inf
         rival = scores.argmax(axis=1)

@@ -12,6 +12,7 @@ from lfbm.engine.groups.blockmodel import Grouping
 PRICE, PRICE_IF_DISTINCT = 0.7, 0.3
 # Halving a normal spread gives a gap of 2.7, an even one 3.5, and a sparse network's cuts up to 5.
 DISTINCT_GAP = 5.2
+_STRONG_EVIDENCE = 3.0  # a Bayes factor of 20; small groups can be distinct by luck
 _EVERY_LEVEL_UP_TO, _LEAST_GROWTH = 12, 1.25  # finer levels are listed only this far apart
 
 
@@ -22,19 +23,23 @@ def is_distinct(grouping: Grouping) -> bool:
 def best(rungs: Collection[Grouping]) -> Grouping:
     rate = max(0.0, *(rung.evidence / rung.entropy for rung in rungs))
 
-    def best_at(price: float, among: Collection[Grouping]) -> Grouping:
-        return max(among, key=lambda rung: rung.evidence - price * rate * rung.entropy)
+    def profit(rung: Grouping, price: float) -> float:
+        return rung.evidence - price * rate * rung.entropy
 
-    coarse = best_at(PRICE, rungs)
+    coarse = max(rungs, key=lambda rung: profit(rung, PRICE))
     finer = [rung for rung in rungs if rung.count > coarse.count and is_distinct(rung)]
-    return best_at(PRICE_IF_DISTINCT, [coarse, *finer])
+    fine = max(finer, key=lambda rung: profit(rung, PRICE_IF_DISTINCT), default=coarse)
+    lead = profit(fine, PRICE_IF_DISTINCT) - profit(coarse, PRICE_IF_DISTINCT)
+    return fine if lead > _STRONG_EVIDENCE else coarse
 
 
 def supported(rungs: Collection[Grouping]) -> list[Grouping]:
     """From coarse to fine, those with more evidence than any coarser one."""
     kept: list[Grouping] = []
     for rung in sorted(rungs, key=lambda rung: rung.count):
-        if not kept or (rung.evidence > kept[-1].evidence and rung.predictive > kept[-1].predictive):
+        if not kept or (
+            rung.evidence > kept[-1].evidence and rung.predictive > kept[-1].predictive
+        ):
             kept.append(rung)
     return kept
 

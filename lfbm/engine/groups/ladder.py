@@ -9,11 +9,12 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
-from lfbm.engine.groups.blockmodel import Blockmodel, Grouping
+from lfbm.engine.groups.blockmodel import MOST_STEPS, Blockmodel, Grouping
 from lfbm.engine.kernels import spectral
 from lfbm.engine.kernels.arithmetic import F, SparseOperator
 from lfbm.engine.model.block_counts import BlocksBySide, as_given, blocks_per_side
 from lfbm.engine.model.objective import Problem
+from lfbm.engine.model.parameters import one_hot
 from lfbm.engine.starts import partitions
 from lfbm.engine.starts.merging import merged
 from lfbm.engine.starts.polish import polished
@@ -23,6 +24,8 @@ _EVERY_RUNG_UP_TO = 12  # above it, rungs lie about a sixth apart
 _FEW_GROUPS = 8  # up to here a start is also tried after whole moves, which jump further
 _LARGE_LINKS = 100_000  # beyond this, fewer starts and steps
 _STEPS_IF_LARGE = 6
+_MORE_STARTS_WITH_WORDS = 3
+_ABOUT_AS_LIKELY = 0.15  # a start with this share less evidence than the best has no vote
 _TOWARD_DENSE = F(0.6)  # added to the eigenvalues, so that those of dense groups lead
 
 
@@ -31,6 +34,7 @@ class Ladder:
         self.problem, self.rng, self.sides = problem, rng, problem.network.sides
         self.model = Blockmodel(problem)
         self.is_large = problem.network.n_links > _LARGE_LINKS
+        self.most_steps = _STEPS_IF_LARGE if self.is_large else MOST_STEPS
         self.rungs: dict[int, Grouping] = {}  # by the number of groups in all
         self.top = 0
         self._placings: list[list[np.ndarray]] = []  # the parts of each, with leading axes first
@@ -44,7 +48,8 @@ class Ladder:
         K, done = top, self.top
         while (2 if self.sides is None else 4) <= K:
             is_new = done < K and (top == K or K <= _EVERY_RUNG_UP_TO or not self.is_large)
-            yield from self.visit(K, afresh=is_new)
+            if is_new or not self._takes_consensus(K):
+                yield from self.visit(K, afresh=is_new)
             K -= 1 if K <= _EVERY_RUNG_UP_TO else K // 6
         self.top = top
 
@@ -53,14 +58,29 @@ class Ladder:
         for z in self._starts(count, afresh):
             if (key := _canonical(z).tobytes()) not in tried:
                 tried.add(key)
-                steps = self.model.fit(z, _STEPS_IF_LARGE) if self.is_large else self.model.fit(z)
-                found.append((yield from steps))
+                found.append((yield from self.model.fit(z, self.most_steps)))
+        if afresh and self._takes_consensus(count):
+            found = yield from self._consensus(found, count)
         for grouping in found:
             best = self.rungs.get(grouping.count)
             is_better = best is None or grouping.with_attributes > best.with_attributes
             if is_better and grouping.entropy > 0 and min(np.ravel(as_given(grouping.count))) > 1:
                 self.rungs[int(grouping.count)] = grouping
         return found
+
+    def _takes_consensus(self, count: int) -> bool:
+        """With words, many groupings are about as likely, and what they share is the truest."""
+        return self.model.has_words and count <= _EVERY_RUNG_UP_TO and self.sides is None
+
+    def _consensus(self, found: list[Grouping], count: int) -> Steps[list[Grouping]]:
+        for _ in range(_MORE_STARTS_WITH_WORDS):
+            z = partitions.partition(self._attributes[-1], count, None, self.rng)
+            found.append((yield from self.model.fit(z, self.most_steps)))
+        best = max(found, key=lambda grouping: grouping.with_attributes)
+        enough = best.with_attributes - _ABOUT_AS_LIKELY * abs(best.with_attributes)
+        votes = [one_hot(each.z, each.count) for each in found if each.with_attributes >= enough]
+        z = partitions.partition(np.hstack(votes), best.count, None, self.rng)
+        return [(yield from self.model.fit(z, self.most_steps))]
 
     def exactly(self, count: int) -> Steps[Grouping]:
         """A grouping with this many groups, whether or not the network supports them."""
@@ -114,7 +134,7 @@ class Ladder:
             for points in placings + self._attributes:
                 starts.append(partitions.partition(points, count, self.sides, self.rng))
         yield from starts
-        if count <= _FEW_GROUPS and not self.is_large and self.model.weights is None:
+        if count <= _FEW_GROUPS and not self.is_large and not self.model.knows_more:
             yield from (self._polished(z, count) for z in starts)
 
     def _polished(self, z: np.ndarray, count: int) -> np.ndarray:
@@ -130,8 +150,7 @@ class Ladder:
         if self.model.links is not None:
             problem = self.problem.with_settings(n_blocks=above.count)
             yield from (merged(problem, above.z, each) for each in _reachable(above.count, count))
-        knows_more = self.model.weights is not None or self.model.values
-        if knows_more and finer == count + 1 and not isinstance(count, BlocksBySide):
+        if self.model.knows_more and finer == count + 1 and not isinstance(count, BlocksBySide):
             z = np.where(above.z == above.losses.argmin(), above.heir, above.z)
             yield np.unique(z, return_inverse=True)[1].astype(np.int32)
 

@@ -1,7 +1,7 @@
 """The search for groups, from the ladder to the levels that are reported."""
 
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from sklearn.metrics import homogeneity_score
@@ -28,15 +28,16 @@ def search(
     n_groups: int | tuple[int, int] | None = None,
     use_weights: bool = False,
     most_groups: int | tuple[int, int] | None = None,
-    attribute_term: bool = True,
+    **of_attributes: Any,
 ) -> Steps[Groups]:
     """The groups in the observed pairs. Known labels are never read.
 
     `n_groups` asks for an exact number, and `most_groups` for the best level with no more. Neither
-    changes the search, so a level is the same however it is come by.
+    changes the search, so a level is the same however it is come by. `of_attributes` are the
+    settings that say what becomes of attributes, such as `effects`.
     """
     rng = np.random.default_rng(seed)
-    settings = Settings(pairs="sampled", use_weights=use_weights, attribute_term=attribute_term)
+    settings = Settings(pairs="sampled", use_weights=use_weights, **of_attributes)
     ladder = Ladder(fitting.build_problem(network, settings, rng, effort=None), rng)
     state = _Search(network, ladder, rng)
     yield from state.run()

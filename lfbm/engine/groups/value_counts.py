@@ -10,11 +10,13 @@ from scipy.special import gammaln
 
 from lfbm.engine.kernels.arithmetic import F, SparseOperator
 
+_WEIGHT_OF_A_WORD = 0.5  # a text's words come in clumps, so each is less than a new witness
 _STRENGTHS = (0.25, 1.0, 4.0, 16.0, 256.0)  # of the prior, in counts for each value
 
 
 class ValueCounts:
-    def __init__(self, matrix: sparse.csr_array) -> None:
+    def __init__(self, matrix: sparse.csr_array, is_words: bool) -> None:
+        self.weight = _WEIGHT_OF_A_WORD if is_words else 1.0
         matrix = sparse.csr_array(matrix[:, matrix.sum(axis=0) > 0])
         self.by_node, self.by_value = SparseOperator(matrix), SparseOperator(matrix.T)
         self.lengths = matrix.sum(axis=1).astype(F)[:, None]
@@ -30,7 +32,7 @@ class ValueCounts:
             prior = strength * self.usual.astype(np.float64)
             value = (gammaln(counts + prior) - gammaln(prior)).sum()
             value -= (gammaln(counts.sum(axis=0) + prior.sum()) - gammaln(prior.sum())).sum()
-            found.append((float(value), strength))
+            found.append((self.weight * float(value), strength))
         return max(found)
 
     def scores(self, Q: np.ndarray, strength: float) -> np.ndarray:
@@ -39,4 +41,5 @@ class ValueCounts:
         logs, total = np.log(counts + prior), counts.sum(axis=0) + prior.sum()
         own = logs - np.log((counts - self.own).clip(0) + prior)
         others = np.maximum(total - Q * self.lengths, prior.sum())
-        return self.by_node(logs) - Q * self.by_node(own) - self.lengths * np.log(others)
+        scores = self.by_node(logs) - Q * self.by_node(own) - self.lengths * np.log(others)
+        return F(self.weight) * scores
