@@ -5,12 +5,13 @@ dragging a group toward itself, and lets a group that the network does not suppo
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import entr, gammaln
+from scipy.special import entr, gammaln, log_softmax
 
-from lfbm.engine.groups.link_counts import LinkCounts, softmax
-from lfbm.engine.groups.value_counts import ValueCounts
+from lfbm.engine.groups.link_counts import LinkCounts, Tally
+from lfbm.engine.groups.value_counts import Prior, ValueCounts
 from lfbm.engine.kernels.arithmetic import F
 from lfbm.engine.model.block_counts import count_of
 from lfbm.engine.model.objective import Problem
@@ -23,6 +24,7 @@ _SETTLED = 4e-3  # the share of the nodes that a step moves
 _STRIDE = F(0.7)  # all nodes move at once, so whole steps could swing back and forth
 _WORTH_A_PAUSE = 200_000  # nodes times groups
 _BLURRED_SHARE = 0.2  # of the groups may run into a neighbour, in a grouping that has a gap
+_MOST_SURPRISE = -5.0  # words can be far too sure of a wrong group
 _LOGIT_PER_PROBIT = 1.7
 
 
@@ -30,13 +32,22 @@ _LOGIT_PER_PROBIT = 1.7
 class Grouping:
     z: np.ndarray  # (n,) with no empty group, and the first side's groups first
     count: int
-    evidence: float  # the log of how much likelier links and weights are than with no groups
-    with_attributes: float  # the same, for the attributes too
-    predictive: float  # the log-likelihood that it adds to links that are left out in turn
-    entropy: float  # of the group at a link's end
-    gap: float  # between groups and their nearest neighbours, in standard deviations
-    heir: np.ndarray  # (n,) each node's second-best group
-    losses: np.ndarray  # (K,) if a group's nodes went to their second-best groups
+    without_weakest: np.ndarray  # (n,) with the least needed group shared out among the others
+    entropy: float = 0.0  # of the group at a link's end
+    gap: float = 0.0  # between groups and their nearest neighbours, in standard deviations
+    evidence: float = 0.0  # the log of how much likelier links and weights are than with no groups
+    with_attributes: float = 0.0  # the same, for the attributes too
+    told: float = 0.0  # how much of the cost of naming each node's group its attributes could pay
+    explained: float = 0.0  # the log-likelihood that it adds, with nothing charged
+
+
+class _Scores(NamedTuple):
+    """The log-probability of each group for each node, given the others, up to a constant."""
+
+    total: np.ndarray  # (n, K)
+    of_nodes: np.ndarray  # the part that comes from the groups' sizes and from attributes
+    of_sizes: np.ndarray
+    tally: Tally | None
 
 
 class Blockmodel:
@@ -50,23 +61,23 @@ class Blockmodel:
         self.has_words = any(each.is_words for each in counts)
         self.knows_more = bool(counts) or self.weights is not None  # than the links alone
         self.no_groups = np.zeros(network.n_nodes, np.int32)
-        self._baseline = np.zeros(3)
+        self._baseline = np.zeros(4)
         z = self.no_groups if self.sides is None else self.sides.astype(np.int32)
-        self._baseline = self._measures(Q := one_hot(z, z.max() + 1), z, self._final_scores(Q, z))
+        self._baseline = self._measures(one_hot(z, z.max() + 1), z)[0]
 
     def fit(self, z: np.ndarray, most_steps: int = MOST_STEPS) -> Steps[Grouping]:
         """The grouping that steps lead to from `z`. It may have fewer groups."""
         Q = yield from self._settle(z, most_steps)
-        while len(kept := np.unique(z := Q.argmax(axis=1))) < Q.shape[1]:
-            Q = yield from self._settle(np.searchsorted(kept, z), most_steps)
+        while np.count_nonzero(np.bincount(z := Q.argmax(axis=1))) < Q.shape[1]:
+            Q = yield from self._settle(z, most_steps)
         return self.judge(z, Q)
 
     def _settle(self, z: np.ndarray, most_steps: int) -> Steps[np.ndarray]:
-        z = np.unique(z, return_inverse=True)[1]
+        z = _renumbered(z)
         Q, barred = one_hot(z, z.max() + 1), self._barred(z)
-        strengths = [each.best_prior(Q)[1] for each in self.values]
+        priors = self._priors(Q)
         for _ in range(most_steps):
-            change = softmax(self._scores(Q, strengths, barred))
+            change = softmax(self._scores(Q, priors, barred).total)
             change -= Q
             Q += _STRIDE * change
             if Q.size > _WORTH_A_PAUSE:
@@ -82,58 +93,65 @@ class Blockmodel:
             return None
         return self.sides[:, None] != (np.bincount(z, self.sides) > 0)
 
-    def _scores(
-        self, Q: np.ndarray, strengths: list[float], barred: np.ndarray | None
-    ) -> np.ndarray:
-        """(n, K) the log-probability of each group for each node, given the other nodes."""
-        scores = self.links.scores(Q, self.links.tally(Q)) if self.links else np.zeros_like(Q)
-        scores += np.log1p(np.ones(len(Q), F) @ Q)
-        for values, strength in zip(self.values, strengths, strict=True):
-            scores += values.scores(Q, strength)
-        if self.weights is not None:
-            scores += self.weights.judge(Q.argmax(axis=1), Q.shape[1]).gains
+    def _scores(self, Q: np.ndarray, priors: list[Prior], barred: np.ndarray | None) -> _Scores:
+        tally = self.links.tally(Q) if self.links else None
+        of_sizes = np.log1p(np.ones(len(Q), F) @ Q)
         if barred is not None:
-            scores[barred] = -1e9
-        return scores
+            of_sizes = np.where(barred, F(-1e9), of_sizes)
+        of_nodes = sum(
+            (each.scores(Q, prior) for each, prior in zip(self.values, priors, strict=True)),
+            of_sizes,
+        )
+        total = self.links.scores(Q, tally) if self.links and tally else np.zeros_like(Q)
+        total += of_nodes
+        if self.weights is not None:
+            total += self.weights.judge(Q.argmax(axis=1), Q.shape[1]).gains
+        return _Scores(total, of_nodes, of_sizes, tally)
 
-    def _final_scores(self, Q: np.ndarray, z: np.ndarray) -> np.ndarray:
-        return self._scores(Q, [each.best_prior(Q)[1] for each in self.values], self._barred(z))
+    def _priors(self, Q: np.ndarray) -> list[Prior]:
+        return [each.best_prior(Q) for each in self.values]
 
-    def _measures(self, Q: np.ndarray, z: np.ndarray, scores: np.ndarray) -> np.ndarray:
-        """A grouping's `evidence`, `with_attributes` and `predictive`."""
-        evidence = predictive = 0.0
-        if self.links is not None:
-            tally = self.links.tally(Q)
-            evidence = self.links.log_evidence(Q, tally)
-            predictive = self.links.predictive(Q, tally, scores)
+    def _measures(self, Q: np.ndarray, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """A grouping's `evidence`, `with_attributes`, `told` and `explained`; and the scores."""
+        scores = self._scores(Q, priors := self._priors(Q), self._barred(z))
+        evidence = explained = 0.0
+        if self.links and (tally := scores.tally):
+            evidence, explained = self.links.log_evidence(Q, tally), self.links.explained(tally)
         if self.weights is not None:
             bound = self.weights.judge(z, Q.shape[1]).bound
-            evidence, predictive = evidence + bound, predictive + bound
-        sizes = Q.sum(axis=0, dtype=np.float64)
+            evidence, explained = evidence + bound, explained + bound
+        evidence += self._log_prior(Q, z)
+        with_attributes = evidence + sum(prior.log_evidence for prior in priors)
+        told = 0.0
+        if priors:
+            gains = log_softmax(scores.of_nodes, axis=-1) - log_softmax(scores.of_sizes, axis=-1)
+            told = max(float(np.vdot(Q, gains.clip(_MOST_SURPRISE))), 0.0)
+        return np.array([evidence, with_attributes, told, explained]) - self._baseline, scores.total
+
+    def _log_prior(self, Q: np.ndarray, z: np.ndarray) -> float:
+        """Less the cost of naming each node's group, of any size and in any order, where a node
+        that is shared costs less."""
+        sizes, total = Q.sum(axis=0, dtype=np.float64), entr(Q).sum(dtype=np.float64)
         on_second = np.bincount(z, self.sides) > 0 if self.sides is not None else sizes < 0
-        for among in (sizes[~on_second], sizes[on_second]):  # the cost of naming each node's group
+        for among in (sizes[~on_second], sizes[on_second]):
             if K := len(among):
-                evidence += gammaln(among + 1).sum() + gammaln(K) - gammaln(among.sum() + K)
-                evidence += gammaln(K + 1)  # the groups' order means nothing
-        evidence += entr(Q).sum(dtype=np.float64)
-        of_values = sum(each.best_prior(Q)[0] for each in self.values)
-        return np.array([evidence, evidence + of_values, predictive]) - self._baseline
+                total += gammaln([K, K + 1, *(among + 1)]).sum() - gammaln(among.sum() + K)
+        return float(total)
 
     def judge(self, z: np.ndarray, Q: np.ndarray | None = None) -> Grouping:
         """A partition with no empty group, as it stands."""
         z, count, nodes = z.astype(np.int32), count_of(z, self.sides), np.arange(len(z))
         if count == 1:
-            return Grouping(z, 1, 0.0, 0.0, 0.0, 0.0, 0.0, z, np.zeros(1))
-        Q = one_hot(z, count) if Q is None else Q
-        scores = self._final_scores(Q, z)
-        evidence, with_attributes, predictive = self._measures(Q, z, scores)
+            return Grouping(z, 1, z)
+        measures, scores = self._measures(one_hot(z, count) if Q is None else Q, z)
         gap, own = self._gap(scores, z), scores[nodes, z]
         scores[nodes, z] = -np.inf
-        heir = scores.argmax(axis=1).astype(np.int32)
-        losses = np.bincount(z, own - scores[nodes, heir])
+        heirs = scores.argmax(axis=1)
+        weakest = np.bincount(z, own - scores[nodes, heirs]).argmin()
         entropy = entr(np.bincount(z, self.degrees) / self.degrees.sum()).sum()
         entropy -= np.log(2) * (self.sides is not None)
-        return Grouping(z, count, evidence, with_attributes, predictive, entropy, gap, heir, losses)
+        rest = _renumbered(np.where(z == weakest, heirs, z))
+        return Grouping(z, count, rest, entropy, gap, *measures)
 
     def _gap(self, scores: np.ndarray, z: np.ndarray) -> float:
         """For two groups, each node leans toward one or the other by so much for each link. The gap
@@ -157,11 +175,27 @@ class Blockmodel:
         certain. So each node's odds are softened by how much they rest on the luck of its links.
         """
         Q, nodes = (yield from self._settle(z, MOST_STEPS)), np.arange(len(z))
-        scores = self._final_scores(Q, z).astype(np.float64)
+        total, _, _, tally = self._scores(Q, self._priors(Q), self._barred(z))
+        scores = total.astype(np.float64)
         scores[nodes, z] = -np.inf
         rival = scores.argmax(axis=1)
-        scores[nodes, z] = self._final_scores(Q, z).max(axis=1) + 1e-3
-        if self.links is not None:
-            variances = self.links.variances(self.links.tally(Q), z, rival)
+        scores[nodes, z] = total.max(axis=1).astype(np.float64) + 1e-3
+        if self.links and tally:
+            variances = self.links.variances(tally, z, rival)
             scores /= np.maximum(np.sqrt(variances) / _LOGIT_PER_PROBIT, 1)[:, None]
         return softmax(scores)
+
+
+def _renumbered(z: np.ndarray) -> np.ndarray:
+    """Without the empty groups, and in the same order."""
+    return (np.cumsum(np.bincount(z) > 0, dtype=np.int32) - 1)[z]
+
+
+def softmax(scores: np.ndarray) -> np.ndarray:
+    """Of each row, in place. Next to nothing becomes 0, since subnormal numbers are slow."""
+    scores -= scores.max(axis=1, keepdims=True)
+    counts = scores > -30
+    np.exp(np.maximum(scores, -30, out=scores), out=scores)
+    scores *= counts
+    scores /= (scores @ np.ones(scores.shape[1], scores.dtype))[:, None]
+    return scores

@@ -37,9 +37,7 @@ def supported(rungs: Collection[Grouping]) -> list[Grouping]:
     """From coarse to fine, those with more evidence than any coarser one."""
     kept: list[Grouping] = []
     for rung in sorted(rungs, key=lambda rung: rung.count):
-        if not kept or (
-            rung.evidence > kept[-1].evidence and rung.predictive > kept[-1].predictive
-        ):
+        if not kept or (rung.evidence > kept[-1].evidence and rung.explained > kept[-1].explained):
             kept.append(rung)
     return kept
 

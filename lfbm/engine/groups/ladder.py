@@ -21,6 +21,7 @@ from lfbm.engine.starts.polish import polished
 from lfbm.runtime import Steps
 
 _EVERY_RUNG_UP_TO = 12  # above it, rungs lie about a sixth apart
+_NEAR_THE_TOP = 0.7  # a choice above this share of the ladder may have been held down by it
 _FEW_GROUPS = 8  # up to here a start is also tried after whole moves, which jump further
 _LARGE_LINKS = 100_000  # beyond this, fewer starts and steps
 _STEPS_IF_LARGE = 6
@@ -81,6 +82,12 @@ class Ladder:
         votes = [one_hot(each.z, each.count) for each in found if each.with_attributes >= enough]
         z = partitions.partition(np.hstack(votes), best.count, None, self.rng)
         return [(yield from self.model.fit(z, self.most_steps))]
+
+    def is_near_the_top(self, count: int) -> bool:
+        if self.sides is None:
+            return count > _NEAR_THE_TOP * self.top
+        have, room = (np.array(blocks_per_side(self.sides, each)) for each in (count, self.top))
+        return bool((have > _NEAR_THE_TOP * room).any())
 
     def exactly(self, count: int) -> Steps[Grouping]:
         """A grouping with this many groups, whether or not the network supports them."""
@@ -151,8 +158,7 @@ class Ladder:
             problem = self.problem.with_settings(n_blocks=above.count)
             yield from (merged(problem, above.z, each) for each in _reachable(above.count, count))
         if self.model.knows_more and finer == count + 1 and not isinstance(count, BlocksBySide):
-            z = np.where(above.z == above.losses.argmin(), above.heir, above.z)
-            yield np.unique(z, return_inverse=True)[1].astype(np.int32)
+            yield above.without_weakest
 
     def _filled(self, z: np.ndarray, count: int) -> np.ndarray:
         """Each empty group takes half of the largest on its side."""

@@ -17,7 +17,6 @@ from lfbm.engine.model.links import LinkSums
 from lfbm.network import Network
 
 _SHAPES = 2.0 ** np.arange(-2, 6)[:, None]  # of a gamma prior; the likeliest is taken
-_ARCS_PREDICTED = 20_000  # at most; they give a share to within a percent
 _LEAST_DISPERSION = 0.01  # of the degrees in a group, beyond that of a Poisson count
 
 
@@ -39,8 +38,6 @@ class LinkCounts:
         self.weight = arc_weight(network, folded=False)
         self.degrees = np.array([links.out_degree, links.in_degree], dtype=F)
         self.n_arcs = len(links.i)
-        every = 1 + self.n_arcs // _ARCS_PREDICTED
-        self.some_arcs = links.i[::every], links.j[::every]
         self.sums = [links.sum_over_receivers, links.sum_over_senders][: self.n_directions]
         unseen = network.mask.listed + sparse.eye_array(network.n_nodes)
         out, into = map(sparse.diags_array, self.degrees.astype(np.float64))
@@ -100,15 +97,10 @@ class LinkCounts:
             tally.observed, 1 + xlogy(1 - p, 1 - p) / p
         )
 
-    def predictive(self, Q: np.ndarray, tally: Tally, scores: np.ndarray) -> float:
-        """The log-likelihood that the groups add to the degrees, with each link predicted from
-        what the other links say of its two ends."""
-        i, j, rates = *self.some_arcs, tally.rates.astype(F)
-        senders = softmax(scores[i] - Q[j] @ np.log(rates).T)
-        receivers = softmax(scores[j] - Q[i] @ np.log(rates))
-        ratios = np.einsum("mk,mk->m", senders @ rates, receivers)
-        usual = np.vdot(tally.rates, tally.expected) / tally.expected.sum()
-        return self.weight * self.n_arcs * float(np.log(ratios / usual).mean())
+    def explained(self, tally: Tally) -> float:
+        """The log-likelihood that the groups add to the degrees, with nothing charged for them."""
+        expected = tally.expected * (self.n_arcs / tally.expected.sum())
+        return self.weight * xlogy(tally.observed, tally.observed / expected.clip(1e-9)).sum()
 
     def variances(self, tally: Tally, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         """(n,) of each node's score in one group less that in another, if its links were drawn
@@ -120,13 +112,3 @@ class LinkCounts:
             total += (counts * pulls**2).sum(axis=1)
             total -= (counts * pulls).sum(axis=1) ** 2 / self.degrees[way].clip(1)
         return total.clip(0)
-
-
-def softmax(scores: np.ndarray) -> np.ndarray:
-    """Of each row, in place. Next to nothing becomes 0, since subnormal numbers are slow."""
-    scores -= scores.max(axis=1, keepdims=True)
-    counts = scores > -30
-    np.exp(np.maximum(scores, -30, out=scores), out=scores)
-    scores *= counts
-    scores /= (scores @ np.ones(scores.shape[1], scores.dtype))[:, None]
-    return scores

@@ -1,6 +1,6 @@
 """The search for groups, from the ladder to the levels that are reported."""
 
-from operator import attrgetter
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +17,7 @@ from lfbm.network import Network
 from lfbm.runtime import Steps
 
 _FIRST_TOP, MOST_GROUPS = 16, 128
-_NEAR_THE_TOP = 0.7  # a choice above this share of the ladder doubles it
+_TREE_LIKE = 1.5  # links for each node; with fewer, any network falls into clear pieces
 _CLEAR_EVIDENCE, _CLEAR_EVIDENCE_PER_LINK = 20.0, 0.1  # with both, chance needs no test
 _SEEN_ALREADY = 0.5  # clusters are not hidden if the chosen rung tells this share of their entropy
 
@@ -60,29 +60,40 @@ class _Search:
         self.no_groups = _Option(self.model.judge(self.model.no_groups))
         self.found = self.no_groups
         self.placing: hidden.Placing | None = None  # in which hidden groups were found
+        self.leans_on_attributes = False
+
+    @property
+    def rungs(self) -> list[Grouping]:
+        """Links that show no clear groups alone may yet bear out those that attributes suggest."""
+        return [
+            replace(rung, evidence=rung.evidence + self.leans_on_attributes * rung.told)
+            for rung in self.ladder.rungs.values()
+        ]
 
     def run(self) -> Steps[None]:
-        ladder, rungs = self.ladder, self.ladder.rungs.values()
+        ladder = self.ladder
         most = min(int(np.count_nonzero(self.network.degrees)) // 2, MOST_GROUPS)
         yield from ladder.extend(min(_FIRST_TOP, most))
-        if rungs and (yield from self._is_beyond_chance(max(rungs, key=attrgetter("evidence")))):
-            self.found = _Option(choice.best(rungs))
+        self.leans_on_attributes = not any(map(self._is_clear, self.rungs))
+        best = max(self.rungs, key=lambda rung: rung.evidence, default=None)
+        if best is not None and (yield from self._is_beyond_chance(best)):
+            self.found = _Option(choice.best(self.rungs))
         if self.model.links is not None and not choice.is_distinct(self.found.grouping):
             if self.found is not self.no_groups:
                 self._consider((yield from hidden.by_factors(self.network, self.rng)))
             if self.placing is None and not self._is_clear(self.found.grouping):
                 self._consider(hidden.by_degrees(self.network))
         if self.found is not self.no_groups and self.placing is None:
-            while ladder.top < most and choice.best(rungs).count > _NEAR_THE_TOP * ladder.top:
+            while ladder.top < most and ladder.is_near_the_top(choice.best(self.rungs).count):
                 yield from ladder.extend(min(2 * ladder.top, most))
             yield from self._fill_in()
-            self.found = _Option(choice.best(rungs))
+            self.found = _Option(choice.best(self.rungs))
 
     def _fill_in(self) -> Steps[None]:
         """Close in on the choice where the rungs about it lie apart."""
-        rungs, tried = self.ladder.rungs, set(self.ladder.rungs)
+        tried = set(self.ladder.rungs)
         while True:
-            K = choice.best(rungs.values()).count
+            K = choice.best(self.rungs).count
             below = max((each for each in tried if each < K), default=K)
             above = min((each for each in tried if each > K), default=K)
             if not (between := {(K + above + 1) // 2, (K + below) // 2} - tried):
@@ -99,7 +110,8 @@ class _Search:
         weights = self.model.weights
         if self.model.links is None:
             return best.evidence > 0
-        if self._is_clear(best):
+        is_tree_like = self.network.n_links < _TREE_LIKE * np.count_nonzero(self.network.degrees)
+        if self._is_clear(best) and not is_tree_like:
             return True
         if weights is not None and best.evidence > 0:
             gain = weights.judge(best.z, best.count).bound
@@ -130,17 +142,17 @@ class _Search:
         return _Option((yield from self.ladder.exactly(count)))
 
     def at_most(self, count: int) -> Steps[_Option]:
-        rungs = [rung for rung in self.ladder.rungs.values() if _fits_in(rung.count, count)]
+        rungs = [rung for rung in self.rungs if _fits_in(rung.count, count)]
         if self.placing is None and rungs:
             return _Option(choice.best(rungs))
         return (yield from self.exactly(count))
 
     def report(self, chosen: _Option, was_given: bool) -> Steps[Groups]:
-        rungs = self.ladder.rungs.values()
+        rungs = choice.supported(self.rungs)
         has_levels = self.found is not self.no_groups and self.placing is None
-        listed = choice.worth_listing(choice.supported(rungs)) if has_levels else []
+        listed = choice.worth_listing(rungs) if has_levels else []
         options = [*map(_Option, listed), self.found, chosen]
-        whole = max([1e-9, *(each.predictive for each in (*rungs, self.found.grouping))])
+        whole = max([1e-9, *(each.explained for each in (*rungs, self.found.grouping))])
         by_size = {as_given(each.grouping.count): each for each in options}
         levels = {size: self._level(each, whole) for size, each in by_size.items()}
         if chosen.clusters is None:
@@ -158,7 +170,7 @@ class _Search:
     def _level(self, option: _Option, whole: float) -> Level:
         grouping, has_pattern = option.grouping, self.found is not self.no_groups
         z = np.argsort(_largest_first(grouping.z)).astype(np.int32)[grouping.z]
-        share = np.clip(grouping.predictive / whole, 0, 1) * has_pattern
+        share = np.clip(grouping.explained / whole, 0, 1) * has_pattern
         is_distinct = (option.clusters or grouping).gap >= choice.DISTINCT_GAP and has_pattern
         return Level.of(z, self.network.sides, share, is_distinct)
 

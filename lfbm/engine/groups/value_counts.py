@@ -4,6 +4,8 @@ Each group's frequencies are drawn toward those of the whole network, by a Diric
 strength is learnt. Attributes that have nothing to do with the groups then count for nothing.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 from scipy.special import gammaln
@@ -12,6 +14,11 @@ from lfbm.engine.kernels.arithmetic import F, SparseOperator
 
 _WEIGHT_OF_A_WORD = 0.5  # a text's words come in clumps, so each is less than a new witness
 _STRENGTHS = (0.25, 1.0, 4.0, 16.0, 256.0)  # of the prior, in counts for each value
+
+
+class Prior(NamedTuple):
+    log_evidence: float
+    strength: float
 
 
 class ValueCounts:
@@ -25,19 +32,18 @@ class ValueCounts:
         # A node's own count of a value that it has, on average.
         self.own = (matrix.power(2).sum(axis=0) / overall).astype(F)[:, None]
 
-    def best_prior(self, Q: np.ndarray) -> tuple[float, float]:
-        """The log-evidence, and the strength that gives it."""
+    def best_prior(self, Q: np.ndarray) -> Prior:
         counts, found = self.by_value(Q).astype(np.float64), []
         for strength in _STRENGTHS:
             prior = strength * self.usual.astype(np.float64)
             value = (gammaln(counts + prior) - gammaln(prior)).sum()
             value -= (gammaln(counts.sum(axis=0) + prior.sum()) - gammaln(prior.sum())).sum()
-            found.append((self.weight * float(value), strength))
+            found.append(Prior(self.weight * float(value), strength))
         return max(found)
 
-    def scores(self, Q: np.ndarray, strength: float) -> np.ndarray:
+    def scores(self, Q: np.ndarray, chosen: Prior) -> np.ndarray:
         """(n, K) the log-likelihood of each node's values, with its own left out of the counts."""
-        counts, prior = self.by_value(Q), F(strength) * self.usual
+        counts, prior = self.by_value(Q), F(chosen.strength) * self.usual
         logs, total = np.log(counts + prior), counts.sum(axis=0) + prior.sum()
         own = logs - np.log((counts - self.own).clip(0) + prior)
         others = np.maximum(total - Q * self.lengths, prior.sum())
