@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
-from lfbm.engine.groups import Groups, search
+from lfbm.engine.groups import Groups, search_as
 from lfbm.engine.kernels.all_pairs import MOST_CELLS
 from lfbm.engine.model.block_counts import as_given
 from lfbm.engine.model.parts import attributes_for
@@ -127,17 +127,18 @@ class LFBM(AdditiveModel):
         return settings
 
     def _fit_steps(self, network: Network, seed: int) -> Steps[None]:
-        sized, self.selection_, rough, groups = clone(self), None, None, None
+        sized, self.selection_, rough, groups, blocks = clone(self), None, None, None, None
         if self.blocks == "groups":
             groups = yield from self._find_groups(network, seed)
             sized.set_params(n_blocks=groups.chosen.size)
         if is_auto(sized.n_factors) or is_auto(sized.n_blocks):
-            d, K, self.selection_, rough = yield from quietly(choose(sized, network, seed))
+            d, K, self.selection_, rough, blocks = yield from quietly(choose(sized, network, seed))
             sized.set_params(n_factors=d, n_blocks=as_given(K))
         settings = sized.resolve(network, seed)
         history: list[float] = []
-        start = {"rough": rough} if groups is None else {"groups": groups.chosen.labels}
-        for snapshot in fitting.fit(self._seen(network), settings, **start):
+        if groups is not None:
+            rough, blocks = None, groups.chosen.labels
+        for snapshot in fitting.fit(self._seen(network), settings, rough, blocks):
             if snapshot is not None:
                 snapshot = replace(snapshot, groups=groups)
                 if snapshot.stop:
@@ -149,10 +150,7 @@ class LFBM(AdditiveModel):
     def _find_groups(self, network: Network, seed: int) -> Steps[Groups]:
         settings = self.resolve(network, seed)
         count = None if is_auto(self.n_blocks) else settings.n_blocks
-        uses = {
-            name: getattr(settings, name) for name in ("use_weights", "attribute_term", "effects")
-        }
-        return search(self._seen(network), seed, count, **uses)
+        return search_as(settings, network, n_groups=count)
 
     def adopt(
         self, network: Network, settings: Settings, snapshot: Snapshot, history: list[float]

@@ -2,7 +2,8 @@
 
 Factors and blocks can stand in for each other, so the good settings lie along a ridge. The search
 finds its two ends, factors alone and blocks alone, then the K of any blocks that factors hide, and
-then closes in on the best.
+then closes in on the best. Where that leaves the network's groups to the factors, they are kept
+if they predict as well.
 """
 
 import copy
@@ -14,6 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from lfbm.engine.groups import search_as
 from lfbm.engine.model.block_counts import counted
 from lfbm.engine.model.parameters import Parameters
 from lfbm.engine.model.settings import Settings
@@ -43,6 +45,7 @@ class Choice(NamedTuple):
     n_blocks: int
     evidence: pd.DataFrame  # a row for each setting tried, simplest first
     rough: Parameters | None = None  # a fit of these sizes to go on from
+    groups: np.ndarray | None = None  # or the blocks to start from
 
 
 def is_auto(value: Any) -> bool:
@@ -81,6 +84,7 @@ class _Search:
         self.losses: dict[Size, np.ndarray] = {}
         self.tried: dict[tuple[Size, bool], np.ndarray] = {}  # also what is not a candidate
         self.groups = 1  # the K that blocks alone would have
+        self.kept: tuple[Size, np.ndarray] | None = None  # groups that predict as well as fewer
         self.hidden: dict[Size, bool] = {}  # whether its best blocks were hidden by factors
         # By K and `hidden`, which decide them: the weights' losses, and the rank of their factors.
         self.of_weights: dict[tuple[int, bool], tuple[np.ndarray, int]] = {}
@@ -105,6 +109,20 @@ class _Search:
                 yield from self._scan(self.factors, K, hidden=True)
         while len(self.losses) < self.budget and self.losses and (untried := self._neighbours()):
             yield from self._measure(*untried)
+        d, K = self._chosen()
+        is_small = self.network.mask.n_possible <= _SMALL_PAIRS
+        if self.free_K and self.losses and (K == 1 or (is_small and d > 0 and self.groups > K)):
+            yield from self._try_to_keep_groups(d, K)
+
+    def _try_to_keep_groups(self, d: int, K: int) -> Steps[None]:
+        """Factors can imitate any blocks, so prediction alone gives no reason to keep them."""
+        found = yield from search_as(self._settings((d, 1)), self.network, most_groups=FINE)
+        for level in reversed(found.levels[: found.levels.index(found.chosen) + 1]):
+            if (size := (d, counted(level.size)))[1] > K:
+                yield from self._measure(size, hidden=False)
+                if size in self.losses and about_as_good(self.losses[size], self.losses[d, K]):
+                    self.kept = size, level.labels
+                    return
 
     def _blocks_alone(self) -> Steps[int]:
         """The K that would be chosen without factors, from counts of links alone."""
@@ -235,6 +253,8 @@ class _Search:
         return count
 
     def _chosen(self) -> Size:
+        if self.kept is not None:
+            return self.kept[0]
         if not self.losses:  # too few links to hide any
             return self.factors[0], 1 if self.free_K else self.most_blocks
         best = min(self.losses.values(), key=np.sum)
@@ -253,6 +273,8 @@ class _Search:
             for row in rows
         ]
         evidence = pd.DataFrame(marked, columns=list(_COLUMNS))
+        if self.kept is not None:
+            return Choice(*chosen, evidence, groups=self.kept[1])
         return Choice(*chosen, evidence, self._to_go_on_from(chosen))
 
     def _to_go_on_from(self, size: Size) -> Parameters | None:

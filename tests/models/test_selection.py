@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from sklearn.linear_model import LogisticRegression
-from sklearn.metrics import log_loss
+from sklearn.metrics import adjusted_rand_score, log_loss
 
 import lfbm
 from lfbm.evaluation import metrics
@@ -85,9 +85,17 @@ def test_too_few_links_to_hide_give_the_simplest_model():
 def test_a_large_fit_goes_on_from_the_choice_and_ends_as_well_as_a_fresh_one(directed):
     network = lfbm.load_dataset("polblogs", directed=directed)
     held_out = lfbm.split(network, 0.2, 0)
-    warm = lfbm.LFBM(4, "auto", random_state=0).fit(held_out.train)
-    fresh = lfbm.LFBM(4, warm.n_blocks_, random_state=0).fit(held_out.train)
+    warm = lfbm.LFBM("auto", 2, random_state=0).fit(held_out.train)
+    fresh = lfbm.LFBM(warm.n_factors_, 2, random_state=0).fit(held_out.train)
     assert warm.snapshot_.start_name == "the choice of d and K" != fresh.snapshot_.start_name
     assert np.all(np.diff(warm.objective_history_) >= 0)
     auc = [metrics.auc(held_out, each.link_scores(held_out.pairs)) for each in (warm, fresh)]
     assert auc[0] == pytest.approx(auc[1], abs=0.003)
+
+
+def test_groups_that_predict_as_well_as_none_are_kept():
+    network = lfbm.load_dataset("paper", n_nodes=90)
+    model = lfbm.LFBM(2, "auto").fit(network)
+    tried = model.selection_.set_index("n_blocks")
+    assert tried.loc[1, "about_as_good"] and tried.loc[3, "chosen"]
+    assert adjusted_rand_score(network.labels, model.labels_) == 1

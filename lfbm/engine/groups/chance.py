@@ -11,21 +11,29 @@ from lfbm.runtime import Steps, kernel
 
 _FALSE_ALARMS = 0.005
 _LEAST_EXCESS = 0.02  # in a large network, any quirk of its making would be significant
+_LEAST_EXCESS_OF_A_TREE = 0.05  # a random tree hangs together, and its reshuffled copies do not
+_TREE_LIKE = 1.5  # links for each node
 _FEWEST_COPIES, _MOST_COPIES = 4, 24
 _SWAPS_PER_LINK = 5
 _PATTERNS = 3  # the strongest, besides that of the degrees
 
 
+def is_tree_like(network: Network) -> bool:
+    """With so few links, even a random network falls into clear pieces."""
+    return bool(network.n_links < _TREE_LIKE * np.count_nonzero(network.degrees))
+
+
 def beyond_chance(network: Network, rng: np.random.Generator) -> Steps[bool]:
     """Compares the leading singular values with those of copies whose links are reshuffled."""
     own, others = _strengths(network, network.links, rng), []
+    least = _LEAST_EXCESS_OF_A_TREE if is_tree_like(network) else _LEAST_EXCESS
     while True:
         others.append(_strengths(network, rewired(network, rng), rng))
         yield None
         if (count := len(others)) < _FEWEST_COPIES:
             continue
         usual, spread = np.mean(others, axis=0), np.std(others, axis=0, ddof=1)
-        excess = np.where(own > (1 + _LEAST_EXCESS) * usual, own - usual, 0)
+        excess = np.where(own > (1 + least) * usual, own - usual, 0)
         score = (excess / (spread * np.sqrt(1 + 1 / count) + 1e-9)).max()
         is_last = count == _MOST_COPIES
         if score > stats.t.isf(_FALSE_ALARMS / (2 if is_last else _MOST_COPIES), count - 1):

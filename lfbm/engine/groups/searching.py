@@ -17,7 +17,6 @@ from lfbm.network import Network
 from lfbm.runtime import Steps
 
 _FIRST_TOP, MOST_GROUPS = 16, 128
-_TREE_LIKE = 1.5  # links for each node; with fewer, any network falls into clear pieces
 _CLEAR_EVIDENCE, _CLEAR_EVIDENCE_PER_LINK = 20.0, 0.1  # with both, chance needs no test
 _SEEN_ALREADY = 0.5  # clusters are not hidden if the chosen rung tells this share of their entropy
 
@@ -32,21 +31,28 @@ def search(
 ) -> Steps[Groups]:
     """The groups in the observed pairs. Known labels are never read.
 
-    `n_groups` asks for an exact number, and `most_groups` for the best level with no more. Neither
-    changes the search, so a level is the same however it is come by. `of_attributes` are the
-    settings that say what becomes of attributes, such as `effects`.
+    `n_groups` asks for an exact number. It does not change the search, so a level is the same
+    whether it is found or asked for. `most_groups` asks for the best level with no more, and saves
+    the search for finer ones. `of_attributes` are settings such as `effects`.
     """
     rng = np.random.default_rng(seed)
     settings = Settings(pairs="sampled", use_weights=use_weights, **of_attributes)
     ladder = Ladder(fitting.build_problem(network, settings, rng, effort=None), rng)
     state = _Search(network, ladder, rng)
-    yield from state.run()
-    chosen, wanted, most = state.found, counted(n_groups), counted(most_groups)
+    wanted, most = counted(n_groups), counted(most_groups)
+    yield from state.run(MOST_GROUPS if most is None else max(most, _FIRST_TOP))
+    chosen = state.found
     if wanted is not None:
         chosen = yield from state.exactly(wanted)
     elif most is not None and not _fits_in(chosen.grouping.count, most):
         chosen = yield from state.at_most(most)
     return (yield from state.report(chosen, was_given=wanted is not None))
+
+
+def search_as(settings: Settings, network: Network, **counts: Any) -> Steps[Groups]:
+    """As `search`, with the seed of a fit and what it learns from."""
+    names = "use_weights", "use_attributes", "attribute_term", "effects"
+    return search(network, settings.seed, **counts, **{n: getattr(settings, n) for n in names})
 
 
 class _Option(NamedTuple):
@@ -70,9 +76,9 @@ class _Search:
             for rung in self.ladder.rungs.values()
         ]
 
-    def run(self) -> Steps[None]:
+    def run(self, most: int) -> Steps[None]:
         ladder = self.ladder
-        most = min(int(np.count_nonzero(self.network.degrees)) // 2, MOST_GROUPS)
+        most = min(int(np.count_nonzero(self.network.degrees)) // 2, most)
         yield from ladder.extend(min(_FIRST_TOP, most))
         self.leans_on_attributes = not any(map(self._is_clear, self.rungs))
         best = max(self.rungs, key=lambda rung: rung.evidence, default=None)
@@ -110,8 +116,7 @@ class _Search:
         weights = self.model.weights
         if self.model.links is None:
             return best.evidence > 0
-        is_tree_like = self.network.n_links < _TREE_LIKE * np.count_nonzero(self.network.degrees)
-        if self._is_clear(best) and not is_tree_like:
+        if self._is_clear(best) and not chance.is_tree_like(self.network):
             return True
         if weights is not None and best.evidence > 0:
             gain = weights.judge(best.z, best.count).bound

@@ -23,9 +23,9 @@ from lfbm.engine.starts.starts import (
     advance,
     auto_start,
     guided_start,
-    held_start,
     random_start,
     rough_start,
+    start_from_groups,
 )
 from lfbm.network import Network, is_complete
 from lfbm.runtime import Steps
@@ -90,7 +90,7 @@ def begin(
             return problem, (yield from rough_start(problem, rng))
         return problem, random_start(problem, rng)
     if groups is not None:
-        problem, start = yield from held_start(problem, groups, rng)
+        problem, start = yield from start_from_groups(problem, groups, rng)
     elif settings.sampled and _guides_the_pilot(network):
         problem, start = yield from guided_start(problem, rng)
     else:

@@ -44,7 +44,7 @@ def fit(
         predictor = Predictor.of(network, [p], covariates)
         return Snapshot(iteration, stage, membership.evaluate(z, K)[0], predictor, name)
 
-    if groups is not None:
+    if groups is not None and settings.init == "auto":
         name, z = starts.FROM_GROUPS, groups
     elif K > 1 and settings.init == "random":
         name, z = "random", partitions.partition(rng.random((n, 1)), K, network.sides, rng)
@@ -52,7 +52,10 @@ def fit(
         name, z = yield from best_partition(membership, K, network.sides, rng)
     yield snapshot(0, "start", z)
     for count in range(1, settings.max_iter + 1):
-        previous, z = z, _moved(membership, z, K, network.sides) if groups is None else z
+        previous, z = (
+            z,
+            _moved(membership, z, K, network.sides) if settings.blocks == "fitted" else z,
+        )
         if (converged := z is previous) or count == settings.max_iter:
             break
         yield snapshot(count, "solver", z)

@@ -79,10 +79,10 @@ def guided_start(problem: Problem, rng: np.random.Generator) -> Steps[tuple[Prob
     return problem, (yield from _start_from(problem, best, rng))
 
 
-def held_start(
+def start_from_groups(
     problem: Problem, z: np.ndarray, rng: np.random.Generator
 ) -> Steps[tuple[Problem, Start]]:
-    """From blocks that are settled already, and which guide the sample if there is one."""
+    """From blocks that were found beforehand, and which guide the sample if there is one."""
     if problem.settings.sampled:
         problem = problem.redrawn(from_counts(problem, z), rng, GUIDED_PILOT)
         yield None
