@@ -52,9 +52,10 @@ def read_folder(folder: Path) -> dict[str, lfbm.Network]:
 
     A file holds `n`, `directed` and `links` (m × 2 positions, an undirected link once). It may hold
     `weights` (m), `labels` (n, with -1 for unknown) and `n_left` (the size of the first of two
-    sides).
+    sides). Files with no `links` are passed over.
     """
-    networks = {path.stem: _read_npz(path) for path in sorted(folder.glob("*.npz"))}
+    paths = [path for path in sorted(folder.glob("*.npz")) if "links" in np.load(path)]
+    networks = {path.stem: _read_npz(path) for path in paths}
     if not networks:
         raise click.UsageError(f"{folder} holds no .npz file.")
     return dict(sorted(networks.items(), key=lambda item: item[1].n_nodes))

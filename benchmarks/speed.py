@@ -46,7 +46,7 @@ def _race(
             folder = Path(name, str(len(laps)))
             laps[folder] = track, _set_task(folder, track, seed)
         for model in models:
-            if not _ran(model, laps, other_python if model == GRAPH_TOOL else sys.executable):
+            if not ran(model, laps, other_python if model == GRAPH_TOOL else sys.executable):
                 continue
             for folder, (track, held_out) in laps.items():
                 result = dict(np.load(folder / "result.npz"))
@@ -70,7 +70,7 @@ def _set_task(folder: Path, track: Track, seed: int) -> Split:
     return held_out
 
 
-def _ran(model: str, folders: Iterable[Path], python: str) -> bool:
+def ran(model: str, folders: Iterable[Path], python: str) -> bool:
     """False if the library is missing. Any other failure ends the benchmark."""
     try:
         command = [python, "-W", "ignore", contestants.__file__, model, *map(str, folders)]

@@ -116,8 +116,8 @@ class _Search:
 
     def _try_to_keep_groups(self, d: int, K: int) -> Steps[None]:
         """Factors can imitate any blocks, so prediction alone gives no reason to keep them."""
-        found = yield from search_as(self._settings((d, 1)), self.network, most_groups=FINE)
-        for level in reversed(found.levels[: found.levels.index(found.chosen) + 1]):
+        groups = yield from search_as(self._settings((d, 1)), self.network, most_groups=FINE)
+        for level in reversed(groups.levels[: groups.levels.index(groups.found) + 1]):
             if (size := (d, counted(level.size)))[1] > K:
                 yield from self._measure(size, hidden=False)
                 if size in self.losses and about_as_good(self.losses[size], self.losses[d, K]):

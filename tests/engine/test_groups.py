@@ -142,6 +142,6 @@ def test_words_of_pure_noise_do_not_mislead():
     assert ami(z, found(lfbm.Network(A, features=words)).chosen.labels) == 1
 
 
-def test_an_upper_bound_gives_the_best_level_beneath_it():
-    z, A = planted(40, 4, 0.9, 0.02)
+def test_an_upper_bound_gives_the_finest_level_beneath_it():
+    _, A = planted(40, 4, 0.9, 0.02)
     assert [found(A, most_groups=most).chosen.n_groups for most in (3, 8)] == [3, 4]

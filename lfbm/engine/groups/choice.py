@@ -2,10 +2,11 @@
 
 A real network rewards ever finer groups, by slicing what is really a range. So a level pays for
 its detail, the entropy of its groups, at a share of the best rate of evidence for detail on the
-ladder. Groups with clear gaps between them are no slices, and pay less.
+ladder. Groups with clear gaps between them are no slices, and the wider the gaps, the less they pay.
 """
 
 from collections.abc import Collection
+from functools import partial
 
 from lfbm.engine.groups.blockmodel import Grouping
 
@@ -23,14 +24,16 @@ def is_distinct(grouping: Grouping) -> bool:
 def best(rungs: Collection[Grouping]) -> Grouping:
     rate = max(0.0, *(rung.evidence / rung.entropy for rung in rungs))
 
-    def profit(rung: Grouping, price: float) -> float:
-        return rung.evidence - price * rate * rung.entropy
+    def lead(fine: Grouping, coarse: Grouping) -> float:
+        if fine.count <= coarse.count or not is_distinct(fine):
+            return 0.0
+        price = PRICE_IF_DISTINCT * (DISTINCT_GAP / fine.gap) ** 2
+        return fine.evidence - coarse.evidence - price * rate * (fine.entropy - coarse.entropy)
 
-    coarse = max(rungs, key=lambda rung: profit(rung, PRICE))
-    finer = [rung for rung in rungs if rung.count > coarse.count and is_distinct(rung)]
-    fine = max(finer, key=lambda rung: profit(rung, PRICE_IF_DISTINCT), default=coarse)
-    lead = profit(fine, PRICE_IF_DISTINCT) - profit(coarse, PRICE_IF_DISTINCT)
-    return fine if lead > _STRONG_EVIDENCE else coarse
+    chosen = max(rungs, key=lambda rung: rung.evidence - PRICE * rate * rung.entropy)
+    while lead(finer := max(rungs, key=partial(lead, coarse=chosen)), chosen) > _STRONG_EVIDENCE:
+        chosen = finer
+    return chosen
 
 
 def supported(rungs: Collection[Grouping]) -> list[Grouping]:

@@ -32,8 +32,8 @@ def search(
     """The groups in the observed pairs. Known labels are never read.
 
     `n_groups` asks for an exact number. It does not change the search, so a level is the same
-    whether it is found or asked for. `most_groups` asks for the best level with no more, and saves
-    the search for finer ones. `of_attributes` are settings such as `effects`.
+    whether it is found or asked for. `most_groups` asks for the finest level with no more, and
+    saves the search for finer ones. `of_attributes` are settings such as `effects`.
     """
     rng = np.random.default_rng(seed)
     settings = Settings(pairs="sampled", use_weights=use_weights, **of_attributes)
@@ -44,9 +44,9 @@ def search(
     chosen = state.found
     if wanted is not None:
         chosen = yield from state.exactly(wanted)
-    elif most is not None and not _fits_in(chosen.grouping.count, most):
+    elif most is not None:
         chosen = yield from state.at_most(most)
-    return (yield from state.report(chosen, was_given=wanted is not None))
+    return (yield from state.report(chosen, wanted is not None or chosen is not state.found))
 
 
 def search_as(settings: Settings, network: Network, **counts: Any) -> Steps[Groups]:
@@ -147,16 +147,19 @@ class _Search:
         return _Option((yield from self.ladder.exactly(count)))
 
     def at_most(self, count: int) -> Steps[_Option]:
-        rungs = [rung for rung in self.rungs if _fits_in(rung.count, count)]
-        if self.placing is None and rungs:
-            return _Option(choice.best(rungs))
-        return (yield from self.exactly(count))
+        fitting = [each for each in self._listed() if _fits_in(each.grouping.count, count)]
+        return fitting[-1] if fitting else (yield from self.exactly(count))
+
+    def _listed(self) -> list[_Option]:
+        """From coarse to fine. Where groups are hidden, the ladder's rungs only slice factors."""
+        if self.found is self.no_groups or self.placing is not None:
+            return [self.found]
+        rungs = choice.worth_listing(choice.supported(self.rungs))
+        others = [_Option(rung) for rung in rungs if rung.count != self.found.grouping.count]
+        return sorted([*others, self.found], key=lambda each: each.grouping.count)
 
     def report(self, chosen: _Option, was_given: bool) -> Steps[Groups]:
-        rungs = choice.supported(self.rungs)
-        has_levels = self.found is not self.no_groups and self.placing is None
-        listed = choice.worth_listing(rungs) if has_levels else []
-        options = [*map(_Option, listed), self.found, chosen]
+        rungs, options = choice.supported(self.rungs), [*self._listed(), chosen]
         whole = max([1e-9, *(each.explained for each in (*rungs, self.found.grouping))])
         by_size = {as_given(each.grouping.count): each for each in options}
         levels = {size: self._level(each, whole) for size, each in by_size.items()}
