@@ -68,11 +68,14 @@ class Blockmodel:
     def fit(self, z: np.ndarray, most_steps: int = MOST_STEPS) -> Steps[Grouping]:
         """The grouping that steps lead to from `z`. It may have fewer groups."""
         Q = yield from self._settle(z, most_steps)
-        # A node that is unlike the rest is no group, but one of a small side's few nodes may be.
-        fewest = 2 if self.sides is None else 1
-        while (dead := np.bincount(z := Q.argmax(axis=1), minlength=Q.shape[1]) < fewest).any():
-            Q = yield from self._settle((Q - dead).argmax(axis=1), most_steps)
-        return self.judge(z, Q)
+        while (dead := self._too_small(Q)).any():
+            Q = yield from self._settle(np.where(dead, -1, Q).argmax(axis=1), most_steps)
+        return self.judge(Q.argmax(axis=1), Q)
+
+    def _too_small(self, Q: np.ndarray) -> np.ndarray:
+        """A node that is unlike the rest is no group, but one of a side's few nodes may be."""
+        sizes = np.bincount(Q.argmax(axis=1), minlength=Q.shape[1])
+        return sizes < (min(2, sizes.max()) if self.sides is None else 1)
 
     def _settle(self, z: np.ndarray, most_steps: int) -> Steps[np.ndarray]:
         z = _renumbered(z)
