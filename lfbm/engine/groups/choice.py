@@ -2,7 +2,7 @@
 
 A real network rewards ever finer groups, by slicing what is really a range. So a level pays for
 its detail, the entropy of its groups, at a share of the best rate of evidence for detail on the
-ladder. Groups with clear gaps between them are no slices, and the wider the gaps, the less they pay.
+ladder. Groups with clear gaps between them are no slices, and pay less the wider the gaps are.
 """
 
 from collections.abc import Collection
