@@ -68,7 +68,8 @@ def _guess_layers(
 ) -> str:
     for name in filter(is_named, columns):
         values = set(columns[name])
-        is_few = 1 < len(values) <= min(_MOST_LAYERS, len(columns[name]) * 0.7)
+        repeats = len(values) <= 0.7 * len(columns[name]) or vocabulary.names_layers(name)
+        is_few = repeats and 1 < len(values) <= _MOST_LAYERS
         is_outcome = values <= {"0", "1", ""} and not vocabulary.names_waves(name)
         if is_few and not is_outcome and name != weight:
             return name
