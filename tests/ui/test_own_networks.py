@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 from lfbm.export import saved_fit
-from lfbm.ui import linked, shelf
+from lfbm.ui import choices, linked
 from lfbm.ui.server import visitors
 from lfbm.ui.server.pool import Pool
 
@@ -47,8 +47,9 @@ def name_box(app):
 @pytest.fixture
 def app(open_app):
     """Links and a node table, with settings of the visitor's choice."""
-    app = open_app("data", network="upload", K=3, d=1, solver="lbfgs")
-    return upload(upload(app, "first.csv", LINKS), "people.csv", NODES, 1)
+    app = open_app("data", network="upload", K=3, d=1, solver="lbfgs", max_iter=10)
+    app.file_uploader[1].set_value(("people.csv", NODES.encode(), "text/csv"))
+    return upload(app, "first.csv", LINKS)
 
 
 def test_a_network_comes_back_with_its_table_settings_names_and_fit(app):
@@ -92,17 +93,23 @@ def test_a_node_table_is_offered_to_a_list_under_a_new_name(app):
     assert (network.n_links, network.labels[0], list(app.warning)) == (79, "Mr. Hi", [])
 
 
-def test_only_the_last_few_networks_are_kept(app):
-    for k in range(shelf.MOST_NETWORKS):
-        upload(app, f"{k}.csv", "source,target\na,b\nb,c\nc,d")
-    yours = [title for title in picker(app).options if "yours" in title]
-    assert yours == [f"{k}.csv (yours)" for k in reversed(range(shelf.MOST_NETWORKS))]
+def test_only_the_last_few_networks_are_kept(open_app, monkeypatch):
+    monkeypatch.setattr(choices, "MOST_NETWORKS", 2)
+    app = open_app("data", network="karate")
+    for name in "abc":
+        upload(app, name, "source,target\na,b\nb,c\nc,d")
+    assert [title for title in picker(app).options if "yours" in title] == [
+        "c (yours)",
+        "b (yours)",
+    ]
 
 
 def test_forgetting_reaches_the_browsers_other_tabs_and_nobody_elses(app, open_app, monkeypatch):
     stranger = upload(open_app("data"), "theirs.csv", LINKS)
-    monkeypatch.setattr(visitors, "_is_connected", lambda _: True)
     monkeypatch.setattr(visitors, "_secrets", lambda: [app.session_state["visitor"].invitation])
+    monkeypatch.setattr(visitors, "_is_connected", lambda _: False)
+    assert workspace(open_app("data", network="upload")).source.name == "school"  # no tab is open
+    monkeypatch.setattr(visitors, "_is_connected", lambda _: True)
     second = open_app("data", network="upload")
     assert workspace(second).source.name == "first.csv"
     app.button("forget-data").click().run()
@@ -110,12 +117,6 @@ def test_forgetting_reaches_the_browsers_other_tabs_and_nobody_elses(app, open_a
         assert not any("yours" in title for title in picker(tab).options)
         assert not any(each.label.endswith("csv") for each in tab.download_button)
     assert workspace(stranger.run()).source.name == "theirs.csv"
-
-
-def test_an_invitation_is_worthless_once_its_tab_is_closed(app, open_app, monkeypatch):
-    monkeypatch.setattr(visitors, "_is_connected", lambda _: False)
-    monkeypatch.setattr(visitors, "_secrets", lambda: [app.session_state["visitor"].invitation])
-    assert workspace(open_app("data", network="upload")).source.name == "school"
 
 
 @pytest.fixture
