@@ -126,7 +126,9 @@ class Results:
         return [outcome for run, outcome in self.finished if run.contender is contender]
 
     def used_attributes(self, contender: Contender) -> bool:
-        return any(outcome.used_attributes for outcome in self.of(contender))
+        return contender is not CEILING and any(
+            outcome.used_attributes for outcome in self.of(contender)
+        )
 
     def scored(self, contender: Contender) -> list[Outcome]:
         """Its outcomes, or none at all if one failed."""

@@ -85,7 +85,7 @@ def _styled(fonts: Fonts, width: float) -> Iterator[None]:
 
 def draw(figure: go.Figure, width_mm: float = USUAL_WIDTH) -> Figure:
     width = _in_pixels(width_mm) - 2 * _BORDER
-    figure = _with_dots_to_scale(figure, width)
+    figure = _with_dots_to_scale(_arranged_for(figure, width), width)
     figure, names_in_key = _with_numbers_for_names(figure) if width < _NARROW else (figure, [])
     layout = figure.layout
     height = (layout.height or _HEIGHT) * float(np.clip(width / 700, 0.7, 1.5))
@@ -139,6 +139,13 @@ def _with_numbers_for_names(figure: go.Figure) -> tuple[go.Figure, list[str]]:
     for axis in (figure.layout.xaxis, figure.layout.yaxis):
         axis.ticktext = [numbers.get(text, text) for text in axis.ticktext]
     return figure, list(numbers)
+
+
+def _arranged_for(figure: go.Figure, width: float) -> go.Figure:
+    """A figure of many panels may hold another layout, for when it is narrower than so much."""
+    meta = figure.layout.meta
+    least, layout = meta.get("if_narrower", (0, {})) if isinstance(meta, dict) else (0, {})
+    return go.Figure(figure).update_layout(layout) if width < least else figure
 
 
 def _with_dots_to_scale(figure: go.Figure, width: float) -> go.Figure:

@@ -2,7 +2,6 @@
 
 import re
 import textwrap
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,14 +15,13 @@ from lfbm.network import Network
 from lfbm.plots import binning, matrices, style
 from lfbm.plots.binning import Layout
 from lfbm.plots.comparison import ceiling_line, colour, label, roc_curves
-from lfbm.plots.wording import wrapped
+from lfbm.plots.wording import cut
 from lfbm.runtime import Steps
 
 _MOST_BINS = 120
 _DRAWS_A_PICTURE = 16  # where a cell pools pairs, more would look the same
-_PER_ROW = 6  # pictures
-_FOR_NAMES = 0.21  # of the width
-_LINE = 105  # letters
+_LONGEST_NAME = 21  # letters, beside a dot; the key has the whole name
+_LEAST_WIDE = 560  # pixels, for three panels in a row
 _Box = tuple[float, float, float, float]  # left, right, bottom and top, as shares of a figure
 
 
@@ -90,65 +88,89 @@ def reconstruction(
     return matrices.reconstruction(network, predictor, layout)
 
 
-def reconstructions(found: Comparison, per_row: int = 3) -> Steps[go.Figure]:
-    """The network beside the models that were kept from the first split, in their own order."""
-    network, (layout, _) = found.experiment.network, shared_order(found)
+def reconstructions(found: Comparison) -> Steps[go.Figure]:
+    """The network beside the models that were kept from the first split."""
+    layout = shared_order(found)[0]
+    pictures = yield from _pictures(found, layout)
+    return matrices.side_by_side(found.experiment.network, layout, pictures)
+
+
+def _pictures(found: Comparison, layout: Layout) -> Steps[dict[str, np.ndarray]]:
+    network = found.experiment.network
     pictures = {"Data": binning.observed(network, layout)}
     for contender, model in found.first_fits.items():
         yield None
         if (picture := reconstruction(network, layout, contender, model)) is not None:
             pictures[contender.title + " + attributes" * found.used_attributes(contender)] = picture
-    return matrices.side_by_side(network, layout, pictures, per_row)
+    return pictures
 
 
 def figure(found: Comparison) -> Steps[go.Figure]:
-    """The curves and the rankings above, and the pictures below."""
+    """The verdict, the curves and the rankings above, and the pictures below."""
     found = yield from found.with_first_fits()
-    strip = yield from reconstructions(found, _PER_ROW)
-    n_rows = -(-len(strip.layout.annotations) // _PER_ROW)
-    upper = max(16 * len(found.experiment.contenders), 170)
-    gap, lower = 70, 105 * n_rows - 15  # pixels
-    height = upper + gap + lower
-    whole = go.Figure(layout={"showlegend": True})
-    panels = [roc_curves(found, bands=False)] * ("auc" in found.measures)
-    for curves in panels:
-        curves.update_traces({"legendrank": None}, {"name": "Guessing"})
-    panels += [_dots(found, ranking) for ranking in rankings(found)]
-    for panel, (left, right) in zip(panels, _columns(len(panels)), strict=True):
-        _place(whole, panel, (left, right, 1 - upper / height, 1))
-    for title in strip.layout.annotations:
-        title.update(text=title.text.replace(" + ", "<br>+ "), font_size=11)
+    layout, order = shared_order(found)
+    pictures = yield from _pictures(found, layout)
+    whole, narrow = (_arranged(found, layout, pictures, is_narrow) for is_narrow in (False, True))
+    top = binning.top_of_scale(pictures["Data"])
+    notes = [
+        f"Settings: {found.setup}."
+        + " Bars run from the worst split to the best." * (found.experiment.repeats > 1),
+        f"Pictures: the first split, with nodes by {order}. Full blue is a link probability of "
+        f"{top:.2g}, on a square-root scale.",
+    ]
+    for note in notes:  # in the key, so that they go wherever the figure does
+        style.add_to_key(whole, _in_lines(note, 50), "notes", marker={"color": "rgba(0,0,0,0)"})
+    verdict = _in_lines(" ".join(found.findings), 105)
+    return whole.update_layout(
+        title={"text": verdict, "font": {"size": 13}},
+        margin={"l": 50, "r": 10, "t": 48 + 18 * verdict.count("<br>"), "b": 10},
+        legend=style.KEY_BELOW,
+        meta={"if_narrower": [_LEAST_WIDE, narrow.layout.update(template=None).to_plotly_json()]},
+    )
+
+
+def _in_lines(text: str, width: int) -> str:
+    return "<br>".join(map(style.literal, textwrap.wrap(text, width)))
+
+
+def _arranged(
+    found: Comparison, layout: Layout, pictures: dict[str, np.ndarray], is_narrow: bool
+) -> go.Figure:
+    """In a narrow figure, as in one column of a journal, each panel has a row of its own."""
+    panels = [_dots(found, each) for each in rankings(found) if spans(found, each.measures[0])]
+    if spans(found, "auc"):
+        curves = roc_curves(found, bands=False)
+        panels.insert(0, curves.update_traces({"legendrank": None}, {"name": "Guessing"}))
+    per_row = 3 if is_narrow else 6
+    strip = _strip(found.experiment.network, layout, pictures, per_row)
+    titles = [cut(each.title, _LONGEST_NAME) for each in found.experiment.contenders]
+    for_names = 0.04 + 0.0105 * max(map(len, titles))  # as a share of the width
+
+    upper, gap = max(17 * len(titles), 170), 75  # pixels
+    n_rows = len(panels) if is_narrow else min(len(panels), 1)
+    lower = (130 if is_narrow else 105) * -(-len(pictures) // per_row) - 15
+    height = n_rows * (upper + gap) + lower
+    whole = go.Figure(layout={"showlegend": True, "height": height + 100})
+    for k, panel in enumerate(panels):
+        step = (1 + for_names) / len(panels)
+        left, right = (for_names, 1) if is_narrow else (k * step, (k + 1) * step - for_names)
+        top = 1 - is_narrow * k * (upper + gap) / height
+        _place(whole, panel, (left, right, top - upper / height, top))
+    _place(whole, strip, (0, min(len(pictures) / per_row, 1), 0, lower / height))
+    return whole
+
+
+def _strip(
+    network: Network, layout: Layout, pictures: dict[str, np.ndarray], per_row: int
+) -> go.Figure:
+    """Small pictures, without the titles and the keys that would crowd them."""
+    strip = matrices.side_by_side(network, layout, pictures, per_row)
+    for title, name in zip(strip.layout.annotations, pictures, strict=True):
+        title.update(text=_in_lines(cut(name, 34), 17), font_size=11)
     strip.update_xaxes(title_text="").update_yaxes(title_text="")
     strip.update_traces({"showscale": False}, {"type": "heatmap"})
     strip.update_traces({"line_width": 0.25}, {"fill": None, "mode": "lines"})
-    strip.update_traces(showlegend=False, meta=None)
-    share = min(len(strip.layout.annotations) / _PER_ROW, 1)
-    _place(whole, strip, (0, share, 0, lower / height))
-    _add_notes(whole, found)
-    verdict = [line for each in found.findings for line in textwrap.wrap(each, _LINE)]
-    title = {"text": "<br>".join(map(style.literal, verdict)), "font": {"size": 13}}
-    margin = {"l": 50, "r": 10, "t": 30 + 18 * len(verdict), "b": 10}
-    height += 130 + margin["t"]
-    return whole.update_layout(title=title, legend=style.KEY_BELOW, margin=margin, height=height)
-
-
-def _add_notes(whole: go.Figure, found: Comparison) -> None:
-    """In the key, so that they go wherever the figure does."""
-    layout, order = shared_order(found)
-    top = binning.top_of_scale(binning.observed(found.experiment.network, layout))
-    bars = " Bars run from the worst split to the best." * (found.experiment.repeats > 1)
-    note = (
-        f"Settings: {found.setup}.{bars} The pictures are of the first split, with the nodes in "
-        f"order of {order}. Full blue is a link probability of {top:.2g}, on a square-root scale."
-    )
-    lines = "<br>".join(map(style.literal, textwrap.wrap(note, _LINE)))
-    style.add_to_key(whole, lines, "notes", marker={"color": "rgba(0,0,0,0)"})
-
-
-def _columns(count: int) -> Iterator[tuple[float, float]]:
-    """Left and right edges, with room between them for the models' names."""
-    for k in range(count):
-        yield k * (1 + _FOR_NAMES) / count, (k + 1) * (1 + _FOR_NAMES) / count - _FOR_NAMES
+    return strip.update_traces(showlegend=False, meta=None)
 
 
 def _dots(found: Comparison, ranking: Ranking) -> go.Figure:
@@ -174,7 +196,7 @@ def _dots(found: Comparison, ranking: Ranking) -> go.Figure:
             style.add_to_key(dots, MEASURES[measure], "size", marker=marker)
     ceiling_line(dots, found, first, "x")
     dots.update_traces({"showlegend": False}, {"mode": "lines"})  # the curves' key has it
-    names = [wrapped(each.title) for each in ranked]
+    names = [style.literal(cut(each.title, _LONGEST_NAME)) for each in ranked]
     dots.update_yaxes(tickvals=list(range(len(ranked))), ticktext=names, showgrid=False)
     return dots.update_yaxes(range=[max(len(ranked), 1) - 0.5, -0.5], zeroline=False)
 
