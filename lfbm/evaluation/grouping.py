@@ -33,7 +33,7 @@ def verdict(groups: Groups) -> str:
         text = f"Found {counted(found)}, which hold {found.share:.0%} of the pattern."
         return text if groups.beyond_chance else NO_GROUPS
     why = "as asked" if groups.was_given else "as K allows no more"
-    made = f"Made {counted(chosen)}, {why}: that number comes of a setting, and is not a finding."
+    made = f"Made {counted(chosen)}, {why}: that number is a setting, not a finding."
     if not groups.beyond_chance:
         return f"{made} {NO_GROUPS}"
     if chosen.n_groups > 1:
@@ -86,8 +86,8 @@ def how_many(trial: Trial) -> str:
             "links best, and the network may have more groups or fewer."
         )
     return (
-        f"The model was set to make {K} group{'s' * (K > 1)}{filled}: that number comes of a "
-        "setting, and is not a finding."
+        f"The model was set to make {K} group{'s' * (K > 1)}{filled}: that number is a setting, "
+        "not a finding."
     )
 
 

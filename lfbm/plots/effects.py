@@ -24,7 +24,7 @@ def how_to_read(found: Sequence[Driver]) -> str:
 
 def forest(found: Sequence[Driver]) -> go.Figure:
     """Of drivers of one part. Positions are logs, so doubling and halving look alike."""
-    figure = style.figure(_TITLES[found[0].part], height=130 + 46 * len(found))
+    figure = style.figure(_TITLES[found[0].part], height=150 + 46 * len(found))
     has_both = any(each.plain for each in found)
     series = [(WITH if has_both else "Estimate", style.ACCENT, "circle", -_APART * has_both)]
     series += [(WITHOUT, style.NEUTRAL, "square", _APART)] * has_both
@@ -51,11 +51,12 @@ def forest(found: Sequence[Driver]) -> go.Figure:
         tickvals=np.log(ticks),
         ticktext=[f"{each:.2g}" if each < 1 else f"{each:g}" for each in ticks],
     )
-    figure.update_xaxes(range=[min(reach) - margin, max(reach) + margin], zeroline=False)
+    figure.update_xaxes(
+        range=[min(reach) - margin, max(reach) + margin], zeroline=False, tickangle=0
+    )
     figure.update_yaxes(tickvals=np.arange(len(found)), ticktext=[*map(_label, found)])
     figure.update_yaxes(range=[len(found) - 0.5, -0.5], zeroline=False, showgrid=False)
-    legend = {"xref": "container", "x": 0}  # long names leave the plot itself too narrow for it
-    return figure.update_layout(showlegend=has_both, legend=legend)
+    return figure.update_layout(showlegend=has_both, legend=style.KEY_BELOW)
 
 
 def _hover(estimate: float, low: float, high: float) -> str:

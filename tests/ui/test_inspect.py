@@ -197,7 +197,7 @@ def cliques():
 def test_an_own_network_starts_on_its_found_groups_and_another_level_is_a_setting(open_app, use):
     network = cliques()
     app = use(open_app("inspect", network="karate"), network, d=0)
-    assert "is not a finding" not in words(app)
+    assert "not a finding" not in words(app)
     found = lfbm.find_groups(network, n_factors=0)
     assert f"Found {found.n_blocks_} groups" in words(app)
     assert (shown_blocks(app) == found.labels_).all()
@@ -211,7 +211,7 @@ def test_an_own_network_starts_on_its_found_groups_and_another_level_is_a_settin
 
 def test_no_groups_is_an_answer_and_a_default_is_no_finding(open_app, use):
     app = open_app("inspect", network="karate", solver="lbfgs", d=0)
-    assert "is not a finding" in words(app) and "Found" not in words(app)
+    assert "not a finding" in words(app) and "Found" not in words(app)
     use(app, lfbm.Network(nx.to_numpy_array(nx.gnm_random_graph(60, 240, seed=1))), d=0)
     for view in ("answers", "groups", "blocks", "stability"):
         assert "No groups beyond chance" in words(turn_to(app, view))

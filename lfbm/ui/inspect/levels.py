@@ -56,12 +56,12 @@ def show(trial: Trial) -> None:
         groups = work.result_of("levels", trial.model, partial(_searching, trial), "Searching")
         if groups is None:
             return
-        text += f" \n\n**A search for that number:** {grouping.verdict(groups)}"
+        text += f"\n\nA search for the number says: {grouping.verdict(groups)}"
     st.markdown(text)
     if not groups.beyond_chance:
         st.markdown(
             "A model that is asked for groups will always make some, even in a random network. "
-            "Here they would tell you nothing, though the nodes may still differ by degrees."
+            "Here they would tell you nothing, though the nodes may still differ in other ways."
         )
         if len(set(trial.model.labels_)) > 1:
             st.button("Use no groups", on_click=find_groups, type="primary")

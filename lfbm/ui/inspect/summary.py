@@ -32,8 +32,8 @@ def answering(workspace: Workspace, in_words: bool) -> Trial | None:
     with above:
         if (trial := answers.current(workspace, scored, all_data)) is None:
             return None
-        name = f"**{plain(trial.source.name)}**"
-        st.markdown(f"{name}. {_sentences(trial)}" if in_words else f"{name} {_facts(trial)}")
+        name = plain(trial.source.name)
+        st.markdown(f"{name}: {_sentences(trial)}" if in_words else f"**{name}** {_facts(trial)}")
     note.caption(provenance(trial))
     with row:
         fit_downloads(workspace, trial)
@@ -42,7 +42,8 @@ def answering(workspace: Workspace, in_words: bool) -> Trial | None:
 
 def _sentences(trial: Trial) -> str:
     ignores_weights = trial.network.weights is not None and not trial.model.use_weights
-    return " ".join(in_plain_words(trial)) + _WEIGHTS_IGNORED * ignores_weights
+    answer, *rest = in_plain_words(trial)
+    return f"**{answer}**  \n{' '.join(rest)}" + _WEIGHTS_IGNORED * ignores_weights
 
 
 def _facts(trial: Trial) -> str:

@@ -83,7 +83,12 @@ def _show() -> str | None:
             figure = levels.splitting(network, groups).update_layout(height=HEIGHT)
             chart(figure, "splitting", levels.HOW_TO_READ)
         else:
-            st.markdown("No grouping of these teams holds more than one of any other lottery.")
+            st.markdown(
+                (
+                    "There are no levels to draw. However these teams are grouped, any other lottery "
+                    "could be grouped as well."
+                )
+            )
     return result.takeaway()
 
 
