@@ -30,3 +30,13 @@ def test_a_figure_has_the_width_that_was_typed_just_before_the_click(server, pag
     with page.expect_download() as started:
         page.get_by_role("button", name="SVG").filter(visible=True).click()
     assert 'width="360pt"' in started.value.path().read_text("utf-8")
+
+
+def test_a_click_on_a_column_of_groups_adopts_that_level(server, page):
+    page.goto(f"{server}/inspect?network=football&solver=lbfgs&d=0&view=groups")
+    plot = page.locator("[class*=st-key-levels-]")
+    tick = plot.locator(".xtick").nth(1)
+    n_groups = tick.locator("tspan").first.text_content()
+    area, place = plot.locator(".nsewdrag").bounding_box(), tick.bounding_box()
+    page.mouse.click(place["x"] + place["width"] / 2, area["y"] + area["height"] / 4, delay=100)
+    expect(page.get_by_text(f"Made {n_groups} groups, as asked")).to_be_visible()

@@ -145,7 +145,9 @@ def test_the_page_opens_on_answers_from_all_the_data_and_blocks_keep_their_names
     assert "Likely missing link" in charts(app)["network"] and len(app.dataframe[0].value) == 10
     app.main.text_input[0].set_value(AWKWARD).run()
     assert any("&lt;b&gt;x" in each.proto.body for each in app.get("html"))
+    keys = {each.key for each in app.main.text_input}
     box(app, "Answers from").set_value("scored").run()
+    assert {each.key for each in app.main.text_input} == keys  # or text being typed would be lost
     assert "saw only 80% of the pairs" in words(app)
     assert AWKWARD in list(turn_to(app, "blocks").dataframe[0].value["Block"])
 

@@ -83,12 +83,7 @@ def _show() -> str | None:
             figure = levels.splitting(network, groups).update_layout(height=HEIGHT)
             chart(figure, "splitting", levels.HOW_TO_READ)
         else:
-            st.markdown(
-                (
-                    "There are no levels to draw. However these teams are grouped, any other lottery "
-                    "could be grouped as well."
-                )
-            )
+            st.markdown("There is nothing to draw: any other lottery could be grouped as well.")
     return result.takeaway()
 
 
