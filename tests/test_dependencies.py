@@ -11,9 +11,10 @@ from packaging.utils import canonicalize_name
 from lfbm.paths import APP_ROOT
 
 PROJECT = tomllib.loads((APP_ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+EXTRAS = PROJECT["optional-dependencies"]
 DECLARED = {
     each.name: {bound.operator for bound in each.specifier}
-    for each in map(Requirement, PROJECT["dependencies"] + PROJECT["optional-dependencies"]["dask"])
+    for each in map(Requirement, PROJECT["dependencies"] + EXTRAS["dask"] + EXTRAS["arviz"])
 }
 
 

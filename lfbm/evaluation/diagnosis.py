@@ -17,7 +17,6 @@ from sklearn.metrics import normalized_mutual_info_score
 from lfbm.engine.model.penalties import default_penalties
 from lfbm.engine.model.settings import SETTINGS
 from lfbm.engine.result.snapshot import Stop
-from lfbm.engine.sampler.traces import EFFECT_OF_BLOCKS
 from lfbm.evaluation import metrics
 from lfbm.evaluation.terms import spreads
 from lfbm.evaluation.trial import Trial
@@ -317,14 +316,15 @@ def _no_skill(fit: _Fit) -> Finding | None:
 
 
 def _short_run(fit: _Fit) -> Finding | None:
-    if fit.model.converged_:
+    """A longer run is offered only where it is likely to settle. Elsewhere this is a note."""
+    verdict = fit.model.snapshot_.verdict
+    if verdict.results_settled:
         return None
-    detail, _, advice = fit.model.stop_reason_.rpartition(". ")
-    if not fit.model.predictions_settled_:
-        return Finding("The run is too short", f"{detail}.", advice, "Continue the run", MORE_DRAWS)
-    blocks_settled = bool(fit.model.diagnostics_["settled"].get(EFFECT_OF_BLOCKS, True))
-    title = "The run has not fully settled" if blocks_settled else "The groups are still rough"
-    return Finding(title, f"{detail}.", advice, "Continue the run", MORE_DRAWS, blocks_settled)
+    texts = verdict.finding, verdict.advice
+    if not verdict.is_usable:
+        return Finding("The run is too short", *texts, "Continue the run", MORE_DRAWS)
+    button = ("Continue the run", MORE_DRAWS) if verdict.more_would_help else ()
+    return Finding("Some intervals are rough", *texts, *button)._replace(is_harmless=True)
 
 
 def _spare_blocks(fit: _Fit) -> Finding | None:

@@ -29,7 +29,7 @@ def write_groups(groups: Groups | None, writer: Writer) -> dict[str, Any] | None
 
 
 def read_groups(
-    header: dict[str, Any] | None, network: Network, blocks: np.ndarray, reader: Reader
+    header: dict[str, Any] | None, network: Network, blocks: np.ndarray | None, reader: Reader
 ) -> Groups | None:
     if header is None:
         return None
@@ -39,7 +39,7 @@ def read_groups(
     rows = zip(labels.astype(np.int32), header["share"], header["distinct"], strict=True)
     levels = {k: Level.of(z, network.sides, *rest) for k, (z, *rest) in enumerate(rows)}
     chosen, found = levels[header["chosen"]], levels[header["found"]]
-    if (chosen.labels != blocks).any():
+    if blocks is not None and (chosen.labels != blocks).any():
         raise ValueError("the groups are not the model's blocks")
     membership = reader.array("groups/membership", float, network.n_nodes, chosen.n_groups)
     return Groups(tuple(levels.values()), chosen, found, bool(header["was_given"]), membership)

@@ -5,15 +5,17 @@ from dataclasses import replace
 from typing import Any, Self, cast
 
 import numpy as np
+from sklearn.base import clone
 from sklearn.exceptions import ConvergenceWarning
 
+from lfbm.engine.groups import Groups, search_as
 from lfbm.engine.model.attributes import encode
+from lfbm.engine.model.block_counts import BlocksBySide, is_pair
 from lfbm.engine.model.covariates import NodeEffect
 from lfbm.engine.model.posterior_settings import POSTERIOR_SETTINGS, PosteriorSettings
 from lfbm.engine.model.setting_table import with_settings
 from lfbm.engine.model.settings import MOST_ITERATIONS, SETTINGS
 from lfbm.engine.result.coefficients import link_coefficients
-from lfbm.engine.result.diagnostics import PREDICTIONS
 from lfbm.engine.result.predictor import central_interval
 from lfbm.engine.result.snapshot import Snapshot
 from lfbm.engine.sampler import cost, sampling
@@ -23,10 +25,12 @@ from lfbm.models.additive import AdditiveModel, check_level
 from lfbm.models.base import check_n_blocks, check_n_factors
 from lfbm.models.lfbm import LFBM, blocks_in_use
 from lfbm.models.selection import is_auto
+from lfbm.models.to_arviz import as_arviz
 from lfbm.network import Network, as_network
 from lfbm.runtime import Steps, finish
 
 _START_ITERATIONS = 5  # of the point estimate near which the chains begin
+_SEED_OF_THE_GROUPS = 0  # they are part of the prior, which every seed must share
 _LEAST_ROUGH_DRAWS = 60
 _SMALL_NETWORK, _SMALL_SIZE, _LARGE_SIZE = 150, 4, 8  # nodes; and d and K below and from there
 
@@ -39,6 +43,8 @@ class BayesianLFBM(AdditiveModel):
     is (together they are the *posterior*), and averages their predictions. It predicts better, and
     it says how sure it is. It learns how hard to pull each term toward 0, and in a directed network
     it also learns the *reciprocity*: how much a link raises the log-odds of the link back.
+    Its blocks are tied to the groups that `find_groups` finds, and a node leaves its group only as
+    far as the links allow.
 
     Parameters
     ----------
@@ -57,18 +63,25 @@ class BayesianLFBM(AdditiveModel):
     reciprocity_ : float or None
         The mean of the draws, in log-odds. It is None if links have no direction.
     n_factors_, n_blocks_ : int
-        The upper bounds that were used.
+        The upper bounds that were used. An automatic K is the number of groups that were found.
+    levels_ : DataFrame or None
+        The groupings that the network supports, as in `LFBM`. The blocks follow the chosen one.
     n_active_factors_, n_active_blocks_ : int
         How many factors are not idle, and how many blocks are some node's likeliest.
     penalties_ : dict
         The five ``lambda_`` arguments, as given or as learnt.
     diagnostics_ : DataFrame
-        For each of a few quantities, its ``r_hat`` (near 1 if the chains agree), its
-        ``effective_size`` (how many independent draws they are worth), and whether it ``settled``.
+        For the links' probabilities, each coefficient and a few other quantities: ``r_hat`` (near 1
+        if the chains agree), ``effective_size`` and ``tail_effective_size`` (how many independent
+        draws they are worth), ``interval_error`` (the standard error of an end of the 90%
+        interval), and whether it ``settled``.
     converged_, stop_reason_ : bool and str
-        Whether every quantity settled, and the same in words. If not, see `sample_more`.
+        Whether every quantity settled, and the same in words, with advice where it would help.
     predictions_settled_ : bool
-        Whether the chains agree on the links' probabilities. If not, `fit` warns.
+        Whether the probabilities of at least 19 links in 20 settled. `fit` warns only if the chains
+        disagree even on a typical link.
+    n_divergences_ : int
+        How many steps after the warm-up went astray. Beyond 1 in 100, nothing counts as settled.
     continued_ : list of int
         The draws that each call of `sample_more` added.
     network_ : Network
@@ -101,7 +114,8 @@ class BayesianLFBM(AdditiveModel):
         cost.check_affordable(network, settings, self._n_covariates(network))
 
     def resolve(self, network: Network, seed: int) -> PosteriorSettings:
-        """The checked settings, with a number for each but the priors that are to be learnt."""
+        """The checked settings, with a number for each but the priors that are to be learnt. Until
+        the groups are known, an automatic K is a usual one."""
         usual = _SMALL_SIZE if network.n_nodes < _SMALL_NETWORK else _LARGE_SIZE
         usual = min(usual, network.n_nodes)
         d = usual if is_auto(self.n_factors) else check_n_factors(self.n_factors, network)
@@ -109,7 +123,7 @@ class BayesianLFBM(AdditiveModel):
         values = {name: each.checked(getattr(self, name)) for name, each in self.table.items()}
         if values["n_draws"] is None:
             seconds = cost.iteration_seconds(network, d, K, self._n_covariates(network))
-            values["n_draws"] = cost.default_draws(seconds)
+            values["n_draws"] = cost.budget(seconds)
         values.update(n_factors=d, n_blocks=K, random_state=seed)
         return PosteriorSettings(**values)
 
@@ -147,10 +161,24 @@ class BayesianLFBM(AdditiveModel):
         return super().for_refit().set_params(n_draws=fewer if rough else n_draws)
 
     def _fit_steps(self, network: Network, seed: int) -> Steps[None]:
-        settings = self.resolve(network, seed)
-        point = LFBM(**settings.shared_values(), max_iter=_START_ITERATIONS).resolve(network, seed)
-        snapshots = sampling.sample(self._seen(network), settings, point)
-        return self._following(network, settings, snapshots, [])
+        settings, seen = self.resolve(network, seed), self._seen(network)
+        groups = yield from self._find_groups(seen, settings)
+        size = 1 if groups is None else groups.chosen.size
+        if is_auto(self.n_blocks):
+            settings = clone(self).set_params(n_blocks=size).resolve(network, seed)
+        elif isinstance(size, tuple) and not is_pair(settings.n_blocks):
+            settings = replace(settings, n_blocks=_shared_out(settings.n_blocks, size, network))
+        values = settings.shared_values() | {"n_blocks": size, "blocks": "groups"}
+        point = LFBM(**values, max_iter=_START_ITERATIONS).resolve(network, seed)
+        snapshots = sampling.sample(seen, settings, groups, point, stops_early=self.n_draws is None)
+        yield from self._following(network, settings, snapshots, [])
+
+    def _find_groups(self, network: Network, settings: PosteriorSettings) -> Steps[Groups | None]:
+        count = None if is_auto(self.n_blocks) else settings.n_blocks
+        if count == 1:
+            return None
+        shared = replace(settings, random_state=_SEED_OF_THE_GROUPS)
+        return (yield from search_as(shared, network, most_groups=count))
 
     def _following(
         self,
@@ -161,6 +189,8 @@ class BayesianLFBM(AdditiveModel):
     ) -> Steps[None]:
         for snapshot in snapshots:
             if snapshot is not None:
+                if snapshot.stop:
+                    settings = replace(settings, n_draws=snapshot.iteration - snapshot.n_warmup)
                 self.adopt(network, settings, snapshot, continued)
             yield snapshot
 
@@ -176,9 +206,9 @@ class BayesianLFBM(AdditiveModel):
         self.continued_ = continued
 
     def _warn_if_short(self) -> None:
-        """On real networks the parts of a fit settle long after its predictions. That is for
-        `stop_reason_` to say: a warning on nearly every fit would be read by no one."""
-        if not self.predictions_settled_:
+        """Only where the average itself is in doubt. That some intervals are rough is for
+        `stop_reason_` to say: a warning on most fits would be read by no one."""
+        if not self.snapshot_.verdict.is_usable:
             warnings.warn(self.stop_reason_, ConvergenceWarning, stacklevel=3)
 
     def sample_more(self, n_draws: int | None = None) -> Self:
@@ -320,6 +350,34 @@ class BayesianLFBM(AdditiveModel):
             raise InputError("This network's links have no direction, so it has no reciprocity.")
         return self._intervals("reciprocity", level)
 
+    def to_arviz(self, pairs: Any = None) -> Any:
+        """The kept draws by chain, for ArviZ. It needs ``pip install "lfbm[arviz]"``.
+
+        Parameters
+        ----------
+        pairs : array-like of shape (n_pairs, 2), optional
+            Pairs of nodes, as for `link_intervals`, whose ``log_odds`` are to be included.
+
+        Returns
+        -------
+        arviz.InferenceData, or from ArviZ 1 on an xarray.DataTree
+            Its ``posterior`` has the variables under the names of the fitted attributes. Each draw
+            has its own rotation of the factors, so only their products can be compared. Its
+            ``sample_stats`` are ``diverging``, ``acceptance_rate``, ``step_size`` and
+            ``total_log_likelihood``.
+
+        Examples
+        --------
+        >>> import lfbm
+        >>> model = lfbm.BayesianLFBM(1, 2, n_draws=100).fit(lfbm.load_dataset("karate"))
+        >>> model.to_arviz([(0, 1)]).posterior["log_odds"].shape
+        (2, 100, 1)
+        """
+        names = list(self._fitted_network().names)
+        return as_arviz(
+            self.snapshot_, names, None if pairs is None else self._checked_pairs(pairs)
+        )
+
     def _intervals(self, name: str, level: float) -> np.ndarray:
         self._fitted_network()
         return cast(np.ndarray, self.predictor_.bounds(name, check_level(level)))
@@ -327,7 +385,11 @@ class BayesianLFBM(AdditiveModel):
     n_active_factors_ = property(lambda self: int(self.sender_factors_.any(axis=0).sum()))
     n_active_blocks_ = property(lambda self: blocks_in_use(self.predictor_))
     objective_history_ = property(lambda self: self.snapshot_.traces[LOG_LIKELIHOOD].mean(axis=0))
+    predictions_settled_ = property(lambda self: self.snapshot_.verdict.predictions_settled)
+    n_divergences_ = property(lambda self: self.snapshot_.verdict.n_divergent)
 
-    @property
-    def predictions_settled_(self) -> bool:
-        return bool(self.diagnostics_["settled"].get(PREDICTIONS, False))
+
+def _shared_out(n_blocks: int, size: tuple[int, int], network: Network) -> BlocksBySide:
+    """Blocks for the groups of each side, and the spare ones wherever there are nodes for them."""
+    first = min(n_blocks - size[1], len(network.mask.senders))
+    return BlocksBySide(first, n_blocks - first)

@@ -114,8 +114,9 @@ class Stack(Model):
 
     def _build_on(self, network: Network, seed: int, model: Model | None) -> None:
         self._whole, self._seed, self._inputs, self.model_ = self._seen(network), seed, None, model
-        converged = getattr(model, "converged_", True)
-        self.converged_ = getattr(model, "predictions_settled_", converged)
+        self.converged_ = getattr(model, "converged_", True)
+        if (snapshot := getattr(model, "snapshot_", None)) and snapshot.traces:
+            self.converged_ = snapshot.verdict.is_usable  # only a posterior's average is used
         self.stop_reason_ = getattr(model, "stop_reason_", "")
 
     def adopt(

@@ -25,11 +25,11 @@ def a_network(kind, n, attributes=True):
     return lfbm.Network(links, kind == "directed", features=features, sides=sides).hiding(0.2, 0)
 
 
-def a_chain(network, d=2, K=4, scale=0.5, **settings):
+def a_chain(network, d=2, K=4, scale=0.5, groups=None, **settings):
     rng = np.random.default_rng(2)
-    target = Target(network, lfbm.BayesianLFBM(d, K, **settings).resolve(network, 0))
+    target = Target(network, lfbm.BayesianLFBM(d, K, **settings).resolve(network, 0), groups)
     position = (rng.normal(0, scale, len(target.free.flat)) * target.free.flat).astype("f4")
-    z = (target.affinity + rng.random(target.affinity.shape)).argmax(axis=1)
+    z = (target.block_weights * rng.random(target.block_weights.shape)).argmax(axis=1)
     return chain.Chain(target, chain.ChainState(position, z, np.ones_like(position), 0.3), rng)
 
 

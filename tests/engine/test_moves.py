@@ -8,17 +8,28 @@ The prior is written out here a second time, from the docs.
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import pytest
-from scipy.stats import wishart
+from scipy.special import factorial, softmax
+from scipy.stats import dirichlet_multinomial, wishart
 
+from lfbm.engine.groups import Groups, Level
 from lfbm.engine.kernels import dyads
 from lfbm.engine.kernels.all_pairs import LINK, NON_LINK, UNOBSERVED
 from lfbm.engine.model import weights
 from lfbm.engine.sampler import priors
 from lfbm.engine.sampler.moves import scales
+from lfbm.engine.sampler.moves.attributes import draw_attribute_concentrations
 from lfbm.engine.sampler.moves.blocks import draw_blocks
+from lfbm.engine.sampler.moves.shifts import shift_terms
 from lfbm.engine.sampler.moves.weights import draw_weight_terms
-from tests.engine.naive_posterior import KINDS, a_chain, a_network, outcome_log_weights
+from tests.engine.naive_posterior import (
+    KINDS,
+    a_chain,
+    a_network,
+    arc_log_odds,
+    outcome_log_weights,
+)
 from tests.engine.test_weights import planted
 
 N, N_CASES, MOST_ERRORS = 8, 400, 4.0
@@ -143,7 +154,7 @@ def test_a_chain_has_a_move_for_everything_that_is_learnt_and_for_nothing_else()
 @pytest.mark.parametrize("kind", KINDS[:2])
 def test_rejections_mend_a_step_that_is_far_too_long(kind):
     chain = small_chain(kind)
-    chain.hamiltonian.step = 1.8
+    chain.hamiltonian.step = 1.6
     errors, moved = drift(chain, chain.hamiltonian, exact_draws(kind))
     assert errors < MOST_ERRORS and 0.1 < moved < 0.7
 
@@ -191,3 +202,56 @@ def test_a_steady_gradient_is_not_taken_for_curvature():
     move.acceptance = 1
     move.tune(5, 100)
     assert move.curvature.terms.scalars[dyads.BIAS] < 2 * n_links  # its square is n_links²
+
+
+def test_blocks_follow_an_uneven_prior_that_makes_some_of_them_rare_candidates():
+    """With no pair observed, the law of five nodes' blocks can be listed in full."""
+    network, rng = a_network("undirected", 5, attributes=False), np.random.default_rng(0)
+    labels = np.array([0, 0, 1, 1, 2])
+    membership = np.where(np.eye(3)[labels], 1, rng.choice([3e-4, 2e-3, 0.3], (5, 3)))
+    membership[[0, 2, 4]] *= 2  # these are each group's surest
+    level = Level.of(labels, None, 1, True)
+    groups = Groups((level,), level, level, False, membership)
+    chain = a_chain(network, d=0, K=4, groups=groups)
+    chain.target.dyads.states[0][:] = UNOBSERVED
+    weights, every = chain.target.block_weights, np.array(list(np.ndindex((4,) * 5)))
+    assert (weights[[0, 2, 4]] == np.eye(4)[:3]).all() and not weights[:, 3].any()
+    assert 0 < chain.target.candidate_chances[chain.target.candidate_chances > 0].min() < 1
+    law = weights[range(5), every].prod(axis=1) * factorial(np.eye(4)[every].sum(axis=1)).prod(1)
+    drawn = [draw_blocks(chain, rng) or chain.z[:5].copy() for _ in range(6000)]
+    expected = np.average(np.eye(4)[every], axis=0, weights=law)
+    assert np.eye(4)[drawn].mean(axis=0) == pytest.approx(expected, abs=0.02)
+
+
+def test_an_attributes_concentration_follows_its_exact_law():
+    network = a_network("undirected", 40)
+    chain, rng, towns = a_chain(network, K=3), np.random.default_rng(0), network.features["town"]
+    chain.z[:40] = np.where(np.arange(40) < 20, towns.factorize()[0], chain.z[:40])
+    counts = pd.crosstab(chain.z[:40], towns.to_numpy()).to_numpy()
+    logs, shares = np.linspace(*np.log(priors.ALPHA_RANGE), 400), chain.target.tallies.frequencies
+    law = [dirichlet_multinomial.logpmf(counts, a * shares, counts.sum(1)) for a in np.exp(logs)]
+    drawn = np.empty(4000)
+    for k in range(len(drawn)):
+        draw_attribute_concentrations(chain, rng)
+        drawn[k] = np.log(chain.attribute_concentrations[0])
+    expected = np.cumsum(softmax(np.sum(law, axis=1)))
+    assert (drawn[:, None] <= logs).mean(axis=0) == pytest.approx(expected, abs=0.06)
+
+
+@pytest.mark.parametrize("structure", ["free", "dense"])
+@pytest.mark.parametrize("kind", KINDS)
+def test_shifts_and_rescalings_change_no_log_odds(kind, structure):
+    chain = a_chain(a_network(kind, 20), block_structure=structure)
+    pairs, before = chain.target.network.links.T, chain.draw(0)
+    for move in (shift_terms, scales.rescale_factors) * 3:
+        move(chain, chain.rng)
+    old, new = (arc_log_odds(each, chain.target)[*pairs] for each in (before, chain.draw(0)))
+    assert new == pytest.approx(old, abs=1e-4) and chain.draw(0).bias != before.bias
+
+
+def test_a_trajectory_that_blows_up_is_counted_as_divergent():
+    chain, found = small_chain("undirected"), []
+    for chain.hamiltonian.step in (0.3, 30):
+        chain.iterate()
+        found.append(chain.hamiltonian.diverged)
+    assert found == [False, True]

@@ -8,7 +8,6 @@ from scipy.special import expit, gammaln, softmax
 
 from lfbm.engine.kernels import dyads
 from lfbm.engine.model.attributes import encode
-from lfbm.engine.model.objective import PSEUDO_COUNT
 from lfbm.engine.result.predictor import Predictor
 from lfbm.engine.sampler.moves import blocks
 from lfbm.engine.sampler.weighted import no_residuals
@@ -53,21 +52,21 @@ def test_a_block_is_drawn_from_its_exact_conditional_law(kind, scale):
 
     def log_joint(z):
         draw = replace(each.draw(0), z=z[target.places])
-        counts = np.eye(4)[draw.z].T @ towns + PSEUDO_COUNT
+        counts = np.eye(4)[draw.z].T @ towns + 2.5 * target.tallies.frequencies
         of_towns = gammaln(counts).sum() - gammaln(counts.sum(axis=1)).sum()
         of_sizes = gammaln(np.bincount(draw.z, minlength=4) + 0.7).sum()
         return plain_log_likelihood(draw, target) + of_towns + of_sizes
 
     for node in (3, 190):
-        held = np.where(np.eye(4)[each.z[:200]], 0, -np.inf)  # every other node stays put
-        held[node] = target.affinity[node]
+        is_candidate = np.zeros((200, 4), bool)  # every other node stays put
+        is_candidate[node] = target.block_weights[node] > 0
         options = [np.where(np.arange(len(each.z)) == node, k, each.z) for k in range(4)]
-        law = softmax([log_joint(z) for z in options] + held[node])
+        law = softmax([log_joint(z) for z in options] + target.candidate_log_weights[node])
+        evidence = target.candidate_log_weights, 0.7, target.tallies, np.array([2.5])
+        evidence = blocks.BlockEvidence(*evidence, no_residuals(200))
         for uniform in np.clip([*(law.cumsum() - 0.01), *(law.cumsum() + 0.01)], 0.005, 0.995):
-            z, uniforms = each.z.copy(), np.full((200, 1 + blocks.MOST_CANDIDATES), uniform)
-            blocks.sweep(
-                target.dyads, terms, z, held, target.tallies, 0.7, uniforms, no_residuals(200)
-            )
+            z = each.z.copy()
+            blocks.sweep(target.dyads, terms, z, evidence, is_candidate, np.full(200, uniform))
             assert z[node] == np.searchsorted(law.cumsum(), uniform)
 
 

@@ -10,7 +10,6 @@ MOST_CHAINS = 16
 LEAST_PRECISION = 1e-3  # a prior must have some width to be drawn from
 LEAST_DRAWS = 10
 
-_UPPER_BOUND = 'It is an upper bound, since those not needed are switched off. "auto" is 4 or 8.'
 _LEARNT = "Left automatic, it is learnt from the network."
 
 
@@ -34,12 +33,14 @@ class PosteriorSettings(Settings):
     n_factors: int = _reworded(
         "n_factors",
         default="auto",
-        help=f"How many hidden traits, or factors, each node may have. {_UPPER_BOUND}",
+        help="How many hidden traits, or factors, each node may have. It is an upper bound, since "
+        'those not needed are switched off. "auto" is 4 or 8.',
     )
     n_blocks: int = _reworded(
         "n_blocks",
         default="auto",
-        help=f"How many groups, or blocks, the nodes may fall into. {_UPPER_BOUND}",
+        help="How many groups, or blocks, the nodes may fall into. It is an upper bound: no more "
+        'are filled than the network supports. "auto" is the number of groups that it has.',
     )
     lambda_u: float = _prior("lambda_u", "each node's factors as a sender are", _BOTH)
     lambda_v: float = _prior("lambda_v", "each node's factors as a receiver are", _BOTH)
@@ -59,8 +60,9 @@ class PosteriorSettings(Settings):
         None,
         Term.SOLVER,
         "Draws",
-        "How many plausible fits, or draws, each chain makes after a warm-up of half as many. Left "
-        "automatic, it goes from 400 on small networks down to 120 on large ones.",
+        "How many plausible fits, or draws, each chain makes after a warm-up. Left automatic, "
+        "the run goes on until it has settled or has spent its budget, which goes from about 750 "
+        "draws on the smallest networks down to 120 on large ones.",
         limits=(LEAST_DRAWS, MOST_ITERATIONS),
         automatic=(None,),
         other_flags=("--draws",),

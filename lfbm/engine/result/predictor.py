@@ -32,6 +32,7 @@ class Predictor:
     sides: np.ndarray | None = None
     covariates: Sequence[Covariate] = ()
     network: Network | None = None
+    explains_by_labels: bool = False  # see `parts`
 
     @classmethod
     def of(
@@ -109,7 +110,11 @@ class Predictor:
 
     def parts(self, pairs: np.ndarray) -> dict[str, np.ndarray]:
         """The mean of each term of the log-odds. Averaging probabilities draws the log-odds toward
-        0, and `uncertainty` is by how much, so that the parts still add up."""
+        0, and `uncertainty` is by how much, so that the parts still add up.
+
+        If it `explains_by_labels`, the blocks' part is the cell of C for the nodes' likeliest
+        blocks, and `uncertainty` also holds what their other blocks change.
+        """
         names = ["bias", "degrees", "blocks", "factors", *(each.name for each in self.covariates)]
         names += ["reciprocity"] * self.has_reciprocity
         means = np.zeros((len(names), len(pairs)))
@@ -118,8 +123,11 @@ class Predictor:
                 mean += term
         means /= len(self.draws)
         parts = dict(zip(names, means, strict=True))
+        if self.explains_by_labels:
+            z = self.membership.argmax(axis=1)
+            parts["blocks"] = self.mean("C")[z[pairs[:, 0]], z[pairs[:, 1]]]
         if self.is_average:
-            parts["uncertainty"] = self.log_odds(pairs) - means.sum(axis=0)
+            parts["uncertainty"] = self.log_odds(pairs) - sum(parts.values())
         return parts
 
     def _terms(self, pairs: np.ndarray) -> Iterator[list]:

@@ -12,12 +12,15 @@ import pandas as pd
 from lfbm.engine.model.weight_terms import WeightTerms
 from lfbm.engine.result import diagnostics
 from lfbm.engine.result.predictor import Predictor
+from lfbm.engine.result.verdict import Verdict
 
 if TYPE_CHECKING:
     from lfbm.engine.groups import Groups
     from lfbm.engine.sampler.chain import ChainState
 
-_N_PROBES = 15  # links, whose median R-hat stands for that of the predictions
+TRACES = ("traces", "prior_traces", "sample_stats")  # the fields of a snapshot that are traces
+DIVERGING = "diverging"
+N_PROBES = 200  # links, spread over the network, on which the predictions are judged
 
 
 class Stop(StrEnum):
@@ -55,9 +58,11 @@ class Snapshot:
     # The rest is left empty by a solver.
     traces: Mapping[str, np.ndarray] = field(default_factory=dict)  # each (chains, iterations)
     prior_traces: Mapping[str, np.ndarray] = field(default_factory=dict)  # the same, of each λ
+    sample_stats: Mapping[str, np.ndarray] = field(default_factory=dict)  # in ArviZ's words
     n_warmup: int = 0  # iterations of each chain that are not averaged
     n_planned: int = 0  # iterations of each chain in all
     chains: "tuple[ChainState, ...]" = ()  # on the last snapshot, to continue from
+    final_diagnostics: pd.DataFrame | None = None  # as they were when the run ended
 
     @property
     def converged(self) -> bool:
@@ -85,14 +90,28 @@ class Snapshot:
     @cached_property
     def diagnostics(self) -> pd.DataFrame | None:
         """Whether the chains agree, if there are chains."""
-        if not self.traces:
-            return None
+        if self.final_diagnostics is not None or not self.traces:
+            return self.final_diagnostics
         assert self.predictor.network is not None
         traces = {name: values[:, self.n_warmup :] for name, values in self.traces.items()}
-        links, n_chains = self.predictor.network.links, len(next(iter(traces.values())))
-        links = links[np.linspace(0, len(links) - 1, _N_PROBES).astype(int)]
-        by_draw = self.predictor.log_odds_by_draw(links)
-        return diagnostics.diagnose(traces, by_draw.reshape(-1, n_chains, len(links)).T)
+        links = self.predictor.network.links
+        links = links[np.unique(np.linspace(0, len(links) - 1, N_PROBES).astype(int))]
+        return diagnostics.diagnose(traces, self.by_chain(self.predictor.log_odds_by_draw(links).T))
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        """What the diagnostics come to. Only a fit with chains has one."""
+        diverging = self.sample_stats.get(DIVERGING, np.zeros((0, 0)))[:, self.n_warmup :]
+        n_draws = max(self.iteration - self.n_warmup, 0)
+        return Verdict(self.diagnostics, self.n_chains, n_draws, int(diverging.sum()))
+
+    @property
+    def n_chains(self) -> int:
+        return len(next(iter(self.traces.values()), ()))
+
+    def by_chain(self, values: np.ndarray) -> np.ndarray:
+        """(..., chains, draws) from a last axis with a value for each of the predictor's draws."""
+        return values.reshape(*values.shape[:-1], -1, self.n_chains).swapaxes(-1, -2)
 
     def log_weights(self, pairs: np.ndarray) -> np.ndarray:
         """(m,) the mean log weight of (m, 2) pairs, were they links, for a fit that has weights."""

@@ -11,7 +11,6 @@ from lfbm.engine.kernels.arithmetic import F
 from lfbm.engine.model.parameters import Parameters
 from lfbm.engine.model.weight_terms import WeightTerms
 
-_ALIGNING_ROUNDS = 2  # a third seldom changes a label
 _MOST_FOR_FACTORS = 48  # draws whose factors are averaged; more would not show
 _MOST_AVERAGED = 64  # the same for the terms of the weights
 _SPARE_WEIGHT_AXES = 8  # kept beyond the rank of two draws, for what the draws disagree on
@@ -37,17 +36,15 @@ def aligned(draw: Parameters, reference: np.ndarray, side_blocks: list[slice]) -
     return draw.relabelled(new_of_old)
 
 
-def all_aligned(draws: Sequence[Parameters], side_blocks: list[slice]) -> tuple[Parameters, ...]:
-    """The draws aligned with their own average, and with each side's largest block first."""
-    for _ in range(_ALIGNING_ROUNDS):
-        counts = block_counts(draws)
-        draws = [aligned(draw, counts, side_blocks) for draw in draws]
+def by_size(draws: Sequence[Parameters], side_blocks: list[slice]) -> list[Parameters]:
+    """The draws with each side's largest block first."""
     counts = block_counts(draws)
     sizes = np.bincount(counts.argmax(axis=1), minlength=counts.shape[1])
     new_of_old = np.arange(len(sizes))
     for blocks in side_blocks:
         new_of_old[blocks] = blocks.start + np.argsort(np.argsort(-sizes[blocks], kind="stable"))
-    return tuple(draw.relabelled(new_of_old) for draw in draws)
+    is_sorted = (new_of_old == np.arange(len(sizes))).all()
+    return [draw if is_sorted else draw.relabelled(new_of_old) for draw in draws]
 
 
 def mean_factors(

@@ -9,23 +9,23 @@ from lfbm.engine.kernels.arithmetic import F
 from lfbm.engine.kernels.dyads import BIAS, DISTANCE, RECIPROCITY
 from lfbm.engine.model.parameters import Parameters
 from lfbm.engine.sampler.moves import scales
+from lfbm.engine.sampler.moves.attributes import draw_attribute_concentrations
 from lfbm.engine.sampler.moves.blocks import draw_blocks
 from lfbm.engine.sampler.moves.hamiltonian import Hamiltonian
 from lfbm.engine.sampler.moves.node_effects import draw_node_effects
+from lfbm.engine.sampler.moves.shifts import shift_terms
 from lfbm.engine.sampler.moves.weights import draw_weight_terms
 from lfbm.engine.sampler.state import Move, State
 from lfbm.engine.sampler.target import Target
 
-_FIRST_STEP = 0.4
-_JITTER = 1.0  # of the factors at the start, so that chains that agree have not merely stood still
-_LEAST_STRENGTH = 0.1  # a factor that the point estimate erased gets another chance
 _SETTLING_DRAWS = 5
 
 
 def block_moves(target: Target) -> list[Move]:
     """The moves on the blocks, and on the parts that share nothing else with the links."""
     needed: dict[Move, bool] = {
-        draw_blocks: target.settings.n_blocks > 1,
+        draw_attribute_concentrations: target.blocks_move and target.tallies.n_attributes > 0,
+        draw_blocks: target.blocks_move,
         draw_weight_terms: target.settings.use_weights,
     }
     return [move for move, is_needed in needed.items() if is_needed]
@@ -58,20 +58,19 @@ class ChainState(NamedTuple):
 class Chain(State):
     def __init__(self, target: Target, start: ChainState, rng: np.random.Generator) -> None:
         super().__init__(target, start.position, start.z, rng)
-        self.rng, self.scales = rng, self.prior
+        self.rng = rng
         self.hamiltonian = Hamiltonian(target, start.curvature, start.step)
         self.moves = block_moves(target)
+        on_scales = [move for move in self.moves if move is draw_attribute_concentrations] * 4
         if not target.has_only_weights:
-            self.moves += [*scale_moves(target), self.hamiltonian]
-            for move in scale_moves(target) * _SETTLING_DRAWS:  # a ChainState holds no scales
-                move(self, rng)
+            self.moves += [shift_terms, *scale_moves(target), self.hamiltonian]
+            on_scales += scale_moves(target)
+        for move in on_scales * _SETTLING_DRAWS:  # a ChainState holds none of them
+            move(self, rng)
 
     def iterate(self) -> None:
         for move in self.moves:
             move(self, self.rng)
-
-    def tune(self, iteration: int, n_warmup: int) -> None:
-        self.hamiltonian.tune(iteration, n_warmup)
 
     def state(self) -> ChainState:
         position, curvature = self.position.flat.copy(), self.hamiltonian.curvature.flat.copy()
@@ -103,44 +102,3 @@ class Chain(State):
         if (sides := target.network.sides) is not None:  # a node has one term, whatever its side
             p = replace(p, a=(both := np.where(sides, p.b, p.a)), b=both)
         return p
-
-
-def first_state(target: Target, start: Parameters, rng: np.random.Generator) -> ChainState:
-    """Near a point estimate, with a first guess of the curvature from the counts of links."""
-    n, position, curvature = target.n, target.zeros(), target.zeros()
-    terms, free = position.terms, target.free.terms
-    start = target.statement.links.without_node_effects(start)
-    terms.scalars[BIAS] = start.bias + start.beta @ target.centres
-    terms.beta[:] = start.beta * target.spreads
-    terms.C[:] = ((start.C + start.C.T) / 2 if target.symmetric else start.C) * free.C
-    U, V, signs = _paired_factors(start)
-    ends = [(start.a, U), (start.b, V)]
-    if (sides := target.network.sides) is not None:
-        ends = [(np.where(sides, start.b, start.a), np.where(sides[:, None], V, U))]
-    elif target.symmetric:
-        ends = [((start.a + start.b) / 2, (U + V) / 2)]
-    counts = [np.bincount(end, minlength=n) for end in target.links]
-    counts = [counts[0] + counts[1]] if sides is not None else counts[: target.n_ends]
-    factors = np.array([each[target.order] for _, each in ends])
-    strengths = np.maximum(np.mean(factors**2, axis=(0, 1)), _LEAST_STRENGTH)
-    if given := target.settings.factor_precision:
-        strengths[:] = 1 / given / (1 + target.symmetric)
-    terms.strengths[:] = strengths * signs
-    spread = np.sqrt(1 / (1 + np.array(counts)[:, :, None] * strengths**2 / (1 + strengths)))
-    noise = _JITTER * spread * rng.standard_normal(factors.shape)
-    terms.factors[:, :n] = factors / np.sqrt(strengths) + noise * (not target.has_only_weights)
-    terms.degrees[:, :n] = [each[target.order] for each, _ in ends]
-
-    n_links = target.network.n_links
-    curvature.flat[:] = n_links
-    curvature.terms.degrees[:, :n] = counts
-    curvature.terms.factors[:] = curvature.terms.degrees[:, :, None]
-    return ChainState(position.flat, start.z[target.order], curvature.flat, _FIRST_STEP)
-
-
-def _paired_factors(start: Parameters) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """U, V and signs with U·diag(signs)·Vᵀ unchanged, turned so that U is as like V as can be."""
-    overlap = start.U.T.astype(np.float64) @ start.V
-    values, axes = np.linalg.eigh(overlap + overlap.T)
-    signs = np.where(values < 0, -1, 1)
-    return start.U @ axes, start.V @ axes * signs, signs

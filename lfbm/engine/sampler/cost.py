@@ -1,24 +1,33 @@
-"""How long a run takes, and how long a run a network gets unless it is told."""
+"""How long a run takes, and the budget of work that a network gets unless it is told.
+
+All of it is worked out from the sizes, never from a clock, so that a seed gives one fit.
+"""
 
 import numpy as np
 
 from lfbm.engine.model.posterior_settings import PosteriorSettings
-from lfbm.engine.sampler.moves.blocks import MOST_CANDIDATES
-from lfbm.engine.sampler.moves.hamiltonian import STAGES
 from lfbm.errors import InputError
 from lfbm.network import Network
 
 MOST_PAIRS = 50_000_000  # 10,000 nodes without direction, which take about a quarter of an hour
+MEAN_CANDIDATES = 8  # blocks that a node weighs in one sweep, so that a large K costs no more
 _MOST_BYTES = 1_000_000_000
 
-# Seconds on one core of the machine in docs/posterior.md.
+# Seconds on one core of the machine in docs/benchmarks.md.
 _FOR_AN_ARC, _FOR_ITS_FACTOR, _FOR_ITS_COVARIATE = 1.0e-9, 0.1e-9, 0.6e-9
 _FOR_A_REVERSE_ARC = 1.0e-9  # the joint law of two arcs costs more than two single ones
 _FOR_AN_ARC_IN_A_BLOCK = 1.0e-9
 _FOR_A_NODE_VALUE, _FOR_AN_ITERATION = 10e-9, 6e-4
 
-_LEAST_DRAWS, _MOST_DRAWS = 120, 400  # more hardly change the predictions
-_SECONDS_FOR_MOST = 2e-3  # of an iteration; the draws halve each time that it costs 16 times more
+_LEAST_BUDGET, _USUAL_BUDGET = 120, 520  # draws of each chain
+_USUAL_SECONDS = 2e-3  # of an iteration; the budget halves each time that it costs 8 times more
+_MOST_PAIRS_FOR_LONG = 150_000  # beyond, longer trajectories predicted worse in the same time
+_LEAST_KEPT, _MOST_KEPT, _MOST_KEPT_VALUES = 200, 1000, 3_000_000
+
+
+def trajectory_steps(network: Network) -> int:
+    """Of three gradients each."""
+    return 8 if network.mask.n_possible <= _MOST_PAIRS_FOR_LONG else 4
 
 
 def iteration_seconds(network: Network, n_factors: int, n_blocks: int, n_covariates: int) -> float:
@@ -28,13 +37,20 @@ def iteration_seconds(network: Network, n_factors: int, n_blocks: int, n_covaria
     for_an_arc += _FOR_A_REVERSE_ARC * network.directed
     n_values = network.n_nodes * (1 + network.directed) * (n_factors + n_blocks)
     a_pass = n_arcs * for_an_arc + n_values * _FOR_A_NODE_VALUE
-    sweep = n_arcs * min(n_blocks, MOST_CANDIDATES) * _FOR_AN_ARC_IN_A_BLOCK * (n_blocks > 1)
-    return _FOR_AN_ITERATION + STAGES.shape[1] * a_pass + sweep
+    sweep = n_arcs * min(n_blocks, MEAN_CANDIDATES) * _FOR_AN_ARC_IN_A_BLOCK * (n_blocks > 1)
+    return _FOR_AN_ITERATION + (3 * trajectory_steps(network) + 1) * a_pass + sweep
 
 
-def default_draws(seconds_each: float) -> int:
-    affordable = _MOST_DRAWS * (_SECONDS_FOR_MOST / seconds_each) ** 0.25
-    return int(np.clip(round(affordable, -1), _LEAST_DRAWS, _MOST_DRAWS))
+def budget(seconds_each: float) -> int:
+    """The most draws that a chain makes."""
+    affordable = _USUAL_BUDGET * (_USUAL_SECONDS / seconds_each) ** (1 / 3)
+    return int(max(round(affordable, -1), _LEAST_BUDGET))
+
+
+def most_kept(network: Network, n_factors: int) -> int:
+    """Draws, over all chains. Each takes the memory of a point estimate."""
+    n_values = network.n_nodes * (1 + network.directed) * (n_factors + 2)
+    return int(np.clip(_MOST_KEPT_VALUES // n_values, _LEAST_KEPT, _MOST_KEPT))
 
 
 def run_seconds(network: Network, settings: PosteriorSettings, n_covariates: int) -> float:

@@ -12,6 +12,7 @@ STRENGTH_SD = 1.5
 NODE_EFFECT_SD = 2.5  # in log-odds, for two standard deviations of the attribute
 CORRELATIONS = np.linspace(0, 0.98, 50)  # of a factor's values as a sender and as a receiver
 CONCENTRATION = 1.0  # of the Dirichlet prior on the blocks' shares
+ALPHA_RANGE = 0.1, 1e7  # of an attribute's concentration, whose logarithm is uniform
 
 
 class Prior:

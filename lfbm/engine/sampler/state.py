@@ -8,6 +8,8 @@ from lfbm.engine.sampler.priors import Prior
 from lfbm.engine.sampler.target import Target
 from lfbm.engine.sampler.weighted import WeightDraws
 
+_FIRST_ALPHA = 1e3
+
 
 class State:
     def __init__(
@@ -17,6 +19,7 @@ class State:
         self.position.flat[:] = position
         self.z = np.zeros(self.position.terms.degrees.shape[1], np.int32)  # padded as they are
         self.z[: target.n] = z
+        self.attribute_concentrations = np.full(target.tallies.n_attributes, _FIRST_ALPHA)
         self.weights = None
         if target.log_weights is not None:
             K = target.settings.n_blocks

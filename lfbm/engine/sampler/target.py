@@ -2,24 +2,32 @@
 
 import numpy as np
 
+from lfbm.engine.groups import Groups
 from lfbm.engine.kernels import dyads
 from lfbm.engine.kernels.dyads import BIAS, DISTANCE, RECIPROCITY
 from lfbm.engine.kernels.pairs import is_symmetric
-from lfbm.engine.model.block_counts import blocks_per_side
 from lfbm.engine.model.parts import state_model
 from lfbm.engine.model.posterior_settings import PosteriorSettings
 from lfbm.engine.result.predictor import Predictor
 from lfbm.engine.sampler import vectors
+from lfbm.engine.sampler.block_prior import block_weights, side_blocks
+from lfbm.engine.sampler.cost import MEAN_CANDIDATES
 from lfbm.engine.sampler.tallies import tally
 from lfbm.engine.sampler.vectors import Vector
 from lfbm.network import Network
+
+_BOLDNESS = 20  # a block is a candidate this many times as often as its prior weight says
 
 
 class Target:
     """Shared by all chains, and never changed. Nodes are in `order`, not in the network's own."""
 
     def __init__(
-        self, network: Network, settings: PosteriorSettings, like: Predictor | None = None
+        self,
+        network: Network,
+        settings: PosteriorSettings,
+        groups: Groups | None = None,
+        like: Predictor | None = None,
     ) -> None:
         """A run that goes on keeps the covariates of the fit that it is `like`."""
         earlier = (like.covariates, like.weights and like.weights.covariates) if like else ()
@@ -45,12 +53,16 @@ class Target:
         cut = self.dyads.first_column
         self.sides = [slice(0, cut), slice(cut, self.n)] if cut else [slice(0, self.n)]
         self.side_blocks = side_blocks(network, settings.n_blocks)
-        self.affinity = np.full((self.n, settings.n_blocks), -np.inf)
-        for side, allowed in zip(self.sides, self.side_blocks, strict=True):
-            self.affinity[side, allowed] = 0
+        self.block_weights = weights = block_weights(network, settings.n_blocks, groups)[self.order]
+        self.blocks_move = np.count_nonzero(weights) > self.n
+        chances = np.minimum(_BOLDNESS * weights, 1)
+        self.candidate_chances = chances / (chances.sum(1, keepdims=True) / MEAN_CANDIDATES).clip(1)
+        with np.errstate(divide="ignore"):
+            self.candidate_log_weights = np.log(weights / self.candidate_chances.clip(1e-300))
         self.log_weights = statement.weights
         self.has_only_weights = statement.has_only_weights  # the links' terms then stand still
         self.free = self._free()
+        self.has_whole_c = bool(self.free.terms.C.any()) and settings.block_structure == "free"
 
     def zeros(self) -> Vector:
         n_nodes = self.dyads.first_column + self.dyads.states[0].shape[1]
@@ -65,17 +77,10 @@ class Target:
         learns_degrees = settings.degree_terms and settings.lambda_degree is None
         terms.scalars[DISTANCE] = learns_factors and learns_degrees and settings.n_factors > 0
         terms.beta[:], terms.strengths[:] = 1, learns_factors
-        cells = self.side_blocks[0], self.side_blocks[-1]
-        terms.C[cells] = settings.point_estimate().free_cells()[cells]
+        rows, columns = (self.block_weights[self.sides[end]].any(axis=0) for end in (0, -1))
+        if rows.sum() * columns.sum() > 1:  # a single cell would only repeat the bias
+            terms.C[:] = np.outer(rows, columns) & settings.free_cells()
         if self.n_ends == 1:
             terms.C[:] = np.triu(terms.C)
         terms.degrees[:, : self.n], terms.factors[:, : self.n] = settings.degree_terms, 1
         return free
-
-
-def side_blocks(network: Network, n_blocks: int) -> list[slice]:
-    """The blocks that the nodes of each side may join."""
-    if network.sides is None or n_blocks == 1:
-        return [slice(0, n_blocks)] * (1 + network.bipartite)
-    first, _ = blocks_per_side(network.sides, n_blocks)
-    return [slice(0, first), slice(first, n_blocks)]

@@ -6,31 +6,31 @@ from lfbm.engine.model.parameters import Parameters
 from lfbm.engine.sampler.target import Target
 
 LOG_LIKELIHOOD = "log-likelihood"
-EFFECT_OF_BLOCKS = "effect of the blocks"
-_MOST_LINKS = 2000  # a fixed sample of so many stands for all
+_MOST_LINKS = 500  # a fixed sample of so many stands for all
 
 
 class Tracer:
     def __init__(self, target: Target) -> None:
-        self.target = target
+        self.target, self.has_blocks = target, bool(target.free.terms.C.any())
         links = target.network.links
         links = links[:: -(-len(links) // _MOST_LINKS)]
-        self.links = tuple(np.array(links.T, np.int64, order="C"))
+        i, j = links.T.astype(np.int64)
         # The same ends, paired anew: what a term adds to links over these is what it explains.
-        self.others = self.links[0], np.random.default_rng(0).permutation(self.links[1])
+        self.pairs = np.r_[i, i], np.r_[j, np.random.default_rng(0).permutation(j)]
+        self.contrast = np.repeat([1, -1], len(i)).astype(np.float32) / len(i)
 
     def __call__(self, draw: Parameters, log_likelihood: float) -> dict[str, float]:
         if self.target.has_only_weights:
             return {LOG_LIKELIHOOD: log_likelihood} | _of_weights(draw)
-        settings, on_links = self.target.settings, draw.arc_terms(*self.links)
-        _, blocks, factors = (on_links - draw.arc_terms(*self.others)).mean(axis=1).tolist()
+        settings, terms = self.target.settings, draw.arc_terms(*self.pairs)
+        _, blocks, factors = (terms @ self.contrast).tolist()
         values = {LOG_LIKELIHOOD: log_likelihood}
         if settings.degree_terms:
-            values["spread of the degree terms"] = float(on_links[0].std())
+            values["spread of the degree terms"] = float(terms[0, : terms.shape[1] // 2].std())
         if settings.n_factors:
             values["effect of the factors"] = factors
-        if settings.n_blocks > 1:
-            values[EFFECT_OF_BLOCKS] = blocks
+        if self.has_blocks:
+            values["effect of the blocks"] = blocks
         if draw.reciprocity is not None:
             values["reciprocity"] = draw.reciprocity
         for covariate, coefficient in zip(

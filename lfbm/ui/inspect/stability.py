@@ -92,11 +92,12 @@ def _sureness(trial: Trial) -> Stability | None:
 
 
 def _offer_more(trial: Trial, posterior: BayesianLFBM) -> None:
-    if posterior.converged_:
+    verdict = posterior.snapshot_.verdict
+    if verdict.results_settled:
         return
     with st.container(horizontal=True, vertical_alignment="center"):
         st.warning("The sampling has not settled, so take these figures as rough.")
-        if st.button("Sample for twice as long"):
+        if verdict.more_would_help and st.button("Sample for twice as long"):
             work.start(_SLOT, trial.model, partial(stability.sample, posterior, trial.model))
             st.rerun()
 

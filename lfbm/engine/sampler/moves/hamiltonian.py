@@ -4,6 +4,7 @@ import numpy as np
 
 from lfbm.engine.kernels.arithmetic import F
 from lfbm.engine.kernels.dyads import Dyads, log_likelihood
+from lfbm.engine.sampler.cost import trajectory_steps
 from lfbm.engine.sampler.state import State
 from lfbm.engine.sampler.target import Target
 from lfbm.engine.sampler.vectors import Vector
@@ -12,6 +13,7 @@ from lfbm.runtime import kernel
 _ACCEPTANCE = 0.75  # aimed at; near the optimum for Hamiltonian steps, on the safe side
 _MASS_SHARE = 0.8  # of the warm-up; the rest tunes the step to the final mass
 _AUXILIARY_SD = 0.3
+_DIVERGENCE = 1000  # an error in the energy, as in Stan
 
 
 def schedule(n_steps: int) -> np.ndarray:
@@ -26,15 +28,14 @@ def schedule(n_steps: int) -> np.ndarray:
     return np.array([[outer, *kicks[1:]], drifts], F)
 
 
-STAGES = schedule(4)  # of a trajectory; fewer predicted worse in the same time
-
-
 class Hamiltonian:
     """The mass is a diagonal curvature. It may depend on the blocks and the scales, which stand
     still during a trajectory."""
 
     def __init__(self, target: Target, curvature: np.ndarray, step: float) -> None:
-        self.target, self.step, self.acceptance = target, step, 0.0
+        self.target, self.step = target, step
+        self.stages = schedule(trajectory_steps(target.network))
+        self.acceptance, self.diverged = 1.0, False  # of the last trajectory
         self.curvature = target.zeros()  # of the likelihood, as the warm-up measures it
         self.curvature.flat[:] = curvature
         self._gradient, self._squares = target.zeros(), target.zeros()
@@ -62,10 +63,11 @@ class Hamiltonian:
             self._gradient,
             momentum,
             steps,
-            STAGES,
+            self.stages,
             self._squares.flat,
         )
         self.acceptance = float(np.exp(min(log_ratio, 0))) if np.isfinite(log_ratio) else 0.0
+        self.diverged = not abs(log_ratio) < _DIVERGENCE
         state.log_likelihood = after
         if rng.random() >= self.acceptance:
             x[:], state.log_likelihood = origin, before

@@ -1,5 +1,7 @@
 """Moves on the scales of the priors, given the parameters."""
 
+import math
+
 import numpy as np
 
 from lfbm.engine.kernels.dyads import BIAS, DISTANCE
@@ -24,15 +26,15 @@ def draw_degree_precision(state: State, rng: np.random.Generator) -> None:
         for side in target.sides:
             precision[0, side] = _precision(degrees[0, side], rng)
         return
-    # A Wishart draw, by Bartlett's decomposition.
+    # A Wishart draw by Bartlett's decomposition, written out since NumPy's calls would cost more.
     freedom = 2 * priors.SHAPE + 1 + target.n
-    scatter = 2 * priors.RATE * np.eye(2) + degrees @ degrees.T
-    lower = np.diag(np.sqrt(rng.chisquare([freedom, freedom - 1])))
-    lower[1, 0] = rng.standard_normal()
-    root = np.linalg.cholesky(np.linalg.inv(scatter)) @ lower
-    matrix = root @ root.T
-    precision[:, : target.n] = np.diag(matrix)[:, None]
-    state.prior.coupling.terms.degrees[:, : target.n] = matrix[0, 1]
+    (a, b), (_, c) = (degrees @ degrees.T).tolist()
+    a, c = a + 2 * priors.RATE, c + 2 * priors.RATE
+    first = rng.chisquare(freedom) / (a - b * b / c)
+    slope = rng.standard_normal() / math.sqrt(c * first) - b / c
+    second = rng.chisquare(freedom - 1) / c + slope * slope * first
+    precision[0, : target.n], precision[1, : target.n] = first, second
+    state.prior.coupling.terms.degrees[:, : target.n] = slope * first
 
 
 def draw_factor_correlations(state: State, rng: np.random.Generator) -> None:
