@@ -110,3 +110,24 @@ def test_a_fit_that_is_too_large_is_refused_before_its_first_step(open_app, monk
     jobs = app.session_state["visitor"].jobs.values()
     assert [job.seconds for job in jobs if job.wait(60) and job.error] == [0]
     assert "needs about 0.4 GB" in app.run().error[0].value.replace("\\", "")
+
+
+def test_share_lists_what_the_network_has_and_makes_a_demo(open_app, monkeypatch):
+    monkeypatch.setattr("lfbm.ui.publish.demo.SCENARIOS", {})
+    app = open_app("data", network="karate", d=0)
+
+    def run():
+        app.session_state["share"] = True
+        return app.run()
+
+    offered = run().multiselect("share-shown").options
+    assert CONTROLS["K"].label in offered and CONTROLS["weights"].label in offered
+    assert not {CONTROLS[name].label for name in ("noise", "attributes", "draws")} & set(offered)
+    app.text_input("demo-title").set_value("Week 3")
+    app.text_input("demo-vary").set_value("K = 2, 3, d=0 degree_terms")
+    next(each for each in app.button if each.label == "Make a demo file").click()
+    job = run().session_state["visitor"].jobs["publish"]
+    job.wait()
+    name, page = job.result
+    assert name == "karate-demo.html" and b"<title>Week 3</title>" in page
+    assert job.latest[1].n_fits == 4

@@ -30,38 +30,43 @@ def show(source: Source, network: Network, values: grid.Values) -> None:
     def box(name: str) -> dict[str, Any]:
         return {"value": words[name], "key": f"demo-{name}", "on_change": partial(note, name)}
 
-    st.text_input("Title", max_chars=200, **box("title"))
-    st.text_area("A paragraph for your students", height=68, max_chars=2000, **box("text"))
-    st.text_input(
-        "Settings that get a control",
-        placeholder="K, d, η and the priors",
-        help="Name settings, as in `K d`, or give their values too, as in `K=2,3,4 d=0,2`. The "
-        "file holds a fit for each combination.",
-        **box("vary"),
-    )
+    def start() -> None:
+        for name in words:  # a click straight from a box brings its text along
+            note(name)
+        steps = partial(_steps, source, network, values, **words)
+        work.start(_SLOT, signature(), steps, needs=_NEEDS)
+
+    def signature() -> tuple[Any, ...]:
+        return network, *values.items(), *words.values()
+
     st.caption(f"The file will contain the data: {demo.contents(network)}.")
-    signature = (network, *values.items(), *words.values())
     job = work.job(_SLOT)
-    if job is not None and (job.active or job.signature == signature):
-        work.follow(job, partial(_show_job, job), every=1.0)
-    if job is None or job.signature != signature or job.ending in ("failed", "stopped"):
-
-        def start() -> None:
-            for name in words:
-                note(name)
-            steps = partial(_steps, source, network, values, **words)
-            work.start(_SLOT, (network, *values.items(), *words.values()), steps, needs=_NEEDS)
-
-        st.button("Make a demo file", on_click=start, icon=":material/slideshow:")
+    if job is not None and not job.active and job.signature != signature():
+        job = None
+    with st.container():
+        if job is not None:
+            work.follow(job, partial(_show_job, job), every=1.0)
+        if job is None or job.ending in ("failed", "stopped"):
+            st.button("Make a demo file", on_click=start, icon=":material/slideshow:")
+    with st.expander("Its title, text and controls"):
+        st.text_input("Title", max_chars=200, **box("title"))
+        st.text_area("A paragraph for your students", height=68, max_chars=2000, **box("text"))
+        st.text_input(
+            "Settings that get a control",
+            placeholder="K, d, η and the priors",
+            help="Name settings, as in `K d`, or give their values too, as in `K=2,3,4 d=0,2`. "
+            "The file holds a fit for each combination.",
+            **box("vary"),
+        )
 
 
 def _steps(
     source: Source, network: Network, values: grid.Values, title: str, text: str, vary: str
 ) -> Steps[tuple[str, bytes]]:
     """It reports the estimate, and the share that is done."""
-    asked = grid.parse(
-        re.sub(r"\s*=\s*", "=", re.sub(r",\s+(?=[\d.]|auto)", ",", vary)).split(), network
-    )
+    # A setting begins at a name that follows a space, and not at a value of a list.
+    parts = re.split(r"(?<![\s=]),?\s+(?=[^\W\d]\w*\s*=)|(?<![\s=,])\s+(?=[^\W\d])", vary)
+    asked = grid.parse(parts, network)
     plan = yield from demo.planning(source, network, values, asked, most_minutes=_MOST_MINUTES)
     page = yield from demo.writing(plan, title, text)
     stem = re.sub(r"[^\w-]+", "_", PurePath(source.name).name.split(".")[0])[:60].strip("_-")
