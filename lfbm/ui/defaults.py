@@ -27,7 +27,9 @@ _TO_BE_WATCHED: dict[str, dict[str, Any]] = {
 _posterior_sizes: WeakKeyDictionary[Network, dict[str, Any]] = WeakKeyDictionary()
 
 
-def for_network(name: str, network: Network, saved: Trial | None) -> dict[str, Any]:
+def for_network(
+    name: str, network: Network, saved: Trial | None, may_average: bool = True
+) -> dict[str, Any]:
     """By URL name."""
     if saved is not None:
         given = saved.model.get_params()
@@ -38,7 +40,7 @@ def for_network(name: str, network: Network, saved: Trial | None) -> dict[str, A
     parameters["solver"] = single_solver(network)
     if name not in CATALOGUE:
         parameters |= _FIND_GROUPS
-    if name not in CATALOGUE and network.n_nodes <= _MOST_POSTERIOR_NODES:
+    if may_average and name not in CATALOGUE and network.n_nodes <= _MOST_POSTERIOR_NODES:
         if network not in _posterior_sizes:
             _posterior_sizes[network] = _posterior_if_quick(network, parameters)
         parameters |= _posterior_sizes[network]

@@ -29,7 +29,6 @@ MOST_MEGABYTES, MOST_MINUTES, MOST_FITS = 50, 20, 5000
 _USUAL_BYTES = 8e6  # fits give up frames to stay near this together
 _COMPRESSION = 0.35  # of frames of numbers, after base64
 _VIEW = Path(__file__).with_suffix(".js")
-_SHARE = ("hidden", "seed")
 
 
 class Sheet(NamedTuple):
@@ -58,9 +57,9 @@ class Plan:
 
 
 def starting_values(source: Source, network: Network) -> Values:
-    """Where Explore starts for this network."""
+    """Where Explore starts for this network, unless that is with the posterior."""
     name = source.name if source.kind == "catalogue" else UPLOAD
-    return defaults.for_network(name, network, None)
+    return defaults.for_network(name, network, None, may_average=False)
 
 
 def planning(
@@ -72,14 +71,10 @@ def planning(
     most_minutes: float = MOST_MINUTES,
 ) -> Steps[Plan]:
     """Makes the first fit, to learn what one costs. Raises InputError if the grid is too large."""
-    opening = {
-        name: value for name, value in opening.items() if name in starting_values(source, network)
-    }
-    if opening["solver"] == POSTERIOR:  # it has no steps to lengthen, and learns its own priors
-        opening["solver"] = defaults.single_solver(network)
+    opening = _for_single_fits(source, network, opening)
     fixed = {name: values[0] for name, values in asked.items() if len(values) == 1}
     first = yield from fits.recorded(source, network, grid.changed(opening, fixed))
-    opening |= {"d": first.trial.model.n_factors_, "K": first.trial.model.n_blocks_}
+    opening |= {"d": first.trial.model.n_factors_, "K": int(first.trial.model.n_blocks_)}
     sheets, scenarios = [Sheet(source, grid.around(network, opening, asked))], {}
     for name in SCENARIOS if with_scenarios else ():
         own = _sheet_of(name)
@@ -96,6 +91,15 @@ def planning(
             "fewer values."
         )
     return Plan(sheets, scenarios, estimate)
+
+
+def _for_single_fits(source: Source, network: Network, values: Values) -> Values:
+    """A posterior has no steps to lengthen, and learns its own priors."""
+    starting = starting_values(source, network)
+    values = {name: values[name] for name in starting}
+    if values["solver"] == POSTERIOR:
+        values["solver"] = defaults.single_solver(network)
+    return values
 
 
 def _sheet_of(scenario: str) -> Sheet:
@@ -117,7 +121,6 @@ def _estimating(sheets: list[Sheet]) -> Steps[Estimate]:
     n_others = sum(len(each.grid) for each in sheets[1:])
     store, values = fits.Store(most_bytes=0), main.opening
     run, fitting = yield from _timed(fits.recorded(source, main.network, values))
-    yield from fits.Store(0).packed(main, values, run)  # the baselines' first fit loads them
     least, with_baselines = yield from _timed(store.packed(main, values, run))
     whole, packing = yield from _timed(store.packed(main, values, run, is_first=True))
 
@@ -211,7 +214,8 @@ def _described(source: Source, of: Grid) -> dict[str, Any]:
     network, is_ours = of.network, source.kind == "catalogue"
     about = f"{network.n_nodes:,} nodes, {network.n_links:,} links."
     idle = of.idle(of.opening)
-    fixed = ["d", "K", "eta", "lambda_u", "lambda_v", "lambda_c", "solver", "start", *_SHARE]
+    fixed = ["d", "K", "eta", "lambda_u", "lambda_v", "lambda_c", "grouping", "solver", "start"]
+    fixed += ["hidden", "seed"]
     if grid.BOTH_PRIORS in of.axes:
         fixed = [name for name in fixed if name not in ("lambda_u", "lambda_v")]
     return {

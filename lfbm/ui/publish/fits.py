@@ -22,6 +22,7 @@ from lfbm.ui.publish.grid import VARIABLE, Grid, Values, changed
 # The paper's rivals, the model's own half, its strongest rival and a count; and each one's size.
 _BASELINES = {"nmf": "d", "mmsb": "K", "mlfm": "d", "glfm": "d", "sbm": "K"}
 _BASELINES |= {"mlfm-wide": "d+K", "adamic-adar": ""}
+_MOST_NODES_FOR_MMSB = 1000  # each of its steps visits every pair of nodes and of blocks
 _URL_NAMES = {each.argument: name for name, each in reversed(VARIABLE.items())}
 
 
@@ -89,6 +90,8 @@ def _baseline(
         described["title"] += f", {size}" * (size not in entry.title) + f" = {sizes[size]}"
     if size == "d" and not sizes["d"]:
         return described | {"whyNot": "It needs a d of 1 or more."}
+    if name == "mmsb" and grid.network.n_nodes > _MOST_NODES_FOR_MMSB:
+        return described | {"whyNot": "It is left out, as it is slow on so many nodes."}
     terms = {"degree_terms": grid.opening["degree_terms"], "use_attributes": False}
     model = entry.build(LFBM(sizes["d"], sizes["K"], random_state=trial.seed, **terms))
     try:

@@ -15,7 +15,7 @@ Values = dict[str, Any]  # by URL name
 Axes = dict[str, list[Any]]
 
 BOTH_PRIORS = "lambda_uv"
-_MOST_NODES_FOR_ALL = 150  # a larger network's usual grid is coarser
+_MOST_NODES_FOR_ALL = 150  # the usual grid is coarser beyond, and where each fit seeks groups
 _PRIORS_HELP = "A prior holds the model back. If weak, it learns noise. If strong, nothing."
 VARIABLE = {each.name: each for each in (*MODEL, *SPLIT, *RARE) if not each.is_text} | {
     BOTH_PRIORS: replace(
@@ -85,7 +85,8 @@ def around(network: Network, opening: Values, asked: Mapping[str, Sequence[Any]]
         if len(values) != 1
     }
     if not axes:
-        names = USUAL if network.n_nodes <= _MOST_NODES_FOR_ALL else USUAL[:-1]
+        is_quick = network.n_nodes <= _MOST_NODES_FOR_ALL and opening["grouping"] != "groups"
+        names = USUAL if is_quick else USUAL[:-1]
         fixed = {*asked, *[BOTH_PRIORS] * (opening["lambda_u"] != opening["lambda_v"])}
         fixed |= {BOTH_PRIORS} if fixed & {"lambda_u", "lambda_v"} else set()
         axes = {name: _usual_values(name, opening, network) for name in names if name not in fixed}

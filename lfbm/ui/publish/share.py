@@ -10,6 +10,8 @@ import streamlit as st
 from lfbm.evaluation.trial import Source
 from lfbm.network import Network
 from lfbm.runtime import Steps
+from lfbm.ui import choices
+from lfbm.ui.controls import POSTERIOR
 from lfbm.ui.publish import demo, grid
 from lfbm.ui.server import visitors, work
 from lfbm.ui.server.pool import Job
@@ -21,6 +23,8 @@ _NEEDS = 6 * demo.MOST_MEGABYTES * 1e6  # bytes, while the file is put together
 
 
 def show(source: Source, network: Network, values: grid.Values) -> None:
+    if values["solver"] == POSTERIOR and "d" not in choices.current().values:  # it is a bound
+        values = values | {"d": demo.starting_values(source, network)["d"]}
     st.markdown("**Or make a demo:** Explore in one file, which needs no server.")
     words = visitors.kept("demo", lambda: {"title": "", "text": "", "vary": ""})
 
