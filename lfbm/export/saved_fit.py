@@ -32,6 +32,7 @@ open whole.
 """
 
 import os
+import warnings
 import zipfile
 import zlib
 from dataclasses import replace
@@ -39,8 +40,10 @@ from pathlib import Path
 from tokenize import TokenError
 from typing import IO, Any, Literal, overload
 
+import numpy as np
+
 from lfbm import __version__
-from lfbm.errors import InputError, check_choice, check_path
+from lfbm.errors import InputError, InputWarning, check_choice, check_path
 from lfbm.evaluation.trial import Source, Trial
 from lfbm.export import archive, saved_version_1
 from lfbm.export.saved_covariates import read_covariates
@@ -57,6 +60,11 @@ from lfbm.network.splits import split
 FORMAT, VERSION = "lfbm-fit", 3
 _SCORED = "scored"  # the folder of the second fit, if the first saw all the data
 _STACK = "stack"
+_MOST_ERROR = 1.2  # times the noise
+_STRANGE_WEIGHTS = (
+    "The weights in {name!r} are not those that its model was fitted to, so parts of it may come "
+    "from another file. Do not trust its predicted weights. Copy or save it again."
+)
 _DAMAGE = (
     *(ValueError, LookupError, TypeError, AttributeError, ArithmeticError),
     *(RuntimeError, EOFError, OSError, SyntaxError, TokenError, zipfile.BadZipFile, zlib.error),
@@ -218,6 +226,15 @@ def from_bytes(data: bytes, name: str) -> Trial:
         ) from None
 
 
+def _explains_its_weights(model: LFBM | BayesianLFBM) -> bool:
+    """For files with no digests. A fit errs on its own weights by no more than its noise."""
+    if model.weight_terms_ is None:
+        return True
+    links = model.network_.links
+    errors = np.log(model.network_.weights_of(links) / model.link_weights(links))
+    return bool(np.sqrt(np.mean(errors**2)) <= _MOST_ERROR * model.weight_terms_.noise_sd + 1e-6)
+
+
 def _trial(header: dict[str, Any], reader: archive.Reader, name: str) -> Trial:
     if header["version"] > 1:
         reader.expect(header["members"])
@@ -248,5 +265,8 @@ def _trial(header: dict[str, Any], reader: archive.Reader, name: str) -> Trial:
         )
     if header["version"] > 2 or "digests" in header:
         reader.check_digests()
+    elif not _explains_its_weights(model):
+        network.notes.append(doubt := _STRANGE_WEIGHTS.format(name=name))
+        warnings.warn(doubt, InputWarning, stacklevel=5)
     names = {int(block): str(text) for block, text in header.get("block_names", ())}
     return replace(trial, block_names=names)

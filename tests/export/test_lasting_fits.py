@@ -6,6 +6,7 @@ Commit d639e26 wrote the files in `version_1`, and a2bdfda those in `version_2`.
 import io
 import json
 import runpy
+import zipfile
 from dataclasses import asdict
 from pathlib import Path
 from types import SimpleNamespace
@@ -92,6 +93,7 @@ def assert_gives_the_saved_figures(model, expected):
     assert version_2.words(model) == expected["words"]
 
 
+@pytest.mark.filterwarnings("error::lfbm.InputWarning")
 @pytest.mark.parametrize("name", EXPECTED_2)
 def test_version_2_opens_whole_and_can_be_saved_again(name, monkeypatch, tmp_path):
     change_the_rules(monkeypatch)
@@ -113,3 +115,18 @@ def test_a_posterior_of_version_2_can_be_continued(name):
     model = lfbm.load(FOLDER_2 / f"{name}.lfbm").sample_more(4)
     assert model.continued_ == [4]
     assert np.isfinite(model.link_scores(version_2.PAIRS)).all()
+
+
+@pytest.mark.parametrize("member", ["network/weights.npy", "model/weights/"])
+@pytest.mark.parametrize("name", ["weights-directed", "both-undirected"])
+def test_version_2_has_no_digests_but_warns_of_weights_that_are_not_its_own(name, member):
+    mixed, rng = io.BytesIO(), np.random.default_rng(0)
+    with zipfile.ZipFile(FOLDER_2 / f"{name}.lfbm") as old, zipfile.ZipFile(mixed, "w") as new:
+        for each in old.namelist():
+            data = io.BytesIO(old.read(each))
+            if each.startswith(member):
+                values = rng.permutation(np.load(data))
+                np.save(data := io.BytesIO(), values)
+            new.writestr(each, data.getvalue())
+    with pytest.warns(lfbm.InputWarning, match="may come from another file"):
+        lfbm.load(io.BytesIO(mixed.getvalue()))
