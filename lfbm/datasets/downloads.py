@@ -10,8 +10,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import pooch
-
 from lfbm.errors import InputError
 from lfbm.network import Network
 from lfbm.readers import read_network
@@ -32,6 +30,8 @@ _TIMEOUT_SECONDS = 15
 
 
 def data_folder() -> Path:
+    import pooch  # in a notebook its import prints a warning, so it waits until it is needed
+
     return Path(os.environ.get("LFBM_DATA") or pooch.os_cache("lfbm")).expanduser()
 
 
@@ -60,6 +60,8 @@ def fetch(name: str, progress: Progress | None = None) -> Path:
 
 
 def _download(name: str, progress: Progress | None) -> Path:
+    import pooch
+
     folder, address = data_folder(), f"{ADDRESS}{name}.gz"
     cure = f"Get {address} and put it in {folder}, or name its folder in LFBM_DATA."
     too_large = f"The download passed {_MOST_BYTES // 2**20} MiB, so it is not {name}. {cure}"
