@@ -50,7 +50,7 @@ def test_the_example_notebook_runs_and_each_cell_shows_something(shell):
     network, fit, _, _, board, comparison, _ = outputs
     school, result = shell.user_ns["school"], shell.user_ns["result"]
     assert f"{school.n_links}" in network and "class A" in network
-    assert "into 3 groups" in fit and "1.00 (NMI)" in fit and fit.count(">24<") == 3
+    assert "K = 3" in fit and "1.00 (NMI)" in fit and fit.count(">24<") == 3
     assert board.startswith("<iframe") and html.escape('id="timeline"') in board
     assert html.escape(result.verdict) in comparison
     assert f"{result.summary.loc['sbm', 'auc']:.4f}" in comparison

@@ -1,10 +1,9 @@
 """One model on one split: tune it, fit it, and score it."""
 
 import copy
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 from sklearn.base import clone
@@ -20,9 +19,7 @@ from lfbm.models.inner_splits import INNER_HIDDEN
 from lfbm.models.selection import SIZES, is_auto
 from lfbm.network import Network
 from lfbm.network.splits import Split, split
-from lfbm.runtime import Steps, quietly
-
-T = TypeVar("T")
+from lfbm.runtime import Steps, quietly, timed
 
 MEASURES = {
     "auc": "AUC",
@@ -90,7 +87,7 @@ def judge(
     train = held_out.train if is_ceiling else blindfolded(held_out.train)
     try:
         work = _tune_and_fit(contender, model, train, rules.tune, seed)
-        (model, chosen), seconds = yield from _timed(work)
+        (model, chosen), seconds = yield from timed(work)
         scores: dict[str, float | None] = {"seconds": seconds}
         if isinstance(model, AdditiveModel):
             last = model.snapshot_
@@ -100,7 +97,7 @@ def judge(
                 scores |= {"weight_error": missed.error, NAIVE_WEIGHT_ERROR: missed.naive_error}
         curves = None
         if contender.predicts_links(model) and not metrics.why_undefined(held_out):
-            link_scores, scoring_seconds = yield from _timed(_link_scores(model, held_out))
+            link_scores, scoring_seconds = yield from timed(_link_scores(model, held_out))
             scores["seconds"] = seconds + scoring_seconds
             scores["auc"] = metrics.auc(held_out, link_scores)
             scores["average_precision"] = metrics.average_precision(held_out, link_scores)
@@ -200,19 +197,6 @@ def _asked(answer: Callable[[np.ndarray], Any], held_out: Split) -> np.ndarray:
     values = np.empty(len(order))
     values[order] = found
     return values
-
-
-def _timed(steps: Steps[T]) -> Steps[tuple[T, float]]:
-    """The result with the seconds that it took, leaving out pauses."""
-    seconds = 0.0
-    while True:
-        began = time.perf_counter()
-        try:
-            next(steps)
-        except StopIteration as end:
-            return end.value, seconds + time.perf_counter() - began
-        seconds += time.perf_counter() - began
-        yield None
 
 
 def curves_of(held_out: Split, scores: np.ndarray) -> Curves:

@@ -22,6 +22,7 @@ from lfbm.network.splits import split
 from lfbm.readers.summary import facts, summarise
 
 _MOST_ROWS, _FIRST_LINKS, _LONGEST_CELL = 20, 5, 200
+_SHOWN = ("auc", "ami", "weight_error")
 _LEFT = 'style="text-align: left"'
 
 
@@ -66,15 +67,16 @@ def _of_comparison(result: Comparison) -> str:
     ranked = [each for each in result.ranked if each.name in result.summary.index]
     means = result.summary.loc[[each.name for each in ranked]]
     table = pd.DataFrame({"Model": [each.title for each in ranked]}, index=means.index)
-    for measure in ("auc", "log_loss", "nmi"):
+    for measure in _SHOWN:
         if means[measure].notna().any():
             table[MEASURES[measure]] = with_spread(means, measure)
-    for measure, calls in result.standings.items():
-        table[f"{result.reference.title} on {MEASURES[measure]}"] = calls
+        if measure in result.standings:
+            table[f"{result.reference.title} on {MEASURES[measure]}"] = result.standings[measure]
     failures = [f"{name} failed. {why}" for name, why in result.failures.items()]
     how = (
         f"{result.setup}. Each figure is a mean ± a standard deviation. AUC scores the ranking of "
-        "hidden links, and NMI the match with known labels: 1 is best. A lower log-loss is better."
+        "hidden links, and AMI the match with known labels: 1 is best. The result's summary has "
+        "more measures."
     )
     shown = _table(table.fillna(""))
     return _card("Comparison", _lines([result.verdict]), _warnings(failures), shown, _lines([how]))

@@ -1,6 +1,7 @@
 """Computations that can pause between steps."""
 
-from collections.abc import Generator
+import time
+from collections.abc import Callable, Generator
 from typing import Any, TypeVar
 
 from lfbm.runtime.threads import computing
@@ -28,4 +29,19 @@ def quietly(steps: Steps[T]) -> Steps[T]:
             next(steps)
         except StopIteration as end:
             return end.value
+        yield None
+
+
+def timed(
+    steps: Steps[T], clock: Callable[[], float] = time.perf_counter
+) -> Steps[tuple[T, float]]:
+    """The result with the seconds that it took, leaving out pauses."""
+    seconds = 0.0
+    while True:
+        began = clock()
+        try:
+            next(steps)
+        except StopIteration as end:
+            return end.value, seconds + clock() - began
+        seconds += clock() - began
         yield None

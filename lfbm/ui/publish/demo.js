@@ -7,7 +7,7 @@ import { element } from "../../web/dom.js";
 import { drawRoc } from "./roc.js";
 
 const INVITATION = "Point at a dot or a cell to see how the pictures match. Then move a setting, and the last run stays as a dashed curve.";
-const OURS = { title: "This fit: LFBM", about: "The Latent Factor Blockmodel has both groups and hidden traits. This is its last step." };
+const OURS = { about: "The Latent Factor Blockmodel has both groups and hidden traits. This is its last step." };
 
 const isAt = (place, other) => Object.keys(other).every((name) => place[name] === other[name]);
 
@@ -114,7 +114,7 @@ class Demo {
     const { sheet } = this;
     this.built = sheet;
     this.part("#about").replaceChildren(element("b", [`${sheet.name}. `]), sheet.about);
-    this.part("#fixed").textContent = `Fixed: ${Object.entries(sheet.fixed).map((each) => each.join(" = ")).join(", ")}.`;
+    this.part("#fixed").textContent = `These settings do not vary here: ${Object.entries(sheet.fixed).map((each) => each.join(" = ")).join(", ")}.`;
     const groups = sheet.axes.map(({ name, label, help, values, shown }) => {
       const radio = (value, k) => element("label", [Object.assign(element("input"), { type: "radio", name, value }), shown[k]]);
       const title = element("legend", [element("details", [element("summary", [label]), element("p", [help])])]);

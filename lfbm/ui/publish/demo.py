@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 from statistics import fmean
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from lfbm import __version__
 from lfbm.board import payload, scene
@@ -15,7 +15,7 @@ from lfbm.evaluation.scoring import FALSE_POSITIVE_RATES
 from lfbm.evaluation.trial import Source
 from lfbm.models.registry import MODELS
 from lfbm.network import Network, split_notes
-from lfbm.runtime import Steps
+from lfbm.runtime import Steps, timed
 from lfbm.ui import defaults
 from lfbm.ui.controls import OPTIONS, POSTERIOR, UPLOAD, as_text
 from lfbm.ui.publish import fits, grid
@@ -23,11 +23,10 @@ from lfbm.ui.publish.grid import VARIABLE, Grid, Values
 from lfbm.ui.scenarios import SCENARIOS
 from lfbm.web.page import document
 
-T = TypeVar("T")
-
 MOST_MEGABYTES, MOST_MINUTES, MOST_FITS = 50, 20, 5000
 _USUAL_BYTES = 8e6  # fits give up frames to stay near this together
 _COMPRESSION = 0.35  # of frames of numbers, after base64
+_CLOCK = time.thread_time  # the processor's seconds, which do not grow when the machine is busy
 _VIEW = Path(__file__).with_suffix(".js")
 
 
@@ -45,8 +44,8 @@ class Estimate(NamedTuple):
 
     def __str__(self) -> str:
         minutes = self.seconds / 60
-        time = f"{minutes:,.0f} minutes" if minutes > 1.5 else f"{max(self.seconds, 2):.0f} seconds"
-        return f"{self.n_fits:,} fits, about {time} and {max(self.megabytes, 1):,.0f} MB"
+        wait = f"{minutes:,.0f} minutes" if minutes > 1.5 else f"{max(self.seconds, 2):.0f} seconds"
+        return f"{self.n_fits:,} fits, about {wait} and {max(self.megabytes, 1):,.0f} MB"
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,9 +119,9 @@ def _estimating(sheets: list[Sheet]) -> Steps[Estimate]:
     n_fits = len(main) if len(main) > 4 * MOST_FITS else len(set(map(main.key, main)))
     n_others = sum(len(each.grid) for each in sheets[1:])
     store, values = fits.Store(most_bytes=0), main.opening
-    run, fitting = yield from _timed(fits.recorded(source, main.network, values))
-    least, with_baselines = yield from _timed(store.packed(main, values, run))
-    whole, packing = yield from _timed(store.packed(main, values, run, is_first=True))
+    run, fitting = yield from timed(fits.recorded(source, main.network, values), _CLOCK)
+    least, with_baselines = yield from timed(store.packed(main, values, run), _CLOCK)
+    whole, packing = yield from timed(store.packed(main, values, run, is_first=True), _CLOCK)
 
     def mean(name: str, cost: Any) -> float:
         """Over an axis, against the opening."""
@@ -141,19 +140,6 @@ def _estimating(sheets: list[Sheet]) -> Steps[Estimate]:
     each = max(min(len(whole) * larger, _USUAL_BYTES / n_fits), len(least) * larger)
     n_bytes = n_fits * each + sum(map(len, store.scenes)) * n_sizes + 30_000 * n_others
     return Estimate(n_fits + n_others, seconds, n_bytes / 1e6)
-
-
-def _timed(steps: Steps[T]) -> Steps[tuple[T, float]]:
-    """With the processor's seconds, which do not grow when the machine is busy."""
-    seconds = 0.0
-    while True:
-        began = time.thread_time()
-        try:
-            next(steps)
-        except StopIteration as end:
-            return end.value, seconds + time.thread_time() - began
-        seconds += time.thread_time() - began
-        yield None
 
 
 def writing(plan: Plan, title: str = "", text: str = "") -> Steps[bytes]:

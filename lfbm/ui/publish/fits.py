@@ -10,7 +10,7 @@ from lfbm.board.recording import Recording
 from lfbm.errors import InputError
 from lfbm.evaluation import metrics, scoring
 from lfbm.evaluation.diagnosis import diagnosing
-from lfbm.evaluation.trial import Source
+from lfbm.evaluation.trial import Source, Trial
 from lfbm.models.lfbm import LFBM
 from lfbm.models.registry import MODELS
 from lfbm.network import Network
@@ -61,8 +61,10 @@ class Store:
             sizes = {"d": trial.model.n_factors_, "K": trial.model.n_blocks_}
             sizes["d+K"] = sizes["d"] + sizes["K"]
             fit["roc"], fit["baselines"] = _roc(trial.split, trial.test_scores), []
+            fit["roc"]["title"] = "This fit: LFBM" + " + attributes" * _has_attributes(trial)
             for name, size in _BASELINES.items():
-                key = grid.network, trial.hidden, trial.seed, name, sizes.get(size)
+                split = grid.network, trial.hidden, trial.seed, _has_attributes(trial)
+                key = *split, name, sizes.get(size)
                 if key not in self._places:
                     self._places[key] = len(self.baselines)
                     self.baselines.append((yield from _baseline(name, grid, sizes, run)))
@@ -73,6 +75,10 @@ class Store:
 def _moved(place: dict[str, str], cure: Values) -> dict[str, str]:
     """Only the axes that a cure moves, as points that differ in idle settings share one fit."""
     return {name: text for name, text in place.items() if name.replace("_uv", "_u") in cure}
+
+
+def _has_attributes(trial: Trial) -> bool:
+    return trial.network.has_attributes and trial.model.use_attributes
 
 
 def _roc(split: Split, scores: Any) -> dict[str, Any]:
@@ -92,7 +98,8 @@ def _baseline(
         return described | {"whyNot": "It needs a d of 1 or more."}
     if name == "mmsb" and grid.network.n_nodes > _MOST_NODES_FOR_MMSB:
         return described | {"whyNot": "It is left out, as it is slow on so many nodes."}
-    terms = {"degree_terms": grid.opening["degree_terms"], "use_attributes": False}
+    described["title"] += " + attributes" * (entry.uses_attributes and _has_attributes(trial))
+    terms = {"degree_terms": grid.opening["degree_terms"], "use_attributes": _has_attributes(trial)}
     model = entry.build(LFBM(sizes["d"], sizes["K"], random_state=trial.seed, **terms))
     try:
         yield from quietly(model.steps(scoring.blindfolded(trial.split.train)))
