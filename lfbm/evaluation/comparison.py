@@ -1,6 +1,7 @@
 """Is the LFBM better than the alternatives, and by more than chance?"""
 
 import math
+from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import replace
 from functools import cached_property, partial
@@ -139,7 +140,7 @@ class Comparison(Results):
         without = list(dict.fromkeys(each.title for each, *_ in compared if not used[each.name]))
         if used[ours.name] and without:
             caveats.append(f"{ours.title} used node attributes, which {listing(without)} did not.")
-        caveats += [*self._on_factors_lent(), *self._on_failures()]
+        caveats += [*self._on_factors_lent(), *self._on_blocks_lent(), *self._on_failures()]
         undecided = [
             (abs(gap.difference), MEASURES[measure], rival.title)
             for rival, gap, measure in compared
@@ -172,6 +173,15 @@ class Comparison(Results):
         return [
             f"With d = 0, {listing(list(lent))} would have nothing to fit, and so got K factors."
         ]
+
+    def _on_blocks_lent(self) -> list[str]:
+        counts = defaultdict(set)
+        for run, outcome in self.finished:
+            if run.undecided is not None and "n_blocks" in outcome.chosen:
+                counts[run.repeat].add(outcome.chosen["n_blocks"])
+        if all(len(each) == 1 for each in counts.values()):
+            return []
+        return ["Where K = auto left the LFBM one block, its rivals got one for each group found."]
 
     def _on_failures(self) -> list[str]:
         failed = [each for each in self.experiment.contenders if each.name in self.failures]

@@ -28,6 +28,8 @@ MOST_REPEATS = 1000
 MOST_RUNS = 100_000
 # Only the product of the two penalties changes predictions, so they are best swept together.
 BOTH_PENALTIES = "lambda_uv"
+_GROUPS = "n_groups"  # among the sizes, where "auto" chose a single block
+_MATCH_THE_LFBM = ("lfbm", "stack", "mlfm-wide")
 _NEWER_ARGUMENTS = {"use_weights": False, "settings": None}  # each with its idle value
 
 Outcomes = dict[str, Outcome]  # by the key of their run
@@ -73,7 +75,13 @@ class Run:
         return self.contender.build(self.template, sampler | self.changes | self.sized(sizes))
 
     def sized(self, sizes: dict[str, int]) -> dict[str, int]:
-        """Where d is 0, a rival that has only factors gets K of them, which can mimic K blocks."""
+        """A rival is no straw man: where the LFBM does without factors or blocks, it need not.
+
+        It gets K factors, which can mimic K blocks, and as many blocks as there are groups.
+        """
+        sizes = dict(sizes)
+        if (n_groups := sizes.pop(_GROUPS, None)) and self.contender.kind not in _MATCH_THE_LFBM:
+            sizes["n_blocks"] = n_groups
         d, K = ((self.template.get_params() | self.changes | sizes)[name] for name in SIZES)
         if self.needs_factors and d == 0 and "n_factors" not in self.point:
             return sizes | {"n_factors": min(int(np.sum(K)), MOST_FACTORS)}
@@ -232,17 +240,23 @@ def _sizes(run: Run, network: Network, hidden: float) -> Steps[dict[str, int] | 
     try:
         check_learnable(train, needs_weights(network))
         if template.blocks == "groups" and is_auto(template.n_blocks):
-            grouped = changed(template, {"n_factors": 0, "max_iter": 1})
-            yield from quietly(grouped.steps(train))
-            sizes["n_blocks"] = as_given(grouped.n_blocks_)
+            sizes["n_blocks"] = yield from _n_groups(template, train)
         if left := [
             name for name in SIZES if is_auto(getattr(template, name)) and name not in sizes
         ]:
             choice = yield from choose(changed(template, sizes), train, run.seed)
             sizes |= {name: getattr(choice, name) for name in left}
+        if "n_blocks" in left and sizes["n_blocks"] == 1:
+            sizes[_GROUPS] = yield from _n_groups(template, train)
     except (InputError, MemoryError) as error:
         return reason(error)
     return sizes
+
+
+def _n_groups(template: LFBM, train: Network) -> Steps[Any]:
+    grouped = changed(template, {"blocks": "groups", "n_factors": 0, "max_iter": 1})
+    yield from quietly(grouped.steps(train))
+    return as_given(grouped.n_blocks_)
 
 
 def _template(contenders: Sequence[Contender], settings: Mapping[str, Any]) -> LFBM:

@@ -64,13 +64,21 @@ def spans(found: Comparison, measure: str) -> dict[Contender, Span]:
 def shared_order(found: Comparison) -> tuple[Layout, str]:
     """Of the nodes in every picture, and the same in words."""
     network = found.experiment.network
-    blocks = getattr(found.first_fits.get(found.reference), "labels_", None)
+    blocks = None
     order, words = "degree", "number of links"
     if network.labels is not None:
         order, words = "labels", "known label"
-    elif blocks is not None:
-        order, words = "blocks", f"the groups of {found.reference.title}"
+    elif (leader := _first_with_groups(found)) is not None:
+        blocks = np.unique(found.first_fits[leader].labels_, return_inverse=True)[1]
+        order, words = "blocks", f"the groups of {leader.title}"
     return binning.arrange(network, order, blocks).coarser(_MOST_BINS), words
+
+
+def _first_with_groups(found: Comparison) -> Contender | None:
+    for each in (found.reference, *found.first_fits):
+        if each in found.first_fits and found.of(each)[0].scores.get("n_groups", 0) > 1:
+            return each
+    return None
 
 
 def reconstruction(
@@ -119,10 +127,13 @@ def figure(found: Comparison) -> Steps[go.Figure]:
         f"{top:.2g}, on a square-root scale.",
     ]
     for note in notes:  # in the key, so that they go wherever the figure does
-        style.add_to_key(whole, _in_lines(note, 50), "notes", marker={"color": "rgba(0,0,0,0)"})
+        style.add_to_key(
+            whole, _in_lines(note, 50), "notes", True, marker={"color": "rgba(0,0,0,0)"}
+        )
     verdict = _in_lines(" ".join(found.findings), 105)
     return whole.update_layout(
         title={"text": verdict, "font": {"size": 13}},
+        width=900,
         margin={"l": 50, "r": 10, "t": 48 + 18 * verdict.count("<br>"), "b": 10},
         legend=style.KEY_BELOW,
         meta={"if_narrower": [_LEAST_WIDE, narrow.layout.update(template=None).to_plotly_json()]},
@@ -146,11 +157,11 @@ def _arranged(
     titles = [cut(each.title, _LONGEST_NAME) for each in found.experiment.contenders]
     for_names = 0.04 + 0.0105 * max(map(len, titles))  # as a share of the width
 
-    upper, gap = max(17 * len(titles), 170), 75  # pixels
+    upper, gap = max(17 * len(titles), 170), 85  # pixels
     n_rows = len(panels) if is_narrow else min(len(panels), 1)
     lower = (130 if is_narrow else 105) * -(-len(pictures) // per_row) - 15
     height = n_rows * (upper + gap) + lower
-    whole = go.Figure(layout={"showlegend": True, "height": height + 100})
+    whole = go.Figure(layout={"showlegend": True, "height": height + 130})
     for k, panel in enumerate(panels):
         step = (1 + for_names) / len(panels)
         left, right = (for_names, 1) if is_narrow else (k * step, (k + 1) * step - for_names)

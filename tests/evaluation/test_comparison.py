@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -271,6 +273,18 @@ def test_auto_is_settled_once_a_split_for_all_named_models():
     network = lfbm.load_dataset("paper", n_nodes=45)
     runs = compare(["lfbm", "sbm"], network, repeats=1, n_factors=0, n_blocks="auto").runs
     assert runs["chosen"].tolist() == ["n_blocks=3"] * 2
+
+
+def test_where_auto_leaves_the_lfbm_one_block_a_rival_still_gets_the_groups(monkeypatch):
+    def one_block(*_):
+        yield None
+        return SimpleNamespace(n_blocks=1)
+
+    monkeypatch.setattr("lfbm.evaluation.experiment.choose", one_block)
+    network = lfbm.load_dataset("paper", n_nodes=45)
+    result = compare(["lfbm", "mmsb"], network, repeats=1, n_blocks="auto")
+    assert result.runs["chosen"].tolist() == ["n_blocks=1", "n_blocks=3"]
+    assert "one for each group found" in result.verdict
 
 
 def test_models_that_choose_their_own_k_ignore_the_one_given_and_are_judged_by_ami():

@@ -10,8 +10,7 @@ import pytest
 
 from lfbm.evaluation import experiment
 from lfbm.plots.sweep import evidence_map
-from lfbm.ui import adapter
-from lfbm.ui.compare import running
+from lfbm.ui.compare import running, scene
 from lfbm.ui.server import visitors
 
 
@@ -64,11 +63,14 @@ def table_of(app):
 
 @pytest.fixture
 def screen(monkeypatch):
-    """What the screen was last sent, and its callback."""
-    last = {}
-    monkeypatch.setattr(
-        adapter, "show", lambda view, key, data, **on: last.update(json.loads(data), **on)
-    )
+    """What the screen was last sent."""
+    last, message = {}, scene.message
+
+    def noted(*arguments, **more):
+        last.update(json.loads(data := message(*arguments, **more)))
+        return data
+
+    monkeypatch.setattr(scene, "message", noted)
     return last
 
 

@@ -65,8 +65,6 @@ def controls(workspace: Workspace, row: DeltaGenerator, about: DeltaGenerator) -
 def _suits(name: str, workspace: Workspace) -> bool:
     """Whether one of the usual models would have anything to show for this network."""
     network, entry = workspace.network, MODELS[name]
-    if not entry.predicts_links and network.labels is None:
-        return False
     if needs_weights(network):
         return entry.build(LFBM(use_weights=True)).learns_weights
     return name != "louvain" or network.n_nodes + network.n_links <= MOST_LOUVAIN_SIZE

@@ -71,6 +71,10 @@ def _drawing(network: Network, drawn: np.ndarray) -> Steps[dict[str, Any]]:
     }
 
 
+def _brief(probability: float) -> str:
+    return "≈0%" if probability < 1e-4 else "≈100%" if probability > 0.999 else percent(probability)
+
+
 def _rows(table: pd.DataFrame, ends: np.ndarray) -> list[dict[str, Any]]:
     is_ranked = "first_rank" in table
     answers = table.filter(regex="^(first|second)_").to_numpy()
@@ -78,7 +82,7 @@ def _rows(table: pd.DataFrame, ends: np.ndarray) -> list[dict[str, Any]]:
         {
             "ends": at,
             "isLink": bool(row.is_link),
-            "answers": [f"#{each:,.0f}" if is_ranked else percent(each) for each in said],
+            "answers": [f"#{each:,.0f}" if is_ranked else _brief(each) for each in said],
             "closer": row.closer,
         }
         for row, said, at in zip(table.itertuples(), answers, ends.tolist(), strict=True)

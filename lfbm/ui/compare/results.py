@@ -64,7 +64,9 @@ def table(results: Comparison | Sweep) -> None:
     height: Any = "content" if len(summary) <= _MOST_ROWS_SHOWN else 600
     # Unlike a data frame's, these cells wrap, and so never hide a digit.
     cells = pd.DataFrame(columns).map(plain)
-    st.container(key="roomy").table(cells, border="horizontal", height=height, hide_index=True)
+    st.container(key="scores-table").table(
+        cells, border="horizontal", height=height, hide_index=True
+    )
     notes = ["Mean ± standard deviation over the splits, and the median time of a fit."]
     n_scored = results.runs.dropna(subset="auc")["repeat"].nunique()
     done, total = results.progress
