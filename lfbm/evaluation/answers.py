@@ -26,17 +26,25 @@ _SAME_NETWORK = 0.8  # of the nodes, shared by name
 _SAME_GROUP = 0.5  # of two groups' members together; no two blocks can both share more with one
 
 
-def on_all_data(scored: Trial) -> Steps[Trial]:
-    """The same settings fitted with nothing hidden.
+def afresh(fitted: Any) -> Any:
+    """An unfitted copy, for other pairs or other terms.
 
-    A size that was chosen to predict is not chosen again. Groups are sought anew, as the hidden
-    links bear on their number.
+    A size that was chosen to predict is not chosen again. But groups are sought anew, and a
+    posterior that ran until it had settled does so again.
     """
+    model = fitted.for_refit()
+    if fitted.groups_ is not None:
+        model.set_params(n_blocks=fitted.n_blocks)
+    if fitted.predictor_.is_average and not fitted.continued_:
+        model.set_params(n_draws=fitted.n_draws)
+    return model
+
+
+def on_all_data(scored: Trial) -> Steps[Trial]:
+    """The same settings fitted with nothing hidden."""
     if not scored.hidden:
         return scored
-    model = scored.model.for_refit()
-    if scored.model.groups_ is not None:
-        model.set_params(n_blocks=scored.model.n_blocks)
+    model = afresh(scored.model)
     yield from _with_share_done(model.steps(scored.network))
     whole = split(scored.network, 0, scored.seed)
     return Trial(scored.source, scored.network, 0.0, scored.seed, whole, model, held_out=scored)

@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from lfbm.engine.model.attributes import offered_effects
+from lfbm.engine.model.block_counts import as_given
 from lfbm.engine.result.coefficients import INTERCEPT, Coefficient, coefficients
 from lfbm.engine.result.snapshot import Snapshot
+from lfbm.evaluation.answers import afresh
 from lfbm.evaluation.trial import Trial
 from lfbm.runtime import Steps, quietly
 
@@ -32,6 +34,7 @@ class Driver:
 
     adjusted: Coefficient  # beside the blocks and factors
     plain: Coefficient | None  # without them; None if the model has none anyway
+    is_settled: bool = True  # False if the chains disagree on the first of the two
 
     @property
     def part(self) -> str:
@@ -69,6 +72,7 @@ class Driver:
         estimate, low, high = own = self.for_a_step(self.adjusted)
         text = f"{self.subject} multiplies {target} by {_times(own)}"
         text += ", so it may make no difference." if low <= 0 <= high else "."
+        text += " The sampling has not settled, so this is rough." * (not self.is_settled)
         if self.plain is None or self.plain.why_not:
             return text
         plain = self.for_a_step(self.plain)
@@ -106,6 +110,19 @@ def in_use(trial: Trial) -> list[str]:
     return list(dict.fromkeys(each.effect.asked for each in covariates))
 
 
+def by_name(trial: Trial) -> list[str]:
+    """A list for `effects=` that stands for the trial's terms. It is empty where many attributes
+    share one term. A likeness in what only one side has gives way to that side's own effect."""
+    asked, offered = in_use(trial), offered_effects(trial.network)
+    if trial.model.effects is not None:
+        return asked
+    lists = [
+        [each] if each in offered else [x for x in offered if x.endswith(each[each.find("(") :])]
+        for each in asked
+    ]
+    return [each for own in lists for each in own] if all(lists) else []
+
+
 def models_for(trial: Trial) -> tuple[Any, Any]:
     """Unfitted, those with and without the hidden terms. The first is None if the trial's will do,
     and the second if there are no hidden terms.
@@ -116,15 +133,15 @@ def models_for(trial: Trial) -> tuple[Any, Any]:
     """
     model, changes = trial.model, dict[str, Any]()
     asked = in_use(trial)
-    has_category = any(each.startswith("same(") for each in asked)
-    if model.effects is None and has_category and {*asked} <= {*offered_effects(trial.network)}:
-        changes["effects"] = asked
+    named = by_name(trial) if asked and model.effects is None else []
+    if named and (named != asked or any(each.startswith("same(") for each in named)):
+        changes["effects"] = named
     if asked and model.get_params().get("blocks") == "groups" and model.n_blocks_ > 1:
-        changes["blocks"] = "fitted"
-    adjusted = model.for_refit().set_params(**changes) if changes else None
+        changes |= {"blocks": "fitted", "n_blocks": as_given(model.n_blocks_)}
+    adjusted = afresh(model).set_params(**changes) if changes else None
     if (model.n_factors_, model.n_blocks_) == (0, 1):
         return adjusted, None
-    return adjusted, model.for_refit().set_params(**changes, n_factors=0, n_blocks=1)
+    return adjusted, afresh(model).set_params(**changes | {"n_factors": 0, "n_blocks": 1})
 
 
 def drivers(trial: Trial) -> Steps[list[Driver]]:
@@ -138,8 +155,15 @@ def drivers(trial: Trial) -> Steps[list[Driver]]:
         yield from quietly(model.steps(trial.split.train))
     terms = _terms(adjusted or trial.model)
     others = _terms(plain) if plain else [None] * len(terms)
-    found = _found[trial.model.snapshot_] = [*map(Driver, terms, others)]
+    settled = [_is_settled(adjusted or trial.model, each) for each in terms]
+    found = _found[trial.model.snapshot_] = [*map(Driver, terms, others, settled)]
     return found
+
+
+def _is_settled(model: Any, each: Coefficient) -> bool:
+    name = each.term if each.covariate is None else f"coefficient of {each.term}"
+    name += " for the weights" * (each.part == "weights")
+    return model.diagnostics_ is None or bool(model.diagnostics_["settled"].get(name, True))
 
 
 def _terms(model: Any) -> list[Coefficient]:

@@ -22,18 +22,12 @@ def counted(level: Level, kind: str = "") -> str:
     return text
 
 
-def is_finding(groups: Groups | None) -> bool:
-    """Not if the number was asked for, nor if a limit on it kept the search from its own."""
-    return groups is not None and not groups.was_given and groups.chosen is groups.found
-
-
 def verdict(groups: Groups) -> str:
     found, chosen = groups.found, groups.chosen
-    if is_finding(groups):
+    if not groups.was_given:
         text = f"Found {counted(found)}, which hold {found.share:.0%} of the pattern."
         return text if groups.beyond_chance else NO_GROUPS
-    why = "as asked" if groups.was_given else "as K allows no more"
-    made = f"Made {counted(chosen)}, {why}: that number is a setting, not a finding."
+    made = f"Made {counted(chosen)}, as asked: that number is a setting, not a finding."
     if not groups.beyond_chance:
         return f"{made} {NO_GROUPS}"
     if chosen.n_groups > 1:
@@ -75,8 +69,10 @@ def also_defensible(groups: Groups) -> str:
 def how_many(trial: Trial) -> str:
     """How many groups the fit has, and where that number came from."""
     model = trial.model
-    if model.groups_ is not None:
-        return f"{verdict(model.groups_)} {also_defensible(model.groups_)}".strip()
+    if (groups := model.groups_) is not None:
+        is_limit = groups.was_given and groups.chosen.n_groups < model.n_blocks_
+        limit = f"No finer level fits in K = {int(model.n_blocks_)}." * is_limit
+        return " ".join(filter(None, [verdict(groups), limit, also_defensible(groups)]))
     K, used = int(model.n_blocks_), len(np.unique(model.labels_))
     filled = f", and it fills {used}" * (used < K)
     asked = trial.scored.model
@@ -94,7 +90,7 @@ def how_many(trial: Trial) -> str:
 def origin_of_count(trial: Trial) -> str:
     """In a word or two, to follow "K = 3"."""
     groups, asked = trial.model.groups_, trial.scored.model
-    if is_finding(groups):
+    if groups is not None and not groups.was_given:
         if groups.chosen.n_groups < trial.model.n_blocks_:
             return f"as set, with {counted(groups.found)} found"
         return "found" if groups.beyond_chance else "no groups beyond chance"

@@ -137,7 +137,8 @@ def test_only_a_number_that_the_search_found_is_called_a_finding(club):
     others = grouping.alternatives(groups)
     assert others and all(f"groups ({each.share:.0%})" in said(found) for each in others)
     assert groups.found not in others
-    for held in (replace(groups, was_given=True), replace(groups, chosen=groups.levels[0])):
+    for level in (groups.found, groups.levels[0]):
+        held = replace(groups, chosen=level, was_given=True)
         assert "not a finding" in grouping.verdict(held) and "Found" not in grouping.verdict(held)
     assert "not a finding" in said(club) and grouping.origin_of_count(club) == "as set"
 

@@ -45,6 +45,11 @@ def test_a_sport_matters_only_without_the_blocks_and_an_office_either_way(firm):
     assert dots[0].x[2] == pytest.approx(row.estimate) and dots[1].x[3] == sport.plain.estimate
 
 
+def test_an_effect_on_which_the_chains_disagree_is_called_rough(firm):
+    found = by_term(trial_of(lfbm.BayesianLFBM(0, 1, effects="all", n_draws=10), firm.network))
+    assert all("this is rough" in each.sentence() for each in found.values())
+
+
 def test_a_sentence_takes_a_step_that_suits_the_units_and_the_table_does_not(firm):
     staff = firm.network.features.assign(pay=firm.network.features.years * 1000)
     network = lfbm.Network(firm.network.adjacency, True, features=staff)
@@ -64,6 +69,14 @@ def test_groups_that_are_the_offices_do_not_swallow_the_effect_of_an_office():
     trial = trial_of(lfbm.LFBM(0, "auto", blocks="groups"), network)
     truth = np.log(0.35 / 0.65 * 0.95 / 0.05)
     assert by_term(trial)["same(office)"].adjusted.estimate == pytest.approx(truth, abs=0.4)
+
+
+def test_what_only_one_side_has_gets_that_sides_effect_and_no_likeness():
+    women = lfbm.load_dataset("davis")
+    ages = pd.DataFrame({"age": np.where(women.sides == 0, 20 + women.degrees, np.nan)})
+    network = lfbm.Network(women.adjacency, sides=women.sides, features=ages)
+    found = by_term(trial_of(lfbm.LFBM(0, 1), network))
+    assert list(found) == ["activity(age)"] and found["activity(age)"].adjusted.estimate > 0
 
 
 def test_a_term_that_cannot_be_estimated_says_so_and_gets_no_number(firm):

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -5,12 +7,14 @@ import pytest
 
 import lfbm
 from lfbm.board import payload
-from lfbm.evaluation.trial import Source
+from lfbm.evaluation.explanation import explain
+from lfbm.evaluation.trial import Source, Trial
+from lfbm.models.lfbm import factors_in_use
 from lfbm.plots import layouts
 from lfbm.plots.style import block_colour
 from lfbm.plots.wording import percent
 from lfbm.ui.choices import OwnNetwork
-from lfbm.ui.inspect import parts, stability
+from lfbm.ui.inspect import parts, pictures, stability
 
 VIEWS = ("answers", "blocks", "network", "factors", "links", "zoom", "checks", "stability")
 AWKWARD = "<b>x</b> ![a](b) $1$"
@@ -247,3 +251,22 @@ def test_a_switch_adds_or_drops_its_effect(open_app):
     switches = {each.label.replace("\\", ""): each for each in app.main.toggle}
     switches["distance(years)"].set_value(True).run()
     assert "difference in years" in words(app) and app.button(key="add-intervals")
+
+
+def test_factors_that_cannot_be_drawn_are_not_denied_while_a_link_credits_them():
+    """Each draw has a factor of its own, so the draws agree on none."""
+    network = lfbm.load_dataset("karate")
+    model = lfbm.LFBM(1, 1).fit(network)
+    trial = Trial(Source("file", "own.csv"), network, 0.0, 0, lfbm.split(network, 0, 0), model)
+    factors = np.random.default_rng(0).normal(size=(200, 34, 1)).astype(np.float32)
+
+    def said(size):
+        draws = [replace(fit, U=size * each, V=size * each) for each in factors]
+        model.snapshot_ = replace(model.snapshot_, predictor=model.predictor_.with_draws(draws))
+        assert factors_in_use(model.predictor_, network) == 0
+        return pictures._why_no_space(trial)
+
+    fit = model.predictor_.parameters
+    assert "next to nothing" in said(0) and "agree on no one factor" in said(1)
+    credited = [explain(trial, *link).terms["factors"] for link in network.links]
+    assert f"±{np.sqrt(np.mean(np.square(credited))):.2f}" in said(1)

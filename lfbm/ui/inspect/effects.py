@@ -83,9 +83,7 @@ def _offer_intervals(trial: Trial) -> None:
 
 
 def _switches(trial: Trial) -> None:
-    offered, on = offered_effects(trial.network), effects.in_use(trial)
-    if trial.model.effects is None:  # many attributes may share one term that cannot be asked for
-        on = [each for each in on if each in offered]
+    offered, on = offered_effects(trial.network), effects.by_name(trial)
     terms = list(dict.fromkeys([*offered[:_MOST_SWITCHES], *on]))
     slots = {term: f"effect-{term}" for term in terms}
     keys = {term: key_for(Control(slots[term], "", "", ""), term in on) for term in terms}

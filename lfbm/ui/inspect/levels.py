@@ -4,20 +4,17 @@ from functools import partial
 
 import streamlit as st
 
-from lfbm.engine.groups import Groups, Level
+from lfbm.engine.groups import Groups, Level, search_as
 from lfbm.evaluation import grouping
 from lfbm.evaluation.trial import Trial
-from lfbm.models.groups import group_model
 from lfbm.plots import levels as plots
 from lfbm.plots.of_trial import dots_of
-from lfbm.runtime import Steps, quietly
+from lfbm.runtime import quietly
 from lfbm.ui import choices
 from lfbm.ui.charts import footer, picture
 from lfbm.ui.controls import MOST_SIZE
 from lfbm.ui.inspect import pictures
 from lfbm.ui.server import work
-
-_SHARED_SETTINGS = ("use_weights", "use_attributes", "attribute_term", "effects")
 
 
 def find_groups() -> None:
@@ -35,7 +32,7 @@ def _adopt(groups: Groups, level: Level) -> None:
 def offer_others(trial: Trial) -> None:
     """Buttons for the levels that the opening sentences name."""
     groups = trial.model.groups_
-    if not grouping.is_finding(groups):
+    if groups is None or groups.was_given:
         st.button("Find the number of groups", "find-groups", on_click=find_groups)
     for level in grouping.alternatives(groups) if groups else ():
         if level.n_groups <= MOST_SIZE:
@@ -43,17 +40,11 @@ def offer_others(trial: Trial) -> None:
             st.button(f"Show {level.n_groups} groups", on_click=adopt)
 
 
-def _searching(trial: Trial) -> Steps[Groups]:
-    settings = {name: getattr(trial.model, name) for name in _SHARED_SETTINGS}
-    model = group_model(None, trial.model.settings_.seed, n_factors=0, **settings)
-    yield from quietly(model.steps(trial.split.train))
-    return model.groups_
-
-
 def show(trial: Trial) -> None:
     groups, text = trial.model.groups_, grouping.how_many(trial)
     if not (is_own := groups is not None):
-        groups = work.result_of("levels", trial.model, partial(_searching, trial), "Searching")
+        steps = partial(search_as, trial.model.settings_, trial.split.train)
+        groups = work.result_of("levels", trial.model, lambda: quietly(steps()), "Searching")
         if groups is None:
             return
         text += f"\n\nA search for the number says: {grouping.verdict(groups)}"
