@@ -10,6 +10,7 @@ from sklearn.metrics import adjusted_mutual_info_score
 
 from lfbm.cli import common
 from lfbm.engine.groups import Groups
+from lfbm.engine.groups.searching import MOST_GROUPS
 from lfbm.engine.model.settings import SETTINGS
 from lfbm.evaluation.grouping import verdict
 from lfbm.evaluation.trial import Trial
@@ -19,7 +20,7 @@ from lfbm.network.splits import MOST_SEED, split
 from lfbm.runtime import quietly
 
 _NAMES_SHOWN = 5
-_SURE = 0.9
+_SURE = _NEARLY = 0.9
 
 
 @click.command("groups")
@@ -125,6 +126,8 @@ def _lines(trial: Trial) -> list[str]:
             )
     if groups.beyond_chance and len(groups.levels) > 1:
         lines += ["", *_levels(groups)]
+    if groups.found.n_groups > _NEARLY * MOST_GROUPS:
+        notes.append(f"Note: The search stops at {MOST_GROUPS} groups, so there may be more.")
     if network.weights is not None and not model.use_weights:
         notes.append("Note: The links' weights were not used. --use-weights learns from them.")
     return lines + notes

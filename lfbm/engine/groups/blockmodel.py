@@ -19,7 +19,8 @@ from lfbm.engine.model.parameters import one_hot
 from lfbm.network import is_complete
 from lfbm.runtime import Steps
 
-MOST_STEPS = 25
+_FEWEST_STEPS, _MOST_STEPS = 6, 25
+_WORK_OF_A_FIT = 2_000_000  # nodes times groups times steps, unless that leaves too few steps
 _SETTLED = 4e-3  # the share of the nodes that a step moves
 _STRIDE = F(0.7)  # all nodes move at once, so whole steps could swing back and forth
 _WORTH_A_PAUSE = 200_000  # nodes times groups
@@ -65,11 +66,14 @@ class Blockmodel:
         z = self.no_groups if self.sides is None else self.sides.astype(np.int32)
         self._baseline = self._measures(one_hot(z, z.max() + 1), z)[0]
 
-    def fit(self, z: np.ndarray, most_steps: int = MOST_STEPS) -> Steps[Grouping]:
+    def fit(self, z: np.ndarray) -> Steps[Grouping]:
         """The grouping that steps lead to from `z`. It may have fewer groups."""
-        Q = yield from self._settle(z, most_steps)
+        z = _renumbered(z)
+        Q = yield from self._settle(one_hot(z, z.max() + 1))
         while (dead := self._too_small(Q)).any():
-            Q = yield from self._settle(np.where(dead, -1, Q).argmax(axis=1), most_steps)
+            Q = np.ascontiguousarray(Q[:, ~dead])
+            Q += F(1e-6) * (1 if (barred := self._barred(Q)) is None else ~barred)
+            Q = yield from self._settle(Q / Q.sum(axis=1, keepdims=True), _FEWEST_STEPS)
         return self.judge(Q.argmax(axis=1), Q)
 
     def _too_small(self, Q: np.ndarray) -> np.ndarray:
@@ -77,11 +81,9 @@ class Blockmodel:
         sizes = np.bincount(Q.argmax(axis=1), minlength=Q.shape[1])
         return sizes < (min(2, sizes.max()) if self.sides is None else 1)
 
-    def _settle(self, z: np.ndarray, most_steps: int) -> Steps[np.ndarray]:
-        z = _renumbered(z)
-        Q, barred = one_hot(z, z.max() + 1), self._barred(z)
-        priors = self._priors(Q)
-        for _ in range(most_steps):
+    def _settle(self, Q: np.ndarray, most_steps: int = _MOST_STEPS) -> Steps[np.ndarray]:
+        barred, priors = self._barred(Q), self._priors(Q)
+        for _ in range(min(most_steps, max(_WORK_OF_A_FIT // Q.size, _FEWEST_STEPS))):
             change = softmax(self._scores(Q, priors, barred).total)
             change -= Q
             Q += _STRIDE * change
@@ -92,11 +94,11 @@ class Blockmodel:
         yield None
         return Q
 
-    def _barred(self, z: np.ndarray) -> np.ndarray | None:
+    def _barred(self, Q: np.ndarray) -> np.ndarray | None:
         """(n, K) the groups of the other side."""
-        if self.sides is None or not z.any():
+        if self.sides is None or Q.shape[1] == 1:
             return None
-        return self.sides[:, None] != (np.bincount(z, self.sides) > 0)
+        return self.sides[:, None] != (self.sides @ Q > 0)
 
     def _scores(self, Q: np.ndarray, priors: list[Prior], barred: np.ndarray | None) -> _Scores:
         tally = self.links.tally(Q) if self.links else None
@@ -118,7 +120,7 @@ class Blockmodel:
 
     def _measures(self, Q: np.ndarray, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """A grouping's `evidence`, `with_attributes`, `told` and `explained`; and the scores."""
-        scores = self._scores(Q, priors := self._priors(Q), self._barred(z))
+        scores = self._scores(Q, priors := self._priors(Q), self._barred(Q))
         evidence = explained = 0.0
         if self.links and (tally := scores.tally):
             evidence, explained = self.links.log_evidence(Q, tally), self.links.explained(tally)
@@ -148,8 +150,9 @@ class Blockmodel:
         z, count, nodes = z.astype(np.int32), count_of(z, self.sides), np.arange(len(z))
         if count == 1:
             return Grouping(z, 1, z)
-        measures, scores = self._measures(one_hot(z, count) if Q is None else Q, z)
-        gap, own = self._gap(scores, z), scores[nodes, z]
+        Q = one_hot(z, count) if Q is None else Q
+        measures, scores = self._measures(Q, z)
+        gap, own = self._gap(scores, z, self._barred(Q)), scores[nodes, z]
         scores[nodes, z] = -np.inf
         heirs = scores.argmax(axis=1)
         weakest = np.bincount(z, own - scores[nodes, heirs]).argmin()
@@ -158,11 +161,11 @@ class Blockmodel:
         rest = _renumbered(np.where(z == weakest, heirs, z))
         return Grouping(z, count, rest, entropy, gap, *measures)
 
-    def _gap(self, scores: np.ndarray, z: np.ndarray) -> float:
+    def _gap(self, scores: np.ndarray, z: np.ndarray, barred: np.ndarray | None) -> float:
         """For two groups, each node leans toward one or the other by so much for each link. The gap
         is the distance between the two groups' mean leanings, over their spread within groups."""
         leaning = (scores[np.arange(len(z)), z, None] - scores) / self.degrees.clip(1)[:, None]
-        if (barred := self._barred(z)) is not None:
+        if barred is not None:
             leaning[barred] = 0
         weighted = (one_hot(z, scores.shape[1]) * self.degrees[:, None]).T
         masses = weighted.sum(axis=1, dtype=np.float64).clip(1e-9)[:, None]
@@ -179,8 +182,8 @@ class Blockmodel:
         A blockmodel is surer than real links warrant: six links here and five there would read as
         certain. So each node's odds are softened by how much they rest on the luck of its links.
         """
-        Q, nodes = (yield from self._settle(z, MOST_STEPS)), np.arange(len(z))
-        total, _, _, tally = self._scores(Q, self._priors(Q), self._barred(z))
+        Q, nodes = (yield from self._settle(one_hot(z, z.max() + 1))), np.arange(len(z))
+        total, _, _, tally = self._scores(Q, self._priors(Q), self._barred(Q))
         scores = total.astype(np.float64)
         scores[nodes, z] = -np.inf
         rival = scores.argmax(axis=1)

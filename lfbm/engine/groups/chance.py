@@ -14,7 +14,7 @@ _LEAST_EXCESS = 0.02  # in a large network, any quirk of its making would be sig
 _LEAST_EXCESS_OF_A_TREE = 0.05  # a random tree hangs together, and its reshuffled copies do not
 _TREE_LIKE = 1.5  # links for each node
 _FEWEST_COPIES, _MOST_COPIES = 4, 24
-_SWAPS_PER_LINK = 5
+_SWAPS, _SWAPS_PER_LINK = 500_000, (2, 5)  # a large network is sparse, so few of its swaps fail
 _PATTERNS = 3  # the strongest, besides that of the degrees
 
 
@@ -56,9 +56,9 @@ def rewired(network: Network, rng: np.random.Generator) -> np.ndarray:
     """(n_links, 2) after many swaps of two links' ends, which keep every node's degree."""
     links = network.links.astype(np.int64)
     unobserved = np.column_stack(network.mask.listed.nonzero()).astype(np.int64)
-    for _ in range(_SWAPS_PER_LINK):
-        partners = rng.integers(2 * len(links), size=len(links))
-        _swap(links, unobserved, partners, network.n_nodes, is_symmetric(network))
+    rounds = int(np.clip(_SWAPS // len(links), *_SWAPS_PER_LINK))
+    partners = rng.integers(2 * len(links), size=rounds * len(links))
+    _swap(links, unobserved, partners, network.n_nodes, is_symmetric(network))
     return links
 
 
@@ -74,8 +74,8 @@ def _swap(
     taken = set([_key(links[k, 0], links[k, 1], n, symmetric) for k in range(len(links))])  # noqa: C403
     for k in range(len(unobserved)):
         taken.add(_key(unobserved[k, 0], unobserved[k, 1], n, symmetric))
-    for k in range(len(links)):
-        other, end = partners[k] // 2, partners[k] % 2 if symmetric else 1
+    for turn, partner in enumerate(partners):
+        k, other, end = turn % len(links), partner // 2, partner % 2 if symmetric else 1
         a, b, c, d = links[k, 0], links[k, 1], links[other, 1 - end], links[other, end]
         first, second = _key(a, d, n, symmetric), _key(c, b, n, symmetric)
         if a != d and c != b and first not in taken and second not in taken:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
-from lfbm.engine.groups.blockmodel import MOST_STEPS, Blockmodel, Grouping
+from lfbm.engine.groups.blockmodel import Blockmodel, Grouping
 from lfbm.engine.kernels import spectral
 from lfbm.engine.kernels.arithmetic import F, SparseOperator
 from lfbm.engine.model.block_counts import BlocksBySide, as_given, blocks_per_side
@@ -23,8 +23,8 @@ from lfbm.runtime import Steps
 _EVERY_RUNG_UP_TO = 12  # above it, rungs lie about a sixth apart
 _NEAR_THE_TOP = 0.7  # a choice above this share of the ladder may have been held down by it
 _FEW_GROUPS = 8  # up to here a start is also tried after whole moves, which jump further
-_LARGE_LINKS = 100_000  # beyond this, fewer starts and steps
-_STEPS_IF_LARGE = 6
+_LARGE_LINKS = 100_000  # beyond this, fewer starts
+_CHEAP_RUNG = 50_000  # nodes times groups
 _MORE_STARTS_WITH_WORDS = 3
 _ABOUT_AS_LIKELY = 0.15  # a start with this share less evidence than the best has no vote
 _TOWARD_DENSE = F(0.6)  # added to the eigenvalues, so that those of dense groups lead
@@ -35,7 +35,6 @@ class Ladder:
         self.problem, self.rng, self.sides = problem, rng, problem.network.sides
         self.model = Blockmodel(problem)
         self.is_large = problem.network.n_links > _LARGE_LINKS
-        self.most_steps = _STEPS_IF_LARGE if self.is_large else MOST_STEPS
         self.rungs: dict[int, Grouping] = {}  # by the number of groups in all
         self.top = 0
         self._placings: list[list[np.ndarray]] = []  # the parts of each, with leading axes first
@@ -48,18 +47,22 @@ class Ladder:
         yield from self._place(top)
         K, done = top, self.top
         while (2 if self.sides is None else 4) <= K:
-            is_new = done < K and (top == K or K <= _EVERY_RUNG_UP_TO or not self.is_large)
-            if is_new or not self._takes_consensus(K):
-                yield from self.visit(K, afresh=is_new)
+            if done < K:
+                yield from self.visit(K, top == K or K <= _EVERY_RUNG_UP_TO or self.is_cheap(K))
+            elif self.is_cheap(done) and not self._takes_consensus(K):
+                yield from self.visit(K, afresh=False)
             K -= 1 if K <= _EVERY_RUNG_UP_TO else K // 6
         self.top = top
+
+    def is_cheap(self, count: int) -> bool:
+        return not self.is_large and len(self.model.no_groups) * count <= _CHEAP_RUNG
 
     def visit(self, count: int, afresh: bool) -> Steps[list[Grouping]]:
         found, tried = [], set()
         for z in self._starts(count, afresh):
             if (key := _canonical(z).tobytes()) not in tried:
                 tried.add(key)
-                found.append((yield from self.model.fit(z, self.most_steps)))
+                found.append((yield from self.model.fit(z)))
         if afresh and self._takes_consensus(count):
             found = yield from self._consensus(found, count)
         for grouping in found:
@@ -76,12 +79,12 @@ class Ladder:
     def _consensus(self, found: list[Grouping], count: int) -> Steps[list[Grouping]]:
         for _ in range(_MORE_STARTS_WITH_WORDS):
             z = partitions.partition(self._attributes[-1], count, None, self.rng)
-            found.append((yield from self.model.fit(z, self.most_steps)))
+            found.append((yield from self.model.fit(z)))
         best = max(found, key=lambda grouping: grouping.with_attributes)
         enough = best.with_attributes - _ABOUT_AS_LIKELY * abs(best.with_attributes)
         votes = [one_hot(each.z, each.count) for each in found if each.with_attributes >= enough]
         z = partitions.partition(np.hstack(votes), best.count, None, self.rng)
-        return [(yield from self.model.fit(z, self.most_steps))]
+        return [(yield from self.model.fit(z))]
 
     def is_near_the_top(self, count: int) -> bool:
         if self.sides is None:
@@ -141,7 +144,7 @@ class Ladder:
             for points in placings + self._attributes:
                 starts.append(partitions.partition(points, count, self.sides, self.rng))
         yield from starts
-        if count <= _FEW_GROUPS and not self.is_large and not self.model.knows_more:
+        if count <= _FEW_GROUPS and self.is_cheap(count) and not self.model.knows_more:
             yield from (self._polished(z, count) for z in starts)
 
     def _polished(self, z: np.ndarray, count: int) -> np.ndarray:

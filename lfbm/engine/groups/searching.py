@@ -16,7 +16,7 @@ from lfbm.engine.solvers import fitting
 from lfbm.network import Network
 from lfbm.runtime import Steps
 
-_FIRST_TOP, MOST_GROUPS = 16, 128
+_FIRST_TOP, MOST_GROUPS = 16, 100
 _CLEAR_EVIDENCE, _CLEAR_EVIDENCE_PER_LINK = 20.0, 0.1  # with both, chance needs no test
 _SEEN_ALREADY = 0.5  # clusters are not hidden if the chosen rung tells this share of their entropy
 
@@ -106,7 +106,7 @@ class _Search:
                 return
             for count in sorted(between, reverse=True):
                 tried.add(count)
-                yield from self.ladder.visit(count, afresh=not self.ladder.is_large)
+                yield from self.ladder.visit(count, afresh=self.ladder.is_cheap(count))
 
     def _is_clear(self, grouping: Grouping) -> bool:
         enough = max(_CLEAR_EVIDENCE, _CLEAR_EVIDENCE_PER_LINK * self.network.n_links)
