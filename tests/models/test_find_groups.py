@@ -94,7 +94,7 @@ def test_an_impossible_request_is_refused_with_its_cause(network, options, messa
 
 def test_the_command_never_words_a_given_number_as_a_finding():
     given = CliRunner().invoke(main, ["groups", "davis", "-K", "2,3"]).output
-    assert "Made 5 groups (2 on the first side and 3 on the second), as you asked" in given
+    assert "Made 5 groups (2 on the first side and 3 on the second), as asked" in given
     assert "Found" not in given
     result = json.loads(CliRunner().invoke(main, ["groups", "karate", "--json"]).output)
     assert (result["n_groups"], result["n_groups_was_given"]) == (2, False) and result["ami"] > 0.6
