@@ -26,6 +26,7 @@ export class Stage {
   show(run, index, order, slideFor = SLIDE_MILLISECONDS) {
     const view = run.view(index, order);
     if (view !== this.view) this.planSlide(run, view, Math.min(slideFor, SLIDE_MILLISECONDS));
+    this.root.dataset.order = run.isPooled ? run.order : order; // a large network comes sorted
     const colours = palette(this.root);
     const images = [view.observed, view.fitted].map((each) => coloured(each, colours.sequential));
     Object.assign(this, { run, view, order, colours, images });

@@ -96,3 +96,13 @@ def test_a_real_network_is_picked_and_fitted(server, page):
     expect(page.locator(".legend")).to_contain_text("Neural Networks")
     expect(page).to_have_url(re.compile("network=cora$"))
     expect(page.get_by_test_id("stSliderThumbValue").filter(has_text="20")).to_be_visible()
+
+
+def test_a_large_pinned_run_follows_the_order(server, page):
+    open_finished(page, f"{server}/?network=communities&nodes=600&d=0")
+    press(page, "Pin this run")
+    page.locator(".st-key-control-K input").press("ArrowLeft")
+    expect(page.locator(".stage h2")).to_have_text(["Pinned: K = 4", "This run: K = 3"])
+    page.locator(".st-key-order input").click()
+    page.get_by_role("option", name="Sorted by links").click()
+    expect(page.locator(".stage[data-order=degree]")).to_have_count(2)

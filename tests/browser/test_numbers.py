@@ -1,6 +1,7 @@
 """What the board paints and says, against what Python computes from the same fit."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,6 +10,8 @@ from playwright.sync_api import expect
 import lfbm
 from lfbm.board import BOARD, payload, recording
 from lfbm.evaluation.trial import Source, Trial
+from lfbm.runtime import finish
+from lfbm.web import loader
 from lfbm.web.page import document
 
 # At places all over the tables: the tooltip's rows, and how opaque the two tables are there.
@@ -78,3 +81,27 @@ def test_the_board_shows_the_numbers_that_python_computes(page, kind):
         if trial.scores[name] is not None:
             shown = float(page.locator(f"#{name} output").inner_text())
             assert shown == pytest.approx(trial.scores[name], abs=0.6 * 10**-digits)
+
+
+def test_a_pinned_run_is_told_from_its_continuation(page):
+    parameters, sampler = {"n_factors": 1, "n_blocks": 2, "random_state": 0}, {"n_draws": 20}
+    steps = recording.of_settings(
+        Source("file", "test"), lfbm.load_dataset("karate"), 0.2, 0, parameters, sampler
+    )
+    short = finish(recording.last_of(steps))
+    long = finish(recording.last_of(recording.continuing(short)))
+    about = {"id": "a", "network": "a", "settings": {}}
+    first, second = (finish(payload.whole(run, "blocks")) | about for run in (short, long))
+    page.emulate_media(reduced_motion="reduce")
+    page.set_content(
+        f"<style>{loader.beside(BOARD, '.css')}</style>{loader.beside(BOARD, '.html')}"
+    )
+    modules = loader.linked(BOARD, Path(loader.__file__).with_name("host.js"))
+    update = page.evaluate_handle(
+        f"{modules}.then(([board, host]) => board.default(document.body, host.plainHost()))"
+    )
+    update.evaluate("(update, data) => update(data)", first)
+    page.locator("#pin").dispatch_event("click")
+    update.evaluate("(update, data) => update(data)", second)
+    titles = [f"Pinned: {short.points[-1].step} steps", f"This run: {long.points[-1].step} steps"]
+    expect(page.locator(".stage h2")).to_have_text(titles)
