@@ -283,7 +283,8 @@ def test_where_auto_leaves_the_lfbm_one_block_a_rival_still_gets_the_groups(monk
     monkeypatch.setattr("lfbm.evaluation.experiment.choose", one_block)
     network = lfbm.load_dataset("paper", n_nodes=45)
     result = compare(["lfbm", "mmsb"], network, repeats=1, n_blocks="auto")
-    assert result.runs["chosen"].tolist() == ["n_blocks=1", "n_blocks=3"]
+    n_groups = lfbm.find_groups(lfbm.split(network, 0.2, 0).train).n_blocks_
+    assert result.runs["chosen"].tolist() == ["n_blocks=1", f"n_blocks={n_groups}"] and n_groups > 1
     assert "one for each group found" in result.verdict
 
 
