@@ -276,3 +276,18 @@ def test_names_work_wherever_pairs_do_and_doubtful_numbers_warn():
         model.link_scores(lfbm.split(model.network_).pairs[:9])
         model.link_scores(model.network_.links)
         model.explain(model.top_links(3))
+
+
+@pytest.mark.parametrize("make", [lfbm.LFBM, posterior])
+def test_covariates_that_go_together_are_neither_shrunk_nor_left_half_fitted(make):
+    network, x = planted()
+    near = x[..., 4] + np.random.default_rng(1).normal(0, 60, (N, N))
+    given = {"trade": x[..., 4], "near": near, "gap": x[..., 3]}
+    arcs = ~np.eye(N, dtype=bool)
+    X = np.column_stack([each[arcs] for each in given.values()])
+    y = network.adjacency.toarray()[arcs]
+    peer = LogisticRegression(C=1e9, solver="newton-cholesky").fit(X / X.std(axis=0), y)
+    model = make(**NO_LATENT, effects="all").fit(
+        lfbm.Network(network.adjacency, True, covariates=given)
+    )
+    assert model.coef_ * X.std(axis=0) == pytest.approx(peer.coef_[0], abs=0.04)

@@ -65,9 +65,9 @@ def node_order(network: Network) -> np.ndarray:
 
 
 def tabulate(
-    network: Network, covariates: Sequence[Covariate], means: np.ndarray, spreads: np.ndarray
+    network: Network, covariates: Sequence[Covariate], means: np.ndarray, basis: np.ndarray
 ) -> Dyads:
-    """Every pair's state, and its covariates less `means` and over `spreads`."""
+    """Every pair's state, and its covariates less `means` and times `basis`."""
     rows, columns = network.mask.senders, network.mask.receivers
     states = np.zeros((len(rows), padded_length(len(columns))), np.uint8)
     values = np.zeros((len(covariates), *states.shape), F)
@@ -77,8 +77,8 @@ def tabulate(
         seen = network.mask.observed_grid(panel, columns)
         states[cells, : len(columns)] = seen * np.where(is_link, LINK, NON_LINK)
         for k, covariate in enumerate(covariates):
-            standardised = (covariate.grid(panel, columns) - means[k]) / spreads[k]
-            values[k, cells, : len(columns)] = standardised
+            values[k, cells, : len(columns)] = covariate.grid(panel, columns) - means[k]
+        values[:, cells] = np.tensordot(basis.T.astype(F), values[:, cells], 1)
 
     def by_columns(matrix: np.ndarray) -> np.ndarray:
         if is_symmetric(network):

@@ -37,7 +37,7 @@ def scale_moves(target: Target) -> list[Move]:
     learns_factors = settings.factor_precision is None and settings.n_factors > 0
     needed: dict[Move, bool] = {
         scales.draw_block_precision: settings.lambda_c is None,
-        scales.draw_coefficient_precision: settings.lambda_beta is None and bool(target.covariates),
+        scales.draw_coefficient_precision: target.learns_beta_scale and bool(target.covariates),
         draw_node_effects: len(target.node_design) > 0,
         scales.draw_degree_precision: settings.lambda_degree is None and settings.degree_terms,
         scales.draw_factor_correlations: learns_factors and target.n_ends == 2,
@@ -84,7 +84,7 @@ class Chain(State):
         factors = terms.factors.take(target.places, axis=1) * np.sqrt(np.abs(terms.strengths))
         lengths = np.einsum("end,end->en", factors, factors) - np.abs(terms.strengths).sum()
         degrees = terms.degrees.take(target.places, axis=1) - terms.scalars[DISTANCE] * lengths / 2
-        beta = terms.beta / target.spreads
+        beta = target.basis @ terms.beta
         p = Parameters(
             bias=float(terms.scalars[BIAS] - beta @ target.centres),
             a=degrees[0],

@@ -9,7 +9,7 @@ SHAPE, RATE = 1.0, 0.5  # of each precision's Gamma prior: scales of about 1 in 
 BIAS_SD, RECIPROCITY_SD = 10.0, 3.0  # wide enough for any network, and proper for a complete one
 DISTANCE_MEAN, DISTANCE_SD = 0.5, 0.5  # between products (0) and distances (1)
 STRENGTH_SD = 1.5
-NODE_EFFECT_SD = 2.5  # in log-odds, for two standard deviations of the attribute
+EFFECT_SD = 2.5  # in log-odds, for a covariate of a size near 1
 CORRELATIONS = np.linspace(0, 0.98, 50)  # of a factor's values as a sender and as a receiver
 CONCENTRATION = 1.0  # of the Dirichlet prior on the blocks' shares
 ALPHA_RANGE = 0.1, 1e7  # of an attribute's concentration, whose logarithm is uniform
@@ -30,8 +30,8 @@ class Prior:
         self.mean.terms.scalars[DISTANCE] = DISTANCE_MEAN
         precision.strengths[:] = STRENGTH_SD**-2
         precision.C[:], precision.degrees[:] = settings.lambda_c or 1, settings.lambda_degree or 1
-        if settings.lambda_beta:
-            precision.beta[:] = settings.lambda_beta / target.spreads**2
+        if not target.learns_beta_scale:
+            precision.beta[:] = (settings.lambda_beta or EFFECT_SD**-2) / target.spreads**2
 
     def as_penalties(self, terms: Terms) -> dict[str, float]:
         """The scales as the point estimate's λ, which are precisions too."""

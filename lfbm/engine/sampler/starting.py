@@ -54,7 +54,7 @@ def _near(target: Target, start: Parameters, rng: np.random.Generator) -> ChainS
     terms, free = position.terms, target.free.terms
     start = target.statement.links.without_node_effects(start)
     terms.scalars[BIAS] = start.bias + start.beta @ target.centres
-    terms.beta[:] = start.beta * target.spreads
+    terms.beta[:] = np.linalg.solve(target.basis, start.beta)
     terms.C[:] = ((start.C + start.C.T) / 2 if target.symmetric else start.C) * free.C
     U, V, signs = _paired_factors(start)
     ends = [(start.a, U), (start.b, V)]

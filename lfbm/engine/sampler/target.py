@@ -16,6 +16,7 @@ from lfbm.engine.sampler.tallies import tally
 from lfbm.engine.sampler.vectors import Vector
 from lfbm.network import Network
 
+_LEAST_VARIANCE = 1e-12  # less is only rounding
 _BOLDNESS = 20  # a block is a candidate this many times as often as its prior weight says
 
 
@@ -46,8 +47,14 @@ class Target:
         )
         # Centred on the links, where the curvature is, a coefficient does not pull on the bias.
         self.centres, variances = links.moments
-        self.spreads = np.where(variances > 0, np.sqrt(variances), 1)
-        self.dyads = dyads.tabulate(network, self.covariates, self.centres, self.spreads)
+        # Effects that were asked for are to be read one by one, so they do not shrink each other.
+        self.learns_beta_scale = settings.lambda_beta is None and settings.effects is None
+        variances, axes = (
+            links.principal_axes if settings.effects else (variances, np.eye(len(variances)))
+        )
+        self.spreads = np.where(variances > _LEAST_VARIANCE, np.sqrt(variances), 1)
+        self.basis = axes / self.spreads  # β is this times the chain's coordinates
+        self.dyads = dyads.tabulate(network, self.covariates, self.centres, self.basis)
         self.tallies = tally(attributes.counts * settings.attribute_term, self.order)
         self.links = self.places[links.i], self.places[links.j]  # both ways if symmetric
         cut = self.dyads.first_column

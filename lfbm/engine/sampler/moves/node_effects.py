@@ -15,7 +15,7 @@ def draw_node_effects(state: State, rng: np.random.Generator) -> None:
         for each in (prior.precision, prior.coupling, state.position)
     )
     weighed = precision * design + coupling * design[:, ::-1]
-    own = target.settings.lambda_beta or priors.NODE_EFFECT_SD**-2
+    own = target.settings.lambda_beta or priors.EFFECT_SD**-2
     curvature = np.tensordot(weighed, design, ((1, 2), (1, 2))) + own * np.eye(len(design))
     state.node_effects[:] = gaussian(curvature, np.tensordot(weighed, degrees, 2), rng)
     prior.mean.terms.degrees[:, : target.n] = np.tensordot(state.node_effects, design, 1)
