@@ -183,12 +183,13 @@ def test_many_fits_doubt_dev_most_and_keep_the_single_fits_colours():
     result, dev = finish(posterior.run()), people.INITIALS.index("D")
     agreeing = result.shares(100)[np.arange(12), result.single.blocks]
     assert agreeing.argmin() == dev and 0.5 < agreeing[dev] < 0.9
-    assert result.single.blocks[dev] == result.single.blocks[0]
+    assert np.delete(agreeing, dev).min() > 0.9
+    assert result.single.blocks[dev] != result.single.blocks[0]
     with_ada = result.blocks[:, dev] == result.blocks[:, 0]
-    assert with_ada[0] and not with_ada[:3].all()  # so there is something to watch
+    assert not with_ada[0] and with_ada[:3].any()  # so there is something to watch
     for count in posterior.COUNTS:
         said = result.takeaway(count)
-        assert f"{with_ada[:count].sum()} agree" in said
+        assert f"{count - with_ada[:count].sum()} agree" in said and "apart from Ada" in said
         assert ("him with her" in said) == with_ada[count - 1]
         assert abs(with_ada[:count].sum() - count * with_ada.mean()) <= 1  # a fair sample
     assert np.ptp(result.chances) > 0.5 and "Keep drawing" in result.takeaway(3)

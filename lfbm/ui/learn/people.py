@@ -74,10 +74,14 @@ def numbers_like(blocks: np.ndarray, others: np.ndarray, n_blocks: int) -> np.nd
 
 
 def fit(
-    pairs: Iterable[str], n_factors: int, n_blocks: int, like: np.ndarray | None = None
+    pairs: Iterable[str],
+    n_factors: int,
+    n_blocks: int,
+    like: np.ndarray | None = None,
+    **priors: float,
 ) -> Steps[Fit]:
     """Blocks are numbered like those in `like`."""
-    links, fitted = table(pairs), model(n_factors, n_blocks)
+    links, fitted = table(pairs), model(n_factors, n_blocks).set_params(**priors)
     yield from quietly(fitted.steps(Network(links, names=NAMES)))
     blocks = fitted.labels_
     if like is not None:

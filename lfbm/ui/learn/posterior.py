@@ -5,17 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 import streamlit as st
 
+from lfbm.engine.sampler import sampling
 from lfbm.models.bayesian import BayesianLFBM
 from lfbm.network import Network
-from lfbm.runtime import Steps, quietly
+from lfbm.runtime import Steps
 from lfbm.ui.learn import people, sketch, toy
 from lfbm.ui.learn.lesson import Lesson, computed, row, setting, slider
 
-LINKS = toy.links_after(["DF"])  # Dev has two friends in each circle
+LINKS = toy.links_after(["DF", "DG"])  # Dev has two friends in one circle, and three in another
 N_BLOCKS = 3
 COUNTS = (*range(1, 11), 20, 50, 100)  # of draws, that the student can have seen
 ENOUGH = 20  # draws, for shares and a range that are worth quoting
-_TORN, _ASKED = people.INITIALS.index("D"), "DG"
+_TORN, _ASKED = people.INITIALS.index("D"), "DH"
+_LAMBDA_C = 0.05  # so light that the circles themselves are beyond doubt
 _WHERE = {True: "with", False: "apart from"}
 _ITERATIONS = 600  # a chain; the draws that are shown lie far apart in it
 
@@ -69,10 +71,17 @@ def _evenly_mixed(kinds: np.ndarray) -> np.ndarray:
 
 
 def run() -> Steps[Posterior]:
-    single = yield from people.fit(LINKS, 0, N_BLOCKS)
-    model = BayesianLFBM.like(people.model(0, N_BLOCKS)).set_params(n_draws=_ITERATIONS)
-    yield from quietly(model.steps(Network(single.links)))
-    predictor, asked = model.predictor_, np.array([people.positions(_ASKED)])
+    single = yield from people.fit(LINKS, 0, N_BLOCKS, lambda_c=_LAMBDA_C)
+    network = Network(single.links)
+    point = people.model(0, N_BLOCKS).set_params(lambda_c=_LAMBDA_C, random_state=0)
+    settings = BayesianLFBM.like(point).set_params(n_draws=_ITERATIONS).resolve(network, seed=0)
+    # With an even prior on the blocks: the usual one follows the search for groups, for which a
+    # dozen people are too few.
+    for snapshot in sampling.sample(network, settings, None, point.resolve(network, seed=0)):
+        if snapshot is not None:
+            predictor = snapshot.predictor
+        yield None
+    asked = np.array([people.positions(_ASKED)])
     # In a random order, as neighbours in a chain are alike.
     picked = np.random.default_rng(0).permutation(len(predictor.draws))[: max(COUNTS)]
     blocks = np.array([predictor.draws[k].z for k in picked])
@@ -81,8 +90,8 @@ def run() -> Steps[Posterior]:
     chances = np.array(
         [predictor.with_draws([predictor.draws[k]]).probabilities(asked)[0] for k in picked]
     )
-    numbers = people.numbers_like(model.labels_, single.blocks, N_BLOCKS)
-    return Posterior(single, numbers[blocks], chances)
+    alike = [people.numbers_like(each, single.blocks, N_BLOCKS)[each] for each in blocks]
+    return Posterior(single, np.array(alike), chances)
 
 
 def _show() -> str | None:
@@ -123,7 +132,7 @@ def _show() -> str | None:
 LESSON = Lesson(
     title="Many fits",
     question="How sure is the model?",
-    task="Dev has two friends in each of two blocks. The best fit must put him in one, but other "
+    task="Dev has friends in two of these blocks. The best fit must put him in one, but other "
     "fits are nearly as good. :primary[**Draw some of them**], and watch Dev.",
     show=_show,
     background="All the plausible fits together, each counted by how well it suits the links and "
