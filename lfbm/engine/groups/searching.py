@@ -67,6 +67,8 @@ class _Search:
         self.found = self.no_groups
         self.placing: hidden.Placing | None = None  # in which hidden groups were found
         self.leans_on_attributes = False
+        # Settled by `run`, since making a number that is asked for may change the ladder.
+        self.listed, self.whole_pattern = [self.found], 0.0
 
     @property
     def rungs(self) -> list[Grouping]:
@@ -94,6 +96,9 @@ class _Search:
                 yield from ladder.extend(min(2 * ladder.top, most))
             yield from self._fill_in()
             self.found = _Option(choice.best(self.rungs))
+        self.listed = self._worth_listing()
+        finest = [*choice.supported(self.rungs), self.found.grouping]
+        self.whole_pattern = max(each.explained for each in finest)
 
     def _fill_in(self) -> Steps[None]:
         """Close in on the choice where the rungs about it lie apart."""
@@ -147,10 +152,10 @@ class _Search:
         return _Option((yield from self.ladder.exactly(count)))
 
     def at_most(self, count: int) -> Steps[_Option]:
-        fitting = [each for each in self._listed() if _fits_in(each.grouping.count, count)]
+        fitting = [each for each in self.listed if _fits_in(each.grouping.count, count)]
         return fitting[-1] if fitting else (yield from self.exactly(count))
 
-    def _listed(self) -> list[_Option]:
+    def _worth_listing(self) -> list[_Option]:
         """From coarse to fine. Where groups are hidden, the ladder's rungs only slice factors."""
         if self.found is self.no_groups or self.placing is not None:
             return [self.found]
@@ -159,10 +164,8 @@ class _Search:
         return sorted([*others, self.found], key=lambda each: each.grouping.count)
 
     def report(self, chosen: _Option, was_given: bool) -> Steps[Groups]:
-        rungs, options = choice.supported(self.rungs), [*self._listed(), chosen]
-        whole = max([1e-9, *(each.explained for each in (*rungs, self.found.grouping))])
-        by_size = {as_given(each.grouping.count): each for each in options}
-        levels = {size: self._level(each, whole) for size, each in by_size.items()}
+        by_size = {as_given(each.grouping.count): each for each in [*self.listed, chosen]}
+        levels = {size: self._level(each) for size, each in by_size.items()}
         if chosen.clusters is None:
             membership = yield from self.model.membership(chosen.grouping.z)
         else:
@@ -175,10 +178,10 @@ class _Search:
             membership[:, _largest_first(chosen.grouping.z)],
         )
 
-    def _level(self, option: _Option, whole: float) -> Level:
+    def _level(self, option: _Option) -> Level:
         grouping, has_pattern = option.grouping, self.found is not self.no_groups
         z = np.argsort(_largest_first(grouping.z)).astype(np.int32)[grouping.z]
-        share = np.clip(grouping.explained / whole, 0, 1) * has_pattern
+        share = np.clip(grouping.explained / max(self.whole_pattern, 1e-9), 0, 1) * has_pattern
         is_distinct = (option.clusters or grouping).gap >= choice.DISTINCT_GAP and has_pattern
         return Level.of(z, self.network.sides, share, is_distinct)
 
