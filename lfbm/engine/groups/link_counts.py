@@ -38,6 +38,7 @@ class LinkCounts:
         self.weight = arc_weight(network, folded=False)
         self.degrees = np.array([links.out_degree, links.in_degree], dtype=F)
         self.n_arcs = len(links.i)
+        self.seen_share = float(np.prod([1 - share for _, share in network.mask.draws]))
         self.sums = [links.sum_over_receivers, links.sum_over_senders][: self.n_directions]
         unseen = network.mask.listed + sparse.eye_array(network.n_nodes)
         out, into = map(sparse.diags_array, self.degrees.astype(np.float64))
@@ -92,7 +93,7 @@ class LinkCounts:
     def log_evidence(self, Q: np.ndarray, tally: Tally) -> float:
         """With what a pair's having one link at most adds, which counts where groups are dense."""
         typical = (self.degrees**2 @ Q) / tally.totals.clip(1e-9)
-        p = (tally.rates * np.outer(*typical) / self.n_arcs).clip(1e-9, 1)
+        p = (tally.rates * np.outer(*typical) / (self.n_arcs * self.seen_share)).clip(1e-9, 1)
         return tally.log_evidence + self.weight * np.vdot(
             tally.observed, 1 + xlogy(1 - p, 1 - p) / p
         )
