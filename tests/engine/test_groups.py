@@ -145,3 +145,7 @@ def test_words_of_pure_noise_do_not_mislead():
 def test_an_upper_bound_gives_the_finest_level_beneath_it():
     _, A = planted(40, 4, 0.9, 0.02)
     assert [found(A, most_groups=most).chosen.n_groups for most in (3, 8)] == [3, 4]
+
+
+def test_a_small_network_keeps_its_groups_with_a_fifth_of_its_pairs_hidden():
+    assert found(lfbm.split(lfbm.load_dataset("karate"), 0.2, 0).train).chosen.n_groups == 2

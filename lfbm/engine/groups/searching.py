@@ -17,7 +17,8 @@ from lfbm.network import Network
 from lfbm.runtime import Steps
 
 _FIRST_TOP, MOST_GROUPS = 16, 100
-_CLEAR_EVIDENCE, _CLEAR_EVIDENCE_PER_LINK = 20.0, 0.1  # with both, chance needs no test
+_CLEAR_EVIDENCE, _CLEAR_EVIDENCE_PER_LINK = 5.0, 0.1  # with both, chance needs no test
+_CLEAR_GAIN_IN_WEIGHTS = 20.0  # the groups were chosen to suit the weights, so it must be large
 _SEEN_ALREADY = 0.5  # clusters are not hidden if the chosen rung tells this share of their entropy
 
 
@@ -125,7 +126,7 @@ class _Search:
             return True
         if weights is not None and best.evidence > 0:
             gain = weights.judge(best.z, best.count).bound
-            if gain - weights.judge(self.model.no_groups, 1).bound > _CLEAR_EVIDENCE:
+            if gain - weights.judge(self.model.no_groups, 1).bound > _CLEAR_GAIN_IN_WEIGHTS:
                 return True
         return (yield from chance.beyond_chance(self.network, self.rng))
 
