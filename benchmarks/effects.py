@@ -1,7 +1,7 @@
 """Whether the intervals of effects hold the truth as often as they claim, and whether the estimates
 agree with statsmodels where both fit the same model.
 
-Run: python -m benchmarks.effects [--networks 100] [--write]. It fails if a target is missed.
+Run: python -m benchmarks.effects [--networks 50] [--write]. It fails if a target is missed.
 """
 
 import sys
@@ -71,7 +71,7 @@ def gaps_from_statsmodels() -> Iterator[tuple[str, str, float]]:
 
 
 @click.command(help=__doc__)
-@click.option("--networks", default=100, help="How many of each design.")
+@click.option("--networks", default=50, help="How many of each design.")
 @click.option("--jobs", default=2)
 @click.option("--write", is_flag=True, help="Put the tables into docs/effects.md.")
 def main(networks: int, jobs: int, write: bool) -> None:

@@ -352,12 +352,14 @@ class WeightRegression:
         for k, factor in enumerate(self.factors):
             P[:, k], Q[:, k] = factor.values[0], factor.sign * factor.values[-1]
         beta = scale * self.beta / data.design.spreads
+        # A few cells can wander far against the mean, which is shown as the intercept.
+        level = self.cells.values[0, self.cell_of_link].mean() if len(beta) else 0.0
         return WeightTerms(
-            mean=data.centre + scale * float(self.mean) - float(beta @ data.design.centres),
+            mean=data.centre + scale * float(self.mean + level) - float(beta @ data.design.centres),
             sender=scale * self.nodes.values[0],
             receiver=scale * self.nodes.values[-1],
             classes=self.classes,
-            blocks=scale * self.as_table(self.cells.values),
+            blocks=scale * self.as_table(self.cells.values - level),
             P=np.sqrt(scale) * P,
             Q=np.sqrt(scale) * Q,
             noise_sd=scale * self.noise**0.5,
