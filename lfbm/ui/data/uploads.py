@@ -58,7 +58,7 @@ def _show_slot(role: str) -> None:
     mine, slot = editor.current(), _SLOTS[role]
     file, key = mine.draft.files.get(role), f"{role}-{mine.n_opened}"
     is_idle = role != "links" and mine.draft.is_saved_fit
-    st.file_uploader(
+    upload = st.file_uploader(
         f"**{slot.label}**",
         key=f"upload-{key}",
         help="A saved fit brings its own." if is_idle else slot.about,
@@ -67,6 +67,9 @@ def _show_slot(role: str) -> None:
         max_upload_size=LIMITS["bytes"] // 2**20,
         disabled=is_idle,
     )
+    if upload is not None:  # it came with a run that was cut off, or a new session, and no callback
+        _uploaded(role, f"upload-{key}")
+        st.rerun()
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
         paste = st.popover(
             "Paste", icon=":material/content_paste:", type="tertiary", disabled=is_idle, key=key

@@ -3,7 +3,8 @@
 // A tab's own secret finds its work again. The invitation, which all tabs can read, gives a new tab
 // a copy of the work of the tab that was used last, and only while that one is open.
 
-const RESEND_MS = 1500;
+// An answer that was lost is sent again, ever more seldom: each sends the page to the back of the queue.
+const RESEND_MS = 6000;
 const tab = { server: null, session: null, secret: null, invitation: null, timer: null, others: null, wasTold: false };
 
 // A browser may refuse storage. The tab then keeps its work until it is reloaded.
@@ -54,12 +55,14 @@ export default function mount(_root, host) {
       tab.wasTold = true;
       host.send("forget", true);
     };
-    if (isNewSession || isAnswered) tab.timer = clearInterval(tab.timer);
+    if (isNewSession || isAnswered) tab.timer = clearTimeout(tab.timer);
     const known = [tab.secret, stored("localStorage", "invitation")].filter(Boolean);
     if (isNewSession && (known.length || isAwaited)) {
-      const answer = () => host.send("secrets", { known });
-      tab.timer = setInterval(answer, RESEND_MS);
-      answer();
+      const answer = (wait) => {
+        tab.timer = setTimeout(answer, wait, 2 * wait);
+        host.send("secrets", { known });
+      };
+      answer(RESEND_MS);
     }
     if (tab.timer) return;
     const hasChanged = invitation !== tab.invitation;
