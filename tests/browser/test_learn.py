@@ -91,7 +91,8 @@ def test_a_finger_drags_people_and_scrolls_past_charts(server, phone):
     swipe(phone, in_view(ada), middle(fay))
     expect(phone.get_by_test_id("stAlert")).to_contain_text("on a scale")
 
-    phone.get_by_text("· Scores").tap()
+    phone.goto(f"{server}/learn?lesson=measures")
+    expect(phone.get_by_role("radio", name="· Scores")).to_be_in_viewport(ratio=0.9)
     chart, main = (
         phone.locator(".st-key-predictions .js-plotly-plot"),
         phone.get_by_test_id("stMain"),

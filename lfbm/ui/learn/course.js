@@ -1,20 +1,24 @@
 // "Next" is at the foot of a lesson, and the next one should begin at its top.
 
+const LOOKS = { most: 100, every: 100 }; // milliseconds between looks for a tab that is not drawn yet
 let shown = null;
 
-// `page` selects what scrolls, and `tabs` the row of lessons.
-export default function begin(lesson, page, tabs) {
-  if (shown === lesson) return;
+// `title` is on the lesson's tab. `page` selects what scrolls, and `tabs` the row of lessons.
+export default function begin(title, page, tabs) {
+  if (shown === title) return;
   const isFirst = shown === null;
-  shown = lesson;
+  shown = title;
   document.querySelector(page)?.scrollTo(0, 0);
-  const showTab = () => {
+  const showTab = (nLooks) => {
     const tab = document.querySelector(`${tabs} [aria-checked="true"]`);
-    if (!tab) return;
+    if (!tab?.textContent.includes(title)) {
+      if (shown === title && nLooks < LOOKS.most) setTimeout(showTab, LOOKS.every, nLooks + 1);
+      return;
+    }
     const row = tab.closest('[role="radiogroup"]');
     const [own, whole] = [tab, row].map((each) => each.getBoundingClientRect());
     row.scrollBy(own.x + own.width / 2 - whole.x - whole.width / 2, 0);
     if (!isFirst) tab.focus({ preventScroll: true }); // so the keyboard begins at the top too
   };
-  setTimeout(showTab, 300); // once the tabs are drawn
+  showTab(0);
 }

@@ -48,7 +48,7 @@ def pick() -> str:
     st.html(_STYLE)
     with st.container(key="lessons"):
         name = linked.tabs("lesson", titles, resets=_CONTROLS)
-    adapter.call(_SCRIPT, name, '[data-testid="stMain"]', ".st-key-lessons")
+    adapter.call(_SCRIPT, titles[name], '[data-testid="stMain"]', ".st-key-lessons")
     return name
 
 
