@@ -36,7 +36,8 @@ def a_chain(network, d=2, K=4, scale=0.5, groups=None, **settings):
 def arc_log_odds(draw, target):
     p, nodes = draw, np.arange(target.n)
     h = p.bias + p.a[:, None].astype(float) + p.b + p.U @ p.V.T + p.C[p.z][:, p.z]
-    return h + sum(b * x.grid(nodes, nodes) for b, x in zip(p.beta, target.covariates, strict=True))
+    terms = zip(p.beta, target.statement.links.covariates, strict=True)
+    return h + sum(b * x.grid(nodes, nodes) for b, x in terms)
 
 
 def outcome_log_weights(draw, target):

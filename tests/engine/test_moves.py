@@ -34,6 +34,8 @@ from tests.engine.test_weights import planted
 
 N, N_CASES, MOST_ERRORS = 8, 400, 4.0
 NARROW = {"BIAS_SD": 1.0, "RECIPROCITY_SD": 1.0, "STRENGTH_SD": 1.0, "SHAPE": 3.0, "RATE": 2.0}
+NARROW["EFFECT_SD"] = 1.5
+NODE_EFFECTS = ["sender(age)", "receiver(age)"]
 
 
 @pytest.fixture(autouse=True)
@@ -44,6 +46,10 @@ def narrow_priors(monkeypatch):
 
 
 def small_chain(kind):
+    if kind == "node effects":
+        return a_chain(
+            a_network("directed", N), d=1, K=2, attribute_term=False, effects=NODE_EFFECTS
+        )
     return a_chain(a_network(kind, N), d=1, K=2 + 2 * (kind == "bipartite"), attribute_term=False)
 
 
@@ -71,6 +77,9 @@ def draw_from_the_prior(chain, rng):
             values, own, shared = (getattr(each, name).T for each in (terms, precision, coupling))
             own[..., :N, :], shared[..., :N, :] = np.diag(matrix), matrix[0, 1]
             values[..., :N, :] = rng.multivariate_normal([0, 0], np.linalg.inv(matrix), N)
+    chain.node_effects[:] = rng.normal(0, NARROW["EFFECT_SD"], len(chain.node_effects))
+    chain.prior.mean.terms.degrees[:, :N] = np.tensordot(chain.node_effects, target.node_design, 1)
+    terms.degrees[:] += chain.prior.mean.terms.degrees
     chain.position.flat[:] *= target.free.flat
     for side, blocks in zip(target.sides, target.side_blocks, strict=True):
         count = side.stop - side.start
@@ -89,8 +98,8 @@ def draw_the_links(chain, rng, temperature=1.0):
 
 
 def arrays(chain):
-    prior = chain.prior.precision.flat, chain.prior.coupling.flat
-    return chain.position.flat, chain.z, *prior, *chain.target.dyads.states
+    prior = chain.prior.mean.flat, chain.prior.precision.flat, chain.prior.coupling.flat
+    return chain.position.flat, chain.z, chain.node_effects, *prior, *chain.target.dyads.states
 
 
 def statistics(chain):
@@ -98,10 +107,13 @@ def statistics(chain):
     terms, z, target = chain.position.terms, chain.z[:N], chain.target
     precision, coupling = chain.prior.precision.terms, chain.prior.coupling.terms
     found = [*terms.scalars, *terms.scalars**2, (z[:, None] == z).sum()]
+    found += [*chain.node_effects**2]
+    centred = terms._replace(degrees=terms.degrees - chain.prior.mean.terms.degrees)
+    found += [np.vdot(centred.degrees[::way], chain.prior.mean.terms.degrees) for way in (1, -1)]
     for name in ("beta", "C", "strengths", "degrees", "factors"):
-        values, own, shared = (getattr(each, name) for each in (terms, precision, coupling))
+        values, own, shared = (getattr(each, name) for each in (centred, precision, coupling))
         found += [values.sum(), np.vdot(values, values), np.vdot(own * values, values)]
-        found += [np.log(own.flat[0]), shared.flat[0], np.vdot(shared * values, values[::-1])]
+        found += [*np.log(own.flat[:1]), *shared.flat[:1], np.vdot(shared * values, values[::-1])]
     log_likelihood = dyads.log_likelihood(target.dyads, terms, chain.z, target.zeros().terms, True)
     return np.arcsinh([*found, log_likelihood])  # a few wild values must not hide a shift
 
@@ -128,7 +140,7 @@ def drift(chain, move, cases):
     return np.abs(np.mean(changes, axis=0) / errors).max(), np.any(changes, axis=1).mean()
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", [*KINDS, "node effects"])
 def test_each_move_keeps_the_posterior_and_does_move(kind):
     chain = small_chain(kind)
     for move in chain.moves:
