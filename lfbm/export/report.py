@@ -150,7 +150,8 @@ def _tables(trial: Trial) -> Steps[dict[str, tuple[str, pd.DataFrame]]]:
     if trial.model.diagnostics_ is not None:
         listed["Do the chains agree?"] = (
             "R-hat is 1 if the independent runs agree fully. The effective size is how many "
-            "independent draws they are worth.",
+            "independent draws they are worth. The tail effective size and the interval error are "
+            "about the ends of a 90% interval.",
             trial.model.diagnostics_.reset_index().rename(columns=_heading),
         )
     return listed
