@@ -166,7 +166,7 @@ class BayesianLFBM(AdditiveModel):
         size = 1 if groups is None else groups.chosen.size
         if is_auto(self.n_blocks):
             settings = clone(self).set_params(n_blocks=size).resolve(network, seed)
-        elif isinstance(size, tuple) and not is_pair(settings.n_blocks):
+        elif network.bipartite and groups is not None and not is_pair(settings.n_blocks):
             settings = replace(settings, n_blocks=_shared_out(settings.n_blocks, size, network))
         values = settings.shared_values() | {"n_blocks": size, "blocks": "groups"}
         point = LFBM(**values, max_iter=_START_ITERATIONS).resolve(network, seed)
@@ -389,7 +389,7 @@ class BayesianLFBM(AdditiveModel):
     n_divergences_ = property(lambda self: self.snapshot_.verdict.n_divergent)
 
 
-def _shared_out(n_blocks: int, size: tuple[int, int], network: Network) -> BlocksBySide:
-    """Blocks for the groups of each side, and the spare ones wherever there are nodes for them."""
-    first = min(n_blocks - size[1], len(network.mask.senders))
+def _shared_out(n_blocks: int, size: int | tuple[int, int], network: Network) -> BlocksBySide:
+    """Blocks for the groups of each side. The spare ones come last, as far as there is room."""
+    first = max(int(np.ravel(size)[0]), n_blocks - len(network.mask.receivers))
     return BlocksBySide(first, n_blocks - first)

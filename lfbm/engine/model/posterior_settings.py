@@ -61,7 +61,7 @@ class PosteriorSettings(Settings):
         Term.SOLVER,
         "Draws",
         "How many plausible fits, or draws, each chain makes after a warm-up. Left automatic, "
-        "the run goes on until it has settled or has spent its budget, which goes from about 750 "
+        "the run goes on until it has settled or has spent its budget, which goes from about 670 "
         "draws on the smallest networks down to 120 on large ones.",
         limits=(LEAST_DRAWS, MOST_ITERATIONS),
         automatic=(None,),

@@ -86,7 +86,7 @@ def _variance_ratio(chains: np.ndarray) -> np.ndarray:
 def diagnose(traces: Mapping[str, np.ndarray], of_links: np.ndarray) -> pd.DataFrame:
     """A row for each quantity with (chains, draws) values, after two for some links, whose log-odds
     are (links, chains, draws). `interval_error` is in a row's own units."""
-    rows = {}
+    rows: dict = {}
     if of_links.shape[-1] >= LEAST_DRAWS:
         measures = _measures(np.minimum(expit(of_links), _SUREST))
         rows[TYPICAL_LINK] = np.median(measures, axis=1)

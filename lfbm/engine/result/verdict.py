@@ -85,10 +85,10 @@ class Verdict:
         if self.results_settled:
             fault = self._fault(self._unsettled.index[0])
             return f"{run} agree on the predictions and on any coefficients, but not on {fault}."
-        agreed = "the predictions" if self.predictions_settled else "their average"
-        return f"{run} give a usable answer for {agreed}, but have not settled on " + (
-            f"{self._fault(self._reported.index[0])}."
-        )
+        fault = self._fault(self._reported.index[0])
+        if self.predictions_settled:
+            return f"{run} agree on the predictions, but have not settled on {fault}."
+        return f"{run} give a usable answer, but have not settled on {fault}."
 
     @property
     def advice(self) -> str:
@@ -103,7 +103,7 @@ class Verdict:
         what = (
             "that coefficient's interval" if self.predictions_settled else "some links' intervals"
         )
-        return f"So take {what} as rough. A run of twice the length is unlikely to mend that."
+        return f"So take {what} as rough. Twice the draws would probably not be enough."
 
     def __str__(self) -> str:
         return f"{self.finding} {self.advice}".strip()

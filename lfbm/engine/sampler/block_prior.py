@@ -31,7 +31,7 @@ def side_nodes(network: Network) -> list[np.ndarray]:
 
 def blocks_of(groups: Groups, network: Network, n_blocks: int) -> list[tuple[np.ndarray, ...]]:
     """For each side, its nodes, its groups, and the blocks that stand for them."""
-    found = []
+    found: list[tuple[np.ndarray, ...]] = []
     for nodes, blocks in zip(side_nodes(network), side_blocks(network, n_blocks), strict=True):
         own = np.unique(groups.chosen.labels[nodes])
         found.append((nodes, own, blocks.start + np.arange(len(own))))
@@ -42,8 +42,8 @@ def block_weights(network: Network, K: int, groups: Groups | None) -> np.ndarray
     """(n, K) each node's prior weight in each block, from 0 to 1. Without groups it is even."""
     weights = np.zeros((network.n_nodes, K))
     if groups is None:
-        for nodes, blocks in zip(side_nodes(network), side_blocks(network, K), strict=True):
-            weights[nodes, blocks] = 1
+        for nodes, allowed in zip(side_nodes(network), side_blocks(network, K), strict=True):
+            weights[nodes, allowed] = 1
         return weights
     is_own = groups.chosen.labels[:, None] == np.arange(groups.chosen.n_groups)
     odds = groups.membership / groups.membership.max(axis=1, keepdims=True)

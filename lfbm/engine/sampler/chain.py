@@ -61,7 +61,9 @@ class Chain(State):
         self.rng = rng
         self.hamiltonian = Hamiltonian(target, start.curvature, start.step)
         self.moves = block_moves(target)
-        on_scales = [move for move in self.moves if move is draw_attribute_concentrations] * 4
+        on_scales: list[Move] = []
+        if draw_attribute_concentrations in self.moves:  # its Metropolis steps take longer
+            on_scales += [draw_attribute_concentrations] * 4
         if not target.has_only_weights:
             self.moves += [shift_terms, *scale_moves(target), self.hamiltonian]
             on_scales += scale_moves(target)

@@ -18,11 +18,13 @@ _FOR_AN_ARC, _FOR_ITS_FACTOR, _FOR_ITS_COVARIATE = 1.0e-9, 0.1e-9, 0.6e-9
 _FOR_A_REVERSE_ARC = 1.0e-9  # the joint law of two arcs costs more than two single ones
 _FOR_AN_ARC_IN_A_BLOCK = 1.0e-9
 _FOR_A_NODE_VALUE, _FOR_AN_ITERATION = 10e-9, 6e-4
+_FOR_A_SEARCH, _FOR_ITS_NODE = 0.2, 1e-3
 
-_LEAST_BUDGET, _USUAL_BUDGET = 120, 520  # draws of each chain
+_LEAST_BUDGET, _USUAL_BUDGET = 120, 470  # draws of each chain
 _USUAL_SECONDS = 2e-3  # of an iteration; the budget halves each time that it costs 8 times more
-_MOST_PAIRS_FOR_LONG = 150_000  # beyond, longer trajectories predicted worse in the same time
-_LEAST_KEPT, _MOST_KEPT, _MOST_KEPT_VALUES = 200, 1000, 3_000_000
+_MOST_PAIRS_FOR_LONG = 150_000  # beyond, a budget buys too few iterations to halve them
+_LEAST_KEPT, _MOST_KEPT = 200, 1000
+_KEPT_VALUES = 3_000_000, 20_000_000  # in all the kept draws: as a rule, and at most
 
 
 def trajectory_steps(network: Network) -> int:
@@ -47,16 +49,18 @@ def budget(seconds_each: float) -> int:
     return int(max(round(affordable, -1), _LEAST_BUDGET))
 
 
-def most_kept(network: Network, n_factors: int) -> int:
-    """Draws, over all chains. Each takes the memory of a point estimate."""
-    n_values = network.n_nodes * (1 + network.directed) * (n_factors + 2)
-    return int(np.clip(_MOST_KEPT_VALUES // n_values, _LEAST_KEPT, _MOST_KEPT))
+def most_kept(network: Network, settings: PosteriorSettings) -> int:
+    """Draws, over all chains. A long run keeps more, or its intervals could never settle."""
+    n_values = network.n_nodes * (1 + network.directed) * (settings.n_factors + 2)
+    usual, most = (values // n_values for values in _KEPT_VALUES)
+    return int(np.clip(np.clip(settings.n_draws, usual, most), _LEAST_KEPT, _MOST_KEPT))
 
 
 def run_seconds(network: Network, settings: PosteriorSettings, n_covariates: int) -> float:
-    """With the chains two at a time."""
+    """With the chains two at a time, if the run spends its whole budget."""
     each = iteration_seconds(network, settings.n_factors, settings.n_blocks, n_covariates)
-    return each * settings.n_iterations * -(-settings.n_chains // 2)
+    search = (_FOR_A_SEARCH + _FOR_ITS_NODE * network.n_nodes) * (settings.n_blocks > 1)
+    return search + each * settings.n_iterations * -(-settings.n_chains // 2)
 
 
 def check_affordable(network: Network, settings: PosteriorSettings, n_covariates: int) -> None:

@@ -40,7 +40,8 @@ def sample(
 ) -> Snapshots:
     """Chains whose blocks are tied to `groups`, and whose start is a point estimate with those
     blocks and the settings `point`. If it `stops_early`, the settings' draws are only a budget."""
-    for snapshot in fitting.fit(network, point, groups=groups and groups.chosen.labels):
+    labels = None if groups is None else groups.chosen.labels
+    for snapshot in fitting.fit(network, point, groups=labels):
         start = snapshot
         yield None
     assert start is not None
@@ -97,7 +98,7 @@ class _Run:
             Chain(target, state, np.random.default_rng([settings.random_state, 3, done, k]))
             for k, state in enumerate(states)
         ]
-        n_kept = cost.most_kept(target.network, settings.n_factors) // len(states)
+        n_kept = cost.most_kept(target.network, settings) // len(states)
         spread = np.linspace(self.n_planned - 1, n_warmup, n_kept)
         self.kept_iterations = set(spread.round().astype(int).tolist())
         self.draws: list[Parameters] = []  # in order of iteration, then of chain

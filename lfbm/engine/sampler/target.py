@@ -61,7 +61,7 @@ class Target:
         self.sides = [slice(0, cut), slice(cut, self.n)] if cut else [slice(0, self.n)]
         self.side_blocks = side_blocks(network, settings.n_blocks)
         self.block_weights = weights = block_weights(network, settings.n_blocks, groups)[self.order]
-        self.blocks_move = np.count_nonzero(weights) > self.n
+        self.blocks_move = bool(np.count_nonzero(weights) > self.n)
         chances = np.minimum(_BOLDNESS * weights, 1)
         self.candidate_chances = chances / (chances.sum(1, keepdims=True) / MEAN_CANDIDATES).clip(1)
         with np.errstate(divide="ignore"):
