@@ -11,6 +11,7 @@ from lfbm.engine.sampler.vectors import Vector
 from lfbm.runtime import kernel
 
 _ACCEPTANCE = 0.75  # aimed at; near the optimum for Hamiltonian steps, on the safe side
+_LONGEST_STEP = 1.3  # with few parameters, tuning would lengthen it until trajectories diverge
 _MASS_SHARE = 0.8  # of the warm-up; the rest tunes the step to the final mass
 _AUXILIARY_SD = 0.3
 _DIVERGENCE = 1000  # an error in the energy, as in Stan
@@ -98,6 +99,7 @@ class Hamiltonian:
     def tune(self, iteration: int, n_warmup: int) -> None:
         """Adapt the step and the mass. It must not be called once draws are kept."""
         self.step *= float(np.exp((self.acceptance - _ACCEPTANCE) * 2 / (iteration + 4) ** 0.6))
+        self.step = min(self.step, _LONGEST_STEP)
         if self.acceptance > 0.1 and 3 <= iteration < _MASS_SHARE * n_warmup:
             self._squares.flat[:] -= self._precision.flat
             if (factors := self._squares.terms.factors).size:  # one figure for a node's factors
