@@ -54,8 +54,8 @@ def show(trial: Trial) -> None:
         with st.expander("Did the sampling settle?"):
             about = (
                 "The fits are drawn in two or more separate runs, called chains. R-hat is near 1 "
-                "if they agree, and the effective size is how many independent fits they are worth. "
-                "The tail effective size and the interval error are about the ends of an interval."
+                "if they agree, and the effective size is how many independent fits they are "
+                "worth. The tail size and the interval error are about the ends of an interval."
             )
             st.markdown(plain(found.posterior.stop_reason_))
             table(found.posterior.diagnostics_.round(3).reset_index(), "diagnostics", about)
