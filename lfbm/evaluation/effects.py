@@ -57,9 +57,9 @@ class Driver:
     def subject(self) -> str:
         if (covariate := self.adjusted.covariate) is None:
             return "A link in the other direction"
-        amount = _EACH_UNIT if self.step == 1 else f"Each {_figures(self.step)} units"
-        phrase = covariate.phrase()
-        return amount + phrase.removeprefix(_EACH_UNIT) if self.step != 1 else phrase
+        if self.step == 1:
+            return covariate.phrase()
+        return covariate.phrase().replace(_EACH_UNIT, f"Each {self.step:,.12g} units", 1)
 
     def for_a_step(self, coefficient: Coefficient) -> np.ndarray:
         """(3,) the estimate and its two bounds, in logs."""
@@ -85,9 +85,10 @@ class Driver:
         return f"{text}: {'most' if change > 0.5 else 'some'} of that goes with hidden structure."
 
 
-def _figures(value: float, digits: int = 2) -> str:
-    text = np.format_float_positional(value, digits, fractional=False, trim="-")
-    return f"{float(text):,.0f}" if value >= 1000 else text
+def _figures(value: float) -> str:
+    """Two of them, and never as a power of ten."""
+    rounded = float(f"{value:.2g}")
+    return f"{rounded:,.{max(1 - int(np.floor(np.log10(rounded))), 0)}f}"
 
 
 def multiplier(log: float) -> str:
@@ -98,8 +99,9 @@ def multiplier(log: float) -> str:
 
 
 def _times(logs: np.ndarray) -> str:
-    estimate, low, high = map(multiplier, logs)
-    return estimate if np.isnan(logs[1]) else f"{estimate}, from {low} to {high}"
+    if np.isnan(logs[1]):
+        return multiplier(logs[0])
+    return "{}, from {} to {}".format(*map(multiplier, logs))
 
 
 def in_use(trial: Trial) -> list[str]:

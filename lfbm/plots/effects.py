@@ -47,6 +47,7 @@ def forest(found: Sequence[Driver]) -> go.Figure:
         )
     figure.add_vline(0, line={"color": style.NEUTRAL, "width": 1}, opacity=1)
     ticks, margin = _ticks(min(reach), max(reach)), 0.05 + 0.08 * np.ptp(reach)
+    ticks = ticks[(np.log(ticks) > min(reach) - margin) & (np.log(ticks) < max(reach) + margin)]
     figure.update_xaxes(
         tickvals=np.log(ticks),
         ticktext=[f"{each:.2g}" if each < 1 else f"{each:g}" for each in ticks],

@@ -57,7 +57,7 @@ def splitting(network: Network, groups: Groups, blocks: np.ndarray | None = None
             edges = {"x0": column - 2 * _HALF_BAR, "x1": column + 2 * _HALF_BAR}
             figure.add_shape(type="rect", **edges, y0=-0.02, y1=1.02 + _GAPS, line=frame)
     ticks = [
-        f"<b>{each.n_groups}</b><br>{each.share:.0%}" + "<br>found" * (each is groups.found)
+        f"<b>{each.n_groups}</b>:<br>{each.share:.0%}" + "<br>found" * (each is groups.found)
         for each in levels
     ]
     still = {"showgrid": False, "zeroline": False, "fixedrange": True}

@@ -36,7 +36,7 @@ def test_a_click_on_a_column_of_groups_adopts_that_level(server, page):
     page.goto(f"{server}/inspect?network=football&solver=lbfgs&d=0&view=groups")
     plot = page.locator("[class*=st-key-levels-]")
     tick = plot.locator(".xtick").nth(1)
-    n_groups = tick.locator("tspan").first.text_content()
+    n_groups = tick.text_content().split(":")[0].strip("\u200b")
     area, place = plot.locator(".nsewdrag").bounding_box(), tick.bounding_box()
     page.mouse.click(place["x"] + place["width"] / 2, area["y"] + area["height"] / 4, delay=100)
     expect(page.get_by_text(f"Made {n_groups} groups, as asked")).to_be_visible()
