@@ -30,7 +30,8 @@ MOST_RUNS = 100_000
 BOTH_PENALTIES = "lambda_uv"
 _GROUPS = "n_groups"  # among the sizes, where "auto" chose a single block
 _MATCH_THE_LFBM = ("lfbm", "stack", "mlfm-wide")
-_NEWER_ARGUMENTS = {"use_weights": False, "settings": None}  # each with its idle value
+# Each with its idle value.
+_NEWER_ARGUMENTS = {"use_weights": False, "settings": None, "effects": None, "blocks": "fitted"}
 
 Outcomes = dict[str, Outcome]  # by the key of their run
 
@@ -101,7 +102,7 @@ class Run:
 def _is_new_and_idle(path: str, value: Any) -> bool:
     """Whether an argument is newer than the first journals, and leaves the fit as it was then."""
     name = path.rpartition("__")[2]
-    return name in _NEWER_ARGUMENTS and value is _NEWER_ARGUMENTS[name]
+    return name in _NEWER_ARGUMENTS and value == _NEWER_ARGUMENTS[name]
 
 
 def _picklable(value: Any) -> Any:
