@@ -118,7 +118,9 @@ class _Search:
         """Factors can imitate any blocks, so prediction alone gives no reason to keep them."""
         groups = yield from search_as(self._settings((d, 1)), self.network, most_groups=FINE)
         for level in reversed(groups.levels[: groups.levels.index(groups.found) + 1]):
-            if (size := (d, counted(level.size)))[1] > K:
+            # The weights have factors at any d, and blocks that only slice those are no groups.
+            is_slice = is_complete(self.network) and not level.is_distinct
+            if (size := (d, counted(level.size)))[1] > K and not is_slice:
                 yield from self._measure(size, hidden=False)
                 if size in self.losses and about_as_good(self.losses[size], self.losses[d, K]):
                     self.kept = size, level.labels
