@@ -28,7 +28,8 @@ def test_each_control_at_each_extreme_gives_a_finite_fit_or_a_reason(solver):
     network = lfbm.load_dataset("karate")
     starting = defaults.for_network("karate", network, None) | {"solver": solver, "max_iter": 5}
     for control in (*MODEL, *RARE):
-        for value in control.choices or control.limits or (True, False):
+        others = ("all", "none") if control.is_text else (True, False)
+        for value in control.choices or control.limits or others:
             model = lfbm.LFBM(**defaults.as_parameters(starting | {control.name: value}))
             if control.name in ("d", "K") and value > network.n_nodes:
                 with pytest.raises(lfbm.InputError, match="34 nodes"):

@@ -56,11 +56,14 @@ def test_a_fit_that_was_cut_short_blames_no_setting():
     assert diagnose(trial) == []
 
 
-def test_a_posterior_whose_blocks_carry_nothing_says_so():
-    def titles(**settings):
+def test_a_posterior_whose_blocks_carry_nothing_says_so_unless_they_are_the_found_groups():
+    def titles(is_tied=False, **settings):
         trial = unfitted("karate")
         model = lfbm.BayesianLFBM(n_draws=100, **settings).fit(trial.split.train)
+        if not is_tied:  # as in a file of format 2
+            model.snapshot_ = replace(model.snapshot_, groups=None)
         return [each.title for each in diagnose(replace(trial, model=model))]
 
+    assert "The factors do the blocks' work" not in titles(True, n_blocks=2, lambda_c=1000)
     assert "The factors do the blocks' work" in titles(n_factors=2, n_blocks=2, lambda_c=1000)
     assert "The factors do the blocks' work" not in titles(n_factors=0, n_blocks=3)

@@ -103,7 +103,7 @@ def test_a_foreign_file_is_not_overwritten(tmp_path, content):
         ({}, "Say what to vary"),
         ({"n_blocks": 3}, "a list of one or more"),
         ({"n_blocks": [2, 31]}, "for 30 nodes"),
-        ({"blocks": [2]}, "No model has a setting"),
+        ({"colour": [2]}, "No model has a setting"),
         ({"eta": [0.5, 1]}, "only in the paper's solver"),
         ({"random_state": [0, 1]}, "more repeats"),
         ({"lambda_uv": [1], "lambda_u": [1]}, "not both"),

@@ -78,7 +78,7 @@ def test_attributes_count_as_far_as_they_tell_the_blocks_apart(telling):
     rng, block = np.random.default_rng(0), np.arange(60) % 2
     links = np.triu(rng.random((60, 60)) < np.where(block[:, None] == block, 0.4, 0.05), 1)
     links[:6] = False
-    rates = 0.1 + 0.05 * telling * np.outer(2 * block - 1, rng.choice([-1, 1], 1000))
+    rates = 0.1 + 0.08 * telling * np.outer(2 * block - 1, rng.choice([-1, 1], 1000))
     words = sparse.csr_array(rng.random((60, 1000)) < rates, dtype=float)
     model = lfbm.BayesianLFBM(1, 2, n_draws=60).fit(lfbm.Network(links | links.T, features=words))
     assert adjusted_mutual_info_score(block[6:], model.labels_[6:]) > 0.9

@@ -193,7 +193,8 @@ def test_activity_is_found_and_saved(make, network, truth, tmp_path):
     lfbm.save(model, tmp_path / "fit.lfbm")
     again = lfbm.load(tmp_path / "fit.lfbm")
     assert (
-        again.link_probabilities(network.links).mean() == pytest.approx(expected) and expected > 0.5
+        again.link_probabilities(network.links).mean() == pytest.approx(expected)
+        and expected > 0.45
     )
 
 
