@@ -4,6 +4,7 @@ import asyncio
 import re
 import sys
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager
 from pathlib import Path
 from types import SimpleNamespace
@@ -76,7 +77,8 @@ def serving(tmp_path, monkeypatch):
 
 def on_a_loop(test):
     def run(serving):
-        asyncio.run(test(serving))
+        with ThreadPoolExecutor(1) as own:  # Playwright may have left a loop running in this thread
+            own.submit(asyncio.run, test(serving)).result()
 
     return run
 
