@@ -1,4 +1,4 @@
-"""How long a visitor waits, in Chromium, on a warm server. Medians of five visits."""
+"""How long a visitor waits, in Chromium, on a warm server. Medians of three visits."""
 
 from time import perf_counter
 from typing import Any
@@ -122,7 +122,7 @@ def _compare(page: Page, address: str, sent: list[Any]) -> dict[str, float]:
 @click.option("--write", is_flag=True, help="Put the table into the docs.")
 def main(write: bool) -> None:
     with running_app() as (address, _), chromium() as browser:
-        visits = [_visit(browser, address, seed) for seed in range(1, 7)][1:]  # one warms it
+        visits = [_visit(browser, address, seed) for seed in range(1, 5)][1:]  # one warms it
     medians = {wait: np.median([each[wait] for each in visits]) for wait in visits[0]}
     rows = [[wait, f"{seconds:.2f}"] for wait, seconds in medians.items()]
     print(table := markdown(["From, to", "Seconds"], rows))
