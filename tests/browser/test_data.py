@@ -13,8 +13,9 @@ NODES = "id,club\n" + "".join(f"{node},![a]({club})\n" for node, club in KARATE.
 N_STRONG = sum(weight > 1 for *_, weight in KARATE.edges(data="weight"))
 
 
-def upload(page, slot, path):
-    page.locator("input[type=file]").nth(slot).set_input_files(path)
+def upload(page, role, path):
+    """By its name, as the three boxes can appear in any order."""
+    page.locator(f"[class*=st-key-upload-{role}] input").set_input_files(path)
 
 
 def fact(page, name):
@@ -39,7 +40,7 @@ def test_from_upload_to_download_and_back(page, server, tmp_path, monkeypatch, c
     page.goto(f"{server}/data?network=upload&K=2&solver=lbfgs")
     expect(page.get_by_text("the file is not part of the link")).to_be_visible()
 
-    upload(page, 0, tmp_path / "club.csv")
+    upload(page, "links", tmp_path / "club.csv")
     expect(fact(page, "Links")).to_have_text("78")
     raw_export = page.get_by_label("Download as CSV").first  # it would not keep =1+1 as text
     expect(raw_export).to_be_attached()
@@ -56,7 +57,7 @@ def test_from_upload_to_download_and_back(page, server, tmp_path, monkeypatch, c
     expect(fact(page, "Links")).to_have_text(str(N_STRONG))
     download(page, "pasted-nodes.txt", tmp_path)
 
-    upload(page, 0, tmp_path / "bad.csv")
+    upload(page, "links", tmp_path / "bad.csv")
     expect(page.get_by_text("'inf' in row 'a', column 'c'")).to_be_visible()
     expect(fact(page, "Links")).to_have_text(str(N_STRONG))
 
@@ -75,7 +76,7 @@ def test_from_upload_to_download_and_back(page, server, tmp_path, monkeypatch, c
     assert f"Objective: {model.objective_history_[-1]:.1f}" in capsys.readouterr().out
 
     page.goto(f"{server}/data")
-    upload(page, 0, saved)
+    upload(page, "links", saved)
     expect(fact(page, "Links")).to_have_text(str(N_STRONG))
     page.get_by_role("link", name="Fit it").click()
     button(page, re.compile("Download")).click()
@@ -86,12 +87,12 @@ def test_from_a_doubt_to_the_answers(page, server, tmp_path):
     (tmp_path / "club.csv").write_text(LINKS.decode("utf-16").replace("Zoë", "zoë", 1), "utf-8")
     (tmp_path / "nodes.csv").write_text(NODES, "utf-8")
     page.goto(f"{server}/data?network=upload&solver=lbfgs")
-    upload(page, 0, tmp_path / "club.csv")
+    upload(page, "links", tmp_path / "club.csv")
     expect(page.get_by_text("34 nodes, 78 links", exact=True)).to_be_visible()
     expect(fact(page, "Nodes")).to_have_text("35")
     button(page, "Read it this way").click()
     expect(fact(page, "Nodes")).to_have_text("34")
-    upload(page, 1, tmp_path / "nodes.csv")
+    upload(page, "nodes", tmp_path / "nodes.csv")
     page.get_by_text("Look for 2 groups").click()
     button(page, "Find groups and missing links").click()
     page.wait_for_url(re.compile(r"/inspect\?.*K=2"))

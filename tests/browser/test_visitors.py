@@ -9,7 +9,7 @@ RING = "source,target\n" + "".join(f"n{k},n{(k + 1) % 12}\n" for k in range(12))
 
 def upload(page, name):
     file = {"name": name, "mimeType": "text/csv", "buffer": RING.encode()}
-    page.locator("input[type=file]").first.set_input_files(file)
+    page.locator("[class*=st-key-upload-links] input").set_input_files(file)
     expect_network(page, name)
 
 
