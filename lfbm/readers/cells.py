@@ -24,10 +24,6 @@ def words(text: str) -> tuple[str, ...]:
 
 MISSING = frozenset(("", *words("na n/a nan ? null none <na> #n/a . - – —")))
 TRUTH = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
-# What people put in a matrix by hand for a link, and for none.
-TICKS = dict.fromkeys(words("x X × ✓ ✔ + * • ● Y y"), "1") | dict.fromkeys(
-    ("", *words("- – — − . N n")), "0"
-)
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060\u200e\u200f")) | {0xA0: " ", 0x202F: " "}
 _TYPOGRAPHY = str.maketrans("‘’“”–—", "''\"\"--")
 _NUMBER = re.compile(r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
@@ -67,6 +63,13 @@ def folded(text: str) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
     return " ".join(text.casefold().split())
+
+
+def styles(names: Iterable[str]) -> set[tuple[bool, ...]]:
+    """The ways in which they are written, by which a heading is told from the names under it."""
+    return {
+        (n.islower(), n.isupper(), n.istitle(), " " in n, "_" in n, n[-1:].isdigit()) for n in names
+    }
 
 
 def is_missing(text: str) -> bool:

@@ -143,7 +143,9 @@ def _sniff(sample: list[str]) -> str:
         return " " if spaced and not is_one_column and scores[" "] > scores[best] else best
     if best == "\t" and spaced and all(is_number(cell) for row in spaced for cell in row):
         has_gaps = any("" in row[:-1] for row in rows["\t"])
-        has_names = len(rows[" "][0]) > len(rows["\t"][0]) == len(spaced[0])  # with spaces in them
+        # Names with spaces in them, above the columns or above all but the first.
+        has_names = len(rows[" "][0]) > len(rows["\t"][0]) >= len(spaced[0]) - 1
+        has_names &= not all(map(is_number, rows[" "][0]))
         return "\t" if has_gaps or has_names else " "  # or else tabs and spaces mixed
     if best == "\t" and len({len(row) for row in rows["\t"]}) > 1:
         is_aligned = len({len(row) for row in rows[" "]}) == 1 and len(rows[" "][0]) > 1

@@ -10,7 +10,15 @@ import pandas as pd
 
 from lfbm.readers.cells import key
 from lfbm.readers.graph import Graph, state_direction
-from lfbm.readers.vocabulary import ONE_WAY, RELATION, header_words, named_ends, series, stem
+from lfbm.readers.vocabulary import (
+    ONE_WAY,
+    RELATION,
+    are_doer_and_done,
+    header_words,
+    named_ends,
+    series,
+    stem,
+)
 
 # The word for "directed" in the languages that Gephi writes, and what negates it.
 _DIRECTED = (
@@ -43,7 +51,7 @@ def take_from_remarks(graph: Graph, remarks: list[str], titles: tuple[str, str] 
     meanings = [_meaning(match) for match in _WORD.finditer(text) if not match[4]]
     if meanings and not meanings[0]:
         graph.directed = False
-    elif meanings or any(map(_names_role, titles or ())):
+    elif meanings or (titles and (any(map(_names_role, titles)) or are_doer_and_done(*titles))):
         # SNAP also says "directed" of undirected networks, which it lists both ways.
         graph.leans_directed = True
     elif titles and series(titles[0]) != series(titles[1]) and not named_ends(titles):

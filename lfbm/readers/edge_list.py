@@ -2,11 +2,14 @@
 
 import re
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
 from lfbm.errors import InputError
+from lfbm.network.doubts import Candidate
+from lfbm.network.matrix_names import CLOSE_CALL
 from lfbm.readers import direction, missing_codes
 from lfbm.readers.cells import (
     counted,
@@ -15,6 +18,7 @@ from lfbm.readers.cells import (
     key,
     listing,
     shown,
+    styles,
     whole_ids,
     whole_number,
 )
@@ -47,6 +51,7 @@ def read_edge_list(grid: Grid, table: pd.DataFrame, header: bool, reading: Readi
     check_limit("nodes", len(ids))
     if blanks := missing_codes.blank_ends(codes, ids, header, reading):
         codes, ids = without_ids(codes, ids, blanks)
+    codes, ids, table = _without_remarks(codes, ids, table, reading)
     if rounded := [id_ for id_ in ids if "E+" in id_ and LONG_ID.fullmatch(id_)]:
         reading.warn(
             f"A spreadsheet has rounded long ids, as in {listing(rounded, 2)}, which may have made "
@@ -100,6 +105,36 @@ def _filled_down(codes: np.ndarray, source: str, reading: Reading) -> np.ndarray
         return codes
     reading.note(f"Where {shown(source)} is blank, it was taken from the row above.")
     return np.column_stack([sources[np.cumsum(is_named) - 1], codes[:, 1]])
+
+
+def _without_remarks(
+    codes: np.ndarray, ids: list[str], table: pd.DataFrame, reading: Reading
+) -> tuple[np.ndarray, list[str], pd.DataFrame]:
+    """A row that names one node may be a heading instead, if no linked node is written like it."""
+    is_link = (codes >= 0).all(axis=1)
+    if is_link.all() or is_link.sum() < _LEAST_ACROSS:
+        return codes, ids, table
+    is_linked = np.bincount(codes[is_link].ravel(), minlength=len(ids)) > 0
+    linked = list(compress(ids, is_linked))
+    usual, most_spaces = styles(linked), max(id_.count(" ") for id_ in linked)
+    odd = [id_ for id_ in compress(ids, ~is_linked) if " " in id_ and not styles([id_]) <= usual]
+    phrases = [id_ for id_ in odd if not id_.istitle() or id_.count(" ") > most_spaces + 1]
+    if reading.options["missing_codes"] is not None or not odd:
+        return codes, ids, table
+    evidence = 3.0 if phrases == odd else CLOSE_CALL if phrases else -CLOSE_CALL
+    earlier = reading.choices["missing_codes"] or []
+    candidates = [
+        Candidate("headings or remarks", {"missing_codes": [*earlier, *odd]}, evidence),
+        Candidate("nodes without links", {"missing_codes": earlier}),
+    ]
+    best = reading.weigh(f"Alone on a row, and unlike the other names: {listing(odd)}.", candidates)
+    if best is not candidates[0]:
+        return codes, ids, table
+    reading.choices |= best.options
+    reading.note(f"Skipped as remarks among the links: {listing(odd)}. See missing_codes.")
+    codes, ids = without_ids(codes, ids, odd)
+    kept = (codes >= 0).any(axis=1)
+    return codes[kept], ids, table[kept]
 
 
 def _warn_of_second_table(
@@ -168,8 +203,7 @@ def _without_size_line(grid: Grid, reading: Reading) -> Grid:
         f"The first row, {shown(' '.join(size))}, gives the size of the network and is not a "
         "link. If it is one, set header to False."
     )
-    cells = grid.cells[1:, : grid.widths[1:].max()]
-    return replace(grid, cells=cells, line_numbers=grid.line_numbers[1:], widths=grid.widths[1:])
+    return replace(grid.part(slice(1, None)), cells=grid.cells[1:, : grid.widths[1:].max()])
 
 
 def _check_ends(table: pd.DataFrame, titles: tuple[str, str], reading: Reading) -> None:

@@ -3,7 +3,7 @@
 import re
 from array import array
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,6 @@ import pandas as pd
 from lfbm.errors import InputError
 from lfbm.network.matrix_names import counts_up
 from lfbm.readers.cells import (
-    TICKS,
     TRUTH,
     clean,
     is_integer,
@@ -23,7 +22,7 @@ from lfbm.readers.cells import (
 )
 from lfbm.readers.limits import check_limit
 from lfbm.readers.reading import Reading
-from lfbm.readers.vocabulary import ID, LABEL, TOTALS, first_named, named_ends
+from lfbm.readers.vocabulary import ID, LABEL, TICKS, TOTALS, first_named, named_ends
 
 _BATCH_CELLS = 2**19
 _CREDIT = re.compile(r"(data )?(source|note)s?: ", re.IGNORECASE)
@@ -38,6 +37,10 @@ class Grid:
     titles: list[str] = field(default_factory=list)  # the rows that were skipped above it
     delimiter: str | None = None
     states: str = ""  # "directed" where arrows join the names, "neighbours" for `a: b c`
+
+    def part(self, rows: slice | np.ndarray) -> "Grid":
+        lines, widths = self.line_numbers[rows], self.widths[rows]
+        return replace(self, cells=self.cells[rows], line_numbers=lines, widths=widths)
 
     def table(self, header: bool) -> pd.DataFrame:
         """The rows under the header, indexed by line number."""
@@ -71,18 +74,19 @@ def make_grid(rows: Iterable[tuple[int, Sequence[str]]], reading: Reading) -> Gr
     if n_titles := _count_titles(grid.cells):
         titles = [" ".join(filter(None, row)) for row in grid.cells[:n_titles]]
         reading.note(f"Skipped as a title above the table: {listing(titles)}.")
-        grid = _without_padding(_rows(grid, slice(n_titles, None)))
+        grid = _without_padding(grid.part(slice(n_titles, None)))
     if _ends_in_footer(grid.cells):
         footer = " ".join(filter(None, grid.cells[-1]))
         reading.note(f"Skipped as a footer below the table: {shown(footer)}.")
-        grid = _without_padding(_rows(grid, slice(-1)))
+        grid = _without_padding(grid.part(slice(-1)))
     if _header_omits_row_names(grid):
         grid.cells[0] = ["", *grid.cells[0, :-1]]
         grid.widths[0] += 1
     for at in np.flatnonzero(np.isin(grid.cells[0, :3], ["No", "no", "NO"])):
         if len(grid.cells) > 2 and not any(cell.lower() in TRUTH for cell in grid.cells[1:200, at]):
-            is_over_ids = all(cell[-1:].isdigit() for cell in grid.cells[1:200, at])
-            grid.cells[0, at] += "." * is_over_ids  # short for "number", and not the answer
+            is_number_sign = all(cell[-1:].isdigit() for cell in grid.cells[1:200, at])
+            is_number_sign |= grid.cells.shape[1] > 4 and counts_up(grid.cells[0, at + 1 :])
+            grid.cells[0, at] += "." * is_number_sign  # short for "number", and not the answer
     grid.titles = titles
     return grid
 
@@ -116,17 +120,13 @@ def _cleaned(texts: list[str]) -> np.ndarray:
     return np.array(list(map(clean, distinct)), dtype=object)[codes]
 
 
-def _rows(grid: Grid, rows: slice | np.ndarray) -> Grid:
-    return Grid(grid.cells[rows], grid.line_numbers[rows], grid.widths[rows])
-
-
 def _without_padding(grid: Grid) -> Grid:
     filled = grid.cells != ""
     columns = np.flatnonzero(filled.any(axis=0))
     if not len(columns):
         raise InputError("The table has no rows.")
     is_filled = filled.any(axis=1)
-    grid = _rows(grid, slice(None) if is_filled.all() else is_filled)
+    grid = grid.part(slice(None) if is_filled.all() else is_filled)
     grid.cells = grid.cells[:, columns[0] : columns[-1] + 1]
     grid.widths = np.minimum(grid.widths, columns[-1] + 1) - columns[0]
     return grid

@@ -9,7 +9,7 @@ import pandas as pd
 from lfbm.network.doubts import Candidate
 from lfbm.network.matrix_names import counts_up
 from lfbm.readers import vocabulary
-from lfbm.readers.cells import is_missing, is_number, listing
+from lfbm.readers.cells import is_missing, is_number, listing, styles
 from lfbm.readers.columns import MOMENT
 from lfbm.readers.grid import Grid, stands_apart
 from lfbm.readers.matrix_block import are_names
@@ -99,13 +99,14 @@ def _header_evidence(cells: np.ndarray) -> float:
     if (
         has_layers
         or named_ends(first)
+        or vocabulary.are_doer_and_done(first[0], first[:2][-1])
         or all(stem(name) in known and name[1:] for name in first[:2])
     ):
         return _LIKELY
     if len(body) < 5 or (lone := _share_of_lone_links(body[:, :2])) >= 0.1:
         return -_LIKELY
     # A link between two nodes that have no other would be the only one of its kind.
-    is_telling = len(body) >= (10 if _styles(top).isdisjoint(_styles(first[:2])) else 50)
+    is_telling = len(body) >= (10 if styles(top).isdisjoint(styles(first[:2])) else 50)
     heads_categories = len(body) >= 10 and any(
         name not in column and len(set(column)) <= len(column) / 4
         for name, column in zip(first[2:], body[:_SAMPLE, 2:].T, strict=True)
@@ -113,10 +114,6 @@ def _header_evidence(cells: np.ndarray) -> float:
     if (is_telling and lone < 0.02) or heads_categories:
         return _LIKELY
     return _CLOSE_CALL if lone < 0.02 else -_CLOSE_CALL
-
-
-def _styles(names: list[str]) -> set[tuple[bool, ...]]:
-    return {(n.islower(), n.isupper(), " " in n, "_" in n, n[-1:].isdigit()) for n in names}
 
 
 def _is_numeric(column: np.ndarray) -> bool:
@@ -169,7 +166,7 @@ def _are_headings(cells: np.ndarray, count: int) -> bool:
 def _stands_out(ends: np.ndarray) -> bool:
     """A first link whose nodes have no other, where no other link is so alone."""
     first, top = list(ends[0]), list(ends[1:_SAMPLE].ravel())
-    if len(ends) < (10 if _styles(first).isdisjoint(_styles(top)) else 20) or not all(first):
+    if len(ends) < (10 if styles(first).isdisjoint(styles(top)) else 20) or not all(first):
         return False
     is_alone = set(first).isdisjoint(ends[1:].ravel()) and not any(map(is_number, first))
     return is_alone and not _share_of_lone_links(ends[1:])

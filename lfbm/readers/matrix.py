@@ -20,23 +20,22 @@ from lfbm.readers.limits import check_limit
 from lfbm.readers.matrix_block import tidied
 from lfbm.readers.matrix_layout import margins
 from lfbm.readers.reading import Reading
-from lfbm.readers.vocabulary import names_target
 
 _MOST_STACKED = 100
 
 
 def read_matrix(grid: Grid, reading: Reading) -> Graph:
-    cells, n_above, skipped, node_columns = tidied(grid.cells)
+    cells, kept, skipped, node_columns, rows_receive = tidied(grid.cells)
     if skipped:
         reading.note(f"Skipped, not being nodes of the matrix: {listing(skipped)}.")
     header, row_names = margins(cells, reading.options["header"])
     reading.choose("header", header)
     reading.preview("links", grid.table(header))
     top, left = int(header), int(row_names)
-    body, line_numbers = cells[top:, left:], grid.line_numbers[n_above + top :]
+    body, line_numbers = cells[top:, left:], grid.line_numbers[kept[top:]]
     if not body.size:
         raise InputError("The matrix has no cells. Check delimiter and header.")
-    _refuse_uneven_rows(grid, top)
+    _refuse_uneven_rows(grid.part(kept), top)
     rows = list(cells[top:, 0]) if row_names else None
     columns = list(cells[0, left:]) if header else None
     values, wrong, doubt = numbers(body)
@@ -53,16 +52,15 @@ def read_matrix(grid: Grid, reading: Reading) -> Graph:
         )
     if doubt:
         reading.note(doubt)
-    blank = body == ""
-    if blank.mean() >= 0.4 and not (values == 0).any() and not _blank_triangle(values):
-        reading.note("The matrix has many empty cells and no zeros, so empty means no link.")
+    if _leaves_zeros_out(values, blank := body == ""):
+        reading.note("The matrix has empty cells and no zeros, so empty means no link.")
         values[blank] = 0
     if not header and not row_names and len(body) < 5 and reading.options["format"] is None:
         reading.note('The table was read as a matrix. If it lists links, set format "edge-list".')
     if not rows:
         values = _one_of_stack(values, reading)
     graph = matrix_graph(values, rows, columns, reading)
-    if graph.sides is None and any(map(names_target, skipped)):
+    if graph.sides is None and rows_receive:
         reading.note("By their heading the rows receive the links, so these run from the columns.")
         graph.ends = graph.ends[:, ::-1]
     if node_columns and header:
@@ -70,6 +68,17 @@ def read_matrix(grid: Grid, reading: Reading) -> Graph:
         blanks = np.full(len(graph.ids) - len(body), "", dtype=object)
         graph.node_columns = {name: np.append(each, blanks) for name, each in node_columns.items()}
     return graph
+
+
+def _leaves_zeros_out(values: np.ndarray, blank: np.ndarray) -> bool:
+    """Whether its empty cells are non-links. If they were unobserved, there would be none."""
+    is_pair = np.ones(values.shape, dtype=bool)
+    if len(values) == values.shape[1]:
+        np.fill_diagonal(is_pair, False)
+    if (is_pair & (values == 0)).any():
+        return False
+    gaps = (blank & blank.T if _blank_triangle(values) else blank)[is_pair]
+    return bool(gaps.any() and (gaps.mean() >= 0.4 or (values[is_pair & ~blank] == 1).all()))
 
 
 def _one_of_stack(values: np.ndarray, reading: Reading) -> np.ndarray:

@@ -18,7 +18,7 @@ def matrix_evidence(grid: Grid, header: bool | None) -> float:
     body = cells[top:, left:]
     values = np.nan_to_num(numbers(body[:SAMPLE, :SAMPLE]).values)
     is_binary = np.isin(values, (0, 1)).all()
-    is_named = top and left and len(body) > 4 and set(cells[1:, 0]) <= set(cells[0, 1:])
+    is_named = top and left and len(body) > 3 and set(cells[1:, 0]) <= set(cells[0, 1:])
     return 25.0 if is_named else 10.0 if len(body) == body.shape[1] else 8.0 if is_binary else 3.0
 
 
@@ -37,7 +37,8 @@ def looks_like_matrix(grid: Grid, header: bool | None) -> bool:
         same_nodes(list(cells[1:, 0]), list(cells[0, 1:]))
         or (n_rows > 2 and not wrong.any() and set(cells[1:, 0]) <= set(cells[0, 1:]))
     ):
-        return n_rows > 2 or not wrong.all()
+        lists_neighbours = wrong.any() and {*body[:SAMPLE].ravel()} <= {"", *cells[:, 0]}
+        return not lists_neighbours and (n_rows > 2 or not wrong.all())
     if min(n_rows, width) < 2 or wrong.mean() > 0.25 or wrong.mean(axis=0).max() > 0.5:
         return False
     if row_names and len(set(cells[int(header) :, 0])) < 0.9 * n_rows:
@@ -54,7 +55,8 @@ def looks_like_matrix(grid: Grid, header: bool | None) -> bool:
     if len(set(grid.widths[1:])) > 1 and not (header or row_names) and not empty.diagonal().all():
         return False  # neighbour lists
     if is_square:
-        return width > 4 or bool(empty.diagonal().all())
+        has_margins = header and row_names and bool(empty.any())
+        return width + has_margins > 4 or bool(empty.diagonal().all())
     # The first two columns of a list are ids, which are seldom zero and never fractions.
     is_sparse = empty.mean() >= 0.4 and (empty[:, :2].mean(axis=0) >= 0.25).all()
     has_fractions = (np.nan_to_num(values[:, :4]) % 1 != 0).any(axis=0).all()

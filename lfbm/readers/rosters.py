@@ -43,7 +43,8 @@ SURE = 8.0  # the evidence from which a roster explains its columns better than 
 _ID_COLUMNS_TRIED = 12
 _ROWS_TRIED = 1_000
 _LEAST_ROWS = 5  # in fewer, a column has no repeats by chance
-_USUAL_REACH = 0.5  # the share of the rows that a roster links, at the least
+USUAL_REACH = 0.5  # the share of its nodes that a true reading links, at the least
+_USUAL_PACKING = 0.8  # the share of its rows that have no gap between their answers
 _SEPARATORS = (r"[;|\n、，；]", r",|\s(?:and|&|und|et|y|e|en|и)\s", r"/|\+", r"\s+")
 
 
@@ -203,7 +204,14 @@ class _Question:
         evidence = 4.0 * self.spread + 6.0 * is_certain + 4.0 * is_uneven + 2.0 * (width > 2)
         if self.header:
             evidence += (7.0 if width == 1 else 5.0) * is_asked + 3.0 * (width > 1) + 3.0 * is_open
-        return evidence - 2.0 * (not is_certain and n_selves > 0)
+        return evidence if is_certain else (evidence - 2.0 * (n_selves > 0)) * self.packing
+
+    @property
+    def packing(self) -> float:
+        """From 0 to 1. Answers fill their columns from the left, and a matrix's weights do not."""
+        cells = [column.cells[:_ROWS_TRIED] for column in self.columns]
+        is_blank = np.vectorize(missing_codes.may_mean_nobody)(np.array(cells, dtype=object))
+        return min(1.0, (is_blank[1:] >= is_blank[:-1]).all(axis=0).mean() / _USUAL_PACKING)
 
 
 def _holds_lists(cells: list[str]) -> bool:
@@ -270,7 +278,7 @@ def _candidates_of(
     questions = [
         each for each in questions if each.evidence >= min(SURE, evidence) or each in alike
     ]
-    evidence = max(evidence, together_evidence) * min(1.0, _reach(questions) / _USUAL_REACH) ** 2
+    evidence = max(evidence, together_evidence) * min(1.0, _reach(questions) / USUAL_REACH) ** 2
     choices = [each.columns for each in questions]
     is_single = all(len(each.columns) == 1 and not each.has_lists for each in questions)
     if len(choices) > 1:

@@ -33,6 +33,15 @@ FROM_LINKS = re.compile(
 # Measures of the links only in the company of others: alone, "stress" is a survey's.
 MAYBE_FROM_LINKS = words("stress strength constraint")
 TOTALS = words("total totals sum grandtotal")
+# What people put in a matrix by hand for a link, and for none.
+_YES = "x × ✓ ✔ + * • ● ■ y t j ja oui si sí sim present"
+_NO = "- – — − . ✗ ✘ ○ □ o n f nein non não absent"
+TICKS = {"": "0"} | {
+    spelt: meaning
+    for marks, meaning in ((_YES, "1"), (_NO, "0"))
+    for mark in words(marks)
+    for spelt in (mark, mark.title(), mark.upper())
+}
 WEIGHT = words(
     "weight weights edgeweight value strength w count frequency freq score combinedscore rating "
     "sign n width link linked tie connected gewicht poids peso"
@@ -101,7 +110,8 @@ ONE_WAY = words(
     "exporter importer nominator nominee regulator lender borrower creditor debtor donor payer "
     "payee mentor mentee advisor advisee supervisor supervisee manager boss subordinate parent "
     "child attacker aggressor victim dominant upstream downstream predecessor successor "
-    "prerequisite buyer seller supplier cause effect teacher pupil employer parasite presynaptic"
+    "prerequisite buyer seller supplier cause effect teacher pupil employer parasite presynaptic "
+    "giver asker input substrate dependency departure speaker"
 )
 _ROLES = (
     "v n x var col column protein gene character interactor friend employee respondent "
@@ -196,6 +206,15 @@ def are_twins(first: str, second: str) -> bool:
     """Whether two names differ in just one of their words, as "home team" and "away team" do."""
     a, b = header_words(first), header_words(second)
     return len(a) == len(b) > 1 and sum(x != y for x, y in zip(a, b, strict=True)) == 1
+
+
+def are_doer_and_done(first: str, second: str) -> bool:
+    """As "groomer" and "groomed" are, or "tutee_id" and "tutor_id"."""
+    doers, done = (
+        {re.sub(f"({endings})$", "", word) for word in map(stem, (first, second))}
+        for endings in ("er|or|ing|s", "ee|ed|en")
+    )
+    return any(len(verb) > 2 for verb in (doers & done) - {stem(first), stem(second)})
 
 
 def series(column: str) -> str:
