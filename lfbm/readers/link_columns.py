@@ -188,6 +188,7 @@ def _outcome_evidence(name: str, column: Any, is_usual: bool) -> float:
     if (
         wrong.mean() > 0.1  # a few stray cells are faults to report, and no reason to pass it over
         or len(distinct) < 2
+        or vocabulary.FROM_LINKS.search(key(name))
         or (distinct >= {0, 1} and len(distinct) == len(column) > 2)
     ):
         return 0.0

@@ -4,9 +4,11 @@ import io
 import os
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import PurePosixPath
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from lfbm.errors import InputError
@@ -18,21 +20,32 @@ from lfbm.readers.files import File, PathOrStream, open_files
 from lfbm.readers.formats import arrays, detect
 from lfbm.readers.graph import Graph
 from lfbm.readers.grid import Grid, make_grid
-from lfbm.readers.layouts import best_reading
+from lfbm.readers.layouts import best_reading, read_table
 from lfbm.readers.options import checked_options
 from lfbm.readers.reading import Reading
+from lfbm.readers.rosters import USUAL_REACH
 from lfbm.readers.vocabulary import named_ends
 from lfbm.readers.workbook import Sheet, read_sheet, sheets
 
 _TOP_BYTES = 2**17  # of a file, by which it is judged
 _MOST_JUDGED = 40
-_ENOUGH_ROWS = 12  # any few rows of words look like links
+_MOST_ROWS_SEEN = 250  # a longer table may have been cut short to be judged
+_ENOUGH_LINKS = 12  # any few rows of words look like links
 _CONVINCING = 6.5  # beyond this evidence, one table is no more a network than another
 _LINKS = re.compile(r"edge|link|arcs|\bties|relation|connection|adjacency|matrix|^out\.|\.cites$")
 _NODES = re.compile(r"node(?!xl)|vertex|vertices|^elements|attribute|\.content$")
 _PLAIN_NAME = re.compile(r"^(edges|links|nodes|vertices)(\.\w+)?$")  # and not "Group Edges"
 _PAIRS = re.compile("pair|dyad|covariate")
 _ABOUT = re.compile(r"readme|licen[cs]e|citing|^(about|notes?|info)\b|^meta\.|\.(md|html?|pdf)$")
+
+
+class _Trial(NamedTuple):
+    """What the first rows of a part give when they are read as links."""
+
+    evidence: float
+    linked: frozenset[str] = frozenset()
+    n_nodes: int = 0
+    is_whole: bool = False  # whether those are all its rows
 
 
 @dataclass(frozen=True)
@@ -75,19 +88,37 @@ class Part:
             return 4.0 + 5.0 * self.matches(_PLAIN_NAME)
         return -6.0 * self.matches(_NODES) - self.matches(_PAIRS)
 
-    @property
-    def content_evidence(self) -> float:
+    @cached_property
+    def trial(self) -> _Trial:
         try:
             grid = self.top()
             if grid is None:
-                return 12.0
+                return _Trial(12.0)
             best = best_reading(grid, _aside())
-            evidence = min(best.evidence, best.evidence * len(grid.cells) / _ENOUGH_ROWS)
-            if "target_column" in best.options and named_ends(list(best.options.values())):
-                return 2.0 + min(max(evidence, 3.0), _CONVINCING)
-            return min(evidence, _CONVINCING)
         except InputError:
-            return -8.0
+            return _Trial(-8.0)
+        try:
+            graph = read_table(grid, _aside())
+        except InputError:  # options may yet make sense of it
+            return _Trial(min(best.evidence, 3.0))
+        ends = graph.ends[graph.ends[:, 0] != graph.ends[:, 1]]
+        evidence = min(best.evidence, best.evidence * len(ends) / _ENOUGH_LINKS, _CONVINCING)
+        if "target_column" in best.options and named_ends(list(best.options.values())):
+            evidence = 2.0 + max(evidence, 3.0)
+        linked = frozenset(graph.ids[at] for at in np.unique(ends))
+        return _Trial(evidence, linked, len(graph.ids), len(grid.cells) < _MOST_ROWS_SEEN)
+
+
+def _evidence(part: Part, rivals: list[Part]) -> float:
+    """That it holds the links. One that leaves most of the nodes unlinked loses."""
+    own = part.trial
+    alike = [
+        len(each.trial.linked)
+        for each in rivals
+        if each.trial.evidence > own.evidence - 2 and own.linked <= each.trial.linked
+    ]
+    reach = len(own.linked) / max(own.n_nodes, *alike, 1) if own.is_whole else 1.0
+    return part.name_evidence + own.evidence - 10.0 * max(1 - reach / USUAL_REACH, 0)
 
 
 def _aside() -> Reading:
@@ -105,11 +136,10 @@ def network_parts(source: PathOrStream, reading: Reading) -> tuple[Part, list[Pa
     name = reading.choose("sheet", None)
     if name is None:
         named = sorted(zip(names, parts, strict=True), key=lambda each: -each[1].name_evidence)
+        judged = dict(named[:_MOST_JUDGED])
         candidates = [
-            Candidate(
-                f"the links in {shown(n)}", {"sheet": n}, p.name_evidence + p.content_evidence
-            )
-            for n, p in named[:_MOST_JUDGED]
+            Candidate(f"the links in {shown(n)}", {"sheet": n}, _evidence(p, [*judged.values()]))
+            for n, p in judged.items()
         ]
         # Sheets have an order that someone chose, and the files of an archive do not.
         is_archive = any(part.sheet is None for part in parts)
@@ -150,7 +180,7 @@ def _listed_nodes(part: Part, graph: Graph) -> set[str]:
     """The nodes that it has a row for, if it has one row a node."""
     is_named = part.matches(_NODES)
     if not is_named and (
-        not part.sheet or part.sheet.is_hidden or part.content_evidence > _CONVINCING
+        not part.sheet or part.sheet.is_hidden or part.trial.evidence > _CONVINCING
     ):
         return set()
     try:
