@@ -208,8 +208,10 @@ def _guess_id_column(table: pd.DataFrame, known: dict[str, int], graph: Graph) -
         or 2 * table[name].nunique() > (~table[name].str.lower().isin(MISSING)).sum()
     }
     most = max(matches.values(), default=0)
+    # An id outranks a column that merely matches, unless that is named as the nodes are.
+    rival = max((matches[name] for name in named if key(name) != "index"), default=0)
     is_stated = bool(named) and key(named[0]) in ("id", "nodeid")
-    if most and not (is_stated and matches[named[0]] >= 0.8 * most):
+    if most and not (is_stated and matches[named[0]] >= max(0.8 * most, rival)):
         named = [max(matches, key=lambda name: matches[name])]
     is_convincing = most >= min(len(table), len(graph.ids)) / 2
     if most and (is_convincing or key(named[0]) in vocabulary.ID):
@@ -238,22 +240,30 @@ def _ids_by_row(graph: Graph, n_rows: int) -> list[str] | None:
 def _by_id(
     table: pd.DataFrame, id_column: str, known: Container[str], reading: Reading
 ) -> pd.DataFrame:
-    blank = table[id_column].map(lambda id_: is_missing(id_) and id_ not in known).astype(bool)
-    if blank.any():
-        reading.note(
-            f"Skipped in the node table, as {id_column!r} is blank or NA: "
-            f"{counted(int(blank.sum()), 'row')}, first on line {table.index[blank][0]}."
-        )
-    table = table[~blank]
     if table[id_column].duplicated().any():
         distinct = table.drop_duplicates()
-        clash = distinct[id_column].duplicated()
-        if clash.any():
-            raise InputError(
-                f"The node table has differing rows for {listing(distinct[id_column][clash])} "
-                f"(line {distinct.index[clash][0]}). Keep one row a node, or set id_column."
-            )
-        reading.note(f"Merged {counted(len(table) - len(distinct), 'repeated row')} of nodes.")
+        if n_repeats := len(table) - len(distinct):
+            reading.note(f"Merged {counted(n_repeats, 'repeated row')} of nodes.")
         table = distinct
+    ids = table[id_column]
+    # An id that no link has, and that unlike rows share, is a word for "not known".
+    is_shared = ids.duplicated(keep=False)
+    is_blank = (ids.map(is_missing).astype(bool) | is_shared) & ~np.array(
+        [id_ in known for id_ in whole_ids(ids.to_numpy())], dtype=bool
+    )
+    if (clash := is_shared & ~is_blank).any():
+        raise InputError(
+            f"The node table has differing rows for {listing(ids[clash].unique())} "
+            f"(line {ids.index[clash][1]}). Keep one row a node, or set id_column."
+        )
+    if is_blank.any():
+        words = [id_ for id_ in ids[is_blank].unique() if not is_missing(id_)]
+        tell = reading.warn if words else reading.note
+        why = f"{listing(words)}, which several rows share" if words else "blank or NA"
+        tell(
+            f"Skipped in the node table, as {id_column!r} is {why}: "
+            f"{counted(int(is_blank.sum()), 'row')}, first on line {ids.index[is_blank][0]}."
+        )
+    table = table[~is_blank]
     index = pd.Index(whole_ids(table[id_column].to_numpy()), dtype=object)
     return table.drop(columns=id_column).set_axis(index)

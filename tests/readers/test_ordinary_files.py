@@ -108,7 +108,9 @@ def test_group_headings_round_a_matrix(load, links, groups, heading, cells):
     assert (links(network), "".join(network.labels)) == (ONE_WAY, "AAABBBCC")
 
 
-@pytest.mark.parametrize("marks", [["–", "+"], ["", "✓"], ["N", "Y"]])
+@pytest.mark.parametrize(
+    "marks", [["–", "+"], ["", "✓"], ["N", "Y"], ["x", "✔"], ["O", "X"], ["nein", "Ja"]]
+)
 def test_ticks_under_a_header_with_no_corner(load, marks):
     rows = [[name, *np.take(marks, row[3:])] for name, row in zip(NAMES, CELLS, strict=True)]
     network = load(text([["va", "wa", "xa", "ya", "za"], *rows], ";"))
@@ -122,9 +124,10 @@ def test_words_after_a_matrix_describe_its_rows(load, links):
 
 
 def test_headers_that_name_two_roles(load, links):
-    assert links(load(text([["resource", "consumer"], *LIST]))) == ONE_WAY
+    for header in (["resource", "consumer"], ["groomer", "groomed"], ["tutor_id", "tutee_id"]):
+        assert links(load(text([header, *LIST]))) == ONE_WAY
     with pytest.warns(InputWarning, match="two roles.*directed=True"):
-        load(text([["inhibitor", "substrate"], *LIST]), header=True)
+        load(text([["inhibitor", "enzyme"], *LIST]), header=True)
 
 
 def test_nominations_numbered_by_wave_and_rank(load, links):
@@ -153,6 +156,81 @@ def test_rows_of_a_node_table_without_an_id_are_skipped(load, notes):
     network = load(text(LIST * 2), text(ages))
     assert (network.names, network.features["age"][0]) == (NAMES, 22)
     assert "22 rows" in notes(network)
+
+
+SQUARE = [["name", *NAMES], *([name, *row] for name, row in zip(NAMES, CELLS, strict=True))]
+SHAPES = {
+    "names on the right": [[*row[1:], row[0]] for row in SQUARE],
+    "mirrored": [row[::-1] for row in SQUARE],
+    "names below": [*SQUARE[1:], SQUARE[0]],
+    "a row of units": [SQUARE[0], ["", *["(count)"] * 8], *SQUARE[1:]],
+    "rows that head groups": [SQUARE[0], ["Small"], *SQUARE[1:4], ["Large"], *SQUARE[4:]],
+    "codes of groups first": [["", *SQUARE[0]], *([at // 4, *SQUARE[1 + at]] for at in range(8))],
+    "zeros only on the diagonal": [
+        [cell or (0 if i == j else "") for j, cell in enumerate(row)]
+        for i, row in enumerate(SQUARE)
+    ],
+    "numbers above, and a corner No": [["No", *range(1, 9)], *SQUARE[1:]],
+    "numbers above, names beside": [
+        ["No", "Name", *range(1, 9)],
+        *([at, *SQUARE[at]] for at in range(1, 9)),
+    ],
+}
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_a_matrix_is_found_wherever_its_names_stand(load, links, shape):
+    network = load(text(SHAPES[shape]), directed=True)
+    assert (links(network), network.names, network.mask.n_listed) == (ONE_WAY, NAMES, 0)
+
+
+def test_a_full_matrix_of_ones_and_blanks_has_non_links(load):
+    rows = [[name, *np.where(row, "", "1")] for name, row in zip(NAMES, CELLS, strict=True)]
+    network = load(text([["", *NAMES], *rows]))
+    assert (network.n_links, network.mask.n_listed) == (56 - len(ARCS), 0)
+
+
+def test_distances_are_not_taken_for_names(load):
+    places = np.array([0, 2, 2, 7, 15, 31])
+    distances = np.abs(places[:, None] - places) + 1
+    rows = [["" if i == j else distances[i, j] for j in range(6)] for i in range(6)]
+    assert (load(text(rows)).weights.toarray() == distances - np.eye(6)).all()
+
+
+def test_small_weights_under_lettered_columns_are_not_nominations(load):
+    weights = CELLS * np.arange(8)[::-1] + CELLS.T * np.arange(8)
+    network = load(text([["No", *"ABCDEFGH"], *([at, *row] for at, row in enumerate(weights, 1))]))
+    assert (network.weights.toarray() == weights).all()
+
+
+def test_remarks_among_the_links_are_no_nodes(load, links, notes):
+    rows = [["from", "to"], ["Seen by day"], *LIST[:5], ["Seen by night"], *LIST[5:], ["yak"]]
+    network = load(text(rows))
+    assert (links(network), set(network.names)) == (BOTH_WAYS, {*NAMES, "yak"})
+    assert "remarks among the links: 'Seen by day', 'Seen by night'" in notes(network)
+    assert load(text(rows), missing_codes=[]).n_nodes == 11
+    with pytest.warns(InputWarning, match="read as nodes without links"):
+        assert load(text([["from", "to"], *LIST, ["Red Deer"]])).n_nodes == 9
+
+
+def test_a_sheet_with_a_few_links_loses_whatever_it_is_called(load, links):
+    people = [["Name", "Knows"], ["ant", "cod"], *([name] for name in NAMES[1:])]
+    sheets = {"Linked": people, "Example": [["From", "To"], *LIST[:2]]}
+    assert links(load(workbook(sheets | {"Pairs": [["From", "To"], *LIST]}))) == BOTH_WAYS
+
+
+def test_numbered_vertices_are_not_joined_by_the_id_of_their_row(load):
+    vertices = [["Vertex", "ID", "Age"], *([at, at + 2, 20 + at] for at in range(1, 31))]
+    network = load(
+        text([["Vertex 1", "Vertex 2"], *((at, at + 1) for at in range(1, 30))]), text(vertices)
+    )
+    assert (network.n_nodes, network.names[0], network.features["Age"][0]) == (30, "1", 21)
+
+
+def test_a_word_that_several_rows_have_for_an_id_is_no_node(load):
+    ages = [["age", "handle"], *enumerate(["unknown", *NAMES, "unknown"], 20)]
+    with pytest.warns(InputWarning, match="'unknown', which several rows share: 2 rows"):
+        assert load(text(LIST * 2), text(ages)).names == NAMES
 
 
 def test_cx_and_cx2(load, links):
