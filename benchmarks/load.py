@@ -58,7 +58,12 @@ async def _visit(address: str, query: str) -> float:
     timers: dict[str, asyncio.Task[None]] = {}
     stream = f"{address.replace('http', 'ws')}/_stcore/stream"
     async with connect(
-        stream, max_size=None, proxy=None, compression=None, open_timeout=_PATIENCE_SECONDS
+        stream,
+        max_size=None,
+        max_queue=None,  # or else unread messages hold up the farewell for ten seconds
+        proxy=None,
+        compression=None,
+        open_timeout=_PATIENCE_SECONDS,
     ) as socket:
         await _rerun(socket, query)
         try:
