@@ -40,8 +40,6 @@ from pathlib import Path
 from tokenize import TokenError
 from typing import IO, Any, Literal, overload
 
-import numpy as np
-
 from lfbm import __version__
 from lfbm.errors import InputError, InputWarning, check_choice, check_path
 from lfbm.evaluation.trial import Source, Trial
@@ -50,6 +48,7 @@ from lfbm.export.saved_covariates import read_covariates
 from lfbm.export.saved_model import read_model, write_model
 from lfbm.export.saved_network import read_network, write_network
 from lfbm.export.saved_stack import with_stack, write_stack
+from lfbm.export.saved_weights import fits_its_weights
 from lfbm.export.writing import write_together
 from lfbm.models.bayesian import BayesianLFBM
 from lfbm.models.lfbm import LFBM
@@ -60,7 +59,6 @@ from lfbm.network.splits import split
 FORMAT, VERSION = "lfbm-fit", 3
 _SCORED = "scored"  # the folder of the second fit, if the first saw all the data
 _STACK = "stack"
-_MOST_ERROR = 1.2  # times the noise
 _STRANGE_WEIGHTS = (
     "The weights in {name!r} are not those that its model was fitted to, so parts of it may come "
     "from another file. Do not trust its predicted weights. Copy or save it again."
@@ -226,15 +224,6 @@ def from_bytes(data: bytes, name: str) -> Trial:
         ) from None
 
 
-def _explains_its_weights(model: LFBM | BayesianLFBM) -> bool:
-    """For files with no digests. A fit errs on its own weights by no more than its noise."""
-    if model.weight_terms_ is None:
-        return True
-    links = model.network_.links
-    errors = np.log(model.network_.weights_of(links) / model.link_weights(links))
-    return bool(np.sqrt(np.mean(errors**2)) <= _MOST_ERROR * model.weight_terms_.noise_sd + 1e-6)
-
-
 def _trial(header: dict[str, Any], reader: archive.Reader, name: str) -> Trial:
     if header["version"] > 1:
         reader.expect(header["members"])
@@ -265,7 +254,7 @@ def _trial(header: dict[str, Any], reader: archive.Reader, name: str) -> Trial:
         )
     if header["version"] > 2 or "digests" in header:
         reader.check_digests()
-    elif not _explains_its_weights(model):
+    elif not all(fits_its_weights(each.model) for each in (trial, trial.scored)):
         network.notes.append(doubt := _STRANGE_WEIGHTS.format(name=name))
         warnings.warn(doubt, InputWarning, stacklevel=5)
     names = {int(block): str(text) for block, text in header.get("block_names", ())}

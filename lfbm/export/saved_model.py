@@ -36,13 +36,18 @@ from lfbm.network import Network
 _CHECKED_PAIRS = 64
 
 
+def checked_links(network: Network) -> np.ndarray:
+    """The same in every version of the format."""
+    return network.links[:: 1 + network.n_links // _CHECKED_PAIRS]
+
+
 def write_model(model: LFBM | BayesianLFBM, writer: Writer) -> dict[str, Any]:
     """Adds the model's members, and returns its part of the header."""
     if isinstance(model, BayesianLFBM):
         kind, own = "BayesianLFBM", write_posterior(model, writer)
     else:
         kind, own = "LFBM", _write_point_estimate(model, writer)
-    some_links = model.network_.links[:: 1 + model.network_.n_links // _CHECKED_PAIRS]
+    some_links = checked_links(model.network_)
     writer.array("check/pairs", some_links)
     writer.array("check/scores", model.link_scores(some_links))
     return {
@@ -97,6 +102,8 @@ def read_model(
     if model.n_blocks_ != model.predictor_.parameters.n_blocks:
         raise ValueError("the number of blocks is not that of the settings")
     pairs = reader.array("check/pairs", int, None, 2)
+    if len(pairs) != len(checked_links(network)) or not network.is_link(*pairs.T).all():
+        raise ValueError("its links are not those that its model was fitted to")
     saved = reader.array("check/scores", float, len(pairs))
     if not np.allclose(model.link_scores(pairs), saved, rtol=1e-4, atol=1e-3):
         raise ValueError("the model does not give the scores that were saved with it")

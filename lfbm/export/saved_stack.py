@@ -17,16 +17,14 @@ from lfbm.errors import check_number
 from lfbm.evaluation.trial import Trial
 from lfbm.export.archive import Reader, Writer
 from lfbm.export.saved_covariates import read_covariates
-from lfbm.export.saved_model import read_model, write_model
+from lfbm.export.saved_model import checked_links, read_model, write_model
 from lfbm.models.stack import Regression, Stack
-
-_CHECKED_PAIRS = 64
 
 
 def write_stack(trial: Trial, writer: Writer) -> dict[str, Any]:
     """Adds the stack's members, and returns its part of the header."""
     stack: Any = trial.stack
-    links = stack.network_.links[:: 1 + stack.network_.n_links // _CHECKED_PAIRS]
+    links = checked_links(stack.network_)
     writer.array("coefficients", stack.regression_.coefficients)
     writer.array("means", stack.regression_.means)
     writer.array("check/stacked_pairs", links)

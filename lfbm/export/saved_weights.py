@@ -12,8 +12,12 @@ import numpy as np
 from lfbm.engine.model.covariates import Covariate
 from lfbm.engine.model.weight_terms import WeightTerms
 from lfbm.export.archive import Reader, Writer
+from lfbm.models.bayesian import BayesianLFBM
+from lfbm.models.lfbm import LFBM
 
 _FOLDER = "model/weights"
+_ROUNDING = 1e-8
+_MOST_ERROR = 1.2  # times the noise
 
 
 def write_weight_terms(terms: WeightTerms | None, writer: Writer) -> dict[str, Any] | None:
@@ -53,3 +57,21 @@ def read_weight_terms(
         beta=beta,
         covariates=covariates[: len(beta)],
     )
+
+
+def fits_its_weights(model: LFBM | BayesianLFBM) -> bool:
+    """For version 2, which has no digests. Raises where the misfit is certain.
+
+    That release ended a point estimate by taking the mean out of its errors, and its noise is never
+    less than they are. A posterior's terms are means of draws, for which neither is exact.
+    """
+    if (terms := model.weight_terms_) is None:
+        return True
+    network = model.network_
+    errors = np.log(network.weights_of(network.links))
+    errors -= terms.log_weights(network.links, network.sides)
+    squares, noise = errors @ errors, terms.noise_sd**2 + _ROUNDING
+    is_exact = abs(errors.mean()) < _ROUNDING and squares <= (len(errors) + 1) * noise
+    if isinstance(model, LFBM) and not is_exact:
+        raise ValueError("its weights are not those that its model was fitted to")
+    return bool(squares <= len(errors) * _MOST_ERROR**2 * noise)

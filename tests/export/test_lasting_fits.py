@@ -117,16 +117,42 @@ def test_a_posterior_of_version_2_can_be_continued(name):
     assert np.isfinite(model.link_scores(version_2.PAIRS)).all()
 
 
-@pytest.mark.parametrize("member", ["network/weights.npy", "model/weights/"])
-@pytest.mark.parametrize("name", ["weights-directed", "both-undirected"])
-def test_version_2_has_no_digests_but_warns_of_weights_that_are_not_its_own(name, member):
-    mixed, rng = io.BytesIO(), np.random.default_rng(0)
+def with_changed(name, member, change):
+    """A file of version 2, in which the arrays whose names start with `member` are changed."""
+    mixed = io.BytesIO()
     with zipfile.ZipFile(FOLDER_2 / f"{name}.lfbm") as old, zipfile.ZipFile(mixed, "w") as new:
         for each in old.namelist():
             data = io.BytesIO(old.read(each))
             if each.startswith(member):
-                values = rng.permutation(np.load(data))
+                values = change(np.load(data))
                 np.save(data := io.BytesIO(), values)
             new.writestr(each, data.getvalue())
+    return io.BytesIO(mixed.getvalue())
+
+
+@pytest.mark.parametrize("name", ["weights-directed", "weights-two-sides"])
+@pytest.mark.parametrize(
+    ("member", "change"),
+    [
+        ("network/weights", lambda values: 1.001 * values),
+        ("network/weights", lambda values: values[::-1]),
+        ("model/weights/sender", lambda values: values + 0.001),
+        ("model/weights/receiver", lambda values: values[::-1]),
+        ("model/weights/blocks", lambda values: values + 0.001),
+        ("model/weights/classes", lambda values: values[::-1]),
+    ],
+)
+def test_a_point_estimate_of_version_2_is_refused_with_other_weights(name, member, change):
+    with pytest.raises(lfbm.InputError, match="weights are not those"):
+        lfbm.load(with_changed(name, member, change))
+
+
+def test_version_2_is_refused_with_other_links():
+    with pytest.raises(lfbm.InputError, match="links are not those"):
+        lfbm.load(with_changed("posterior-directed", "network/links", np.fliplr))
+
+
+@pytest.mark.parametrize("member", ["network/weights", "model/weights/", "scored/model/weights/"])
+def test_a_posterior_of_version_2_warns_of_weights_that_are_not_its_own(member):
     with pytest.warns(lfbm.InputWarning, match="may come from another file"):
-        lfbm.load(io.BytesIO(mixed.getvalue()))
+        lfbm.load(with_changed("from-the-app", member, np.random.default_rng(0).permutation))
