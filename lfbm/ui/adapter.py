@@ -1,6 +1,7 @@
 """Runs our JavaScript modules in a Streamlit page."""
 
 import base64
+import json
 from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
@@ -16,12 +17,16 @@ _ADAPTER = Path(__file__).with_suffix(".js")
 def show(view: Path, key: str, data: Any, **on: Callable[[Any], None]) -> None:
     """Mount a view, or update it. `data` is JSON as bytes, or anything that JSON can hold.
 
-    `on` has a callback for each event that the view may `host.send`.
+    `on` has a callback for each event that the view may `host.send`. The browser repeats an event
+    until its mark comes back as heard.
     """
+    heard = st.session_state.setdefault(f"{key}-heard", {})
 
     def pass_on(event: str) -> None:
-        if (value := st.session_state[key].get(event)) is not None:
-            on[event](value)
+        sent = st.session_state[key].get(event)
+        if isinstance(sent, dict) and sent.get("mark") != heard.get(event):
+            on[event](sent.get("value"))
+            heard[event] = sent.get("mark")
 
     component = st.components.v2.component(
         f"lfbm_{view.parent.name}_{view.stem}",
@@ -33,7 +38,10 @@ def show(view: Path, key: str, data: Any, **on: Callable[[Any], None]) -> None:
         "export default (given) => { ready.then((render) => render(given)); };",
     )
     callbacks: dict[str, Any] = {f"on_{event}_change": partial(pass_on, event) for event in on}
-    component(key=key, data=data, **callbacks)
+    message: Any = {"heard": heard, "shown": data}
+    if isinstance(data, bytes):
+        message = b'{"heard":%b,"shown":%b}' % (json.dumps(heard).encode(), data)
+    component(key=key, data=message, **callbacks)
 
 
 def call(module: Path, *arguments: Any) -> None:

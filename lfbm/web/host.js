@@ -6,7 +6,7 @@ export function plainHost() {
     memory: {}, // it outlives the view, as when the visitor goes to another page and returns
     scroller: document.scrollingElement,
     content: document.body, // its size changes when anything moves the view
-    send: (_event, _value) => {}, // to Python, where there is any
+    send: (_event, _value) => {}, // to Python, where there is any; the latest of each event always arrives
     mark: (name, isOn) => document.body.classList.toggle(`lfbm-${name}`, Boolean(isOn)), // for the page's CSS
   };
 }

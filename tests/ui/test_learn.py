@@ -131,7 +131,7 @@ def words_on(app):
         del figure["layout"]["template"]
         texts += re.findall(r'"(?:text|name)": "([^"]*)"', json.dumps(figure, ensure_ascii=False))
     for sketch in app.get("bidi_component"):
-        panels = json.loads(sketch.proto.json).get("panels", [])
+        panels = json.loads(sketch.proto.json)["shown"].get("panels", [])
         texts += [f"{panel['title']} {panel['reading']}" for panel in panels]
     # A formula's own variables are explained beside it.
     return re.sub(r"\$.*?\$|`.*?`", "", "\n".join(texts))

@@ -9,8 +9,6 @@ import { ranking } from "./rankings.js";
 import { N_STEPS, Roc } from "./roc.js";
 import { drawCalls, drawTiles, shapeOf } from "./strip.js";
 
-const MOST_TRIES = 8;
-const RETRY_MILLISECONDS = 3000;
 const ON_CURVES = "Go down a model's ranking of the hidden pairs, calling each one a link. Its curve climbs with each hit, and goes right with each false alarm. AUC is the area under it.";
 const ON_MARKS = "Each coloured cell is a pair of nodes that was hidden from the model. A hit is a link that it called a link, and a false alarm is a pair with no link that it called one.";
 
@@ -108,22 +106,11 @@ class Screen {
     const wasPair = this.chosen.length === 2;
     this.chosen = names;
     if (wasPair || names.length === 2) {
-      this.tellServer(names, MOST_TRIES);
+      this.host.send("choose", names);
       this.drawLower();
     }
     if (names.length === 2) this.part("pair").scrollIntoView({ block: "nearest", behavior: isCalm() ? "auto" : "smooth" });
     this.light();
-  }
-
-  // A message is lost if it meets a run of the page that is then cut off, so it is repeated until heard.
-  tellServer(names, triesLeft) {
-    clearTimeout(this.retry);
-    this.host.send("choose", names);
-    this.retry = setTimeout(() => {
-      const isHeard = String(this.data.chosen) === String(names.length === 2 ? names : []);
-      const stillHolds = this.part("pair").isConnected && String(this.chosen) === String(names);
-      if (!isHeard && stillHolds && triesLeft > 1) this.tellServer(names, triesLeft - 1);
-    }, RETRY_MILLISECONDS);
   }
 
   point(name, about) {

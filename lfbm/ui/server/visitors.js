@@ -3,9 +3,7 @@
 // A tab's own secret finds its work again. The invitation, which all tabs can read, gives a new tab
 // a copy of the work of the tab that was used last, and only while that one is open.
 
-// An answer that was lost is sent again, ever more seldom: each sends the page to the back of the queue.
-const RESEND_MS = 6000;
-const tab = { server: null, session: null, secret: null, invitation: null, timer: null, others: null, wasTold: false };
+const tab = { server: null, session: null, secret: null, invitation: null, isAsking: false, others: null, wasTold: false };
 
 // A browser may refuse storage. The tab then keeps its work until it is reloaded.
 function stored(storage, name, value) {
@@ -55,16 +53,13 @@ export default function mount(_root, host) {
       tab.wasTold = true;
       host.send("forget", true);
     };
-    if (isNewSession || isAnswered) tab.timer = clearTimeout(tab.timer);
+    if (isNewSession || isAnswered) tab.isAsking = false;
     const known = [tab.secret, stored("localStorage", "invitation")].filter(Boolean);
     if (isNewSession && (known.length || isAwaited)) {
-      const answer = (wait) => {
-        tab.timer = setTimeout(answer, wait, 2 * wait);
-        host.send("secrets", { known });
-      };
-      answer(RESEND_MS);
+      tab.isAsking = true;
+      host.send("secrets", { known });
     }
-    if (tab.timer) return;
+    if (tab.isAsking) return;
     const hasChanged = invitation !== tab.invitation;
     Object.assign(tab, { secret, invitation });
     stored("sessionStorage", "secret", secret);
