@@ -11,7 +11,7 @@ from lfbm.network.matrix_names import counts_up
 from lfbm.readers.cells import is_integer, is_missing, is_number, whole_number
 from lfbm.readers.vocabulary import names_measure
 
-MOST_COLUMNS = 200
+MOST_COLUMNS = SAMPLE = 200  # also the rows by which the shape of a table is judged
 SMALL_ID = 100  # up to here, ages, marks and weights are among the ids by chance
 _SAMPLE_CELLS = 60_000  # enough to see two columns share ids among a million nodes
 _LEAST_ROWS = 2_000
@@ -116,6 +116,11 @@ class Column:
     @cached_property
     def n_seen_once(self) -> int:
         return sum(count == 1 for count in self.counts.values())
+
+
+def are_names(cells: np.ndarray) -> bool:
+    sample = cells[:SAMPLE]
+    return 2 * sum(not is_number(cell) and not is_missing(cell) for cell in sample) > len(sample)
 
 
 def is_period(columns: list[Column], ends: tuple[int, int]) -> bool:

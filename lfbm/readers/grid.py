@@ -84,7 +84,7 @@ def make_grid(rows: Iterable[tuple[int, Sequence[str]]], reading: Reading) -> Gr
         grid.widths[0] += 1
     for at in np.flatnonzero(np.isin(grid.cells[0, :3], ["No", "no", "NO"])):
         if len(grid.cells) > 2 and not any(cell.lower() in TRUTH for cell in grid.cells[1:200, at]):
-            is_number_sign = all(cell[-1:].isdigit() for cell in grid.cells[1:200, at])
+            is_number_sign = all(cell[-1].isdigit() for cell in grid.cells[1:200, at] if cell)
             is_number_sign |= grid.cells.shape[1] > 4 and counts_up(grid.cells[0, at + 1 :])
             grid.cells[0, at] += "." * is_number_sign  # short for "number", and not the answer
     grid.titles = titles
@@ -202,7 +202,7 @@ def _ends_in_footer(cells: np.ndarray) -> bool:
         return False
     first, rest = cells[-1, 0], list(filter(None, cells[-1, 1:]))
     if key(first) in TOTALS:
-        is_sum = all(map(is_number, rest)) and (not cells[-1, 1] or len(rest) > 2)
+        is_sum = all(map(is_number, rest)) and (not all(cells[-1]) or len(rest) > 2)
         return is_sum and first not in cells[:-1]
     if _CREDIT.match(first):
         return not any(map(_CREDIT.match, cells[:-1, :2][-1000:].ravel()))

@@ -10,9 +10,8 @@ from lfbm.network.doubts import Candidate
 from lfbm.network.matrix_names import counts_up
 from lfbm.readers import vocabulary
 from lfbm.readers.cells import is_missing, is_number, listing, styles
-from lfbm.readers.columns import MOMENT
+from lfbm.readers.columns import MOMENT, SAMPLE, are_names
 from lfbm.readers.grid import Grid, stands_apart
-from lfbm.readers.matrix_block import are_names
 from lfbm.readers.reading import Reading
 from lfbm.readers.vocabulary import named_ends, names_two_kinds, stem
 
@@ -149,7 +148,7 @@ def titled_table(grid: Grid, header: bool, reading: Reading) -> pd.DataFrame:
 
 
 def _are_headings(cells: np.ndarray, count: int) -> bool:
-    """Whether the first rows are words that never come again, above numbers or named as ends."""
+    """Whether the first rows are words that never come again, and are unlike what is below."""
     top, body = cells[:count], cells[count:]
     texts = set(top.ravel()) - {""}
     if any(is_number(t) or is_missing(t) or MOMENT.match(t) for t in texts) or len(body) < 3:
@@ -160,7 +159,12 @@ def _are_headings(cells: np.ndarray, count: int) -> bool:
     is_named = stems is not None and stems.isdisjoint(map(stem, filter(None, last[:2])))
     # Such as "string,string", which would not even be a link.
     names_types = len(body) >= 8 and all(len(row) > 1 and row[0] == row[1] != "" for row in top)
-    return (over_numbers or is_named or names_types) and all(stands_apart(row, body) for row in top)
+    are_questions = len(last) > 2 and all(
+        " " in cell and styles([cell]).isdisjoint(styles(column))
+        for cell, column in zip(last, body[:SAMPLE].T, strict=True)
+    )
+    is_heading = over_numbers or is_named or names_types or are_questions
+    return is_heading and all(stands_apart(row, body) for row in top)
 
 
 def _stands_out(ends: np.ndarray) -> bool:

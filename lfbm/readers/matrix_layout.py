@@ -4,29 +4,29 @@ import numpy as np
 
 from lfbm.network.matrix_names import counts_up, same_nodes
 from lfbm.readers.cells import is_integer, is_missing, is_number, key, numbers
+from lfbm.readers.columns import SAMPLE, are_names
 from lfbm.readers.grid import Grid
-from lfbm.readers.matrix_block import SAMPLE, are_names, tidied
+from lfbm.readers.matrix_block import tidied
 from lfbm.readers.vocabulary import WEIGHT, named_ends
 
 
 def matrix_evidence(grid: Grid, header: bool | None) -> float:
     """0 if the table is no matrix. A rectangle of any numbers could be much else."""
-    if not looks_like_matrix(grid, header):
+    cells, rows, *_ = tidied(grid.cells)
+    if not _is_matrix(grid, cells, header):
         return 0.0
-    cells = tidied(grid.cells).cells
     top, left = map(int, margins(cells, header))
     body = cells[top:, left:]
     values = np.nan_to_num(numbers(body[:SAMPLE, :SAMPLE]).values)
     is_binary = np.isin(values, (0, 1)).all()
     is_named = top and left and len(body) > 3 and set(cells[1:, 0]) <= set(cells[0, 1:])
-    return 25.0 if is_named else 10.0 if len(body) == body.shape[1] else 8.0 if is_binary else 3.0
+    if is_named or (top and left and len(body) > 3 and rows[1] > 1 and not grid.cells[0, 0]):
+        return 25.0  # no other reading explains such names, or several rows of them
+    return 10.0 if len(body) == body.shape[1] else 8.0 if is_binary else 3.0
 
 
-def looks_like_matrix(grid: Grid, header: bool | None) -> bool:
-    if named_ends(list(grid.cells[0]), strict=True):
-        return False
-    cells = tidied(grid.cells).cells
-    if min(cells.shape) < 2:
+def _is_matrix(grid: Grid, cells: np.ndarray, header: bool | None) -> bool:
+    if min(cells.shape) < 2 or named_ends(list(grid.cells[0]), strict=True):
         return False
     header, row_names = margins(cells, header)
     body = cells[int(header) :, int(row_names) :]

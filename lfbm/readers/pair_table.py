@@ -16,7 +16,7 @@ from lfbm.readers.grid import Grid
 from lfbm.readers.headers import guess_header
 from lfbm.readers.limits import check_limit
 from lfbm.readers.links import Links
-from lfbm.readers.matrix_layout import looks_like_matrix
+from lfbm.readers.matrix_layout import matrix_evidence
 from lfbm.readers.node_table import known_nodes, locate, with_side_titles
 from lfbm.readers.node_values import filled_with_mean
 from lfbm.readers.reading import Reading
@@ -93,7 +93,7 @@ def _is_matrix(grid: Grid, known: dict[str, int]) -> bool:
     across = grid.cells[0, 1:]
     if grid.cells[0, 0] in known or not all(name in known for name in across[:2]):
         return False
-    return len(across) > 1 and looks_like_matrix(grid, None)
+    return len(across) > 1 and matrix_evidence(grid, None) > 0
 
 
 def _one_row_a_cell(grid: Grid) -> pd.DataFrame:

@@ -210,7 +210,7 @@ class _Question:
     def packing(self) -> float:
         """From 0 to 1. Answers fill their columns from the left, and a matrix's weights do not."""
         cells = [column.cells[:_ROWS_TRIED] for column in self.columns]
-        is_blank = np.vectorize(missing_codes.may_mean_nobody)(np.array(cells, dtype=object))
+        is_blank = np.isin(np.array(cells, dtype=object), ["", "0"])
         return min(1.0, (is_blank[1:] >= is_blank[:-1]).all(axis=0).mean() / _USUAL_PACKING)
 
 

@@ -32,6 +32,7 @@ FROM_LINKS = re.compile(
 )
 # Measures of the links only in the company of others: alone, "stress" is a survey's.
 MAYBE_FROM_LINKS = words("stress strength constraint")
+FIRST_PARTS = words("genus firstname givenname forename")  # of a name in two columns
 TOTALS = words("total totals sum grandtotal")
 # What people put in a matrix by hand for a link, and for none.
 _YES = "x × ✓ ✔ + * • ● ■ y t j ja oui si sí sim present"

@@ -5,6 +5,7 @@ import json
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 from scipy import io as scipy_io
 from scipy import sparse
@@ -182,6 +183,55 @@ SHAPES = {
 def test_a_matrix_is_found_wherever_its_names_stand(load, links, shape):
     network = load(text(SHAPES[shape]), directed=True)
     assert (links(network), network.names, network.mask.n_listed) == (ONE_WAY, NAMES, 0)
+
+
+VISITS = CELLS[:, 3:] * np.arange(1, 6)
+BEES = [(genus, species) for genus in ("Apis", "Bombus") for species in ("aa", "bb", "cc", "dd")]
+PLANTS = [["Rosa", "", "", "Viola", ""], ["aa", "bb", "cc", "aa", "bb"]]
+WHOLE_NAMES = ["Rosa aa", "Rosa bb", "Rosa cc", "Viola aa", "Viola bb"]
+ROWS = [[" ".join(bee), *row] for bee, row in zip(BEES, VISITS, strict=True)]
+RECTANGLES = {
+    "two parts on both edges, and numbers": [
+        *(["", "", title, *parts] for title, parts in zip(["ge", "sp"], PLANTS, strict=True)),
+        ["ge", "sp", "no.", *range(1, 6)],
+        *([*bee, at + 1, *VISITS[at]] for at, bee in enumerate(BEES)),
+    ],
+    "two parts beside": [
+        ["Genus", "Species", *WHOLE_NAMES],
+        *([*bee, *row] for bee, row in zip(BEES, VISITS, strict=True)),
+    ],
+    "rows that head groups": [["", *WHOLE_NAMES], ["Kept"], *ROWS[:4], ["Wild"], *ROWS[4:]],
+}
+
+
+@pytest.mark.parametrize("shape", RECTANGLES)
+def test_a_rectangle_is_found_by_its_values(load, shape):
+    network = load(text(RECTANGLES[shape]))
+    assert network.names == [*map(" ".join, BEES), *WHOLE_NAMES]
+    assert (network.weights.toarray()[:8, 8:] == VISITS).all()
+
+
+def test_an_amount_beside_ones_and_zeros_is_no_node(load):
+    rows = [[name, *CELLS[at, 3:], 40 + 7 * at] for at, name in enumerate(NAMES)]
+    network = load(text([["name", *WHOLE_NAMES, "Hours"], *rows]))
+    assert (network.n_nodes, network.feature_names) == (13, ["Hours"])
+
+
+def test_links_with_many_counts_under_two_headers_are_no_matrix(load, links):
+    headers = [["person1", "person2", *WHOLE_NAMES], ["name", "name", *["count"] * 5]]
+    rows = [[*ends, *VISITS[at % 8]] for at, ends in enumerate(LIST)]
+    assert links(load(text(headers + rows))) == BOTH_WAYS
+
+
+def test_questions_under_the_header_of_a_survey_are_no_nodes(load, links):
+    rows = [[name, *(NAMES[j] for i, j in ARCS if i == at)] for at, name in enumerate(NAMES)]
+    headers = [["id", "friend1", "friend2"], ["Your name", "Your best friend", "Another friend"]]
+    assert links(load(text([*headers, *rows, ["Total", 7, ""]]))) == ONE_WAY
+
+
+def test_headings_as_pandas_writes_them(load, links):
+    edge = pd.MultiIndex.from_arrays([["big"] * 4 + ["small"] * 4, NAMES], names=["size", "who"])
+    assert links(load(pd.DataFrame(CELLS, edge, edge).to_csv(), directed=True)) == ONE_WAY
 
 
 def test_a_full_matrix_of_ones_and_blanks_has_non_links(load):
