@@ -15,7 +15,7 @@ from lfbm.network import Network
 from lfbm.network.splits import Split
 from lfbm.runtime import Steps
 from lfbm.ui import choices, linked
-from lfbm.ui.server import visitors, work
+from lfbm.ui.server import memory, visitors, work
 from lfbm.ui.server.pool import Job
 from lfbm.ui.workspace import Workspace
 
@@ -137,7 +137,8 @@ def current(workspace: Workspace, scored: Trial, all_data: bool) -> Trial | None
     is_wanted = mine.by_stack and not is_standing_in(workspace, trial)
     if is_wanted and (mine.stacked is None or mine.stacked.model is not trial.model):
         steps, label = partial(answers.with_stack, trial), "Fitting the stack"
-        mine.stacked = work.result_of(_STACK, trial, steps, label) or mine.stacked
+        stacked = work.result_of(_STACK, trial, steps, label, needs=memory.for_refit(trial))
+        mine.stacked = stacked or mine.stacked
     chosen = mine.as_chosen(trial)
     # The same object from one run of the page to the next, so that work on it is not redone.
     if state.get("answering", (None,))[0] != (
@@ -154,8 +155,8 @@ def _on_all_data(workspace: Workspace, scored: Trial) -> Trial | None:
     if job is None or job.signature is not scored:
         if earlier is not None and earlier.scored is scored:
             return earlier
-        steps = partial(answers.on_all_data, scored)
-        job = work.ensure(_ALL_DATA, scored, steps, shared=not workspace.is_own)
+        steps, needs = partial(answers.on_all_data, scored), memory.for_refit(scored)
+        job = work.ensure(_ALL_DATA, scored, steps, shared=not workspace.is_own, needs=needs)
     if scored.model.predictor_.is_average and not job.wait(_WORTH_WAITING_SECONDS):
         work.follow(job, partial(_say_meanwhile, job), every=1.0)
         return earlier or scored
@@ -184,8 +185,8 @@ def sample_more(workspace: Workspace, trial: Trial) -> None:
     if trial.held_out is None:
         workspace.sample_more()
     else:
-        bare = kept().as_fitted(trial)
-        work.start(_ALL_DATA, trial.held_out, partial(answers.sampled_more, bare))
+        steps = partial(answers.sampled_more, kept().as_fitted(trial))
+        work.start(_ALL_DATA, trial.held_out, steps, needs=memory.for_refit(trial))
 
 
 def choose_ranker(trial: Trial) -> str:

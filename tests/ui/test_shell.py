@@ -112,6 +112,17 @@ def test_a_fit_that_is_too_large_is_refused_before_its_first_step(open_app, monk
     assert "needs about 0.4 GB" in app.run().error[0].value.replace("\\", "")
 
 
+@pytest.mark.parametrize(
+    ("query", "slot"),
+    [({}, "all-data"), ({"fit": "scored", "ranker": "stack"}, "stack")],
+)
+def test_further_work_on_a_fit_is_refused_before_its_first_step(open_app, monkeypatch, query, slot):
+    monkeypatch.setattr(memory, "for_refit", lambda *_: 1e15)
+    app = open_app("inspect", network="karate", K=2, seed=41, **query)
+    job = app.session_state["visitor"].jobs[slot]
+    assert "GB of memory" in job.error and job.seconds == 0
+
+
 def test_share_lists_what_the_network_has_and_makes_a_demo(open_app, monkeypatch):
     monkeypatch.setattr("lfbm.ui.publish.demo.SCENARIOS", {})
     app = open_app("data", network="karate", d=0)

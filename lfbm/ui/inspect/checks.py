@@ -12,7 +12,7 @@ from lfbm.evaluation.weight_error import HELP, hidden_links
 from lfbm.plots import checks as plots
 from lfbm.ui.charts import chart
 from lfbm.ui.inspect.parts import heading
-from lfbm.ui.server import work
+from lfbm.ui.server import memory, work
 
 
 def show(trial: Trial) -> None:
@@ -25,7 +25,9 @@ def _simulations(trial: Trial) -> None:
     heading("Would it draw a network like this one?")
     network = trial.network
     steps = partial(simulate, network, trial.model.predictor_, trial.seed)
-    if (simulation := work.result_of("simulation", trial.model, steps, "Drawing networks")) is None:
+    needs = memory.for_simulations(network)
+    simulation = work.result_of("simulation", trial.model, steps, "Drawing networks", needs=needs)
+    if simulation is None:
         return
     text = f"{N_SIMULATIONS} networks were drawn from the fit. {simulation.verdict()}"
     if network.directed:

@@ -14,7 +14,7 @@ from lfbm.ui import answers, choices, shell
 from lfbm.ui.charts import chart
 from lfbm.ui.controls import POSTERIOR, Control
 from lfbm.ui.inspect.parts import csv_button, heading
-from lfbm.ui.server import work
+from lfbm.ui.server import memory, work
 from lfbm.ui.text import plain
 from lfbm.ui.widgets import key_for, was_moved
 
@@ -47,7 +47,10 @@ def show(trial: Trial) -> None:
             st.info("The effects will appear when the averaging has finished.")
         return
     steps, label = partial(effects.drivers, trial), "Fitting with and without the hidden terms"
-    found = work.result_of("effects", trial.model, steps, label, shared=not workspace.is_own)
+    needs = memory.for_refit(trial) * trial.network.has_attributes
+    found = work.result_of(
+        "effects", trial.model, steps, label, shared=not workspace.is_own, needs=needs
+    )
     if not found:
         if found is not None and trial.network.has_attributes:
             st.info("No effect is switched on.")

@@ -14,7 +14,7 @@ from lfbm.ui import choices
 from lfbm.ui.charts import footer, picture
 from lfbm.ui.controls import MOST_SIZE
 from lfbm.ui.inspect import pictures
-from lfbm.ui.server import work
+from lfbm.ui.server import memory, work
 
 
 def find_groups() -> None:
@@ -44,7 +44,13 @@ def show(trial: Trial) -> None:
     groups, text = trial.model.groups_, grouping.how_many(trial)
     if not (is_own := groups is not None):
         steps = partial(search_as, trial.model.settings_, trial.split.train)
-        groups = work.result_of("levels", trial.model, lambda: quietly(steps()), "Searching")
+        groups = work.result_of(
+            "levels",
+            trial.model,
+            lambda: quietly(steps()),
+            "Searching",
+            needs=memory.for_refit(trial),
+        )
         if groups is None:
             return
         text += f"\n\nA search for the number says: {grouping.verdict(groups)}"

@@ -17,7 +17,7 @@ from lfbm.plots import checks as plots
 from lfbm.runtime import Steps
 from lfbm.ui.charts import chart
 from lfbm.ui.inspect.parts import heading, table
-from lfbm.ui.server import work
+from lfbm.ui.server import memory, work
 from lfbm.ui.text import plain
 from lfbm.ui.workspace import FIT
 
@@ -81,15 +81,15 @@ def _sureness(trial: Trial) -> Stability | None:
         # A stopped or a reopened fit does not tell how long a whole one takes.
         is_timed = fit is not None and fit.ending == "done" and trial.source.kind != "saved"
         seconds = N_REFITS * fit.seconds if fit and is_timed else np.nan
-    begun = work.job(_SLOT)
+    begun, needs = work.job(_SLOT), memory.for_refit(trial, posterior is not None)
     if not seconds <= _UNASKED_SECONDS and (begun is None or begun.signature is not model):
         time = f"{seconds:.0f} s" if seconds < 100 else f"{seconds / 60:.0f} min"
         label = "Find out" + f" (about {time})" * bool(np.isfinite(seconds))
         if not st.button(label, key="refit", type="primary"):
             return None
-        work.start(_SLOT, model, steps)
+        work.start(_SLOT, model, steps, needs=needs)
         st.rerun()
-    return work.result_of(_SLOT, model, steps, "Drawing fits")
+    return work.result_of(_SLOT, model, steps, "Drawing fits", needs=needs)
 
 
 def _offer_more(trial: Trial, posterior: BayesianLFBM) -> None:
@@ -99,7 +99,8 @@ def _offer_more(trial: Trial, posterior: BayesianLFBM) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.warning("The sampling has not settled, so take these figures as rough.")
         if verdict.more_would_help and st.button("Sample for twice as long"):
-            work.start(_SLOT, trial.model, partial(stability.sample, posterior, trial.model))
+            steps = partial(stability.sample, posterior, trial.model)
+            work.start(_SLOT, trial.model, steps, needs=memory.for_refit(trial, True))
             st.rerun()
 
 

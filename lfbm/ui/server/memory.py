@@ -17,6 +17,8 @@ import psutil
 
 from lfbm.engine.sampler.cost import MOST_PAIRS
 from lfbm.errors import InputError
+from lfbm.evaluation.simulation import MOST_LINKS, N_SIMULATIONS
+from lfbm.evaluation.trial import Trial
 from lfbm.models.selection import is_auto
 from lfbm.network import Network
 
@@ -27,6 +29,7 @@ _LEAST_BOUND, _AMPLE, _SPARE = 0.8e9, 2e9, 1e9
 _FOR_A_LINK, _FOR_A_NODE, _FOR_ITS_FACTOR, _FOR_ITS_BLOCK = 350, 1500, 300, 65
 _FOR_A_CURVATURE = 16  # the paper's solver has d × d for each node
 _FOR_A_PAIR, _FOR_A_DRAWN_VALUE = 16, 800  # the posterior visits every pair, and keeps its draws
+_FOR_A_SIMULATED_LINK = 120
 _AUTO_FACTORS, _AUTO_BLOCKS = 8, 16  # a search seldom goes further
 _OPEN_FILES = 8192
 
@@ -69,6 +72,18 @@ def for_fit(network: Network, settings: Mapping[str, Any], is_posterior: bool = 
         size += _FOR_A_PAIR * network.mask.n_possible * (1 + network.has_attributes)
         size += _FOR_A_DRAWN_VALUE * network.n_nodes * (2 * d + 3)
     return size
+
+
+def for_refit(trial: Trial, is_posterior: bool = False) -> float:
+    """For another fit of the same size. A stack and a search for groups take about as much."""
+    model = trial.model
+    sizes = {"n_factors": model.n_factors_, "n_blocks": model.n_blocks_}
+    is_posterior |= model.predictor_.is_average
+    return for_fit(trial.network, model.get_params() | sizes, is_posterior)
+
+
+def for_simulations(network: Network) -> float:
+    return _FOR_A_SIMULATED_LINK * N_SIMULATIONS * min(network.n_links, MOST_LINKS)
 
 
 def used() -> int:
