@@ -92,6 +92,17 @@ def test_a_tiny_network_with_awkward_names_works_and_keeps_them_as_text(
     assert "effects-on-links" in charts(app) and downloadable() >= 10
 
 
+def test_a_downloaded_list_of_pairs_has_the_ids(open_app, use, monkeypatch):
+    files, network = {}, lfbm.Network(nx.to_numpy_array(nx.cycle_graph(6)), names="abcdef")
+    network.ids = [name.upper() for name in network.names]
+    monkeypatch.setattr(parts, "csv_button", lambda make, name: files.update({name: make()}))
+    use(open_app("inspect", network="karate", d=0, view="links"), network, d=0, hidden=0.0)
+    for end in ("Node", "Other node"):
+        assert files["missing-links"][f"{end} id"].tolist() == [
+            name.upper() for name in files["missing-links"][end]
+        ]
+
+
 def test_a_chosen_pair_is_explained_with_the_models_own_probability(open_app):
     app = open_app("inspect", network="lesmis", solver="lbfgs", view="links")
     workspace = app.session_state["workspace"]

@@ -117,6 +117,8 @@ def pairs_table(
     named = ([block_name(k, trial.block_names) for k in dict.fromkeys(each)] for each in ends)
     frame["Blocks"] = [" and ".join(each) for each in named]
     frame["Log-odds"] = found.log_odds
+    if network.ids is not None:
+        frame[[f"{title} id" for title in titles]] = np.array(network.ids, dtype=object)[pairs]
     table(frame, name, f"{about} {found.note}", shown.head(n_shown), **options)
 
 
