@@ -15,6 +15,7 @@ _CLEARANCE = np.array([4, 0.5])  # two names in a row need a space between them
 # What a place costs, where touching a dot that has no name costs 1.
 _STEP_COST, _NAMED_DOT_COST, _CROSSING_COST = 0.45, 4.0, 5.0
 _AMBIGUOUS, _BESIDE_COST = 4, 0.4  # a name with no line could be taken for that of a dot so near
+_MOST_COVERED, _FEW_DOTS = 0.25, 8  # a share of the dots; beyond it, names bury the drawing
 _ALONG = np.linspace(0.1, 0.9, 6)[:, None]  # where a joining line is checked for crossing a name
 
 
@@ -42,15 +43,17 @@ def place(
 ) -> list[Place]:
     """Places for the names of the `named` dots, which come in order of importance.
 
-    The list ends at the first name that has no room, so that no name stands while a more
-    important one is missing. `bounds` holds the lower left corner and the upper right one.
+    The list ends at the first name that has no room or would cover too many dots, so that no name
+    stands while a more important one is missing. `bounds` holds the lower left corner and the upper
+    right one.
     """
     ring = np.repeat(np.arange(len(_GAPS)), len(_DIRECTIONS))
     gaps, directions = np.array(_GAPS)[ring], np.tile(_DIRECTIONS, (len(_GAPS), 1))
     cover_costs = np.ones(len(dots))
     cover_costs[list(named)] = _NAMED_DOT_COST
     middles, halves, lines = np.empty((0, 2)), np.empty((0, 2)), np.empty((0, 2))
-    places = []
+    places: list[Place] = []
+    is_covered = np.zeros(len(dots), bool)
     for dot, size in zip(named, sizes, strict=True):
         half, reach = np.array(size) / 2, directions * (radii[dot] + gaps)[:, None]
         offsets = reach + half * (1.5 * directions).clip(-1, 1)
@@ -70,6 +73,9 @@ def place(
         costs += _BESIDE_COST * (beside.any(axis=1) & (ring == 0))
         costs += _CROSSING_COST * ((crosses & (ring > 0)) | is_crossed)
         best = int(np.argmin(np.where(is_free, costs, np.inf)))
+        is_covered[near] |= covered[best]
+        if places and is_covered.sum() > max(_MOST_COVERED * len(dots), _FEW_DOTS):
+            break
         middles, halves = np.vstack([middles, tried[best]]), np.vstack([halves, half])
         if ring[best]:
             lines = np.vstack([lines, joins[best]])

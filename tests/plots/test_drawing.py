@@ -45,6 +45,15 @@ def test_names_keep_apart_and_within_bounds_however_crowded(seed):
         assert (np.abs(middles[i] - middles[j]) >= halves[i] + halves[j]).any()
 
 
+def test_long_names_leave_most_of_the_dots_in_view():
+    bounds = np.array([[-160, -110], [160, 110]])
+    dots = np.random.default_rng(0).uniform(*bounds, (120, 2))
+    places = labels.place(dots, np.full(120, 4.0), range(20), [(130, 36)] * 20, bounds)
+    middles = dots[: len(places)] + [place.offset for place in places]
+    is_covered = (np.abs(dots[:, None] - middles) < (65, 18)).all(axis=2).any(axis=1)
+    assert len(places) > 1 and is_covered.mean() <= 0.25
+
+
 def test_the_nodes_that_matter_are_named(model):
     named = names(lfbm.plot.network(model))
     assert named[0] == "Valjean" and "Cosette" in named and "Woman2" not in named

@@ -9,7 +9,7 @@ function tidy(plot) {
   const names = [...plot.querySelectorAll(".annotation")];
   for (const name of names.sort((a, b) => a.dataset.index - b.dataset.index)) {
     const box = name.querySelector("text")?.getBoundingClientRect();
-    const fits = box && box.left >= frame.left && box.right <= frame.right;
+    const fits = box && box.left >= frame.left && box.right <= frame.right && box.top >= frame.top;
     const isShown = fits && !taken.some((other) => touch(box, other));
     name.style.visibility = isShown ? "" : "hidden";
     if (isShown) taken.push(box);
