@@ -89,7 +89,7 @@ def _stacking(trial: Trial) -> list[str]:
         call("stack = lfbm.Stack", ["base"], settings),
         f"stack.fit({'split.train' if trial.hidden else 'network'})",
         f"missing_links = stack.top_links(1000{', known=network' * bool(trial.hidden)})",
-        "print(missing_links.head(10))",
+        "print(missing_links.head(10).to_string())",
     ]
 
 

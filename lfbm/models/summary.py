@@ -17,7 +17,7 @@ class Summary(pd.DataFrame):
     """A data frame that shows its ``attrs["notes"]`` below itself."""
 
     def __repr__(self) -> str:
-        return "\n".join([super().__repr__(), *self.attrs.get("notes", ())])
+        return "\n".join([self.to_string(), *self.attrs.get("notes", ())])
 
     def _repr_html_(self) -> str:
         notes = "".join(f"<p>{escape(note)}</p>" for note in self.attrs.get("notes", ()))

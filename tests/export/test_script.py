@@ -64,6 +64,12 @@ def test_the_script_of_a_reopened_fit_needs_only_that_file(awkward, tmp_path, mo
     assert_reproduces(again, capsys)
 
 
+def test_a_long_name_does_not_push_the_numbers_out_of_a_printed_summary(awkward):
+    summary = awkward.model.summary()
+    summary["term"] += " of the household" * 6
+    assert summary["term"][0] in repr(summary) and "estimate" in repr(summary).split("\n")[0]
+
+
 def test_names_from_a_file_never_become_code(awkward):
     text = 'x\'); exit(); (\'"""\nexit()'
     tree = ast.parse(script(replace(awkward, source=Source("file", text, {text: [text]}))))
