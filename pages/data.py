@@ -13,12 +13,14 @@ st.markdown(
 uploads.show()
 with st.expander("Example networks", icon=":material/library_books:"):
     catalogue.show()
-with st.container():  # always there, so that what follows keeps its place
+with st.container(key="outcome"):
     reading = editor.settle(workspace)
     if reading is not None:
         candidates.show(reading)
+        if reading.error is not None:
+            editor.offer_undo(workspace)
+with st.container():  # always there, so that what follows keeps its place
     if reading is not None and reading.error is not None:
-        editor.offer_undo(workspace)
         left, right = st.columns([2, 3], gap="medium")
         with left:
             options.show(reading)
