@@ -68,6 +68,16 @@ def test_reshuffling_keeps_each_degree_and_repeats_no_link(name):
     assert (after[:, 0] != after[:, 1]).all() and network.is_link(*after.T).mean() < 0.8
 
 
+def test_reshuffling_ends_however_many_links_have_come_and_gone():
+    """A set's table would fill up with removed keys at some of these sizes."""
+    rng = np.random.default_rng(0)
+    for n in range(6, 70):
+        ring = np.roll(np.eye(n), 1, axis=0) + np.roll(np.eye(n), 2, axis=0)
+        network = lfbm.Network(ring + ring.T)
+        for _ in range(24):
+            assert (np.bincount(chance.rewired(network, rng).ravel()) == 4).all()
+
+
 @pytest.mark.parametrize(
     ("name", "options", "count"),
     [

@@ -71,16 +71,15 @@ def _key(i: int, j: int, n: int, symmetric: bool) -> int:
 def _swap(
     links: np.ndarray, unobserved: np.ndarray, partners: np.ndarray, n: int, symmetric: bool
 ) -> None:
-    taken = set([_key(links[k, 0], links[k, 1], n, symmetric) for k in range(len(links))])  # noqa: C403
+    # Not a set: numba's fills up with the marks of removed keys, and a search then never ends.
+    taken = {_key(links[k, 0], links[k, 1], n, symmetric): True for k in range(len(links))}
     for k in range(len(unobserved)):
-        taken.add(_key(unobserved[k, 0], unobserved[k, 1], n, symmetric))
+        taken[_key(unobserved[k, 0], unobserved[k, 1], n, symmetric)] = True
     for turn, partner in enumerate(partners):
         k, other, end = turn % len(links), partner // 2, partner % 2 if symmetric else 1
         a, b, c, d = links[k, 0], links[k, 1], links[other, 1 - end], links[other, end]
         first, second = _key(a, d, n, symmetric), _key(c, b, n, symmetric)
         if a != d and c != b and first not in taken and second not in taken:
-            taken.discard(_key(a, b, n, symmetric))
-            taken.discard(_key(c, d, n, symmetric))
-            taken.add(first)
-            taken.add(second)
+            del taken[_key(a, b, n, symmetric)], taken[_key(c, d, n, symmetric)]
+            taken[first] = taken[second] = True
             links[k, 1], links[other, end] = d, b
