@@ -5,6 +5,7 @@ the same settings and sees everything.
 """
 
 import copy
+import itertools
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -19,6 +20,7 @@ from lfbm.evaluation.grouping import how_many
 from lfbm.evaluation.stability import SURE
 from lfbm.evaluation.trial import Trial
 from lfbm.models.stack import Stack
+from lfbm.network import Network
 from lfbm.network.splits import split
 from lfbm.runtime import Steps, quietly
 
@@ -99,15 +101,22 @@ class NamedGroup(NamedTuple):
     members: np.ndarray  # node positions
 
 
-def carried(old_nodes: list[str], group: NamedGroup, nodes: list[str]) -> NamedGroup | None:
-    """The group among `nodes`, if they are those of its own network or of a corrected one."""
-    if old_nodes == nodes:
+def identities(network: Network) -> list[list[str]]:
+    """The nodes' names, after any ids that tell them apart. A node table can make a name an id."""
+    ids = network.ids or []
+    return [ids] * (len(set(ids)) == network.n_nodes) + [network.names]
+
+
+def carried(old: list[list[str]], group: NamedGroup, new: list[list[str]]) -> NamedGroup | None:
+    """The group among the `new` identities, if they are its own network's or a corrected one's."""
+    if old == new:
         return group
-    places = pd.Index(nodes).get_indexer(pd.Index(old_nodes))
-    if np.count_nonzero(places >= 0) < _SAME_NETWORK * max(len(nodes), len(old_nodes)):
-        return None
-    members = places[group.members]
-    return NamedGroup(group.name, members[members >= 0]) if members.max() >= 0 else None
+    for old_nodes, nodes in itertools.product(old, new):
+        places = pd.Index(nodes).get_indexer(pd.Index(old_nodes))
+        if np.count_nonzero(places >= 0) >= _SAME_NETWORK * max(len(nodes), len(old_nodes)):
+            members = places[group.members]
+            return NamedGroup(group.name, members[members >= 0]) if members.max() >= 0 else None
+    return None
 
 
 def names_of_blocks(groups: Iterable[NamedGroup], blocks: np.ndarray) -> dict[int, str]:

@@ -51,8 +51,8 @@ class Kept:
     stacked: Trial | None = None  # the latest fit that was given a stack
     by_stack: bool = False  # whether the stack is chosen to rank the missing links
     first_ranker: str = _MODEL  # a saved fit opens as it was saved
-    # With the names of their network's nodes, so that they outlast reading a file again.
-    groups: tuple[tuple[list[str], NamedGroup], ...] = ()
+    # With their network's `identities`, so that they outlast reading a file again.
+    groups: tuple[tuple[list[list[str]], NamedGroup], ...] = ()
     seen: _Seen | None = None
     numbered: tuple[Any, Any] = (None, None)  # a model as it was fitted, and as it is shown
 
@@ -93,13 +93,14 @@ class Kept:
         return replace(trial, model=shown, block_names=names)
 
     def rename(self, trial: Trial, block: int, name: str) -> None:
-        nodes = trial.network.names
+        nodes = answers.identities(trial.network)
         own = answers.renamed(self._groups_of(trial.network), trial.model.labels_, block, name)
         others = [each for each in self.groups if answers.carried(*each, nodes) is None]
         self.groups = (*others, *((nodes, group) for group in own))[-_MOST_NAMES:]
 
     def _groups_of(self, network: Network) -> list[NamedGroup]:
-        return [*filter(None, (answers.carried(*each, network.names) for each in self.groups))]
+        nodes = answers.identities(network)
+        return [*filter(None, (answers.carried(*each, nodes) for each in self.groups))]
 
 
 def kept() -> Kept:

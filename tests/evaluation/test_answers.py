@@ -5,6 +5,7 @@ from itertools import combinations
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from sklearn.metrics import normalized_mutual_info_score, roc_auc_score
 
@@ -156,5 +157,16 @@ def test_numbering_blocks_like_another_fits_changes_no_prediction_and_can_be_sav
 
 def test_a_name_outlasts_a_corrected_list_but_not_another_network():
     nodes, group = list("abcdefghij"), answers.NamedGroup("Vowels", np.array([0, 4, 8]))
-    assert answers.carried(nodes, group, list("zjhgfedcba")).members.tolist() == [9, 5]
-    assert answers.carried(nodes, group, list("aeiouvwxyz")) is None
+    assert answers.carried([nodes], group, [list("zjhgfedcba")]).members.tolist() == [9, 5]
+    assert answers.carried([nodes], group, [list("aeiouvwxyz")]) is None
+
+
+def test_a_name_outlasts_a_node_table_that_renames_the_nodes():
+    links, table = "source,target\na,b\nb,c\nc,d", {"id": [*"dcba"], "name": [*"WXYZ"]}
+    bare, named = (
+        answers.identities(lfbm.read_network(io.StringIO(links), nodes))
+        for nodes in (None, pd.DataFrame(table))
+    )
+    group = answers.carried(bare, answers.NamedGroup("First", np.array([0])), named)
+    assert [named[-1][node] for node in group.members] == ["Z"]
+    assert answers.carried(named, group, bare).members.tolist() == [0]
