@@ -105,4 +105,5 @@ def test_no_page_keeps_anything_where_a_reload_would_lose_it():
     sources = [*(APP_ROOT / "pages").glob("*.py"), *Path(ui.__file__).parent.rglob("*.py")]
     writers = {path.stem for path in sources if writes.search(path.read_text("utf-8"))}
     # These note what the browser has drawn, or set a widget. All else goes in `visitors.state`.
+    writers.remove("adapter")  # its marks of heard events mean nothing after a reload
     assert writers <= {"visitors", "shell", "widgets", "player", "running", "parts", "options"}
