@@ -42,7 +42,7 @@ def test_expected_links_leave_out_loops_and_unobserved_pairs(directed):
 
 
 def test_the_evidence_of_the_counts_is_an_integral_over_the_rates(monkeypatch):
-    monkeypatch.setattr(link_counts, "_SHAPES", np.array([[2.0]]))
+    monkeypatch.setattr(link_counts, "_SHAPES", np.array([2.0]))
     z, A = planted(12, 2, 0.6, 0.2)
     network = lfbm.Network(A)
     tally = link_counts.LinkCounts(network, LinkSums(network)).tally(np.eye(2, dtype="f")[z])
@@ -55,6 +55,18 @@ def test_the_evidence_of_the_counts_is_an_integral_over_the_rates(monkeypatch):
             density = rates**count * np.exp(-rates * exposure) * prior.pdf(rates)
             total += np.log(integrate.simpson(density, x=rates)) * 0.5 / once
     assert tally.log_evidence == pytest.approx(total, abs=1e-3)
+
+
+def test_a_degree_is_scored_as_a_negative_binomial_count():
+    z = np.repeat([0, 1, 2], 200)
+    degrees = np.random.default_rng(0).negative_binomial(3, 3 / (3 + np.array([4, 9, 20])[z]))
+    moments = np.array([np.bincount(z, degrees**power) for power in range(3)], dtype="f")
+    per_node, per_link = link_counts._degree_terms(moments, degrees.mean(), np.zeros(3))
+    shape = np.mean(per_node / np.log1p(-np.exp(per_link)))
+    assert shape == pytest.approx(3, rel=0.2)
+    exact = stats.nbinom.logpmf(degrees[:, None], shape, shape / (shape + moments[1] / 200))
+    ours = per_node + degrees[:, None] * per_link
+    np.testing.assert_allclose(np.diff(ours), np.diff(exact), atol=0.2)
 
 
 @pytest.mark.parametrize("name", ["karate", "davis", "drosophila"])

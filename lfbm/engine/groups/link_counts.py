@@ -5,18 +5,20 @@ The rates within groups share one gamma prior and those between groups another, 
 learnt. A plain pattern is therefore cheap, and an intricate one must earn its place.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.special import gammaln, xlogy
+from scipy.special import xlogy
 
 from lfbm.engine.kernels.arithmetic import F, SparseOperator
 from lfbm.engine.kernels.pairs import arc_weight, is_symmetric
 from lfbm.engine.model.links import LinkSums
 from lfbm.network import Network
+from lfbm.runtime import kernel
 
-_SHAPES = 2.0 ** np.arange(-2, 6)[:, None]  # of a gamma prior; the likeliest is taken
+_SHAPES = 2.0 ** np.arange(-2, 6)  # of a gamma prior; the likeliest is taken
 _LEAST_DISPERSION = 0.01  # of the degrees in a group, beyond that of a Poisson count
 
 
@@ -44,31 +46,23 @@ class LinkCounts:
         out, into = map(sparse.diags_array, self.degrees.astype(np.float64))
         chances = sparse.csr_array(out @ unseen @ into / self.n_arcs)
         self.unseen = [SparseOperator(each) for each in (chances, chances.T)[: self.n_directions]]
-        self.has_role = np.zeros(self.degrees.shape, F)
-        self.has_role[0, network.mask.senders] = self.has_role[1, network.mask.receivers] = 1
+        has_role = np.zeros(self.degrees.shape, F)
+        has_role[0, network.mask.senders] = has_role[1, network.mask.receivers] = 1
+        self.degree_powers = np.stack([has_role, self.degrees, self.degrees**2], axis=1)
+        self.mean_degree = self.n_arcs / has_role.sum(axis=1, dtype=float)
 
     def tally(self, Q: np.ndarray) -> Tally:
         links_to, chances_to = ([each(Q) for each in sums] for sums in (self.sums, self.unseen))
         totals, observed = (self.degrees @ Q).astype(float), (Q.T @ links_to[0]).astype(float)
         expected = (np.outer(*totals) / self.n_arcs - Q.T @ chances_to[0]).clip(0)
         return Tally(
-            links_to, chances_to, totals, observed, expected, *self._rates(observed, expected)
+            links_to,
+            chances_to,
+            totals,
+            observed,
+            expected,
+            *_rates(observed, expected, self.weight, _SHAPES),
         )
-
-    def _rates(self, observed: np.ndarray, expected: np.ndarray) -> tuple[np.ndarray, float]:
-        rates, log_evidence = np.ones(observed.shape), 0.0
-        within = np.eye(len(observed), dtype=bool)
-        # An undirected link is in its group's own cell twice, or else once in each of two cells.
-        for cells, once in ((within, self.weight), (~within, 1.0)):
-            count, exposure = once * observed[cells], once * expected[cells]
-            prior_exposure = _SHAPES * (exposure.sum() + 1) / (count.sum() + 1)
-            shapes, exposures = count + _SHAPES, exposure + prior_exposure
-            terms = gammaln(shapes) - shapes * np.log(exposures)
-            terms += _SHAPES * np.log(prior_exposure) - gammaln(_SHAPES)
-            best = terms.sum(axis=1).argmax()
-            rates[cells] = shapes[best] / exposures[best]
-            log_evidence += terms[best].sum() * self.weight / once
-        return rates, log_evidence
 
     def scores(self, Q: np.ndarray, tally: Tally) -> np.ndarray:
         """(n, K) the log-likelihood of each node's links, were it in each group."""
@@ -81,14 +75,10 @@ class LinkCounts:
 
     def _of_degrees(self, Q: np.ndarray, way: int, expected_share: np.ndarray) -> np.ndarray:
         """A degree is negative binomial about its group's mean, so it hints at the group too."""
-        degrees, has_role = self.degrees[way], self.has_role[way]
-        sizes, sums, squares = np.array([has_role, degrees, degrees**2]) @ Q
-        means = (sums + self.n_arcs / has_role.sum()) / (sizes + 1)
-        excess = (squares - 2 * means * sums + sizes * (means - 1) * means) / means**2
-        shape = 1 / max(excess.sum() / sizes.sum(), _LEAST_DISPERSION)
-        per_link = np.log(means / (means + shape)) - expected_share
-        per_node = shape * np.log(shape / (means + shape))
-        return np.array([degrees, has_role]).T @ np.array([per_link, per_node], dtype=F)
+        moments = self.degree_powers[way] @ Q
+        return self.degree_powers[way, :2].T @ _degree_terms(
+            moments, self.mean_degree[way], expected_share
+        )
 
     def log_evidence(self, Q: np.ndarray, tally: Tally) -> float:
         """With what a pair's having one link at most adds, which counts where groups are dense."""
@@ -113,3 +103,54 @@ class LinkCounts:
             total += (counts * pulls**2).sum(axis=1)
             total -= (counts * pulls).sum(axis=1) ** 2 / self.degrees[way].clip(1)
         return total.clip(0)
+
+
+# A search calls these two many thousands of times on a few groups, where NumPy's overhead rules.
+@kernel
+def _rates(
+    observed: np.ndarray, expected: np.ndarray, weight: float, shapes: np.ndarray
+) -> tuple[np.ndarray, float]:
+    """The rates' posterior means, and the log evidence of the counts."""
+    K = len(observed)
+    rates, log_evidence = np.empty((K, K)), 0.0
+    for is_within in (True, False):
+        # An undirected link is in its group's own cell twice, or else once in each of two cells.
+        once = weight if is_within else 1.0
+        cells = [(k, m) for k in range(K) for m in range(K) if (k == m) == is_within]
+        count = exposure = 1.0
+        for cell in cells:
+            count, exposure = count + once * observed[cell], exposure + once * expected[cell]
+        best, best_shape = -np.inf, 0.0
+        for shape in shapes:
+            prior = shape * exposure / count
+            total = len(cells) * (shape * math.log(prior) - math.lgamma(shape))
+            for cell in cells:
+                seen = shape + once * observed[cell]
+                total += math.lgamma(seen) - seen * math.log(prior + once * expected[cell])
+            if total > best:
+                best, best_shape = total, shape
+        prior = best_shape * exposure / count
+        for cell in cells:
+            rates[cell] = (best_shape + once * observed[cell]) / (prior + once * expected[cell])
+        log_evidence += best * weight / once
+    return rates, log_evidence
+
+
+@kernel
+def _degree_terms(moments: np.ndarray, usual: float, expected_share: np.ndarray) -> np.ndarray:
+    """(2, K) each group's log-likelihood for a node, and for each of its links.
+
+    `moments` has each group's sums of its degrees to the powers 0, 1 and 2.
+    """
+    K = moments.shape[1]
+    means, terms, excess, n_nodes = np.empty(K), np.empty((2, K), F), 0.0, 0.0
+    for k in range(K):
+        size, total, squares = moments[0, k], moments[1, k], moments[2, k]
+        mean = means[k] = (total + usual) / (size + 1)
+        excess += (squares - 2 * mean * total + size * (mean - 1) * mean) / mean**2
+        n_nodes += size
+    shape = 1 / max(excess / n_nodes, _LEAST_DISPERSION)
+    for k in range(K):
+        terms[0, k] = shape * math.log(shape / (means[k] + shape))
+        terms[1, k] = math.log(means[k] / (means[k] + shape)) - expected_share[k]
+    return terms
