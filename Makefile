@@ -1,6 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 LOWEST ?= .venv-lowest
+INSTALL ?= $(BIN)/pip install
+# In their own order the browser's slow files come early, so that both workers end together.
+WORKERS := -n 2 --dist loadfile --no-loadscope-reorder
 BIOME ?= npx --yes @biomejs/biome@2.6.11
 
 .PHONY: run test test-lowest lint docs
@@ -9,11 +12,11 @@ run: .venv/run-ready
 	$(BIN)/lfbm $(ARGS)
 
 test: .venv/dev-ready
-	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+	$(BIN)/python -m pytest $(WORKERS) $(ARGS)
 
 # The same tests with each dependency at the lowest version that pyproject.toml allows.
 test-lowest: $(LOWEST)/ready
-	$(LOWEST)/bin/python -m pytest -n 2 --dist loadfile $(ARGS)
+	$(LOWEST)/bin/python -m pytest $(WORKERS) $(ARGS)
 
 # Only this needs Node.js, for the JavaScript's linter.
 lint: .venv/dev-ready
@@ -37,15 +40,15 @@ $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
 .venv/run-ready: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable .
+	$(INSTALL) --quiet --editable .
 	touch $@
 
 .venv/dev-ready: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(INSTALL) --quiet --editable '.[dev]'
 	touch $@ .venv/run-ready
 
 .venv/docs-ready: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable '.[docs]'
+	$(INSTALL) --quiet --editable '.[docs]'
 	touch $@ .venv/run-ready
 
 $(LOWEST)/ready: pyproject.toml

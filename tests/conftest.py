@@ -10,9 +10,12 @@ def no_real_downloads(tmp_path_factory, monkeypatch):
 
 
 @pytest.fixture
-def open_app():
+def open_app(monkeypatch):
     """open_app("inspect", network="karate", d=2): that page of the app, after its first run."""
     from streamlit.testing.v1 import AppTest
+
+    # Each new app would read every installed package's metadata, to find none that we use.
+    monkeypatch.setattr("streamlit.components.v2.manifest_scanner.scan_component_manifests", list)
 
     def open_page(page="explore", **query):
         app = AppTest.from_file(APP_ROOT / "app.py", default_timeout=180)
