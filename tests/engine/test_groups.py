@@ -64,9 +64,10 @@ def test_a_degree_is_scored_as_a_negative_binomial_count():
     per_node, per_link = link_counts._degree_terms(moments, degrees.mean(), np.zeros(3))
     shape = np.mean(per_node / np.log1p(-np.exp(per_link)))
     assert shape == pytest.approx(3, rel=0.2)
-    exact = stats.nbinom.logpmf(degrees[:, None], shape, shape / (shape + moments[1] / 200))
+    means = (moments[1] + degrees.mean()) / 201  # as if each group had one usual node more
+    exact = stats.nbinom.logpmf(degrees[:, None], shape, shape / (shape + means))
     ours = per_node + degrees[:, None] * per_link
-    np.testing.assert_allclose(np.diff(ours), np.diff(exact), atol=0.2)
+    np.testing.assert_allclose(np.diff(ours), np.diff(exact), atol=1e-3)
 
 
 @pytest.mark.parametrize("name", ["karate", "davis", "drosophila"])
