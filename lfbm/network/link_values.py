@@ -10,7 +10,7 @@ from lfbm.network.doubts import Doubt
 from lfbm.network.mask import PairMask, holds
 
 DISTANCE = (
-    "The weights in {!r} look like distances or costs, but a larger weight is drawn and modelled "
+    "The weights in {} look like distances or costs, but a larger weight is drawn and modelled "
     "as a stronger link."
 )
 _DISTANCE_WORDS = re.compile(

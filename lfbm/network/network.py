@@ -245,7 +245,7 @@ class Network:
             network.warn(link_values.negative_doubt(f"{n_negative:,} edges of the graph", "graph"))
         if weights is not None and link_values.names_distance(weight):
             cure = " Pass weight=None, or the name of an attribute that grows with closeness."
-            network.warn(Doubt(link_values.DISTANCE.format(weight) + cure))
+            network.warn(Doubt(link_values.DISTANCE.format(repr(weight)) + cure))
         network.node_columns = None if nodes.empty else nodes
         network.describe_links(ends, weights, columns)
         return network

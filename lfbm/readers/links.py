@@ -11,6 +11,8 @@ from lfbm.readers.cells import counted, listing, shown
 from lfbm.readers.graph import Graph
 from lfbm.readers.reading import Reading
 
+_LEAST_PLACES, _MOST_PLACES = 6, 40  # by which values are seen to be distances
+
 
 @dataclass(frozen=True)
 class Links:
@@ -66,18 +68,34 @@ def _invert_distances(graph: Graph, reading: Reading) -> None:
     if graph.weights is None:
         return
     column, is_asked = reading.choices["weight_column"], reading.options["invert_weights"]
-    is_distance = link_values.names_distance(column or "")
+    is_distance = link_values.names_distance(column or "") or _is_metric(graph)
     if is_distance and is_asked is None:
         reading.warn(
-            link_values.DISTANCE.format(column),
+            link_values.DISTANCE.format(repr(column) if column else "this file"),
             Candidate("strengths, as they stand", {"invert_weights": False}),
             Candidate("distances, so that the nearest are strongest", {"invert_weights": True}),
-            Candidate("links without weights", {"weight_column": ""}),
+            *[Candidate("links without weights", {"weight_column": ""})] * bool(column),
         )
     if reading.choose("invert_weights", False if is_distance else None):
         is_apart = graph.weights > 0
         graph.weights = np.divide(1, graph.weights, out=graph.weights.copy(), where=is_apart)
         reading.note("Each weight was replaced by 1 divided by it, so the nearest are strongest.")
+
+
+def _is_metric(graph: Graph) -> bool:
+    """Whether every pair has a value, and no detour is shorter. Strengths so uneven have some."""
+    n, weights = min(len(graph.ids), _MOST_PLACES), graph.weights
+    if weights is None or n < _LEAST_PLACES or len(weights) < graph.n_pairs(directed=False):
+        return False
+    among = (graph.ends < n).all(axis=1)
+    direct = np.zeros((n, n))
+    direct[tuple(graph.ends[among].T)] = np.nan_to_num(weights[among])
+    direct = np.maximum(direct, direct.T)
+    apart = direct[np.triu_indices(n, 1)]
+    if not 0 < 3 * apart.min() < apart.max():
+        return False
+    shortest = (direct[:, :, None] / 2 + direct / 2).min(axis=1)
+    return bool((direct / 2 <= 1.05 * shortest).all())  # they are rounded, and roads wind
 
 
 def _added_up(

@@ -240,11 +240,14 @@ def test_a_full_matrix_of_ones_and_blanks_has_non_links(load):
     assert (network.n_links, network.mask.n_listed) == (56 - len(ARCS), 0)
 
 
-def test_distances_are_not_taken_for_names(load):
+def test_distances_are_taken_neither_for_names_nor_for_strengths(load):
     places = np.array([0, 2, 2, 7, 15, 31])
     distances = np.abs(places[:, None] - places) + 1
     rows = [["" if i == j else distances[i, j] for j in range(6)] for i in range(6)]
-    assert (load(text(rows)).weights.toarray() == distances - np.eye(6)).all()
+    with pytest.warns(InputWarning, match="look like distances.*invert_weights=True"):
+        assert (load(text(rows)).weights.toarray() == distances - np.eye(6)).all()
+    strengths = load(text(rows), invert_weights=True).weights.toarray()
+    assert load(text(strengths)).weights[0, 1] == pytest.approx(1 / 3)
 
 
 def test_small_weights_under_lettered_columns_are_not_nominations(load):
