@@ -15,10 +15,10 @@ from lfbm.runtime import finish
 @cache
 def begin() -> None:
     """Once a process: small fits down each path of the engine, the demo's first."""
-    threading.Thread(target=_fit_each_path, name="lfbm-warm-up", daemon=True).start()
+    threading.Thread(target=fit_each_path, name="lfbm-warm-up", daemon=True).start()
 
 
-def _fit_each_path() -> None:
+def fit_each_path() -> None:
     train = split(load_dataset("paper", n_nodes=60)).train
     finish(link_layout(train))
     for settings in ({"solver": "mm", "init": "rough"}, {}, {"pairs": "sampled"}):
