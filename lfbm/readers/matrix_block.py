@@ -9,7 +9,7 @@ from lfbm.network.matrix_names import counts_up
 from lfbm.readers.cells import is_number, key, numbers, unique_names
 from lfbm.readers.columns import SAMPLE
 from lfbm.readers.matrix_frame import Frame, find_frame
-from lfbm.readers.vocabulary import TICKS, TOTALS, names_target
+from lfbm.readers.vocabulary import ID, TICKS, TOTALS, names_target
 
 
 class Block(NamedTuple):
@@ -74,9 +74,11 @@ def _described(
         is_heading = at < max(frame.column, *inside[:1], 0) and not all(values)
         if is_heading and values[0] and len(set(filled)) == len(filled) <= len(values) / 2:
             values = pd.Series(values).replace("", None).ffill().tolist()  # merged cells
-        if key(title) in TOTALS or len(set(values)) < 2:
-            skipped += filter(None, [title, values[0] * (key(title) not in TOTALS)])
-        elif title or not counts_up(values):
+        if key(title) in TOTALS or (counts_up(values) and key(title) not in ID):
+            skipped.append(title)
+        elif len(set(values)) < 2:
+            skipped += [title, values[0]]
+        else:
             titles.append(title or ("name" if len(set(values)) == len(values) else "group"))
             columns.append(np.array(values, dtype=object))
-    return dict(zip(unique_names(titles), columns, strict=True)), skipped
+    return dict(zip(unique_names(titles), columns, strict=True)), list(filter(None, skipped))
