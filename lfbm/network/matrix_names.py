@@ -147,7 +147,7 @@ def _on_all_nodes(values: np.ndarray, rows: Sequence[str], columns: Sequence[str
         evidence = -_CERTAIN if is_apart else CLOSE_CALL if is_most else -CLOSE_CALL
     else:
         evidence = CLOSE_CALL if is_most else -CLOSE_CALL if len(own) > 1 else -_CERTAIN
-    odd = next(name for name in position if name not in rows or name not in columns)
+    odd = min(position, key=lambda name: name in rows and name in columns)  # none, if one repeats
     note = (
         f"Some nodes, such as {odd!r}, have only a row or only a column in the matrix. The cells "
         "that it lacks were taken to be non-links."

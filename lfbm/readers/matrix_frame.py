@@ -180,7 +180,7 @@ def _line_of_names(lines: np.ndarray, may_join: bool) -> int | None:
 
 
 def _values(cells: np.ndarray) -> np.ndarray:
-    return np.nan_to_num(numbers(cells).values)
+    return np.nan_to_num(numbers(cells).values).clip(-1e300, 1e300)  # so that no sum overflows
 
 
 def _is_value(cells: np.ndarray) -> np.ndarray:

@@ -158,8 +158,8 @@ class _Question:
     @property
     def is_hierarchy(self) -> bool:
         """Whether each names one other, up to someone who names nobody, and never in a circle."""
-        pairs = [(node, names[0]) for node, names in self.answers if names]
-        if len(set(self.known)) < 3 or self.columns[0].filled_share == 1:
+        pairs = [(node, names[0]) for node, names in self.answers if node and any(names[:1])]
+        if not pairs or len(set(self.known)) < 3 or self.columns[0].filled_share == 1:
             return False
         codes, nodes = factorize(np.array(pairs, dtype=object))
         links = validation.pattern(codes[:, 0], codes[:, 1], len(nodes))

@@ -209,6 +209,7 @@ def test_a_rectangle_is_found_by_its_values(load, shape):
     network = load(text(RECTANGLES[shape]))
     assert network.names == [*map(" ".join, BEES), *WHOLE_NAMES]
     assert (network.weights.toarray()[:8, 8:] == VISITS).all()
+    assert "number" not in network.attribute_types.values()  # as that of a row would be
 
 
 def test_an_amount_beside_ones_and_zeros_is_no_node(load):
@@ -232,6 +233,17 @@ def test_questions_under_the_header_of_a_survey_are_no_nodes(load, links):
 def test_headings_as_pandas_writes_them(load, links):
     edge = pd.MultiIndex.from_arrays([["big"] * 4 + ["small"] * 4, NAMES], names=["size", "who"])
     assert links(load(pd.DataFrame(CELLS, edge, edge).to_csv(), directed=True)) == ONE_WAY
+
+
+def test_a_matrix_with_a_column_twice_is_refused_by_name(load):
+    with pytest.raises(InputError, match="more than one column named 'hen'"):
+        load(text([*row, row[-1]] for row in SQUARE), directed=True)
+
+
+def test_a_row_without_an_id_does_not_hide_who_reports_to_whom(load):
+    rows = [[at, "ab"[at % 2], at // 4 or ""] for at in range(1, 16)]
+    with pytest.warns(InputWarning):
+        assert load(text([["id", "team", "up"], *rows, ["", "a", 2]])).n_links == 12
 
 
 def test_a_full_matrix_of_ones_and_blanks_has_non_links(load):
