@@ -118,10 +118,12 @@ def _without_remarks(
     linked = list(compress(ids, is_linked))
     usual, most_spaces = styles(linked), max(id_.count(" ") for id_ in linked)
     odd = [id_ for id_ in compress(ids, ~is_linked) if " " in id_ and not styles([id_]) <= usual]
-    phrases = [id_ for id_ in odd if not id_.istitle() or id_.count(" ") > most_spaces + 1]
+    # "Ian McKay" is as much a name as "Ann Lee".
+    odd = [id_ for id_ in odd if not (most_spaces and id_.split()[-1][0].isupper())]
     if reading.options["missing_codes"] is not None or not odd:
         return codes, ids, table
-    evidence = 3.0 if phrases == odd else CLOSE_CALL if phrases else -CLOSE_CALL
+    are_phrases = all(id_.count(" ") > max(most_spaces, 1) or id_[-1] == ":" for id_ in odd)
+    evidence = CLOSE_CALL if are_phrases else -CLOSE_CALL
     earlier = reading.choices["missing_codes"] or []
     candidates = [
         Candidate("headings or remarks", {"missing_codes": [*earlier, *odd]}, evidence),

@@ -268,14 +268,19 @@ def test_small_weights_under_lettered_columns_are_not_nominations(load):
     assert (network.weights.toarray() == weights).all()
 
 
-def test_remarks_among_the_links_are_no_nodes(load, links, notes):
+def test_remarks_among_the_links_are_no_nodes(load, links):
     rows = [["from", "to"], ["Seen by day"], *LIST[:5], ["Seen by night"], *LIST[5:], ["yak"]]
-    network = load(text(rows))
+    with pytest.warns(InputWarning, match="'Seen by day', 'Seen by night'. It was read as head"):
+        network = load(text(rows))
     assert (links(network), set(network.names)) == (BOTH_WAYS, {*NAMES, "yak"})
-    assert "remarks among the links: 'Seen by day', 'Seen by night'" in notes(network)
     assert load(text(rows), missing_codes=[]).n_nodes == 11
+
+
+def test_an_unusual_name_without_links_is_kept(load):
     with pytest.warns(InputWarning, match="read as nodes without links"):
-        assert load(text([["from", "to"], *LIST, ["Red Deer"]])).n_nodes == 9
+        assert load(text([["from", "to"], *LIST, ["Blue tit"]])).n_nodes == 9
+    people = [[f"{name.title()} Lee" for name in ends] for ends in LIST]
+    assert load(text([["from", "to"], *people, ["Ian McKay"], ["Jo van der Berg"]])).n_nodes == 10
 
 
 def test_a_sheet_with_a_few_links_loses_whatever_it_is_called(load, links):
