@@ -222,10 +222,11 @@ def _unless_ragged(found: _Layouts, best: Candidate, reading: Reading) -> Candid
     )
     is_packed = ((grid.cells[:, 1:] != "") <= (grid.cells[:, :-1] != "")).all()
     question = f"The rows have from {sizes.min()} to {sizes.max()} cells."
-    if dropped and are_like_ids and is_packed and first.distinct_share == 1:
+    if dropped and are_like_ids and is_packed and first.distinct_share > 0.6:
         # Whole numbers that are all ids may as well be weights.
         evidence = (2.0 if first.is_numeric else 3.0) * len(dropped & ids) / len(dropped) - 1.0
         evidence += 1.5 * (len(set(sizes)) > 2) + 1.0 * (sizes.min() == 1)
+        evidence -= 4.0 * (1 - first.distinct_share)  # a node's neighbours seldom take two rows
         if not _may_split_names(grid, first):
             reading.doubts[:] = [each for each in reading.doubts if best not in each.candidates]
             taken = reading.weigh(question, [replace(_NEIGHBOURS, evidence=evidence), _LIST])

@@ -91,6 +91,11 @@ def test_short_rows_of_neighbours(load, links, between):
     assert (links(network), network.n_nodes) == ("a-b a-f b-c b-d f-g f-h i-j", 11)
 
 
+def test_neighbours_that_take_two_rows_are_not_silently_weights(load):
+    with pytest.warns(InputWarning, match="from 2 to 3 cells"):
+        load(text([[1, 2, 3], [1, 4], [2, 5, 6], [3, 7], [4, 5, 7], [5, 6], [6, 7, 1], [7, 2]]))
+
+
 @pytest.mark.parametrize("corner", ["No", "", "#", "Predator"])
 def test_numbered_rows_under_named_columns(load, links, corner):
     def table(cells):
