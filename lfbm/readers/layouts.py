@@ -17,6 +17,7 @@ from lfbm.readers.headers import guess_header, titled_table
 from lfbm.readers.matrix import read_matrix
 from lfbm.readers.matrix_layout import matrix_evidence
 from lfbm.readers.reading import Reading
+from lfbm.readers.roster_questions import listed
 from lfbm.readers.roster_shapes import turned, with_full_names
 from lfbm.readers.vocabulary import ID, NODE_WORDS, RELATION, named_ends
 
@@ -197,7 +198,7 @@ def _has_header(grid: Grid, kind: str | None, reading: Reading) -> bool:
         found = rosters.candidate_rosters(table, profile(table), True, None)
         if (found and found[0].evidence >= 7) or (kind and is_titled):
             ids = set(table[found[0].options["source_column"] if found else table.columns[0]])
-            names = {name for cell in first for name in rosters.listed(cell, ids)}
+            names = {name for cell in first for name in listed(cell, ids)}
             below = set(grid.cells[1:2000, :200].ravel())
             if names.isdisjoint((ids | below) - {""}):
                 return True

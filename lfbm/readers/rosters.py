@@ -2,224 +2,40 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Container, Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from scipy.sparse.csgraph import connected_components
 
-from lfbm.network import validation
 from lfbm.network.doubts import Candidate
 from lfbm.readers import missing_codes
 from lfbm.readers.cells import (
     batches,
     counted,
-    folded,
-    is_integer,
-    is_missing,
     key,
     listing,
     shown,
     whole_number,
 )
-from lfbm.readers.columns import MOST_COLUMNS, SMALL_ID, Column, is_period
+from lfbm.readers.columns import MOST_COLUMNS, Column, is_period
 from lfbm.readers.graph import Graph, factorize, two_sided
 from lfbm.readers.limits import check_limit
 from lfbm.readers.link_columns import describe_links
 from lfbm.readers.reading import Reading
+from lfbm.readers.roster_questions import ROWS_TRIED, Ids, Question, holds_lists, listed
 from lfbm.readers.vocabulary import (
     ID,
     RELATION,
     ROW_NUMBER,
     WEIGHT,
-    header_words,
     named_ends,
     series,
 )
 
 SURE = 8.0  # the evidence from which a roster explains its columns better than any two of them
 _ID_COLUMNS_TRIED = 12
-_ROWS_TRIED = 1_000
 _LEAST_ROWS = 5  # in fewer, a column has no repeats by chance
 USUAL_REACH = 0.5  # the share of its nodes that a true reading links, at the least
-_USUAL_PACKING = 0.8  # the share of its rows that have no gap between their answers
-_SEPARATORS = (r"[;|\n、，；]", r",|\s(?:and|&|und|et|y|e|en|и)\s", r"/|\+", r"\s+")
-
-
-class _Ids(Container[str]):
-    """The nodes that have a row, however their names are typed."""
-
-    def __init__(self, column: Column) -> None:
-        self.column, self.exact = column, set(column.all_cells)
-
-    @cached_property
-    def _folded(self) -> set[str]:
-        return {folded(whole_number(id_)) for id_ in self.exact}
-
-    def __contains__(self, name: object) -> bool:
-        return name in self.exact or folded(whole_number(str(name))) in self._folded
-
-
-def listed(cell: str, ids: Container[str], always: bool = False) -> list[str]:
-    """The names in a cell such as "Bo, Cy". "Lee, Ann" is one name unless Lee or Ann has a row.
-
-    always: whether the column is known to hold lists, of names that need not have rows.
-    """
-    if cell.isalnum() or is_missing(cell) or cell in ids:
-        return [cell]
-    if cell.startswith(("[", "{", "c(")):
-        cell, always = cell.removeprefix("c").strip("[]{}()"), True
-    for rank, separator in enumerate(_SEPARATORS):
-        names = list(filter(None, (name.strip("'\" ") for name in re.split(separator, cell))))
-        if rank == 1:
-            names = _rejoined(names, ids)
-        known = [name in ids or all(map(is_integer, names)) for name in names]
-        is_list = rank == 0 or (always or any(known) if rank == 1 else all(known))
-        if is_list and re.search(separator, cell):
-            return names
-    return [cell.strip("'\"")]
-
-
-def _rejoined(pieces: list[str], ids: Container[str]) -> list[str]:
-    """Web forms put commas between names that have commas within them."""
-    names: list[str] = []
-    for piece in pieces:
-        if names and f"{names[-1]}, {piece}" in ids:
-            names[-1] += f", {piece}"
-        else:
-            names.append(piece)
-    return names
-
-
-@dataclass(eq=False)
-class _Question:
-    """Columns that belong together, such as "friend 1" to "friend 3", and whom they name."""
-
-    columns: list[Column]
-    ids: _Ids
-    header: bool
-
-    @cached_property
-    def answers(self) -> list[tuple[str, list[str]]]:
-        cells = (column.cells[:_ROWS_TRIED] for column in (self.ids.column, *self.columns))
-        always = self.lists_others
-        return [
-            (
-                whole_number(node),
-                [
-                    name
-                    for cell in row
-                    for name in map(whole_number, listed(cell, self.ids, always))
-                    if name in self.ids or not missing_codes.may_mean_nobody(name)
-                ],
-            )
-            for node, *row in zip(*cells, strict=True)
-        ]
-
-    @cached_property
-    def lists_others(self) -> bool:
-        return len(self.columns) == 1 and _holds_lists(self.columns[0].cells[:_ROWS_TRIED])
-
-    @cached_property
-    def named(self) -> list[str]:
-        return [name for _, names in self.answers for name in names]
-
-    @cached_property
-    def known(self) -> list[str]:
-        return [name for name in self.named if name in self.ids]
-
-    @property
-    def has_lists(self) -> bool:
-        if self.lists_others and self.ids.column.distinct_share >= 0.9:
-            return True
-        n_lists = sum(
-            len(names) > len(self.columns) and sum(name in self.ids for name in names) > 1
-            for _, names in self.answers
-        )
-        return n_lists >= max(1, len(self.answers) / 20)
-
-    @property
-    def names_rows(self) -> bool:
-        return len(set(self.known)) > 1 and len(self.known) >= len(self.named) / 3
-
-    @cached_property
-    def spread(self) -> float:
-        """From 0 to 1: how much of the range of small whole ids the answers cover."""
-        ids = self.ids.column.whole_numbers
-        known = [int(name) for name in set(self.known) if is_integer(name)]
-        if not ids or ids[0] > SMALL_ID:
-            return 1.0
-        if len(known) < max(3, min(len(ids) / 5, len(self.named) / 3)):
-            return 0.0
-        return min((max(known) - min(known)) / max(ids[-1] - ids[0], 1), 1.0)
-
-    @property
-    def is_hierarchy(self) -> bool:
-        """Whether each names one other, up to someone who names nobody, and never in a circle."""
-        pairs = [(node, names[0]) for node, names in self.answers if node and any(names[:1])]
-        if not pairs or len(set(self.known)) < 3 or self.columns[0].filled_share == 1:
-            return False
-        codes, nodes = factorize(np.array(pairs, dtype=object))
-        links = validation.pattern(codes[:, 0], codes[:, 1], len(nodes))
-        return len(pairs) == len(nodes) - connected_components(links, directed=False)[0]
-
-    @property
-    def n_repeats(self) -> int:
-        return sum(len(set(names)) < len(names) for _, names in self.answers)
-
-    @cached_property
-    def evidence(self) -> float:
-        """That these columns name the neighbours of each row's node; 0 if they do not."""
-        owner, width = self.ids.column, len(self.columns)
-        sizes = [len(names) for _, names in self.answers]
-        n_repeats = self.n_repeats
-        n_selves = sum(node in names for node, names in self.answers)
-        if not self.named or n_repeats > 0.1 * len(sizes) + 1 or n_selves > 0.3 * len(sizes):
-            return 0.0
-        is_asked = self.header and bool(RELATION.search(key(self.columns[0].name)))
-        # More columns than a link has ends, or two of which one is often blank.
-        has_gaps = width == 2 and 0.1 < self.columns[1].filled_share < 0.9
-        is_open = self.has_lists or ((width > 2 or has_gaps) and self.header)
-        is_unique = owner.distinct_share >= 0.9
-        if not self.names_rows:
-            recur = len(set(self.named)) <= 0.7 * len(self.named) and len(set(self.named)) > 3
-            is_text = not self.columns[0].is_numeric or min(sizes) < width
-            return 7.0 if is_open and is_unique and is_text and (recur or is_asked) else 0.0
-        if not is_unique and not is_open:
-            return 0.0
-        if self.header and series(owner.name) == series(self.columns[0].name) and width > 1:
-            is_numbered = series(owner.name) != " ".join(header_words(owner.name))
-            if is_numbered:  # "club 1" is one of the answers, and not who gave them
-                return 0.0
-        is_uneven = width > 1 and min(sizes) < max(sizes)
-        is_certain = not owner.whole_numbers or owner.whole_numbers[0] > SMALL_ID
-        if self.has_lists:
-            return 15.0
-        if not is_certain and self.spread < 0.6 and not (is_asked and width != 2):
-            if width == 1:
-                return 4.0 * self.is_hierarchy
-            return 7.0 * (is_open and not n_repeats and len(set(self.named)) > width + 1)
-        evidence = 4.0 * self.spread + 6.0 * is_certain + 4.0 * is_uneven + 2.0 * (width > 2)
-        if self.header:
-            evidence += (7.0 if width == 1 else 5.0) * is_asked + 3.0 * (width > 1) + 3.0 * is_open
-        return evidence if is_certain else (evidence - 2.0 * (n_selves > 0)) * self.packing
-
-    @property
-    def packing(self) -> float:
-        """From 0 to 1. Answers fill their columns from the left, and a matrix's weights do not."""
-        cells = [column.cells[:_ROWS_TRIED] for column in self.columns]
-        is_blank = np.isin(np.array(cells, dtype=object), ["", "0"])
-        return min(1.0, (is_blank[1:] >= is_blank[:-1]).all(axis=0).mean() / _USUAL_PACKING)
-
-
-def _holds_lists(cells: list[str]) -> bool:
-    """Lists of uneven length, whose items recur. "Lee, Ann" and "Lyon, France" are always two."""
-    lists = [re.split(r"\s*[;|,\n]\s*", cell) for cell in set(cells) if cell]
-    items = [item for each in lists for item in each]
-    is_uneven = len(set(map(len, lists))) > 1 and len(items) >= 1.3 * len(lists)
-    return is_uneven and len(set(items)) <= 0.6 * len(items)
 
 
 def candidate_rosters(
@@ -231,7 +47,7 @@ def candidate_rosters(
         ends = None
     if ends:  # a link a row, unless its target is a list
         columns = [columns[at] for at in ends]
-        signs = {len(re.findall("[;|,]", cell)) for cell in columns[1].cells[:_ROWS_TRIED]}
+        signs = {len(re.findall("[;|,]", cell)) for cell in columns[1].cells[:ROWS_TRIED]}
         # Lists are of uneven length in a long table, but "Lee, Ann" always has one comma.
         if signs == {0} or (len(signs) == 1 and columns[1].is_sample):
             return []
@@ -257,18 +73,16 @@ def _candidates_of(
         groups = defaultdict(list, {k: v for k, v in groups.items() if _may_be_open(v, header)})
     if not groups:
         return
-    ids = _Ids(owner)
+    ids = Ids(owner)
     if not header and len(others) > 1:
         # Without a header, the full columns that name no row are what the nodes are like.
         naming = [
-            each
-            for each in others
-            if each.filled_share < 0.9 or _Question([each], ids, False).known
+            each for each in others if each.filled_share < 0.9 or Question([each], ids, False).known
         ]
         if not owner.is_numeric or len(naming) > 1:
             groups = defaultdict(list, {True: naming} if naming else {})
     questions = [
-        each for group in groups.values() for each in _by_wave(_Question(group, ids, header))
+        each for group in groups.values() for each in _by_wave(Question(group, ids, header))
     ]
     questions = [each for each in questions if each.evidence and (each.has_lists or not named)]
     if not questions:
@@ -299,14 +113,14 @@ def _candidates_of(
         yield Candidate(words, options, evidence)
 
 
-def _reach(questions: list[_Question]) -> float:
+def _reach(questions: list[Question]) -> float:
     """The share of the rows that get a link. A reading that leaves most without one loses."""
     answers = [answer for each in questions for answer in each.answers]
     linked = {name for node, names in answers if names for name in (node, *names)}
     return float(np.mean([node in linked for node, _ in answers]))
 
 
-def _by_wave(question: _Question) -> list[_Question]:
+def _by_wave(question: Question) -> list[Question]:
     """ "pal11" to "pal23" are numbered by wave and by rank. Nobody is named twice within a wave."""
     digits = {column: re.findall(r"\d", column.name) for column in question.columns}
     ways = [[question]]
@@ -316,19 +130,19 @@ def _by_wave(question: _Question) -> list[_Question]:
             for column, each in digits.items():
                 waves[each[place]].append(column)
             if len(waves) > 1 and min(map(len, waves.values())) > 1:
-                ways.append([_Question(group, question.ids, True) for group in waves.values()])
+                ways.append([Question(group, question.ids, True) for group in waves.values()])
     return (
         min(ways, key=lambda way: sum(each.n_repeats for each in way)) if ways[1:] else [question]
     )
 
 
-def _unnumbered_series(questions: list[_Question]) -> tuple[list[_Question], float]:
+def _unnumbered_series(questions: list[Question]) -> tuple[list[Question], float]:
     """Columns that each name one row, and never the same one; and their evidence together."""
     singles = [each for each in questions if len(each.columns) == 1 and not each.has_lists]
     singles = [each for each in singles if each.names_rows and each.spread >= 0.4]
     if len(singles) < 2 or len(singles[0].answers) < 2 * _LEAST_ROWS:
         return [], 0.0
-    joined = _Question([each.columns[0] for each in singles], singles[0].ids, True)
+    joined = Question([each.columns[0] for each in singles], singles[0].ids, True)
     is_uneven = len({len(names) for _, names in joined.answers}) > 1
     has_repeats = any(len({node, *names}) <= len(names) for node, names in joined.answers)
     is_series = not has_repeats and (is_uneven or len(singles) > 2)
@@ -336,7 +150,7 @@ def _unnumbered_series(questions: list[_Question]) -> tuple[list[_Question], flo
 
 
 def _may_be_open(group: list[Column], header: bool) -> bool:
-    has_signs = any(re.search("[;|,]", cell) for cell in group[0].cells[:_ROWS_TRIED])
+    has_signs = any(re.search("[;|,]", cell) for cell in group[0].cells[:ROWS_TRIED])
     return has_signs or (header and len(group) > 2)
 
 
@@ -361,7 +175,7 @@ def read_roster(table: pd.DataFrame, header: bool, reading: Reading) -> Graph:
         reading.note(f"Skipped, as {shown(source)} is blank: {n_rows}, first on line {first}.")
     table = table[~is_blank]
     owner = Column(table, list(table).index(source), 1)
-    ids = _Ids(owner)
+    ids = Ids(owner)
     rows, names = _nominations(table, chosen, ids, header or len(table.columns) == 2)
     nodes = np.array([whole_number(id_) for id_ in owner.cells], dtype=object)
     kept = ~missing_codes.nobody_named(nodes, rows, names, header, reading)
@@ -387,26 +201,26 @@ def read_roster(table: pd.DataFrame, header: bool, reading: Reading) -> Graph:
 
 
 def _other_answers(
-    table: pd.DataFrame, others: list[str], chosen: list[str], ids: _Ids
+    table: pd.DataFrame, others: list[str], chosen: list[str], ids: Ids
 ) -> list[str]:
     """They are links, and as attributes would tell the model of those that are hidden from it."""
     asked, names = set(map(series, chosen)), list(table)
 
     def names_nodes(name: str) -> bool:
-        question = _Question([Column(table.iloc[:_ROWS_TRIED], names.index(name), 1)], ids, True)
+        question = Question([Column(table.iloc[:ROWS_TRIED], names.index(name), 1)], ids, True)
         return question.names_rows and question.evidence >= SURE
 
     return [name for name in others[:MOST_COLUMNS] if series(name) in asked or names_nodes(name)]
 
 
 def _nominations(
-    table: pd.DataFrame, chosen: list[str], ids: _Ids, may_list: bool
+    table: pd.DataFrame, chosen: list[str], ids: Ids, may_list: bool
 ) -> tuple[np.ndarray, np.ndarray]:
     """The row and the name of everyone who is named, in the order of the table."""
     cells = table[chosen].to_numpy()
     rows, at = np.nonzero(cells != "")
     check_limit("links", len(rows))
-    always = [may_list and _holds_lists(column[:_ROWS_TRIED].tolist()) for column in cells.T]
+    always = [may_list and holds_lists(column[:ROWS_TRIED].tolist()) for column in cells.T]
     sizes: list[int] = []
     names: list[str] = []
     for batch in batches(zip(cells[rows, at], at, strict=True)):
