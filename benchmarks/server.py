@@ -42,8 +42,10 @@ def running_app(*options: str, open_files: int | None = None) -> Iterator[tuple[
 
 
 @contextmanager
-def chromium() -> Iterator[Browser]:
+def chromium(bare: bool = False) -> Iterator[Browser]:
+    """`bare` prefers the headless shell, which draws pages alike but has no windows to build."""
     if CHROMIUM is None:
         raise FileNotFoundError("There is no chromium on PATH.")
+    program = (bare and shutil.which("chromium-headless-shell")) or CHROMIUM
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE)
+        yield playwright.chromium.launch(executable_path=program, args=OFFLINE)

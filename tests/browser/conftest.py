@@ -13,7 +13,7 @@ def browser():
     if CHROMIUM is None and not os.environ.get("CI"):
         pytest.skip("There is no chromium on PATH.")
     expect.set_options(timeout=PATIENCE)
-    with chromium() as launched:
+    with chromium(bare=True) as launched:
         yield launched
 
 
